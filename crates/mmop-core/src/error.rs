@@ -1,0 +1,83 @@
+//! What can go wrong, and the limits past which input is refused.
+
+use std::fmt::Debug;
+
+use crate::Outcome;
+
+/// The most variables that a problem may have.
+pub const MAX_DIMENSION: usize = 1_000;
+/// The most agents that a population may have.
+pub const MAX_POPULATION: usize = 10_000_000;
+/// The most that a population times the number of free variables may be.
+pub const MAX_COORDINATES: usize = 100_000_000;
+
+pub(crate) type BoxedError = Box<dyn std::error::Error + Send + Sync>;
+
+/// Why a problem was refused, or a run failed.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A bound, setting or parameter is not allowed.
+    #[error(transparent)]
+    Invalid(#[from] InvalidInput),
+
+    /// The objective returned an error.
+    #[error("the objective failed at {point:?}: {source}")]
+    #[non_exhaustive]
+    Objective {
+        /// Where it failed; for a batch objective, the first point of the batch.
+        point: Vec<f64>,
+        /// The objective's own error.
+        source: BoxedError,
+        /// Everything found before the failure.
+        outcome: Box<Outcome>,
+    },
+
+    /// A batch of points was answered with another number of values.
+    #[error("{points} points need {points} values, but {values} were given")]
+    #[non_exhaustive]
+    ValueCount {
+        /// How many points were asked about.
+        points: usize,
+        /// How many values came back.
+        values: usize,
+        /// Everything found before the failure, if it ended the run.
+        outcome: Option<Box<Outcome>>,
+    },
+}
+
+impl Error {
+    /// Everything that the run found before it failed, if it had started.
+    pub fn outcome(&self) -> Option<&Outcome> {
+        match self {
+            Self::Invalid(_) => None,
+            Self::Objective { outcome, .. } => Some(outcome),
+            Self::ValueCount { outcome, .. } => outcome.as_deref(),
+        }
+    }
+}
+
+/// A refused input: the field, its value, and what is allowed.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{field} is {value}, but must be {allowed}")]
+pub struct InvalidInput {
+    field: String,
+    value: String,
+    allowed: String,
+}
+
+impl InvalidInput {
+    /// Reads as "`field` is `value`, but must be `allowed`".
+    pub fn new(field: impl Into<String>, value: impl Debug, allowed: impl Into<String>) -> Self {
+        Self {
+            field: field.into(),
+            value: format!("{value:?}"),
+            allowed: allowed.into(),
+        }
+    }
+
+    /// The name of what was refused.
+    pub fn field(&self) -> &str {
+        &self.field
+    }
+}

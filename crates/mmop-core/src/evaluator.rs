@@ -1,0 +1,295 @@
+//! A search's only view of the problem.
+
+use std::collections::HashMap;
+
+use ndarray::{Array2, ArrayView2, s};
+use rand::SeedableRng;
+
+use crate::caller::{Caller, Interruption};
+use crate::optimizer::Cause;
+use crate::{
+    Candidate, Domain, Error, Faure, Generator, InvalidInput, MAX_COORDINATES, MAX_POPULATION,
+    Optimum, Problem, Settings, Stop,
+};
+
+/// Clamps a score to ±1e290, so that sums and differences of scores stay finite.
+#[inline]
+pub fn finite_score(score: f64) -> f64 {
+    score.clamp(-1e290, 1e290)
+}
+
+/// Scores points for a search, and holds it to its budget.
+///
+/// Every problem looks the same through it: the free variables span the unit cube, and a higher
+/// score is better. A point outside the cube is scored at the nearest wall. A score is never NaN:
+/// an invalid value scores minus infinity. Use [`finite_score`] before doing arithmetic on scores.
+pub struct Evaluator<'a> {
+    domain: &'a Domain,
+    caller: Caller<'a>,
+    widths: Vec<f64>,
+    generator: Generator,
+    budget: u64,
+    answered: u64,
+    invalid: u64,
+    best: Candidate,
+    /// The scaling rounds, so a starting point is looked up rather than scaled back.
+    exact_starts: HashMap<Vec<u64>, Vec<f64>>,
+    starts: Vec<Candidate>,
+    interruption: Option<Interruption>,
+    points: Vec<f64>,
+    values: Vec<Option<f64>>,
+}
+
+impl Evaluator<'_> {
+    /// The number of free variables, at least 1.
+    #[inline]
+    pub fn dimension(&self) -> usize {
+        self.widths.len()
+    }
+
+    /// The side of the box along each free variable, in the problem's own units. Only a method
+    /// with absolute lengths needs it.
+    pub fn widths(&self) -> &[f64] {
+        &self.widths
+    }
+
+    /// The evaluations that the search may make in all.
+    pub fn budget(&self) -> u64 {
+        self.budget
+    }
+
+    /// The evaluations made so far.
+    #[inline]
+    pub fn used(&self) -> u64 {
+        self.answered + self.caller.calls_without_value()
+    }
+
+    /// The evaluations that the search has left.
+    #[inline]
+    pub fn remaining(&self) -> u64 {
+        self.budget.saturating_sub(self.used())
+    }
+
+    /// A new random generator that follows from the run's seed.
+    pub fn generator(&mut self) -> Generator {
+        Generator::from_rng(&mut self.generator)
+    }
+
+    /// A first population of `size` rows, with their scores: the best of the user's starting
+    /// points, then a Faure sequence. A size past the limits refuses the run.
+    pub fn populate(&mut self, size: usize) -> Result<(Array2<f64>, Vec<f64>), Stop> {
+        let dimension = self.dimension();
+        let most = MAX_POPULATION.min(MAX_COORDINATES / dimension);
+        if !(1..=most).contains(&size) {
+            let allowed = format!("from 1 to {most} with {dimension} free variables");
+            return Err(InvalidInput::new("the population", size, allowed).into());
+        }
+        let given = self.starts.len().min(size);
+        // One row more than the budget allows is enough to end the run.
+        let affordable = usize::try_from(self.remaining()).unwrap_or(usize::MAX);
+        let size = size.min(affordable.saturating_add(given + 1));
+
+        let mut coordinates = vec![0.0; size * dimension];
+        let mut scores = vec![0.0; size];
+        let mut faure = Faure::seeded(dimension, &mut self.generator);
+        for (index, row) in coordinates.chunks_exact_mut(dimension).enumerate() {
+            match self.starts.get(index) {
+                Some(start) => {
+                    row.copy_from_slice(&start.position);
+                    scores[index] = start.score;
+                }
+                None => faure.fill(row),
+            }
+        }
+        let points = Array2::from_shape_fn((size, dimension), |(row, column)| {
+            coordinates[row * dimension + column]
+        });
+        self.evaluate(points.slice(s![given.., ..]), &mut scores[given..])?;
+        Ok((points, scores))
+    }
+
+    /// Scores each row of `points`. Large batches let a slow objective run in parallel.
+    ///
+    /// If the budget ends within the batch, the rows that fit are evaluated, and may become the
+    /// best point seen. After a [`Stop`], `scores` is not to be trusted.
+    pub fn evaluate(&mut self, points: ArrayView2<f64>, scores: &mut [f64]) -> Result<(), Stop> {
+        let expected = (scores.len(), self.dimension());
+        if points.dim() != expected {
+            let allowed = format!("{expected:?}: a row per score and a column per free variable");
+            return Err(InvalidInput::new("the shape of a batch", points.dim(), allowed).into());
+        }
+        match points.to_slice() {
+            Some(rows) => self.evaluate_rows(rows, scores),
+            None => self.evaluate_rows(&points.iter().copied().collect::<Vec<_>>(), scores),
+        }
+    }
+
+    /// Scores one point.
+    pub fn evaluate_one(&mut self, point: &[f64]) -> Result<f64, Stop> {
+        if point.len() != self.dimension() {
+            let allowed = format!("the number of free variables, {}", self.dimension());
+            return Err(InvalidInput::new("the length of a point", point.len(), allowed).into());
+        }
+        let mut score = [0.0];
+        self.evaluate_rows(point, &mut score)?;
+        Ok(score[0])
+    }
+}
+
+impl<'a> Evaluator<'a> {
+    pub(crate) fn new(problem: &'a Problem<'a>, settings: &Settings) -> Result<Self, Error> {
+        let domain = &problem.domain;
+        let mut exact_starts = HashMap::new();
+        let mut starts = Vec::new();
+        for (index, point) in settings.starting_points.iter().enumerate() {
+            let unit = domain.locate(&format!("starting point {index}"), point)?;
+            exact_starts
+                .entry(bits(&unit))
+                .or_insert_with(|| point.clone());
+            starts.push(Candidate::new(unit, f64::NEG_INFINITY));
+        }
+        Ok(Self {
+            domain,
+            caller: Caller::new(problem, settings)?,
+            widths: domain
+                .free_variables()
+                .map(|variable| variable.width)
+                .collect(),
+            generator: Generator::seed_from_u64(settings.seed),
+            budget: settings.budget,
+            answered: 0,
+            invalid: 0,
+            best: Candidate::new([], f64::NEG_INFINITY),
+            exact_starts,
+            starts,
+            interruption: None,
+            points: Vec::new(),
+            values: Vec::new(),
+        })
+    }
+
+    pub(crate) fn set_budget(&mut self, budget: u64) {
+        self.budget = budget;
+    }
+
+    pub(crate) fn evaluate_starts(&mut self) -> Result<(), Stop> {
+        let mut starts = std::mem::take(&mut self.starts);
+        let rows: Vec<f64> = starts
+            .iter()
+            .flat_map(Candidate::position)
+            .copied()
+            .collect();
+        let mut scores = vec![f64::NEG_INFINITY; starts.len()];
+        let result = self.evaluate_rows(&rows, &mut scores);
+        starts
+            .iter_mut()
+            .zip(scores)
+            .for_each(|(start, score)| start.score = score);
+        starts.sort_by(Candidate::best_first);
+        self.starts = starts;
+        result
+    }
+
+    /// [`evaluate`](Self::evaluate) for rows laid end to end.
+    pub(crate) fn evaluate_rows(&mut self, rows: &[f64], scores: &mut [f64]) -> Result<(), Stop> {
+        if self.interruption.is_some() {
+            return Err(Stop(Cause::Interrupted));
+        }
+        let count = (scores.len() as u64).min(self.remaining()) as usize;
+        if count > 0 {
+            self.call(rows, count);
+            self.record(rows, scores);
+        }
+        if self.interruption.is_some() {
+            Err(Stop(Cause::Interrupted))
+        } else if count < scores.len() {
+            Err(Stop(Cause::BudgetSpent))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn call(&mut self, rows: &[f64], count: usize) {
+        let (dimension, variables) = (self.dimension(), self.domain.variables.len());
+        let mut points = std::mem::take(&mut self.points);
+        points.resize(count * variables, 0.0);
+        for (row, point) in points.chunks_exact_mut(variables).enumerate() {
+            self.place(&rows[row * dimension..][..dimension], point);
+        }
+        self.values.clear();
+        self.values.resize(count, None);
+        self.interruption = self.caller.fill(&points, &mut self.values).err();
+        self.points = points;
+    }
+
+    fn record(&mut self, rows: &[f64], scores: &mut [f64]) {
+        let dimension = self.dimension();
+        for (row, (value, score)) in self.values.iter().zip(scores).enumerate() {
+            let Some(value) = *value else { continue };
+            *score = self.domain.score(value);
+            self.answered += 1;
+            self.invalid += u64::from(*score == f64::NEG_INFINITY);
+            if *score > self.best.score {
+                self.best.score = *score;
+                self.best.position.clear();
+                self.best
+                    .position
+                    .extend_from_slice(&rows[row * dimension..][..dimension]);
+            }
+        }
+    }
+
+    #[inline]
+    fn place(&self, unit: &[f64], point: &mut [f64]) {
+        if !self.exact_starts.is_empty()
+            && let Some(start) = self.exact_starts.get(&bits(unit))
+        {
+            point.copy_from_slice(start);
+        } else {
+            self.domain.place(unit, point);
+        }
+    }
+
+    /// The user's starting points, best first.
+    pub(crate) fn starts(&self) -> &[Candidate] {
+        &self.starts
+    }
+
+    pub(crate) fn best(&self) -> Option<&Candidate> {
+        self.best.is_valid().then_some(&self.best)
+    }
+
+    pub(crate) fn invalid(&self) -> u64 {
+        self.invalid
+    }
+
+    pub(crate) fn take_interruption(&mut self) -> Option<Interruption> {
+        self.interruption.take()
+    }
+
+    /// A candidate in the user's terms.
+    pub(crate) fn describe(&self, candidate: &Candidate) -> Optimum {
+        let mut position = vec![0.0; self.domain.variables.len()];
+        self.place(&candidate.position, &mut position);
+        Optimum {
+            position,
+            value: self.domain.value(candidate.score),
+            converged: candidate.converged,
+            on_boundary: candidate.position.iter().any(|&u| u <= 0.0 || u >= 1.0),
+        }
+    }
+
+    /// The valid candidates in the user's terms, best first.
+    pub(crate) fn describe_all(&self, mut candidates: Vec<Candidate>) -> Vec<Optimum> {
+        candidates.retain(Candidate::is_valid);
+        candidates.sort_by(Candidate::best_first);
+        candidates
+            .iter()
+            .map(|candidate| self.describe(candidate))
+            .collect()
+    }
+}
+
+fn bits(point: &[f64]) -> Vec<u64> {
+    point.iter().map(|x| x.to_bits()).collect()
+}

@@ -1,0 +1,39 @@
+//! What every optimizer in the workspace shares: the problem, the settings, the outcome, and the
+//! one loop that runs a search within an exact budget and refines what it found.
+//!
+//! To solve a problem, depend on an optimizer crate, which re-exports the [`prelude`]. To write an
+//! optimizer, implement [`MultimodalOptimizer`] and [`Search`].
+
+mod caller;
+mod domain;
+mod error;
+mod evaluator;
+mod faure;
+mod optimizer;
+mod outcome;
+mod problem;
+mod progress;
+mod run;
+mod settings;
+
+pub use error::{MAX_COORDINATES, MAX_DIMENSION, MAX_POPULATION};
+pub use evaluator::{Evaluator, finite_score};
+pub use faure::Faure;
+pub use ndarray;
+pub use optimizer::{Candidate, Search, Stop};
+pub use prelude::*;
+pub use rand;
+
+/// The random generator of every search. Its stream is the same on every machine.
+pub type Generator = rand::rngs::Xoshiro256PlusPlus;
+
+/// What the user of an optimizer needs. Each optimizer crate re-exports all of it.
+pub mod prelude {
+    pub use crate::domain::Domain;
+    pub use crate::error::{Error, InvalidInput};
+    pub use crate::optimizer::MultimodalOptimizer;
+    pub use crate::outcome::{Optimum, Outcome, StopReason};
+    pub use crate::problem::Problem;
+    pub use crate::progress::Progress;
+    pub use crate::settings::{Cancel, Settings};
+}

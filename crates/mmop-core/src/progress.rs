@@ -1,0 +1,45 @@
+//! The view of a run that an observer gets.
+
+use std::fmt;
+
+use crate::{Candidate, Evaluator, Optimum};
+
+/// A run in progress. Nothing is computed until it is asked for.
+pub struct Progress<'a> {
+    pub(crate) evaluator: &'a Evaluator<'a>,
+    pub(crate) budget: u64,
+    pub(crate) candidates: &'a dyn Fn() -> Vec<Candidate>,
+}
+
+impl Progress<'_> {
+    /// The evaluations made so far.
+    pub fn evaluations(&self) -> u64 {
+        self.evaluator.used()
+    }
+
+    /// The budget of the whole run.
+    pub fn budget(&self) -> u64 {
+        self.budget
+    }
+
+    /// The best point so far, if any had a valid value.
+    pub fn best(&self) -> Option<Optimum> {
+        self.evaluator
+            .best()
+            .map(|best| self.evaluator.describe(best))
+    }
+
+    /// What the run holds now, best first: the search's raw answer, and later the refined one.
+    pub fn candidates(&self) -> Vec<Optimum> {
+        self.evaluator.describe_all((self.candidates)())
+    }
+}
+
+impl fmt::Debug for Progress<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Progress")
+            .field("evaluations", &self.evaluations())
+            .field("budget", &self.budget)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,138 @@
+//! How one run is carried out.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use crate::{InvalidInput, Progress};
+
+const MAX_THREADS: usize = 1_024;
+
+/// The budget of a run, and everything optional about it. It is checked when the run starts.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Settings {
+    pub(crate) budget: u64,
+    pub(crate) seed: u64,
+    pub(crate) refine: bool,
+    pub(crate) threads: usize,
+    pub(crate) starting_points: Vec<Vec<f64>>,
+    pub(crate) time_limit: Option<Duration>,
+    pub(crate) cancel: Option<Cancel>,
+    pub(crate) observer: Option<Observer>,
+}
+
+impl Settings {
+    /// A run that calls the objective at most `evaluations` times, refinement included.
+    pub fn budget(evaluations: u64) -> Self {
+        Self {
+            budget: evaluations,
+            seed: 0,
+            refine: true,
+            threads: 1,
+            starting_points: Vec::new(),
+            time_limit: None,
+            cancel: None,
+            observer: None,
+        }
+    }
+
+    /// Picks the run's random numbers. One seed gives one result, bit for bit. The default is 0.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Whether to climb from each candidate to convergence and merge those that share a basin.
+    /// It is on by default; off, the outcome is the optimizer's raw answer with nothing added.
+    pub fn refine(self, refine: bool) -> Self {
+        Self { refine, ..self }
+    }
+
+    /// Calls the objective from this many threads, from 1 to 1,024. The result is the same for
+    /// any number. It pays when a call takes more than some tens of microseconds, and has no
+    /// effect on a batch objective.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// Points to evaluate first. The search starts from them, and refinement climbs from them.
+    pub fn starting_points(self, points: impl IntoIterator<Item = impl AsRef<[f64]>>) -> Self {
+        let starting_points = points.into_iter().map(|x| x.as_ref().to_vec()).collect();
+        Self {
+            starting_points,
+            ..self
+        }
+    }
+
+    /// Starts no evaluation later than this after the start of the run.
+    pub fn time_limit(self, limit: Duration) -> Self {
+        Self {
+            time_limit: Some(limit),
+            ..self
+        }
+    }
+
+    /// Starts no evaluation once `cancel`, or a clone of it, has been cancelled.
+    pub fn cancel_on(self, cancel: &Cancel) -> Self {
+        Self {
+            cancel: Some(cancel.clone()),
+            ..self
+        }
+    }
+
+    /// Calls `observer` once the search has started, after each of its steps, and after each
+    /// candidate that is refined.
+    pub fn observer(self, observer: impl Fn(&Progress) + Send + Sync + 'static) -> Self {
+        Self {
+            observer: Some(Observer(Arc::new(observer))),
+            ..self
+        }
+    }
+
+    pub(crate) fn check(&self) -> Result<(), InvalidInput> {
+        if self.budget == 0 {
+            return Err(InvalidInput::new("the budget", 0, "at least 1"));
+        }
+        if !(1..=MAX_THREADS).contains(&self.threads) {
+            let allowed = format!("from 1 to {MAX_THREADS}");
+            return Err(InvalidInput::new(
+                "the number of threads",
+                self.threads,
+                allowed,
+            ));
+        }
+        Ok(())
+    }
+}
+
+/// A switch that stops a run from any thread. Clones share it.
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    /// A switch that has not been thrown.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Stops every run that was given this switch. Each returns what it has found.
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether [`cancel`](Self::cancel) has been called.
+    #[inline]
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Observer(pub Arc<dyn Fn(&Progress) + Send + Sync>);
+
+impl fmt::Debug for Observer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Observer")
+    }
+}
