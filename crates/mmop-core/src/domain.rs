@@ -97,6 +97,13 @@ impl Domain {
         Ok(unit)
     }
 
+    pub(crate) fn is_on_boundary(&self, point: &[f64]) -> bool {
+        let mut pairs = point.iter().zip(&self.variables);
+        pairs.any(|(&x, variable)| {
+            variable.is_free() && [variable.lower, variable.upper].contains(&x)
+        })
+    }
+
     /// Higher is better, and NaN is worst.
     #[inline]
     pub(crate) fn score(&self, value: f64) -> f64 {
@@ -184,8 +191,15 @@ impl Variable {
         }
     }
 
+    /// Only the bounds themselves give 0 and 1, however the division rounds.
     fn fraction_at(&self, x: f64) -> f64 {
-        let scaled = if self.log_scaled { libm::log(x) } else { x };
-        ((scaled - self.origin) / self.width).clamp(0.0, 1.0)
+        if x == self.lower {
+            0.0
+        } else if x == self.upper {
+            1.0
+        } else {
+            let scaled = if self.log_scaled { libm::log(x) } else { x };
+            ((scaled - self.origin) / self.width).clamp(f64::MIN_POSITIVE, 1.0_f64.next_down())
+        }
     }
 }

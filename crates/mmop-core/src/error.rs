@@ -1,6 +1,8 @@
 //! What can go wrong, and the limits past which input is refused.
 
 use std::fmt::Debug;
+use std::io;
+use std::path::PathBuf;
 
 use crate::Outcome;
 
@@ -34,7 +36,7 @@ pub enum Error {
     },
 
     /// A batch of points was answered with another number of values.
-    #[error("{points} points need {points} values, but {values} were given")]
+    #[error("expected {points} values, one for each point asked, but got {values}")]
     #[non_exhaustive]
     ValueCount {
         /// How many points were asked about.
@@ -42,6 +44,19 @@ pub enum Error {
         /// How many values came back.
         values: usize,
         /// Everything found before the failure, if it ended the run.
+        outcome: Option<Box<Outcome>>,
+    },
+
+    /// The journal was refused, or could not be read or written.
+    #[error("the journal {} cannot be used: {source}", path.display())]
+    #[non_exhaustive]
+    Journal {
+        /// Its path.
+        path: PathBuf,
+        /// The cause. Its kind is `InvalidData` for a file that is damaged, newer or from another
+        /// problem, and `WouldBlock` for one that another run is writing.
+        source: io::Error,
+        /// Everything found before the failure, if the run had started.
         outcome: Option<Box<Outcome>>,
     },
 }
@@ -52,7 +67,7 @@ impl Error {
         match self {
             Self::Invalid(_) => None,
             Self::Objective { outcome, .. } => Some(outcome),
-            Self::ValueCount { outcome, .. } => outcome.as_deref(),
+            Self::ValueCount { outcome, .. } | Self::Journal { outcome, .. } => outcome.as_deref(),
         }
     }
 }

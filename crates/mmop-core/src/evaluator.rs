@@ -1,12 +1,12 @@
 //! A search's only view of the problem.
 
-use std::collections::HashMap;
-
 use ndarray::{Array2, ArrayView2, s};
 use rand::SeedableRng;
 
-use crate::caller::{Caller, Interruption};
+use crate::caller::Caller;
+use crate::interruption::Interruption;
 use crate::optimizer::Cause;
+use crate::starts::ExactStarts;
 use crate::{
     Candidate, Domain, Error, Faure, Generator, InvalidInput, MAX_COORDINATES, MAX_POPULATION,
     Optimum, Problem, Settings, Stop,
@@ -32,8 +32,7 @@ pub struct Evaluator<'a> {
     answered: u64,
     invalid: u64,
     best: Candidate,
-    /// The scaling rounds, so a starting point is looked up rather than scaled back.
-    exact_starts: HashMap<Vec<u64>, Vec<f64>>,
+    exact_starts: ExactStarts,
     starts: Vec<Candidate>,
     interruption: Option<Interruption>,
     points: Vec<f64>,
@@ -139,13 +138,11 @@ impl Evaluator<'_> {
 impl<'a> Evaluator<'a> {
     pub(crate) fn new(problem: &'a Problem<'a>, settings: &Settings) -> Result<Self, Error> {
         let domain = &problem.domain;
-        let mut exact_starts = HashMap::new();
+        let mut exact_starts = Vec::new();
         let mut starts = Vec::new();
         for (index, point) in settings.starting_points.iter().enumerate() {
             let unit = domain.locate(&format!("starting point {index}"), point)?;
-            exact_starts
-                .entry(bits(&unit))
-                .or_insert_with(|| point.clone());
+            exact_starts.push((unit.clone(), point.clone()));
             starts.push(Candidate::new(unit, f64::NEG_INFINITY));
         }
         Ok(Self {
@@ -160,7 +157,7 @@ impl<'a> Evaluator<'a> {
             answered: 0,
             invalid: 0,
             best: Candidate::new([], f64::NEG_INFINITY),
-            exact_starts,
+            exact_starts: ExactStarts::new(exact_starts),
             starts,
             interruption: None,
             points: Vec::new(),
@@ -231,22 +228,18 @@ impl<'a> Evaluator<'a> {
             self.invalid += u64::from(*score == f64::NEG_INFINITY);
             if *score > self.best.score {
                 self.best.score = *score;
+                let unit = &rows[row * dimension..][..dimension];
                 self.best.position.clear();
-                self.best
-                    .position
-                    .extend_from_slice(&rows[row * dimension..][..dimension]);
+                self.best.position.extend(unit.iter().map(within_cube));
             }
         }
     }
 
     #[inline]
     fn place(&self, unit: &[f64], point: &mut [f64]) {
-        if !self.exact_starts.is_empty()
-            && let Some(start) = self.exact_starts.get(&bits(unit))
-        {
-            point.copy_from_slice(start);
-        } else {
-            self.domain.place(unit, point);
+        match self.exact_starts.get(unit) {
+            Some(start) => point.copy_from_slice(start),
+            None => self.domain.place(unit, point),
         }
     }
 
@@ -272,10 +265,10 @@ impl<'a> Evaluator<'a> {
         let mut position = vec![0.0; self.domain.variables.len()];
         self.place(&candidate.position, &mut position);
         Optimum {
+            on_boundary: self.domain.is_on_boundary(&position),
             position,
             value: self.domain.value(candidate.score),
             converged: candidate.converged,
-            on_boundary: candidate.position.iter().any(|&u| u <= 0.0 || u >= 1.0),
         }
     }
 
@@ -290,6 +283,7 @@ impl<'a> Evaluator<'a> {
     }
 }
 
-fn bits(point: &[f64]) -> Vec<u64> {
-    point.iter().map(|x| x.to_bits()).collect()
+/// Where a coordinate is scored: at the nearest wall if it is outside, and at 0 if it is NaN.
+fn within_cube(&u: &f64) -> f64 {
+    if u > 0.0 { u.min(1.0) } else { 0.0 }
 }

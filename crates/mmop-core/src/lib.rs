@@ -4,17 +4,21 @@
 //! To solve a problem, depend on an optimizer crate, which re-exports the [`prelude`]. To write an
 //! optimizer, implement [`MultimodalOptimizer`] and [`Search`].
 
+mod ask_tell;
 mod caller;
 mod domain;
 mod error;
 mod evaluator;
 mod faure;
+mod interruption;
+mod journal;
 mod optimizer;
 mod outcome;
 mod problem;
 mod progress;
 mod run;
 mod settings;
+mod starts;
 
 pub use error::{MAX_COORDINATES, MAX_DIMENSION, MAX_POPULATION};
 pub use evaluator::{Evaluator, finite_score};
@@ -29,6 +33,7 @@ pub type Generator = rand::rngs::Xoshiro256PlusPlus;
 
 /// What the user of an optimizer needs. Each optimizer crate re-exports all of it.
 pub mod prelude {
+    pub use crate::ask_tell::AskTell;
     pub use crate::domain::Domain;
     pub use crate::error::{Error, InvalidInput};
     pub use crate::optimizer::MultimodalOptimizer;

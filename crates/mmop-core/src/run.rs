@@ -1,6 +1,5 @@
 //! The one loop that runs every optimizer.
 
-use crate::caller::Interruption;
 use crate::optimizer::Cause;
 use crate::{
     Candidate, Error, Evaluator, MultimodalOptimizer, Outcome, Problem, Progress, Settings, Stop,
@@ -101,24 +100,7 @@ impl Run<'_> {
         };
         match self.evaluator.take_interruption() {
             None => Ok(self.outcome(reason)),
-            Some(Interruption::Cancelled) => Ok(self.outcome(StopReason::Cancelled)),
-            Some(Interruption::OutOfTime) => Ok(self.outcome(StopReason::OutOfTime)),
-            Some(Interruption::Failed { point, source }) => {
-                let outcome = Box::new(self.outcome(StopReason::Failed));
-                Err(Error::Objective {
-                    point,
-                    source,
-                    outcome,
-                })
-            }
-            Some(Interruption::ValueCount { points, values }) => {
-                let outcome = Some(Box::new(self.outcome(StopReason::Failed)));
-                Err(Error::ValueCount {
-                    points,
-                    values,
-                    outcome,
-                })
-            }
+            Some(interruption) => interruption.conclude(|reason| self.outcome(reason)),
         }
     }
 

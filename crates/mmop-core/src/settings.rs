@@ -1,6 +1,7 @@
 //! How one run is carried out.
 
 use std::fmt;
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
@@ -21,6 +22,7 @@ pub struct Settings {
     pub(crate) time_limit: Option<Duration>,
     pub(crate) cancel: Option<Cancel>,
     pub(crate) observer: Option<Observer>,
+    pub(crate) journal: Option<PathBuf>,
 }
 
 impl Settings {
@@ -35,6 +37,7 @@ impl Settings {
             time_limit: None,
             cancel: None,
             observer: None,
+            journal: None,
         }
     }
 
@@ -86,6 +89,20 @@ impl Settings {
     pub fn observer(self, observer: impl Fn(&Progress) + Send + Sync + 'static) -> Self {
         Self {
             observer: Some(Observer(Arc::new(observer))),
+            ..self
+        }
+    }
+
+    /// Appends each evaluation to the file at `path` as it finishes, and takes the values that are
+    /// already there instead of calling the objective. They count against the budget, so a run that
+    /// was killed and is started again ends as an unbroken run would.
+    ///
+    /// A file from other bounds, scales or direction, or one that another run is writing, is
+    /// refused with [`Error::Journal`](crate::Error::Journal). A change to the objective cannot be
+    /// noticed: use a new file for it.
+    pub fn journal(self, path: impl Into<PathBuf>) -> Self {
+        Self {
+            journal: Some(path.into()),
             ..self
         }
     }

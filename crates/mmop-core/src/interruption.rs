@@ -1,0 +1,46 @@
+//! Why a run can make no more calls, and what it then returns.
+
+use std::io;
+use std::path::PathBuf;
+
+use crate::error::BoxedError;
+use crate::{Error, Outcome, StopReason};
+
+#[derive(Debug)]
+pub(crate) enum Interruption {
+    Cancelled,
+    OutOfTime,
+    Failed { point: Vec<f64>, source: BoxedError },
+    ValueCount { points: usize, values: usize },
+    Journal { path: PathBuf, source: io::Error },
+}
+
+impl Interruption {
+    /// The result of the run, given how to make its outcome.
+    pub fn conclude(self, outcome: impl FnOnce(StopReason) -> Outcome) -> Result<Outcome, Error> {
+        match self {
+            Self::Cancelled => Ok(outcome(StopReason::Cancelled)),
+            Self::OutOfTime => Ok(outcome(StopReason::OutOfTime)),
+            Self::Failed { point, source } => Err(Error::Objective {
+                point,
+                source,
+                outcome: Box::new(outcome(StopReason::Failed)),
+            }),
+            Self::ValueCount { points, values } => Err(Error::ValueCount {
+                points,
+                values,
+                outcome: Some(Box::new(outcome(StopReason::Failed))),
+            }),
+            Self::Journal { path, source } => Err(Error::Journal {
+                path,
+                source,
+                outcome: Some(Box::new(outcome(StopReason::Failed))),
+            }),
+        }
+    }
+}
+
+/// A batch objective's way to cancel the run without having evaluated the batch.
+#[derive(Debug, thiserror::Error)]
+#[error("the batch was abandoned")]
+pub(crate) struct Abandoned;
