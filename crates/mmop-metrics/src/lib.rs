@@ -1,0 +1,5 @@
+//! Measures for multimodal optimization.
+
+mod counting;
+
+pub use counting::{ACCURACIES, GlobalOptima};
