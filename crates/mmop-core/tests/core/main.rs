@@ -1,0 +1,87 @@
+//! The shared machinery, through the public API.
+
+mod ask_tell;
+mod evaluation;
+mod journal;
+mod journal_format;
+#[cfg(unix)]
+mod processes;
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use mmop_core::ndarray::Array2;
+use mmop_core::rand::RngExt;
+use mmop_core::*;
+
+const BATCH: usize = 10;
+
+/// Walkers whose every move depends on the values so far, and which often meet in a corner.
+struct Walkers;
+
+struct Walk {
+    points: Array2<f64>,
+    scores: Vec<f64>,
+    generator: Generator,
+}
+
+impl MultimodalOptimizer for Walkers {
+    fn start(&self, evaluator: &mut Evaluator) -> Result<Box<dyn Search + '_>, Stop> {
+        let (points, scores) = evaluator.populate(BATCH)?;
+        let generator = evaluator.generator();
+        Ok(Box::new(Walk {
+            points,
+            scores,
+            generator,
+        }))
+    }
+}
+
+impl Search for Walk {
+    fn step(&mut self, evaluator: &mut Evaluator) -> Result<(), Stop> {
+        let hop = |x: f64| (x + self.generator.random_range(-0.3..0.3)).clamp(0.0, 1.0);
+        let (moved, mut scores) = (self.points.mapv(hop), [0.0; BATCH]);
+        evaluator.evaluate(moved.view(), &mut scores)?;
+        for (row, score) in scores.into_iter().enumerate() {
+            if score > self.scores[row] {
+                self.scores[row] = score;
+                self.points.row_mut(row).assign(&moved.row(row));
+            }
+        }
+        Ok(())
+    }
+
+    fn candidates(&self) -> Vec<Candidate> {
+        let rows = self.points.outer_iter().zip(&self.scores);
+        rows.map(|(x, &y)| Candidate::new(x.to_vec(), y)).collect()
+    }
+}
+
+fn square() -> Domain {
+    Domain::minimize([(-2.0, 2.0); 2]).unwrap()
+}
+
+fn wells(x: &[f64]) -> f64 {
+    (x[0] * x[0] - 1.0).powi(2) + x[1] * x[1]
+}
+
+/// A run on the two wells, and the number of calls that it made.
+fn run(settings: Settings) -> (Result<Outcome, Error>, u64) {
+    let calls = AtomicU64::new(0);
+    let problem = Problem::new(square(), |x| {
+        calls.fetch_add(1, Relaxed);
+        wells(x)
+    });
+    let result = Walkers.optimize(&problem, settings);
+    (result, calls.load(Relaxed))
+}
+
+fn raw(budget: u64) -> Settings {
+    Settings::budget(budget).refine(false)
+}
+
+/// A path in a new folder, which lasts as long as the first value.
+fn scratch() -> (tempfile::TempDir, std::path::PathBuf) {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("journal.csv");
+    (folder, path)
+}
