@@ -6,6 +6,8 @@
 
 mod ask_tell;
 mod caller;
+#[cfg(any(test, feature = "contract"))]
+pub mod contract;
 mod domain;
 mod error;
 mod evaluator;
