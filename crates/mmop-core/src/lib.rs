@@ -21,6 +21,7 @@ mod progress;
 mod run;
 mod settings;
 mod starts;
+mod swarm;
 
 pub use error::{MAX_COORDINATES, MAX_DIMENSION, MAX_POPULATION};
 pub use evaluator::{Evaluator, finite_score};
@@ -43,4 +44,12 @@ pub mod prelude {
     pub use crate::problem::Problem;
     pub use crate::progress::Progress;
     pub use crate::settings::{Cancel, Settings};
+}
+
+/// What only this workspace's crates share. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub mod swarm {
+        pub use crate::swarm::*;
+    }
 }

@@ -1,0 +1,10 @@
+//! What the benchmarks share.
+
+use std::f64::consts::TAU;
+
+/// Rastrigin's function. One call in two dimensions is the unit of every speed ratio.
+pub fn rastrigin(x: &[f64]) -> f64 {
+    x.iter()
+        .map(|x| x * x - 10.0 * (TAU * x).cos() + 10.0)
+        .sum()
+}

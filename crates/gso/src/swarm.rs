@@ -1,0 +1,140 @@
+//! One run of GSO, after Krishnanand and Ghose (2009).
+
+use mmop_core::internal::swarm::{Neighbours, Points, Ruler, flush_tiny};
+use mmop_core::{Candidate, Evaluator, Generator, Search, Stop, finite_score};
+use rand::RngExt;
+
+use crate::Gso;
+use crate::kernels::Roulette;
+
+pub(crate) struct Swarm<'a, const D: usize> {
+    parameters: &'a Gso,
+    generator: Generator,
+    ruler: Ruler,
+    positions: Points<D>,
+    scores: Vec<f64>,
+    luciferin: Vec<f64>,
+    ranges: Vec<f64>,
+    /// How many neighbours each has, and the one that it follows, or else itself.
+    choices: Vec<(u32, u32)>,
+    /// Where each is heading. A run that stops in mid-iteration keeps the positions before it.
+    targets: Points<D>,
+    target_scores: Vec<f64>,
+    neighbours: Neighbours<D>,
+    roulette: Roulette,
+}
+
+impl<const D: usize> Search for Swarm<'_, D> {
+    fn step(&mut self, evaluator: &mut Evaluator) -> Result<(), Stop> {
+        self.update_luciferin();
+        self.choose_neighbours();
+        self.advance();
+        self.update_ranges();
+        self.targets.evaluate(evaluator, &mut self.target_scores)?;
+        std::mem::swap(&mut self.positions, &mut self.targets);
+        std::mem::swap(&mut self.scores, &mut self.target_scores);
+        Ok(())
+    }
+
+    fn candidates(&self) -> Vec<Candidate> {
+        let glowworms = self.positions.rows().zip(&self.scores);
+        glowworms
+            .map(|(position, &score)| Candidate::new(position, score))
+            .collect()
+    }
+}
+
+impl<'a, const D: usize> Swarm<'a, D> {
+    pub fn new(parameters: &'a Gso, size: usize, evaluator: &mut Evaluator) -> Result<Self, Stop> {
+        let (positions, scores) = Points::populate(evaluator, size)?;
+        let ruler = Ruler::new(parameters.units, evaluator);
+        Ok(Self::of(
+            parameters,
+            positions,
+            scores,
+            ruler,
+            evaluator.generator(),
+        ))
+    }
+
+    fn of(
+        parameters: &'a Gso,
+        positions: Points<D>,
+        scores: Vec<f64>,
+        ruler: Ruler,
+        generator: Generator,
+    ) -> Self {
+        let size = scores.len();
+        Self {
+            parameters,
+            generator,
+            luciferin: vec![parameters.luciferin; size],
+            ranges: vec![ruler.reading(parameters.sensor_range); size],
+            choices: vec![(0, 0); size],
+            targets: positions.clone(),
+            target_scores: scores.clone(),
+            neighbours: Neighbours::new(&ruler),
+            roulette: Roulette::new(),
+            ruler,
+            positions,
+            scores,
+        }
+    }
+
+    /// The luciferin update: l_i = (1 - ρ) l_i + γ f(x_i).
+    fn update_luciferin(&mut self) {
+        let Gso { rho, gamma, .. } = *self.parameters;
+        for (luciferin, &score) in self.luciferin.iter_mut().zip(&self.scores) {
+            *luciferin =
+                finite_score(flush_tiny((1.0 - rho) * *luciferin) + gamma * finite_score(score));
+        }
+    }
+
+    /// The neighbours of i are the brighter glowworms within its range. It picks j with a
+    /// probability in proportion to l_j - l_i.
+    fn choose_neighbours(&mut self) {
+        self.neighbours.track(&self.positions);
+        self.neighbours.set_heights(&self.luciferin);
+        for (glowworm, choice) in self.choices.iter_mut().enumerate() {
+            let (range, own) = (self.ranges[glowworm], self.luciferin[glowworm]);
+            let draw = self.generator.random();
+            *choice = (0, glowworm as u32);
+            if range > 0.0 {
+                let brighter =
+                    self.neighbours
+                        .higher_within(&self.positions[glowworm], range * range, own);
+                let chosen = self.roulette.spin(brighter, own, draw);
+                *choice = (brighter.count() as u32, chosen.unwrap_or(choice.1));
+            }
+        }
+    }
+
+    /// The movement phase: a step of length s toward the chosen neighbour, all at once.
+    fn advance(&mut self) {
+        let step = self.ruler.reading(self.parameters.step);
+        let rows = self.targets.rows_mut().zip(self.positions.rows());
+        for ((target, position), &(_, chosen)) in rows.zip(&self.choices) {
+            let goal = &self.positions[chosen as usize];
+            // The floor keeps the stretch finite, so that one with nowhere to go stays.
+            let stretch = step
+                / self
+                    .ruler
+                    .squared_distance(position, goal)
+                    .sqrt()
+                    .max(1e-200);
+            for ((target, x), goal) in target.iter_mut().zip(position).zip(goal) {
+                *target = (x + stretch * (goal - x)).clamp(0.0, 1.0);
+            }
+        }
+    }
+
+    /// The range update: r_i = min(r_s, max(0, r_i + β (n_t - |N_i|))).
+    fn update_ranges(&mut self) {
+        let beta = self.ruler.reading(self.parameters.beta);
+        let sensor_range = self.ruler.reading(self.parameters.sensor_range);
+        let wanted = self.parameters.neighbours as f64;
+        for (range, &(count, _)) in self.ranges.iter_mut().zip(&self.choices) {
+            *range = (*range + beta * (wanted - f64::from(count))).clamp(0.0, sensor_range);
+        }
+    }
+}
