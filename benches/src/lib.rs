@@ -1,5 +1,7 @@
 //! What the benchmarks share.
 
+pub mod all_pairs;
+
 use std::f64::consts::TAU;
 
 /// Rastrigin's function. One call in two dimensions is the unit of every speed ratio.

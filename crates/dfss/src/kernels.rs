@@ -164,7 +164,8 @@ impl Portions {
         nearest: f64,
         shares: &mut Shares,
     ) -> f64 {
-        let digits = (found.count() | (2 * LANES)).ilog2() + 1;
+        // The lanes past the end rank last of all, and so get nothing.
+        let digits = (found.count() + 1).max(2 * LANES).ilog2() + 1;
         let mut sum = f64x8::splat(simd, 0.0);
         for (fish, distances) in found.vectors(simd) {
             let mut base = (f64x8::splat(simd, nearest) / distances).sqrt();

@@ -29,7 +29,7 @@ mmop_core::swarm_parameters! {
         /// Sets that factor at the end of the run: above 0 and at most `decay_max_initial`.
         decay_max_final, with_decay_max_final: f64 = positive_fraction;
         /// Sets the size at which a portion of food is dropped, relative to the donor's own, and
-        /// a memory, relative to all that the fish remembers: from 0 to 1. At 0 nothing is
+        /// a memory, relative to the fish's strongest of another: from 0 to 1. At 0 nothing is
         /// dropped, and time and memory grow with the square of the school.
         cutoff, with_cutoff: f64 = fraction;
     }

@@ -19,6 +19,8 @@ pub(crate) struct Memory<const D: usize> {
     /// The other fish that each remembers most, or itself if it remembers none; and how much.
     leaders: Vec<u32>,
     loyalties: Vec<f64>,
+    /// What an entry of each row must exceed to be kept.
+    floors: Vec<f64>,
     /// One column in full while it is updated, and otherwise zeros.
     unpacked: Vec<f64>,
     updated: Vec<(u32, f64)>,
@@ -35,6 +37,7 @@ impl<const D: usize> Memory<D> {
             totals: vec![0.0; size],
             leaders: (0..size as u32).collect(),
             loyalties: vec![0.0; size],
+            floors: vec![0.0; size],
             unpacked: vec![0.0; size],
             updated: vec![(0, 0.0); size + 1],
             instincts: Points::new(vec![0.0; size * dimension], dimension),
@@ -84,13 +87,16 @@ impl<const D: usize> Memory<D> {
         for ((fish, leader), &loyalty) in (0..).zip(&mut self.leaders).zip(&self.loyalties) {
             *leader = if loyalty > 0.0 { *leader } else { fish };
         }
+        for (floor, loyalty) in self.floors.iter_mut().zip(&self.loyalties) {
+            *floor = self.cutoff * loyalty;
+        }
     }
 
     fn add(&mut self, donor: usize, gifts: impl Iterator<Item = (usize, f64)>) {
         let size = self.totals.len();
         let (unpacked, updated) = (&mut self.unpacked[..size], &mut self.updated[..]);
         let (leaders, loyalties) = (&mut self.leaders[..size], &mut self.loyalties[..size]);
-        let column = &mut self.columns[donor];
+        let (column, floors) = (&mut self.columns[donor], &self.floors[..size]);
         let fading = std::mem::replace(&mut self.fading[donor], 1.0);
         for &(fish, amount) in &*column {
             unpacked[fish as usize] = amount * fading;
@@ -108,9 +114,55 @@ impl<const D: usize> Memory<D> {
         for &(fish, _) in &*column {
             let amount = std::mem::take(&mut unpacked[fish as usize]);
             updated[count] = (fish, amount);
-            count += usize::from(amount > self.cutoff * self.totals[fish as usize]);
+            count += usize::from(amount > floors[fish as usize]);
         }
         column.clear();
         column.extend_from_slice(&updated[..count]);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::food::tests::{assert_close, shared};
+
+    const LINE: [f64; 3] = [0.0, 0.25, 0.75];
+
+    #[test]
+    fn instinct_weighs_each_displacement_by_a_fading_memory() {
+        let mut memory = Memory::new(3, 1, 0.5, 0.0);
+        // Fish 0 gives 18, 18 and 2, which fade by half; then fish 2 gives 4, 9 and 9.
+        memory.remember(&shared(&LINE, &[38.0, 0.0, 0.0], 0.0));
+        let food = shared(&LINE, &[0.0, 0.0, 22.0], 0.0);
+        memory.remember(&food);
+        let instincts = memory.instincts(&food, &Points::new(vec![0.0, 0.0, 0.1], 1));
+        assert_close(instincts.flat(), &[0.4 / 13.0, 0.9 / 18.0, 0.9 / 10.0]);
+    }
+
+    #[test]
+    fn a_fish_links_to_the_other_that_it_remembers_most() {
+        let mut memory = Memory::new(3, 1, 0.5, 0.0);
+        memory.remember(&shared(&LINE, &[38.0, 0.0, 0.0], 0.0));
+        assert_eq!(memory.leaders(), [0, 0, 0], "fish 0 remembers only itself");
+        // Fish 1 has 9 left from fish 0, and gets 4.5 and then 9 from fish 2.
+        memory.remember(&shared(&LINE, &[0.0, 0.0, 11.0], 0.0));
+        assert_eq!(memory.leaders(), [2, 0, 0]);
+        memory.remember(&shared(&LINE, &[0.0, 0.0, 22.0], 0.0));
+        assert_eq!(memory.leaders(), [2, 2, 0]);
+    }
+
+    #[test]
+    fn a_fish_with_an_empty_memory_stays_and_has_no_link() {
+        let mut memory = Memory::new(3, 1, 1.0, 0.0);
+        memory.remember(&shared(&LINE, &[1.0, 0.0, 0.0], 0.0));
+        let food = shared(&LINE, &[0.0; 3], 0.0);
+        memory.remember(&food);
+        assert_eq!(memory.leaders(), [0, 1, 2]);
+        assert_eq!(
+            memory
+                .instincts(&food, &Points::new(vec![0.0; 3], 1))
+                .flat(),
+            [0.0; 3]
+        );
     }
 }

@@ -63,3 +63,18 @@ impl Subschools {
         best.into_iter().flatten()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn subschools_are_the_connected_components_of_the_links() {
+        let mut subschools = Subschools::singletons(8);
+        // A circle of three with a tail, a pair with a tail, and a loner.
+        subschools.partition(&[6, 5, 2, 0, 5, 1, 7, 0]);
+        assert!(subschools.labels().eq([0, 1, 2, 0, 1, 1, 0, 0]));
+        let scores = [1.0, 2.0, -9.0, 3.0, 2.0, 0.0, 1.0, 1.0];
+        assert!(subschools.best_of_each(&scores).eq([3, 1, 2]));
+    }
+}

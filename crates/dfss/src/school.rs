@@ -157,3 +157,56 @@ impl<'a, const D: usize> School<'a, D> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::SeedableRng;
+
+    use super::*;
+    use crate::food::tests::{assert_close, shared};
+
+    const LINE: [f64; 4] = [0.0, 0.125, 0.25, 0.5];
+
+    /// Fish 0 to 2 are one subschool, fed 64, 64 and 16. Fish 3 is another, fed 1.
+    fn fed_school(parameters: &Dfss) -> School<'_, 1> {
+        let fish = Fish::new((Points::new(LINE.to_vec(), 1), vec![0.0; 4]));
+        let mut school = School::of(parameters, fish, Generator::seed_from_u64(0), 10);
+        school.food = shared(&LINE, &[145.0, 0.0, 0.0, 0.0], 0.0);
+        school.subschools.partition(&[0, 0, 1, 3]);
+        school
+    }
+
+    #[test]
+    fn decay_max_falls_geometrically() {
+        let parameters = Dfss::paper(4);
+        let mut school = fed_school(&parameters);
+        assert_eq!(school.decay_max(), 0.99);
+        school.iteration = 5;
+        assert_close(&[school.decay_max()], &[(0.99_f64 * 0.95).sqrt()]);
+    }
+
+    #[test]
+    fn steps_shrink_by_food_within_the_subschool() {
+        let parameters = Dfss::paper(4);
+        let mut school = fed_school(&parameters);
+        school.shrink_steps(0.9);
+        assert_close(&school.steps, &[0.045, 0.045, 0.04995, 0.045]);
+        // The last is 15/63 of the way from the least to the most.
+        school.steps.fill(1.0);
+        school.subschools.partition(&[0; 4]);
+        school.shrink_steps(0.936);
+        assert_close(&school.steps, &[0.936, 0.936, 0.984, 0.999]);
+    }
+
+    #[test]
+    fn fish_drift_toward_their_own_barycentre_unless_it_has_no_weight() {
+        let parameters = Dfss::paper(4);
+        let mut school = fed_school(&parameters);
+        school.contract(0.9);
+        assert_eq!(school.fish.targets.flat(), LINE);
+        // The first barycentre is 12/144.
+        school.gain_weight();
+        school.contract(0.88);
+        assert_close(school.fish.targets.flat(), &[0.01, 0.12, 0.23, 0.5]);
+    }
+}

@@ -158,3 +158,26 @@ impl<const D: usize> Barycentres<D> {
         (self.weights[group] > 0.0).then(|| &self.centres[group])
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_fish_moves_only_to_a_strictly_better_point() {
+        let invalid = f64::NEG_INFINITY;
+        let mut fish = Fish::<1>::new((
+            Points::new(vec![0.5; 5], 1),
+            vec![1.0, 1.0, 1.0, invalid, invalid],
+        ));
+        let mut moves = Moves::none(&fish);
+        fish.targets.flat_mut().fill(0.75);
+        fish.target_scores = vec![3.0, 1.0, 0.0, invalid, 0.0];
+        fish.keep_improvements(&mut moves);
+        assert_eq!(fish.positions.flat(), [0.75, 0.5, 0.5, 0.5, 0.75]);
+        assert_eq!(fish.targets, fish.positions);
+        assert_eq!(fish.scores, [3.0, 1.0, 1.0, invalid, 0.0]);
+        assert_eq!(moves.gains, [2.0, 0.0, 0.0, 0.0, 1e290]);
+        assert_eq!(moves.displacements.flat(), [0.25, 0.0, 0.0, 0.0, 0.25]);
+    }
+}

@@ -144,3 +144,66 @@ impl<'a, const D: usize> School<'a, D> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::SeedableRng;
+
+    use super::*;
+
+    fn school<'a>(parameters: &'a Fss, line: [f64; 3]) -> School<'a, 1> {
+        let fish = Fish::new((Points::new(line.to_vec(), 1), vec![0.0; 3]));
+        School::of(parameters, fish, Generator::seed_from_u64(0), 4)
+    }
+
+    #[test]
+    fn the_step_shrinks_in_a_straight_line() {
+        let parameters = Fss::default()
+            .with_step_initial(0.75)
+            .unwrap()
+            .with_step_final(0.25)
+            .unwrap();
+        let mut school = school(&parameters, [0.0; 3]);
+        assert_eq!(school.individual_step(), 0.75);
+        school.iteration = 3;
+        assert_eq!(school.individual_step(), 0.375);
+    }
+
+    #[test]
+    fn fish_gain_weight_relative_to_the_largest_gain() {
+        let parameters = Fss::default();
+        let mut school = school(&parameters, [0.0; 3]);
+        assert!(!school.feed());
+        school.moves.gains = vec![8.0, 0.0, 2.0];
+        assert!(school.feed());
+        assert_eq!(school.weights, [2.0, 1.0, 1.25]);
+    }
+
+    #[test]
+    fn all_follow_the_mean_move_as_far_as_the_wall() {
+        let parameters = Fss::default();
+        let mut school = school(&parameters, [0.25, 0.5, 0.95]);
+        school.moves.gains = vec![3.0, 0.0, 1.0];
+        school.moves.displacements = Points::new(vec![0.25, 0.0, -0.25], 1);
+        school.follow_instinct();
+        assert_eq!(school.fish.targets.flat(), [0.375, 0.625, 1.0]);
+    }
+
+    #[test]
+    fn a_school_contracts_if_it_gained_weight_and_else_dilates() {
+        let parameters = Fss::default();
+        for (fattened, inward) in [(true, 1.0), (false, -1.0)] {
+            // The barycentre is at 0.5, so the middle fish stays.
+            let mut school = school(&parameters, [0.25, 0.5, 0.625]);
+            school.weights = vec![1.0, 1.0, 2.0];
+            let draws: [f64; 3] = school.generator.clone().random();
+            school.swim_volitively(0.25, fattened);
+            let expected = [
+                0.25 + inward * draws[0] / 8.0,
+                0.5,
+                0.625 - inward * draws[2] / 8.0,
+            ];
+            assert_eq!(school.fish.targets.flat(), expected);
+        }
+    }
+}

@@ -93,3 +93,38 @@ fn sum_before<S: Simd>(simd: S, brighter: &Found, own: f64, row: u32) -> f64 {
     }
     lane_sum(sum)
 }
+
+#[cfg(test)]
+mod tests {
+    use mmop_core::Generator;
+    use mmop_core::internal::swarm::{Neighbours, Points, Ruler, simd_levels};
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+
+    #[test]
+    fn every_vector_width_picks_what_a_scalar_wheel_does() {
+        let mut generator = Generator::seed_from_u64(0);
+        let positions = Points::<1>::new((0..300).map(|_| generator.random()).collect(), 1);
+        let luciferin: Vec<f64> = (0..300).map(|_| generator.random()).collect();
+        let mut neighbours = Neighbours::new(&Ruler::unit_cube(1));
+        neighbours.track(&positions);
+        neighbours.set_heights(&luciferin);
+        // Between them the glowworms see every number of brighter ones, from 0 to 299.
+        for &own in &luciferin {
+            let weight = |row: usize| (luciferin[row] - own).max(0.0);
+            let total: f64 = (0..300).map(weight).sum();
+            for draw in [0.0, generator.random(), generator.random(), 1.0 - 1e-12] {
+                let mut sum = 0.0;
+                let expected = (0..300).find(|&row| {
+                    sum += weight(row as usize);
+                    sum > draw * total
+                });
+                let brighter = neighbours.higher_within(&[0.5], 1.0, own);
+                for level in simd_levels() {
+                    assert_eq!(Roulette { level }.spin(brighter, own, draw), expected);
+                }
+            }
+        }
+    }
+}

@@ -138,3 +138,73 @@ impl<'a, const D: usize> Swarm<'a, D> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::SeedableRng;
+
+    use super::*;
+
+    /// On a line 8 long, so that the sensor range reads 0.25.
+    fn swarm<'a>(parameters: &'a Gso, line: &[f64], scores: &[f64]) -> Swarm<'a, 1> {
+        let positions = Points::new(line.iter().map(|x| x / 8.0).collect(), 1);
+        let (ruler, generator) = (Ruler::for_widths(&[8.0]), Generator::seed_from_u64(0));
+        let mut swarm = Swarm::of(parameters, positions, scores.to_vec(), ruler, generator);
+        swarm.update_luciferin();
+        swarm.choose_neighbours();
+        swarm
+    }
+
+    #[test]
+    fn luciferin_fades_and_is_topped_up_by_the_value() {
+        let parameters = Gso::paper(2);
+        assert_eq!(
+            swarm(&parameters, &[0.0, 1.0], &[10.0, -5.0]).luciferin,
+            [9.0, 0.0]
+        );
+    }
+
+    #[test]
+    fn neighbours_are_strictly_brighter_and_strictly_in_range() {
+        let parameters = Gso::paper(4);
+        let swarm = swarm(&parameters, &[0.0, 1.0, 2.0, 2.5], &[0.0, 1.0, 2.0, 1.0]);
+        assert_eq!(swarm.choices, [(1, 1), (1, 2), (0, 2), (1, 2)]);
+    }
+
+    #[test]
+    fn a_neighbour_is_picked_in_proportion_to_its_extra_luciferin() {
+        let parameters = Gso::paper(3);
+        let mut swarm = swarm(&parameters, &[1.0, 0.0, 2.0], &[10.0, 11.0, 13.0]);
+        let picks_the_brightest = |_: &u32| {
+            swarm.choose_neighbours();
+            swarm.choices[0].1 == 2
+        };
+        let picks = (0..4000).filter(picks_the_brightest).count();
+        assert!((2900..3100).contains(&picks), "{picks} of 4000");
+    }
+
+    #[test]
+    fn all_step_at_once_and_those_that_coincide_with_their_pick_stay() {
+        let parameters = Gso::paper(5).with_step(0.5).unwrap();
+        let mut swarm = swarm(
+            &parameters,
+            &[1.0, 2.0, 3.0, 8.0, 8.0],
+            &[0.0, 1.0, 2.0, 3.0, 4.0],
+        );
+        swarm.advance();
+        assert_eq!(
+            swarm.targets.flat(),
+            [1.5, 2.5, 3.0, 8.0, 8.0].map(|x| x / 8.0)
+        );
+    }
+
+    #[test]
+    fn ranges_follow_the_shortfall_of_neighbours_within_their_limits() {
+        let parameters = Gso::paper(4).with_beta(0.25).unwrap();
+        let mut swarm = swarm(&parameters, &[0.0; 4], &[0.0; 4]);
+        swarm.ranges.fill(1.0 / 8.0);
+        swarm.choices = [0, 4, 7, 20].map(|count| (count, 0)).to_vec();
+        swarm.update_ranges();
+        assert_eq!(swarm.ranges, [2.0, 1.25, 0.5, 0.0].map(|r| r / 8.0));
+    }
+}

@@ -126,3 +126,76 @@ impl<const D: usize> Particles<D> {
         ab * ab + bc * bc + ca * ca < 9.0
     }
 }
+
+#[cfg(test)]
+pub(crate) mod tests {
+    use rand::SeedableRng;
+
+    use super::*;
+
+    const PULLS: Pulls = Pulls {
+        w: 0.5,
+        c1: 1.0,
+        c2: 2.0,
+    };
+
+    pub fn on_a_line(line: &[f64], scores: &[f64]) -> Particles<1> {
+        Particles::new(
+            (Points::new(line.to_vec(), 1), scores.to_vec()),
+            Generator::seed_from_u64(0),
+        )
+    }
+
+    pub fn set_history(particles: &mut Particles<1>, particle: usize, scores: [f64; 3]) {
+        for (history, score) in particles.histories.iter_mut().zip(scores) {
+            history[particle] = score;
+        }
+    }
+
+    /// Particle 0 has x = 1/2, v = 1/8 and y = 1/4; g is 5/8. With the next two random numbers.
+    fn in_flight() -> (Particles<1>, [f64; 2]) {
+        let mut particles = on_a_line(&[0.25, 0.625], &[0.0, 1.0]);
+        (particles.positions[0][0], particles.velocities[0][0]) = (0.5, 0.125);
+        let draws = particles.generator.clone().random();
+        (particles, draws)
+    }
+
+    #[track_caller]
+    fn assert_velocity(particles: &Particles<1>, v: f64) {
+        assert!((particles.velocities[0][0] - v).abs() < 1e-15);
+        assert!((particles.positions[0][0] - (0.5 + v)).abs() < 1e-15);
+    }
+
+    #[test]
+    fn a_main_swarm_particle_is_pulled_by_its_own_best_alone() {
+        let (mut particles, r) = in_flight();
+        particles.fly_alone(0, PULLS);
+        assert_velocity(&particles, 0.0625 - r[0] / 4.0);
+    }
+
+    #[test]
+    fn a_follower_is_pulled_by_its_leaders_best_too() {
+        let (mut particles, r) = in_flight();
+        particles.follow(0, 1, PULLS);
+        assert_velocity(&particles, 0.0625 - r[0] / 4.0 + r[1] / 4.0);
+    }
+
+    #[test]
+    fn a_leader_probes_around_its_best() {
+        let (mut particles, r) = in_flight();
+        particles.probe(0, 0.1, PULLS);
+        assert_velocity(&particles, 0.25 + 0.0625 + 0.1 * (1.0 - 2.0 * r[0]) - 0.5);
+    }
+
+    #[test]
+    fn stalling_takes_three_values_that_deviate_by_less_than_delta() {
+        let mut particles = on_a_line(&[0.5], &[1.0]);
+        assert!(!particles.has_stalled(0, 1e-9));
+        // The standard deviation is sqrt(2).
+        set_history(&mut particles, 0, [1.0, 1.0, 4.0]);
+        assert!(particles.has_stalled(0, 1.0 / 1.42));
+        assert!(!particles.has_stalled(0, 1.0 / 1.41));
+        particles.scatter(0);
+        assert!(!particles.has_stalled(0, 1e-9));
+    }
+}

@@ -89,3 +89,33 @@ impl Subswarm {
         self.spread = sum / (self.followers.len() + 1) as f64;
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::particles::tests::on_a_line;
+
+    #[test]
+    fn the_probe_doubles_after_16_successes_and_halves_after_6_failures() {
+        let mut subswarm = Subswarm::new(0, 0.0);
+        let mut probe_after = |score: u32| {
+            subswarm.take_stock(&[score.into()]);
+            subswarm.probe
+        };
+        assert!((1..=15).all(|score| probe_after(score) == 0.01));
+        assert_eq!(probe_after(16), 0.02);
+        assert!((1..=5).all(|_| probe_after(16) == 0.02));
+        assert_eq!([16, 16, 17].map(probe_after), [0.01, 0.005, 0.005]);
+    }
+
+    #[test]
+    fn the_best_member_leads_and_distances_are_from_its_best_point() {
+        let particles = on_a_line(&[0.0, 0.25, 0.75], &[1.0, 3.0, 2.0]);
+        let mut subswarm = Subswarm::new(0, 1.0);
+        subswarm.followers = vec![1, 2];
+        subswarm.take_stock(&particles.best_scores);
+        subswarm.measure(&particles, &Ruler::unit_cube(1));
+        assert_eq!((subswarm.leader, subswarm.score), (1, 3.0));
+        assert_eq!((subswarm.radius, subswarm.spread), (0.5, 0.25));
+    }
+}

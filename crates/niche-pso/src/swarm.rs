@@ -258,3 +258,86 @@ fn spread(scores: &[f64]) -> f64 {
     scores.dedup();
     scores[scores.len() * 3 / 4] - scores[scores.len() / 4]
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::particles::tests::{on_a_line, set_history};
+
+    /// On a line 1 long, where each particle scores its own number, and the first of them make up
+    /// so many subswarms of two.
+    fn swarm<'a>(parameters: &'a NichePso, line: &[f64], pairs: usize) -> Swarm<'a, 1> {
+        let scores: Vec<f64> = (0..line.len()).map(|particle| particle as f64).collect();
+        let mut swarm = Swarm::of(parameters, on_a_line(line, &scores), Ruler::unit_cube(1), 1);
+        for pair in 0..pairs {
+            let mut subswarm = Subswarm::new(2 * pair, scores[2 * pair]);
+            subswarm.admit(2 * pair + 1, scores[2 * pair + 1]);
+            swarm.subswarms.push(subswarm);
+        }
+        swarm.main.drain(..2 * pairs);
+        swarm.take_stock();
+        swarm
+    }
+
+    /// Each subswarm, leader first.
+    fn members(swarm: &Swarm<1>) -> Vec<Vec<usize>> {
+        swarm
+            .subswarms
+            .iter()
+            .map(|subswarm| subswarm.members().collect())
+            .collect()
+    }
+
+    /// The first two reach 0.1 each and are 0.15 apart. The third is out of reach.
+    const OVERLAPPING: [f64; 6] = [0.1, 0.2, 0.45, 0.35, 0.7, 0.6];
+
+    #[test]
+    fn scatter_keeps_the_better_of_two_overlapping_subswarms() {
+        let parameters = NichePso::paper(6);
+        let mut swarm = swarm(&parameters, &OVERLAPPING, 3);
+        swarm.merge();
+        assert_eq!(members(&swarm), [[3, 2], [5, 4]]);
+        assert_eq!(swarm.main, [1, 0]);
+        assert_ne!(swarm.particles.positions.flat()[..2], OVERLAPPING[..2]);
+        assert_eq!(swarm.particles.best_scores[..2], [f64::NEG_INFINITY; 2]);
+    }
+
+    #[test]
+    fn union_pools_them() {
+        let parameters = NichePso::paper(6).with_merge(Merge::Union).unwrap();
+        let mut swarm = swarm(&parameters, &OVERLAPPING, 3);
+        swarm.merge();
+        assert_eq!(members(&swarm), [vec![3, 2, 1, 0], vec![5, 4]]);
+        assert_eq!(swarm.subswarms[0].radius, 0.35 - 0.1);
+    }
+
+    #[test]
+    fn subswarms_without_a_radius_merge_within_mu_half_widths() {
+        let parameters = NichePso::paper(6);
+        let mut swarm = swarm(&parameters, &[0.5, 0.5, 0.504, 0.504, 0.51, 0.51], 3);
+        swarm.merge();
+        assert_eq!(members(&swarm), [[3, 2], [5, 4]]);
+    }
+
+    #[test]
+    fn only_a_tight_subswarm_absorbs_and_only_within_its_radius() {
+        // The spreads are 0.05 and 0.125, against an ε of 0.1.
+        let parameters = NichePso::paper(7);
+        let mut swarm = swarm(&parameters, &[0.1, 0.2, 0.5, 0.75, 0.25, 0.35, 0.8], 2);
+        swarm.recruit();
+        assert_eq!(members(&swarm), [vec![4, 0, 1], vec![3, 2]]);
+        assert_eq!(swarm.main, [5, 6]);
+    }
+
+    #[test]
+    fn a_stalled_particle_founds_a_subswarm_with_its_nearest_free_neighbour() {
+        let parameters = NichePso::paper(5);
+        let mut swarm = swarm(&parameters, &[0.1, 0.9, 0.2, 0.25, 0.5], 0);
+        for particle in [0, 2, 3] {
+            set_history(&mut swarm.particles, particle, [1.0, 1.0, 1.0001]);
+        }
+        swarm.recruit();
+        assert_eq!(members(&swarm), [[2, 0], [4, 3]]);
+        assert_eq!(swarm.main, [1]);
+    }
+}
