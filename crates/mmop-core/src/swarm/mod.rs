@@ -4,6 +4,8 @@ mod neighbours;
 mod parameters;
 mod points;
 mod simd;
+#[cfg(feature = "contract")]
+pub mod testing;
 mod units;
 
 pub use fearless_simd;

@@ -1,0 +1,69 @@
+//! What the swarm crates' own tests share. The functions are polynomials, so that their values are
+//! the same on any machine.
+
+use std::fmt::Write;
+
+use super::squared_distance;
+use crate::{Error, MultimodalOptimizer, Outcome, Problem, Settings};
+
+const HIMMELBLAU_MINIMA: [[f64; 2]; 4] = [
+    [3.0, 2.0],
+    [-2.805_118, 3.131_312],
+    [-3.779_310, -3.283_186],
+    [3.584_428, -1.848_126],
+];
+
+fn himmelblau(optimizer: &impl MultimodalOptimizer, settings: Settings) -> Result<Outcome, Error> {
+    let problem = Problem::minimize([(-6.0, 6.0); 2], |x| {
+        let (a, b) = (x[0] * x[0] + x[1] - 11.0, x[0] + x[1] * x[1] - 7.0);
+        a * a + b * b
+    })?;
+    optimizer.optimize(&problem, settings)
+}
+
+/// Every bit of the raw answers to a problem in two variables and one in three, as text.
+pub fn portrait(optimizer: impl MultimodalOptimizer) -> Result<String, Error> {
+    let settings = Settings::budget(10_000).seed(7).refine(false);
+    let wells = Problem::maximize([(-3.0, 3.0), (-2.5, 4.0), (-1.0, 1.5)], |x| {
+        x.iter().map(|x| x - (x * x - 4.0) * (x * x - 4.0)).sum()
+    })?;
+    let mut text = String::new();
+    for outcome in [
+        himmelblau(&optimizer, settings.clone())?,
+        optimizer.optimize(&wells, settings)?,
+    ] {
+        let (optima, evaluations) = (outcome.optima(), outcome.evaluations());
+        let coordinates = optima.iter().flat_map(|optimum| optimum.position());
+        let digest = coordinates.fold(0_u64, |digest, x| digest.rotate_left(7) ^ x.to_bits());
+        let count = optima.len();
+        let _ = writeln!(
+            text,
+            "{count} points from {evaluations} evaluations, digest {digest:016x}"
+        );
+        for optimum in optima.iter().take(8) {
+            let _ = writeln!(text, "  {:?} at {:?}", optimum.value(), optimum.position());
+        }
+    }
+    Ok(text)
+}
+
+/// For each of the seeds 0 to 49, how many of Himmelblau's four minima have a reported point
+/// within `tolerance`, and how many points were reported.
+pub fn minima_found(
+    optimizer: impl MultimodalOptimizer,
+    settings: Settings,
+    tolerance: f64,
+) -> Result<Vec<(usize, usize)>, Error> {
+    let count = |seed| {
+        let outcome = himmelblau(&optimizer, settings.clone().seed(seed))?;
+        let is_found = |minimum: &&[f64; 2]| {
+            let mut positions = outcome.optima().iter().map(|optimum| optimum.position());
+            positions.any(|x| squared_distance(x, *minimum) < tolerance * tolerance)
+        };
+        Ok((
+            HIMMELBLAU_MINIMA.iter().filter(is_found).count(),
+            outcome.optima().len(),
+        ))
+    };
+    (0..50).map(count).collect()
+}
