@@ -14,10 +14,14 @@ mod evaluator;
 mod faure;
 mod interruption;
 mod journal;
+// Shared with this workspace's optimizers, which pin the version. Not part of the stable API.
+#[doc(hidden)]
+pub mod local;
 mod optimizer;
 mod outcome;
 mod problem;
 mod progress;
+mod refine;
 mod run;
 mod settings;
 mod starts;

@@ -1,9 +1,10 @@
 //! The one loop that runs every optimizer.
 
 use crate::optimizer::Cause;
+use crate::refine::Refinement;
 use crate::{
-    Candidate, Error, Evaluator, MultimodalOptimizer, Outcome, Problem, Progress, Settings, Stop,
-    StopReason,
+    Candidate, Error, Evaluator, InvalidInput, MultimodalOptimizer, Outcome, Problem, Progress,
+    Settings, Stop, StopReason,
 };
 
 /// A search that evaluates nothing for this many steps in a row would never reach its budget.
@@ -24,6 +25,8 @@ pub(crate) fn run<O: MultimodalOptimizer + ?Sized>(
     };
     let stop = if run.evaluator.dimension() == 0 {
         run.evaluate_only_point()
+    } else if settings.refine {
+        run.search_and_refine(optimizer)
     } else {
         run.search(optimizer)
     };
@@ -77,6 +80,36 @@ impl Run<'_> {
         };
         self.answer = search.candidates();
         self.unseen = search.unseen();
+        stop
+    }
+
+    fn search_and_refine<O: MultimodalOptimizer + ?Sized>(&mut self, optimizer: &O) -> Stop {
+        let (budget, share) = (self.settings.budget, optimizer.refinement_share());
+        if !(0.0..=1.0).contains(&share) {
+            return InvalidInput::new("the refinement share", share, "from 0 to 1").into();
+        }
+        let kept_back = (budget as f64 * share) as u64;
+        self.evaluator
+            .set_budget(budget.saturating_sub(kept_back).max(1));
+        let stop = self.search(optimizer);
+        if matches!(stop.0, Cause::Refused(_)) {
+            return stop;
+        }
+        self.evaluator.set_budget(budget);
+
+        let mut candidates = std::mem::take(&mut self.answer);
+        // A search that keeps nothing back has climbed from the starting points itself.
+        if share > 0.0 {
+            candidates.extend_from_slice(self.evaluator.starts());
+        }
+        let mut refinement = Refinement::new(&mut self.evaluator, candidates);
+        let stop = loop {
+            match refinement.step(&mut self.evaluator) {
+                Ok(()) => self.observe(&|| refinement.optima()),
+                Err(stop) => break stop,
+            }
+        };
+        (self.answer, self.unfinished) = refinement.finish(&self.evaluator);
         stop
     }
 

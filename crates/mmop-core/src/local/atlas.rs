@@ -1,0 +1,255 @@
+//! The distinct optima found so far.
+
+use super::path::{follows_ridge, has_no_valley};
+use super::{Ascent, CAUTIOUS_REACH, Peak, PointIndex, RESOLUTION, climb};
+use crate::{Candidate, Evaluator, Generator, Stop};
+
+/// How many of the nearest peaks a new one is compared with.
+const NEIGHBOURS: usize = 4;
+
+/// Where a climb ended. The number is that of a peak in the [`Atlas`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Visit {
+    /// At an optimum not seen before.
+    New(usize),
+    /// At one that was known.
+    Known(usize),
+}
+
+/// Every top that a climb has reached, with those that share a hill merged into the best of them.
+#[derive(Clone, Debug)]
+pub struct Atlas {
+    entries: Vec<Entry>,
+    index: PointIndex,
+    /// Unmerged peaks that may turn out to be a shelf of some later one, the newest last.
+    shelves: Vec<usize>,
+    generator: Generator,
+    slack: f64,
+    best_score: f64,
+}
+
+#[derive(Clone, Debug)]
+struct Entry {
+    peak: Peak,
+    /// The entry that stands for this one's hill: itself, until it is merged.
+    parent: usize,
+    visits: u64,
+}
+
+impl Atlas {
+    /// An empty atlas for the problem behind `evaluator`.
+    pub fn new(evaluator: &mut Evaluator) -> Self {
+        Self {
+            entries: Vec::new(),
+            index: PointIndex::new(evaluator.dimension()),
+            shelves: Vec::new(),
+            generator: evaluator.generator(),
+            slack: 0.0,
+            best_score: f64::NEG_INFINITY,
+        }
+    }
+
+    /// From now on, a valley no deeper than `slack` does not part two peaks.
+    pub fn ignore_valleys_up_to(&mut self, slack: f64) {
+        self.slack = slack;
+    }
+
+    /// The score of the highest peak.
+    pub fn best_score(&self) -> f64 {
+        self.best_score
+    }
+
+    /// The peak with this number.
+    pub fn peak(&self, number: usize) -> &Peak {
+        &self.entries[number].peak
+    }
+
+    /// The distinct peaks, each with the number of climbs that ended on it.
+    pub fn peaks(&self) -> impl Iterator<Item = (&Peak, u64)> {
+        let entries = self.entries.iter().enumerate();
+        let distinct = entries.filter(|(number, entry)| entry.parent == *number);
+        distinct.map(|(_, entry)| (&entry.peak, entry.visits))
+    }
+
+    /// The distinct peaks as converged candidates.
+    pub fn candidates(&self) -> Vec<Candidate> {
+        self.peaks()
+            .map(|(peak, _)| peak.point.clone().into_converged())
+            .collect()
+    }
+
+    /// The distances and numbers of up to `count` tops nearest to `position`, merged ones too.
+    pub fn nearest(&self, position: &[f64], count: usize) -> Vec<(f64, usize)> {
+        self.index.nearest(position, count)
+    }
+
+    /// The top that `point` cannot be told from, if there is one.
+    pub fn find(&self, point: &Candidate) -> Option<usize> {
+        let (distance, number) = self.nearest(&point.position, 1).pop()?;
+        let peak = self.peak(number);
+        (distance < RESOLUTION && point.score <= peak.point.score + peak.tolerance)
+            .then_some(number)
+    }
+
+    /// Counts one more climb as having ended on a known top.
+    pub fn revisit(&mut self, number: usize) -> Visit {
+        let root = self.root(number);
+        self.entries[root].visits += 1;
+        Visit::Known(root)
+    }
+
+    /// Climbs from `start`, a valid point, and records the top.
+    pub fn climb_from(
+        &mut self,
+        evaluator: &mut Evaluator,
+        start: Candidate,
+        reach: f64,
+    ) -> Result<Visit, Stop> {
+        if let Some(number) = self.find(&start) {
+            return Ok(self.revisit(number));
+        }
+        let ascent = Ascent::new(evaluator, start, reach)?;
+        let mut generator = evaluator.generator();
+        let mut known = None;
+        let mut has_arrived = |point: &Candidate| {
+            known = self.find(point);
+            known.is_some()
+        };
+        match climb(evaluator, &mut generator, ascent, &mut has_arrived)? {
+            Some(peak) => self.admit(evaluator, peak),
+            None => Ok(self.revisit(known.unwrap_or_default())),
+        }
+    }
+
+    /// Records a top, merging it with every neighbour on the same hill.
+    pub fn admit(&mut self, evaluator: &mut Evaluator, peak: Peak) -> Result<Visit, Stop> {
+        let mut others: Vec<usize> = (self.nearest(&peak.point.position, NEIGHBOURS).iter())
+            .map(|&(_, number)| number)
+            .collect();
+        let shelves = self.shelves.iter().rev().take(NEIGHBOURS);
+        others.extend(
+            shelves
+                .filter(|shelf| !others.contains(shelf))
+                .collect::<Vec<_>>(),
+        );
+
+        let mut joined = Vec::new();
+        let mut walked = Vec::new();
+        for other in others {
+            let root = self.root(other);
+            if joined.contains(&root) {
+                continue;
+            }
+            let may_walk = walked.len() < 2 && !walked.contains(&root);
+            let mut same = self.share_a_hill(evaluator, &peak, other)?;
+            if !same && may_walk && self.may_share_a_ridge(&peak, other) {
+                walked.push(root);
+                let other = &self.entries[other].peak;
+                let floor =
+                    peak.point.score.min(other.point.score) - peak.tolerance.max(other.tolerance);
+                same = follows_ridge(
+                    evaluator,
+                    &mut self.generator,
+                    &peak,
+                    &other.point.position,
+                    floor,
+                )?;
+            }
+            joined.extend(same.then_some(root));
+        }
+        let number = self.insert(peak);
+        let root = joined
+            .iter()
+            .fold(number, |root, &other| self.merge(other, root));
+        Ok(if joined.is_empty() {
+            Visit::New(root)
+        } else {
+            Visit::Known(root)
+        })
+    }
+
+    /// Records a top that is known to be distinct.
+    pub fn insert(&mut self, peak: Peak) -> usize {
+        let number = self.index.insert(&peak.point.position);
+        self.best_score = self.best_score.max(peak.point.score);
+        if !peak.isolated {
+            self.shelves.push(number);
+        }
+        self.entries.push(Entry {
+            peak,
+            parent: number,
+            visits: 1,
+        });
+        number
+    }
+
+    /// Moves a peak to the best point seen if that is on its top: a probe can beat it by a hair.
+    pub fn adopt_best(&mut self, evaluator: &Evaluator) {
+        let Some(best) = evaluator.best().filter(|best| best.score > self.best_score) else {
+            return;
+        };
+        for (distance, number) in self.nearest(&best.position, NEIGHBOURS) {
+            let root = self.root(number);
+            let peak = &mut self.entries[root].peak;
+            let tied = best.score - peak.point.score <= peak.tolerance.max(self.slack);
+            let is_near = distance < CAUTIOUS_REACH || !peak.isolated;
+            if distance < RESOLUTION || (tied && is_near) {
+                peak.point = best.clone();
+                self.best_score = best.score;
+                return;
+            }
+        }
+    }
+
+    fn share_a_hill(
+        &self,
+        evaluator: &mut Evaluator,
+        new: &Peak,
+        other: usize,
+    ) -> Result<bool, Stop> {
+        let old = self.peak(other);
+        let (low, high) = if new.point.score <= old.point.score {
+            (new, old)
+        } else {
+            (old, new)
+        };
+        let (from, to) = (&low.point.position, &high.point.position);
+        if super::vector::distance(from, to) < RESOLUTION {
+            Ok(true)
+        } else if low.isolated && self.slack <= low.tolerance {
+            Ok(false)
+        } else {
+            has_no_valley(
+                evaluator,
+                from,
+                to,
+                low.point.score - low.tolerance.max(self.slack),
+            )
+        }
+    }
+
+    fn may_share_a_ridge(&self, new: &Peak, other: usize) -> bool {
+        let old = self.peak(other);
+        let gap = (new.point.score - old.point.score).abs();
+        !new.isolated && !old.isolated && gap <= new.tolerance.max(old.tolerance)
+    }
+
+    fn root(&self, mut number: usize) -> usize {
+        while self.entries[number].parent != number {
+            number = self.entries[number].parent;
+        }
+        number
+    }
+
+    /// Merges two hills, and returns the entry that stands for both.
+    fn merge(&mut self, old: usize, new: usize) -> usize {
+        let is_higher = self.peak(new).point.score > self.peak(old).point.score;
+        let (kept, merged) = if is_higher { (new, old) } else { (old, new) };
+        self.entries[merged].parent = kept;
+        self.entries[kept].visits += self.entries[merged].visits;
+        if let Some(place) = self.shelves.iter().rposition(|&shelf| shelf == merged) {
+            self.shelves.remove(place);
+        }
+        kept
+    }
+}

@@ -1,0 +1,77 @@
+//! Arithmetic on short vectors, in a fixed order so that every machine gives the same bits.
+
+/// The scalar product.
+#[inline]
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+/// The Euclidean length, safe from overflow and underflow.
+pub fn length(a: &[f64]) -> f64 {
+    let largest = a.iter().fold(0.0, |largest, x| x.abs().max(largest));
+    if largest == 0.0 {
+        return 0.0;
+    }
+    largest * a.iter().map(|x| square(x / largest)).sum::<f64>().sqrt()
+}
+
+/// The squared Euclidean distance.
+#[inline]
+pub fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| square(a - b)).sum()
+}
+
+/// The Euclidean distance.
+#[inline]
+pub fn distance(a: &[f64], b: &[f64]) -> f64 {
+    squared_distance(a, b).sqrt()
+}
+
+/// `a - b`.
+pub fn difference(a: &[f64], b: &[f64]) -> Vec<f64> {
+    a.iter().zip(b).map(|(a, b)| a - b).collect()
+}
+
+/// `origin + factor * direction`.
+pub fn along(origin: &[f64], direction: &[f64], factor: f64) -> Vec<f64> {
+    let pairs = origin.iter().zip(direction);
+    pairs.map(|(x, d)| x + factor * d).collect()
+}
+
+/// The point at `fraction` of the way from `a` to `b`.
+pub fn between(a: &[f64], b: &[f64], fraction: f64) -> Vec<f64> {
+    let pairs = a.iter().zip(b);
+    pairs.map(|(a, b)| a + fraction * (b - a)).collect()
+}
+
+/// A square matrix, stored row by row, times a vector.
+pub fn transform(matrix: &[f64], vector: &[f64]) -> Vec<f64> {
+    let rows = matrix.chunks_exact(vector.len());
+    rows.map(|row| dot(row, vector)).collect()
+}
+
+/// `factor` times the identity matrix.
+pub fn scaled_identity(size: usize, factor: f64) -> Vec<f64> {
+    let mut matrix = vec![0.0; size * size];
+    matrix
+        .iter_mut()
+        .step_by(size + 1)
+        .for_each(|x| *x = factor);
+    matrix
+}
+
+/// Adds `factor * column * rowᵀ` to a square matrix.
+pub fn add_outer(matrix: &mut [f64], factor: f64, column: &[f64], row: &[f64]) {
+    for (entries, c) in matrix.chunks_exact_mut(row.len()).zip(column) {
+        let weight = factor * c;
+        for (entry, r) in entries.iter_mut().zip(row) {
+            *entry += weight * r;
+        }
+    }
+}
+
+/// `x * x`. Unlike `powi`, its bits are the same everywhere.
+#[inline]
+pub fn square(x: f64) -> f64 {
+    x * x
+}
