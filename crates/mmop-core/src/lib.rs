@@ -14,9 +14,7 @@ mod evaluator;
 mod faure;
 mod interruption;
 mod journal;
-// Shared with this workspace's optimizers, which pin the version. Not part of the stable API.
-#[doc(hidden)]
-pub mod local;
+mod local;
 mod optimizer;
 mod outcome;
 mod problem;
@@ -53,6 +51,9 @@ pub mod prelude {
 /// What only this workspace's crates share. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub mod local {
+        pub use crate::local::*;
+    }
     pub mod swarm {
         pub use crate::swarm::*;
     }

@@ -79,6 +79,8 @@ pub struct Candidate {
     pub(crate) position: Vec<f64>,
     pub(crate) score: f64,
     pub(crate) converged: bool,
+    /// For the top of a ridge or plateau: how much its other points may differ in score.
+    pub(crate) level_within: Option<f64>,
 }
 
 impl Candidate {
@@ -88,6 +90,7 @@ impl Candidate {
             position: position.into(),
             score,
             converged: false,
+            level_within: None,
         }
     }
 

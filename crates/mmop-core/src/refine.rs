@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use crate::local::{Atlas, CAUTIOUS_REACH, Peak, rises_all_the_way};
+use crate::local::{Atlas, CAUTIOUS_REACH, Peak, rises_all_the_way, rounding};
 use crate::{Candidate, Evaluator, Stop};
 
 /// Points tried between a candidate and the nearest optimum before it is taken to lead there.
@@ -28,8 +28,9 @@ impl Refinement {
         let mut atlas = Atlas::new(evaluator);
         for point in converged {
             atlas.insert(Peak {
-                isolated: true,
-                ..Peak::at(point)
+                isolated: point.level_within.is_none(),
+                tolerance: point.level_within.unwrap_or(rounding(point.score)),
+                point,
             });
         }
         Self {

@@ -1,6 +1,6 @@
 #![doc = include_str!("../README.md")]
 
-use mmop_core::local::{self, Atlas};
+use mmop_core::internal::local::{self, Atlas};
 pub use mmop_core::prelude::*;
 use mmop_core::{Candidate, Evaluator, Faure, Search, Stop};
 
@@ -24,6 +24,10 @@ impl MultimodalOptimizer for Multistart {
     fn refinement_share(&self) -> f64 {
         0.0
     }
+
+    fn ignores_budget(&self) -> bool {
+        true
+    }
 }
 
 struct Starts {
@@ -45,14 +49,11 @@ impl Starts {
 
 impl Search for Starts {
     fn step(&mut self, evaluator: &mut Evaluator) -> Result<(), Stop> {
-        let result = self.next(evaluator).and_then(|start| {
-            if start.score() > f64::NEG_INFINITY {
-                self.atlas.climb_from(evaluator, start, REACH)?;
-            }
-            Ok(())
-        });
-        self.atlas.adopt_best(evaluator);
-        result
+        let start = self.next(evaluator)?;
+        if start.score() > f64::NEG_INFINITY {
+            self.atlas.climb_from(evaluator, start, REACH)?;
+        }
+        Ok(())
     }
 
     fn candidates(&self) -> Vec<Candidate> {

@@ -73,9 +73,11 @@ impl Atlas {
 
     /// The distinct peaks as converged candidates.
     pub fn candidates(&self) -> Vec<Candidate> {
-        self.peaks()
-            .map(|(peak, _)| peak.point.clone().into_converged())
-            .collect()
+        let candidate = |peak: &Peak| Candidate {
+            level_within: (!peak.isolated).then_some(peak.tolerance.max(self.slack)),
+            ..peak.point.clone().into_converged()
+        };
+        self.peaks().map(|(peak, _)| candidate(peak)).collect()
     }
 
     /// The distances and numbers of up to `count` tops nearest to `position`, merged ones too.
@@ -184,7 +186,7 @@ impl Atlas {
     }
 
     /// Moves a peak to the best point seen if that is on its top: a probe can beat it by a hair.
-    pub fn adopt_best(&mut self, evaluator: &Evaluator) {
+    pub(crate) fn adopt_best(&mut self, evaluator: &Evaluator) {
         let Some(best) = evaluator.best().filter(|best| best.score > self.best_score) else {
             return;
         };

@@ -73,7 +73,7 @@ pub fn climb(
         let inverse = survey.look_across(evaluator)?;
         let higher = survey.way_up().map(|ray| ray.end.clone());
         surveyed = higher.is_none().then(|| Peak {
-            tolerance: tolerance(&point, survey.falls().fold(0.0, f64::max)),
+            tolerance: tolerance(&point, 1e-2 * survey.falls().fold(0.0, f64::max)),
             isolated: survey.is_pointed(&ascent),
             point,
         });
@@ -110,7 +110,7 @@ fn scramble(
             .falls()
             .reduce(f64::min)
             .filter(|fall| fall.is_finite());
-        let tolerance = tolerance(&point, least_fall.unwrap_or(0.0)).max(noise);
+        let tolerance = tolerance(&point, 1e-7 * least_fall.unwrap_or(0.0)).max(noise);
         if let Some(ray) = survey.way_up() {
             (point, spread) = (ray.end.clone(), ray.length.max(spread));
         } else if evolution.scores()[0] < point.score - tolerance && spread > 1e-3 * RESOLUTION {
@@ -127,9 +127,9 @@ fn scramble(
     Ok(Some(Peak::at(point)))
 }
 
-/// A small part of the `fall` over the resolution, and well above the error of a finished climb.
-fn tolerance(top: &Candidate, fall: f64) -> f64 {
-    (1e-2 * fall).max(4.0 * rounding(top.score))
+/// `error` is a part of the fall over the resolution, well above what a finished climb leaves.
+fn tolerance(top: &Candidate, error: f64) -> f64 {
+    error.max(4.0 * rounding(top.score))
 }
 
 fn snap_to_walls(evaluator: &mut Evaluator, point: Candidate) -> Result<Candidate, Stop> {

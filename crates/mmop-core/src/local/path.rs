@@ -72,7 +72,7 @@ pub(super) fn follows_ridge(
         let mut has_ended = |point: &Candidate| {
             steps += 1;
             crest = (point.score >= floor).then(|| point.position.clone());
-            crest.is_some() || distance(&point.position, &here) < 0.05 * stride || steps > 200
+            crest.is_some() || distance(&point.position, &here) < 0.05 * stride || steps > 300
         };
         if start.is_valid() {
             let ascent = Ascent::new(evaluator, start, 0.1 * stride)?;

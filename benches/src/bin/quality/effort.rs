@@ -1,0 +1,52 @@
+//! The evaluations that a run needs before its list is nearly whole and nearly all true.
+
+use std::sync::mpsc;
+
+use mmop_core::{MultimodalOptimizer, Settings};
+
+use crate::landscape::Landscape;
+use crate::{Plan, mean};
+
+pub fn report(plan: &Plan) {
+    println!(
+        "Geometric mean of evaluations; in brackets, runs cut off at {}\n",
+        plan.budget
+    );
+    plan.tabulate(
+        |optimizer, landscape, seed| effort(optimizer, landscape, seed, plan.budget),
+        |runs| {
+            let logs = runs
+                .iter()
+                .map(|run| (run.unwrap_or(plan.budget) as f64).ln());
+            match (
+                mean(logs).exp(),
+                runs.iter().filter(|run| run.is_none()).count(),
+            ) {
+                (typical, 0) => format!("{typical:.0}"),
+                (typical, cut_off) => format!("{typical:.0} ({cut_off})"),
+            }
+        },
+    );
+}
+
+fn effort(
+    optimizer: &dyn MultimodalOptimizer,
+    landscape: &Landscape,
+    seed: u64,
+    budget: u64,
+) -> Option<u64> {
+    let (sender, lists) = mpsc::channel();
+    let settings = Settings::budget(budget)
+        .seed(seed)
+        .observer(move |progress| {
+            _ = sender.send((progress.evaluations(), progress.candidates()));
+        });
+    optimizer
+        .optimize(&landscape.problem(), settings)
+        .expect("a valid run");
+    lists.try_iter().find_map(|(evaluations, list)| {
+        let found = landscape.count(&list);
+        (10 * found >= 9 * landscape.peaks.len() && 20 * found >= 19 * list.len())
+            .then_some(evaluations)
+    })
+}
