@@ -23,6 +23,7 @@ enum Entrant {
     NichePso,
     Gso,
     Multistart,
+    HillValley,
 }
 
 impl Entrant {
@@ -31,6 +32,7 @@ impl Entrant {
             Self::Dfss => Box::new(dfss::Dfss::default()),
             Self::NichePso => Box::new(niche_pso::NichePso::default()),
             Self::Gso => Box::new(gso::Gso::default()),
+            Self::HillValley => Box::new(hill_valley::HillValley::default()),
             Self::Multistart => Box::new(multistart::Multistart::default()),
         }
     }

@@ -73,11 +73,15 @@ impl Atlas {
 
     /// The distinct peaks as converged candidates.
     pub fn candidates(&self) -> Vec<Candidate> {
-        let candidate = |peak: &Peak| Candidate {
+        self.peaks().map(|(peak, _)| self.candidate(peak)).collect()
+    }
+
+    /// One of the peaks as a converged candidate.
+    pub fn candidate(&self, peak: &Peak) -> Candidate {
+        Candidate {
             level_within: (!peak.isolated).then_some(peak.tolerance.max(self.slack)),
             ..peak.point.clone().into_converged()
-        };
-        self.peaks().map(|(peak, _)| candidate(peak)).collect()
+        }
     }
 
     /// The distances and numbers of up to `count` tops nearest to `position`, merged ones too.

@@ -27,14 +27,15 @@ enum Node {
     },
 }
 
-struct Query<'a> {
+struct Query<'a, F> {
+    accepts: F,
     target: &'a [f64],
     count: usize,
     found: Vec<(f64, usize)>,
     leaves_left: usize,
 }
 
-impl Query<'_> {
+impl<F> Query<'_, F> {
     fn wants(&self, squared: f64) -> bool {
         self.found.len() < self.count || self.found.last().is_some_and(|last| squared < last.0)
     }
@@ -77,7 +78,18 @@ impl PointIndex {
 
     /// The distances and numbers of up to `count` points nearest to `target`, nearest first.
     pub fn nearest(&self, target: &[f64], count: usize) -> Vec<(f64, usize)> {
+        self.nearest_where(target, count, |_| true)
+    }
+
+    /// The same, among the points whose numbers `accepts`.
+    pub fn nearest_where(
+        &self,
+        target: &[f64],
+        count: usize,
+        accepts: impl Fn(usize) -> bool,
+    ) -> Vec<(f64, usize)> {
         let mut query = Query {
+            accepts,
             target,
             count,
             found: Vec::with_capacity(count + 1),
@@ -91,11 +103,14 @@ impl PointIndex {
         query.found
     }
 
-    fn search(&self, node: usize, query: &mut Query) {
+    fn search(&self, node: usize, query: &mut Query<impl Fn(usize) -> bool>) {
         match &self.nodes[node] {
             Node::Leaf(members) => {
                 query.leaves_left = query.leaves_left.saturating_sub(1);
                 for &number in members {
+                    if !(query.accepts)(number) {
+                        continue;
+                    }
                     let squared = squared_distance(self.point(number), query.target);
                     if query.wants(squared) {
                         let place = query.found.partition_point(|found| found.0 <= squared);
