@@ -68,18 +68,21 @@ pub(super) fn read(
 
 fn mismatch(number: u64, found: &str, expected: &str) -> String {
     let version = found.strip_prefix(SIGNATURE).map(str::parse::<u64>);
-    let (found, is_first) = (quote(found), expected.starts_with(SIGNATURE));
-    match version {
-        Some(Ok(version)) if version > VERSION => {
-            format!("it has the newer version {version}, and this release reads version {VERSION}")
-        }
-        _ if is_first => format!("it is not a journal: it starts with {found}, not {expected:?}"),
-        _ => format!(
-            "its direction, bounds or scales are not this problem's: line {number} is {found}, \
-             where this problem has {}",
-            quote(expected)
-        ),
+    if let Some(Ok(version)) = version
+        && version > VERSION
+    {
+        return format!("it has the newer version {version}, and this release reads {VERSION}");
     }
+    let is_comment = |line: &str| line.starts_with('#');
+    let cause = if expected.starts_with(SIGNATURE) {
+        "it is not a journal"
+    } else if is_comment(found) || is_comment(expected) {
+        "its direction, bounds or scales are not this problem's"
+    } else {
+        "its columns have been edited"
+    };
+    let (found, expected) = (quote(found), quote(expected));
+    format!("{cause}: line {number} is {found}, but should be {expected}")
 }
 
 fn parse_entry(line: &str, domain: &Domain) -> Result<(Vec<f64>, f64), String> {

@@ -73,11 +73,11 @@ fn zeros_left_by_a_power_cut_are_a_torn_line() {
 fn another_problem_or_version_is_refused_by_name() {
     let cases = [
         ("version 1", "version 2", "the newer version 2"),
-        ("maximize", "minimize", r##"line 2 is "# minimize", where"##),
+        ("maximize", "minimize", r##"line 2 is "# minimize", but"##),
         (
             "to 6.0",
             "to 7.0",
-            r##"has "# x0 from -6.0 to 6.0, linear""##,
+            r##"be "# x0 from -6.0 to 6.0, linear""##,
         ),
         ("log", "linear", "line 4 is"),
         ("# x1 from 1e-8 to 100.0, log\n", "", "line 4 is"),
@@ -111,6 +111,10 @@ fn another_kind_of_file_is_refused() {
     assert_refused("a,b\n1,2\n", "it is not a journal");
     assert_refused("é".repeat(1_000), "it is not a journal");
     assert_refused(vec![0xC3; 2 << 20], "longer than any in a journal");
+    assert_refused(
+        SAMPLE.replace("x0,x1,", "x0;x1;"),
+        "columns have been edited",
+    );
     let utf16: Vec<_> = SAMPLE.encode_utf16().flat_map(u16::to_le_bytes).collect();
     assert_refused(utf16, "UTF-16");
 }
