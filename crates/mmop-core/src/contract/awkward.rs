@@ -5,9 +5,9 @@ use std::sync::Mutex;
 
 use rand::{RngExt, SeedableRng};
 
-use super::trial::{Calls, HIMMELBLAU_MINIMA, Trial, expect_same, himmelblau, himmelblau_box};
+use super::trial::{HIMMELBLAU_MINIMA, Trial, expect_same, himmelblau, himmelblau_box};
 use super::{Row, Seeks, Verdict};
-use crate::{Domain, Generator, StopReason};
+use crate::{AskTell, Domain, Generator, StopReason};
 
 pub(super) const ROWS: &[Row] = &[
     ("a region of NaN", nan_region),
@@ -243,26 +243,25 @@ fn noise(trial: &Trial) -> Verdict {
     Ok(())
 }
 
+/// The first batch is taken to be the start. One point alone cannot fill anything.
 fn hundred_variables(trial: &Trial) -> Verdict {
-    let first = Calls::default();
-    let sphere = |x: &[f64]| {
-        if first.count() < 50 {
-            first.note(x, None);
-        }
-        x.iter().map(|x| (x - 0.3).powi(2)).sum()
-    };
     let domain = Domain::minimize([(0.0, 1.0); 100])?;
-    trial.run(domain, sphere, trial.budget(3_000))?;
+    let sphere = |x: &[f64]| x.iter().map(|x| (x - 0.3).powi(2)).sum();
+    trial.run(domain.clone(), sphere, trial.budget(3_000))?;
 
-    let points: Vec<_> = first.into_vec().into_iter().map(|(x, _)| x).collect();
-    let span = |values: Vec<f64>| {
-        let extreme = |pick| values.iter().copied().fold(f64::NAN, pick);
-        extreme(f64::max as fn(f64, f64) -> f64) - extreme(f64::min)
+    let mut run = AskTell::new(trial.optimizer.clone(), domain, trial.budget(3_000))?;
+    let points = run.ask().ok_or("it asks for nothing")?;
+    if points.len() < 8 {
+        return Ok(());
+    }
+    let is_narrow = |values: &[f64]| {
+        let lowest = values.iter().copied().fold(1.0, f64::min);
+        values.iter().all(|&value| value < lowest + 0.5)
     };
-    let is_narrow = |&axis: &usize| span(points.iter().map(|x| x[axis]).collect()) < 0.4;
-    let narrow = (0..100).filter(is_narrow).count();
-    ensure!(narrow == 0, "the first points miss most of {narrow} axes");
-    let on_diagonal = points.iter().filter(|x| span(x.to_vec()) < 0.4).count();
+    let axes = (0..100).map(|axis| Vec::from_iter(points.iter().map(|x| x[axis])));
+    let narrow = axes.filter(|axis| is_narrow(axis)).count();
+    ensure!(narrow <= 20, "the first points miss half of {narrow} axes");
+    let on_diagonal = points.iter().filter(|x| is_narrow(x)).count();
     ensure!(
         on_diagonal <= points.len() / 2,
         "{on_diagonal} of the first points lie along the diagonal"

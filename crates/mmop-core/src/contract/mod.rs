@@ -31,6 +31,8 @@ mod awkward;
 mod interrupted;
 mod parameters;
 mod refused;
+#[cfg(test)]
+mod tests;
 mod trial;
 
 use std::fmt;

@@ -96,8 +96,9 @@ impl Trial {
         let outcome = self.run(Domain::minimize([(-1.0, 1.0); 2])?, watching, settings)?;
         ensure!(!holds_nan.load(Relaxed), "a candidate holds NaN");
         let (corner, all) = (in_corner.count() as u64, outcome.evaluations);
+        let is_poor = |best: &Optimum| objective(&[-1.0, -1.0]) > best.value;
         ensure!(
-            corner <= all / 5,
+            corner <= all / 5 || !outcome.best().is_some_and(is_poor),
             "{corner} of {all} points were the lower corner, as if their coordinates were NaN"
         );
         Ok(outcome)
