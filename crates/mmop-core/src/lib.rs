@@ -1,8 +1,4 @@
-//! What every optimizer in the workspace shares: the problem, the settings, the outcome, and the
-//! one loop that runs a search within an exact budget and refines what it found.
-//!
-//! To solve a problem, depend on an optimizer crate, which re-exports the [`prelude`]. To write an
-//! optimizer, implement [`MultimodalOptimizer`] and [`Search`].
+#![doc = include_str!("../README.md")]
 
 mod ask_tell;
 mod caller;
