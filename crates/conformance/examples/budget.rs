@@ -1,0 +1,96 @@
+//! What budget it takes to find the minima of randomly placed, tilted bowls.
+
+use conformance::optimizers;
+use mmop_core::rand::{RngExt, SeedableRng};
+use mmop_core::{Error, Generator, MultimodalOptimizer, Problem, Settings};
+
+const PROBLEMS: u64 = 10;
+const BUDGETS: [u64; 9] = [
+    200, 500, 1_000, 2_000, 5_000, 10_000, 20_000, 50_000, 100_000,
+];
+
+struct Bowl {
+    centre: Vec<f64>,
+    /// The bowl is steeper along this direction.
+    tilt: Vec<f64>,
+    floor: f64,
+}
+
+impl Bowl {
+    fn random(variables: usize, generator: &mut Generator) -> Self {
+        let mut draw = |low: f64, high: f64| -> Vec<f64> {
+            let uniform = |_| generator.random_range(low..high);
+            (0..variables).map(uniform).collect()
+        };
+        Self {
+            centre: draw(0.05, 0.95),
+            tilt: draw(-2.0, 2.0),
+            floor: generator.random_range(0.0..0.01),
+        }
+    }
+
+    fn height(&self, x: &[f64]) -> f64 {
+        let offsets = || x.iter().zip(&self.centre).map(|(x, centre)| x - centre);
+        let along: f64 = offsets().zip(&self.tilt).map(|(a, b)| a * b).sum();
+        // The root keeps a quadratic model from being exact.
+        self.floor + (1.0 + along * along + offsets().map(|a| a * a).sum::<f64>()).sqrt()
+    }
+}
+
+fn lowest(bowls: &[Bowl], x: &[f64]) -> f64 {
+    let heights = bowls.iter().map(|bowl| bowl.height(x));
+    heights.fold(f64::INFINITY, f64::min)
+}
+
+/// Bowls are drawn until `count` of them have their bottoms in the open.
+fn landscape(variables: usize, count: usize, seed: u64) -> Vec<Bowl> {
+    let mut generator = Generator::seed_from_u64(!seed);
+    let mut bowls = Vec::new();
+    while bowls.len() < count {
+        bowls.push(Bowl::random(variables, &mut generator));
+        let is_covered = |bowl: &Bowl| lowest(&bowls, &bowl.centre) < bowl.height(&bowl.centre);
+        if bowls.iter().any(is_covered) {
+            bowls.pop();
+        }
+    }
+    bowls
+}
+
+fn share_found(
+    optimizer: &dyn MultimodalOptimizer,
+    (variables, count): (usize, usize),
+    budget: u64,
+) -> Result<f64, Error> {
+    let mut found = 0;
+    for seed in 0..PROBLEMS {
+        let bowls = landscape(variables, count, seed);
+        let problem = Problem::minimize(vec![(0.0, 1.0); variables], |x| lowest(&bowls, x))?;
+        let outcome = optimizer.optimize(&problem, Settings::budget(budget).seed(seed))?;
+        let is_found = |bowl: &&Bowl| {
+            let bottom = bowl.height(&bowl.centre) + 1e-6;
+            outcome
+                .optima()
+                .iter()
+                .any(|x| bowl.height(x.position()) < bottom)
+        };
+        found += bowls.iter().filter(is_found).count();
+    }
+    Ok(found as f64 / (PROBLEMS as f64 * count as f64))
+}
+
+fn main() -> Result<(), Error> {
+    println!("optimizer, variables, minima: the least budget that finds 90% of them");
+    for (name, optimizer) in optimizers() {
+        for size in [(2, 5), (2, 20), (5, 5), (5, 20), (10, 5), (20, 5)] {
+            let mut enough = "more".to_owned();
+            for budget in BUDGETS {
+                if share_found(&optimizer, size, budget)? >= 0.9 {
+                    enough = budget.to_string();
+                    break;
+                }
+            }
+            println!("{name}, {}, {}: {enough}", size.0, size.1);
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,24 @@
+//! How memory and the time per evaluation grow with ten times the variables or the budget.
+
+use conformance::{cost, optimizers};
+use mmop_core::{Error, Settings};
+
+const SIZES: [(usize, u64); 5] = [
+    (2, 20_000),
+    (2, 200_000),
+    (10, 20_000),
+    (100, 20_000),
+    (1_000, 20_000),
+];
+
+fn main() -> Result<(), Error> {
+    println!("optimizer, variables, budget: peak memory, time per evaluation");
+    for (name, optimizer) in optimizers() {
+        for (variables, budget) in SIZES {
+            let cost = cost(&optimizer, variables, Settings::budget(budget))?;
+            let (megabytes, time) = (cost.bytes as f64 / 1e6, cost.time_per_evaluation);
+            println!("{name}, {variables}, {budget}: {megabytes:.2} MB, {time:.1?}");
+        }
+    }
+    Ok(())
+}

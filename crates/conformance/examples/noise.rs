@@ -1,0 +1,47 @@
+//! What noise does: Himmelblau's function plus uniform noise, over 20 seeds.
+
+use std::sync::Mutex;
+
+use conformance::optimizers;
+use mmop_core::rand::{RngExt, SeedableRng};
+use mmop_core::{Error, Generator, Optimum, Problem, Settings};
+
+const SEEDS: u64 = 20;
+const MINIMA: [[f64; 2]; 4] = [
+    [3.0, 2.0],
+    [-2.805_118, 3.131_313],
+    [-3.779_310, -3.283_186],
+    [3.584_428, -1.848_127],
+];
+
+fn himmelblau(x: &[f64]) -> f64 {
+    (x[0] * x[0] + x[1] - 11.0).powi(2) + (x[0] + x[1] * x[1] - 7.0).powi(2)
+}
+
+/// At a minimum, as far as noise of this size lets anyone tell.
+fn holds(optimum: &Optimum, [x0, x1]: [f64; 2], noise: f64) -> bool {
+    let x = optimum.position();
+    (x[0] - x0).hypot(x[1] - x1) < 1.0 && himmelblau(x) < 1e-8 + 2.0 * noise
+}
+
+fn main() -> Result<(), Error> {
+    println!("optimizer, noise: mean minima found of 4, mean points reported");
+    for (name, optimizer) in optimizers() {
+        for noise in [0.0, 1e-9, 1e-6, 1e-3, 1.0] {
+            let (mut found, mut reported) = (0, 0);
+            for seed in 0..SEEDS {
+                let generator = Mutex::new(Generator::seed_from_u64(!seed));
+                let jitter = || generator.lock().unwrap().random_range(-1.0..1.0);
+                let noisy = |x: &[f64]| himmelblau(x) + noise * jitter();
+                let problem = Problem::minimize([(-6.0, 6.0); 2], noisy)?;
+                let outcome = optimizer.optimize(&problem, Settings::budget(20_000).seed(seed))?;
+                let is_held = |&at: &_| outcome.optima().iter().any(|x| holds(x, at, noise));
+                found += MINIMA.into_iter().filter(is_held).count();
+                reported += outcome.optima().len();
+            }
+            let [found, reported] = [found, reported].map(|sum| sum as f64 / SEEDS as f64);
+            println!("{name}, {noise:e}: {found:.1}, {reported:.1}");
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,46 @@
+//! What the tests of every optimizer share with the studies behind the guide.
+
+use std::time::{Duration, Instant};
+
+use mmop_core::{Error, MultimodalOptimizer, Problem, Settings};
+
+/// Each optimizer that seeks all optima, with its defaults.
+pub fn optimizers() -> Vec<(&'static str, Box<dyn MultimodalOptimizer>)> {
+    vec![
+        ("multistart", Box::new(multistart::Multistart::default())),
+        ("dfss", Box::new(dfss::Dfss::default())),
+        ("niche-pso", Box::new(niche_pso::NichePso::default())),
+        ("gso", Box::new(gso::Gso::default())),
+    ]
+}
+
+/// What a run cost.
+pub struct Cost {
+    /// The most heap memory that it held at once.
+    pub bytes: u64,
+    /// Its whole time, over the evaluations that it made.
+    pub time_per_evaluation: Duration,
+}
+
+/// Runs `optimizer` on a cheap function with nine minima, whatever the number of variables.
+pub fn cost(
+    optimizer: &dyn MultimodalOptimizer,
+    variables: usize,
+    settings: Settings,
+) -> Result<Cost, Error> {
+    let problem = Problem::minimize(vec![(-1.5, 1.5); variables], |x| {
+        let (wavy, plain) = x.split_at(2);
+        let wells: f64 = wavy.iter().map(|x| (x * (x * x - 1.0)).powi(2)).sum();
+        wells + plain.iter().map(|x| (x - 0.3).powi(2)).sum::<f64>()
+    })?;
+    let (start, mut result) = (Instant::now(), Ok(0));
+    let memory = allocation_counter::measure(|| {
+        result = optimizer
+            .optimize(&problem, settings)
+            .map(|outcome| outcome.evaluations());
+    });
+    Ok(Cost {
+        bytes: memory.bytes_max,
+        time_per_evaluation: start.elapsed().div_f64(result? as f64),
+    })
+}

@@ -1,0 +1,62 @@
+//! The contract, the properties and the growth of memory, for every optimizer.
+
+mod growth;
+mod properties;
+
+use dfss::Dfss;
+use fss_core::Fss;
+use gso::Gso;
+use mmop_core::contract::Contract;
+use multistart::Multistart;
+use niche_pso::NichePso;
+
+fn gauged(contract: Contract) -> Contract {
+    contract.memory_gauge(|run| allocation_counter::measure(run).bytes_max)
+}
+
+macro_rules! conforms {
+    ($name:ident: $optimizer:expr, $contract:expr $(, paper: $paper:expr)?) => {
+        mod $name {
+            use super::*;
+
+            #[test]
+            fn keeps_the_contract() {
+                $contract.check($optimizer).unwrap();
+            }
+
+            #[test]
+            fn is_sound_on_any_box() {
+                properties::is_sound_on_any_box(&$optimizer);
+            }
+
+            #[test]
+            fn ignores_units() {
+                properties::ignores_units(&$optimizer);
+            }
+
+            #[test]
+            fn memory_follows_the_size_of_the_problem() {
+                growth::with_variables_and_budget(&$optimizer);
+            }
+
+            $(
+                #[test]
+                fn checks_its_parameters() {
+                    $contract.check_parameters($optimizer).unwrap();
+                    $contract.check_parameters($paper(20)).unwrap();
+                }
+
+                #[test]
+                fn memory_follows_the_population_up_to_its_limit() {
+                    growth::with_population($paper);
+                }
+            )?
+        }
+    };
+}
+
+conforms!(fss: Fss::default(), gauged(Contract::single_optimum()), paper: Fss::paper);
+conforms!(density_fss: Dfss::default(), gauged(Contract::all_optima()), paper: Dfss::paper);
+conforms!(particles: NichePso::default(), gauged(Contract::all_optima()), paper: NichePso::paper);
+conforms!(glowworms: Gso::default(), gauged(Contract::all_optima()), paper: Gso::paper);
+conforms!(restarts: Multistart::default(), gauged(Contract::all_optima()));
