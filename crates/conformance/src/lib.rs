@@ -7,6 +7,7 @@ use mmop_core::{Error, MultimodalOptimizer, Problem, Settings};
 /// Each optimizer that seeks all optima, with its defaults.
 pub fn optimizers() -> Vec<(&'static str, Box<dyn MultimodalOptimizer>)> {
     vec![
+        ("hill-valley", Box::new(hill_valley::HillValley::default())),
         ("multistart", Box::new(multistart::Multistart::default())),
         ("dfss", Box::new(dfss::Dfss::default())),
         ("niche-pso", Box::new(niche_pso::NichePso::default())),

@@ -6,6 +6,7 @@ mod properties;
 use dfss::Dfss;
 use fss_core::Fss;
 use gso::Gso;
+use hill_valley::HillValley;
 use mmop_core::contract::Contract;
 use multistart::Multistart;
 use niche_pso::NichePso;
@@ -60,3 +61,6 @@ conforms!(density_fss: Dfss::default(), gauged(Contract::all_optima()), paper: D
 conforms!(particles: NichePso::default(), gauged(Contract::all_optima()), paper: NichePso::paper);
 conforms!(glowworms: Gso::default(), gauged(Contract::all_optima()), paper: Gso::paper);
 conforms!(restarts: Multistart::default(), gauged(Contract::all_optima()));
+// These two keep their samples, and say so.
+conforms!(hills: HillValley::default(), Contract::all_optima());
+conforms!(highest_hills: HillValley::global(), Contract::global_optima());

@@ -11,6 +11,7 @@ use crate::{AskTell, Domain, Generator, StopReason};
 
 pub(super) const ROWS: &[Row] = &[
     ("a region of NaN", nan_region),
+    ("a region of huge penalties", penalty_region),
     ("no valid value", no_valid_value),
     ("the best infinity", best_infinity),
     ("a plateau", plateau),
@@ -52,6 +53,19 @@ fn nan_region(trial: &Trial) -> Verdict {
         "no value was counted as invalid"
     );
     trial.expect(&outcome, &[[0.0]], [1e-4])
+}
+
+/// Most of the box has the penalty, so it must not set the scale of the values.
+fn penalty_region(trial: &Trial) -> Verdict {
+    let wells = |x: &[f64]| (x[0] * x[0] - 0.25).powi(2) + x[1] * x[1];
+    for penalty in [1e20, f64::MAX] {
+        let is_allowed = |x: &[f64]| squared_distance(x, [0.0; 2]) < 1.0;
+        let penalised = |x: &[f64]| if is_allowed(x) { wells(x) } else { penalty };
+        let domain = Domain::minimize([(-2.0, 2.0); 2])?;
+        let outcome = trial.run(domain, penalised, trial.budget(USUAL))?;
+        trial.expect(&outcome, &[[-0.5, 0.0], [0.5, 0.0]], [1e-3; 2])?;
+    }
+    Ok(())
 }
 
 fn no_valid_value(trial: &Trial) -> Verdict {

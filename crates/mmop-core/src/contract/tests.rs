@@ -175,6 +175,7 @@ const FAULTS: &[(&str, Subject, &str)] = &[
     ("ignores the budget if it says so", Subject::ClaimsToIgnoreBudget, "does not pass through"),
     ("steady memory", HOARDS, "after 200,000"),
     ("a region of NaN", Subject::Outcome(|x| x.invalid_values = 0), "but 0 reported"),
+    ("a region of huge penalties", KEEPS_ONLY_THE_BEST, "it missed"),
     ("no valid value", Subject::Outcome(|x| x.stop_reason = crate::StopReason::Finished), "everywhere"),
     ("the best infinity", DIVIDES_BY_ZERO, "holds NaN"),
     ("a plateau", VOUCHES_FOR_ALL, "reported twice"),
