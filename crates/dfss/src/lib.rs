@@ -6,7 +6,7 @@ mod memory;
 mod partition;
 mod school;
 
-use mmop_core::internal::swarm::{ANY, Preset};
+use mmop_core::internal::swarm::{ANY, Preset, REFINEMENT_SHARE, default_population};
 pub use mmop_core::prelude::*;
 use mmop_core::{Evaluator, Search, Stop};
 
@@ -32,6 +32,9 @@ mmop_core::swarm_parameters! {
         /// a memory, relative to the fish's strongest of another: from 0 to 1. At 0 nothing is
         /// dropped, and time and memory grow with the square of the school.
         cutoff, with_cutoff: f64 = fraction;
+        /// Sets whether the answer also holds the summits of the school, at its start and at its end:
+        /// the fish that none of their three nearest beats. They keep weak optima in view.
+        summits, with_summits: bool = any;
     }
     ordered decay_max_final <= decay_max_initial;
     ordered decay_max_initial <= decay_min;
@@ -49,6 +52,7 @@ impl Dfss {
             decay_max_initial: 0.99,
             decay_max_final: 0.95,
             cutoff: 1e-4,
+            summits: false,
         }
     }
 }
@@ -58,6 +62,7 @@ impl Default for Dfss {
         Self {
             preset: Preset::Default,
             population: None,
+            summits: true,
             ..Self::paper(1)
         }
     }
@@ -67,10 +72,14 @@ impl MultimodalOptimizer for Dfss {
     fn start(&self, evaluator: &mut Evaluator) -> Result<Box<dyn Search + '_>, Stop> {
         let size = self
             .population
-            .unwrap_or_else(|| (evaluator.budget() / 60).clamp(4, 10_000) as usize);
+            .unwrap_or_else(|| default_population(evaluator, 9.0));
         Ok(match evaluator.dimension() {
             2 => Box::new(School::<2>::new(self, size, evaluator)?),
             _ => Box::new(School::<ANY>::new(self, size, evaluator)?),
         })
+    }
+
+    fn refinement_share(&self) -> f64 {
+        REFINEMENT_SHARE
     }
 }

@@ -1,7 +1,7 @@
 //! One run of density FSS: section 3 of Madeiro et al. (2011).
 
 use fss_core::internal::{Barycentres, Fish, Moves, iterations};
-use mmop_core::internal::swarm::{Points, flush_tiny};
+use mmop_core::internal::swarm::{Points, Summits, flush_tiny};
 use mmop_core::{Candidate, Evaluator, Generator, Search, Stop};
 
 use crate::Dfss;
@@ -22,6 +22,7 @@ pub(crate) struct School<'a, const D: usize> {
     /// The least and the most food that a fish of each subschool received.
     food_ranges: Vec<(f64, f64)>,
     barycentres: Barycentres<D>,
+    summits: Option<Summits>,
     iteration: u64,
     iterations: u64,
 }
@@ -46,7 +47,11 @@ impl<const D: usize> Search for School<'_, D> {
 
     fn candidates(&self) -> Vec<Candidate> {
         let best = self.subschools.best_of_each(&self.fish.scores);
-        best.map(|fish| self.fish.candidate(fish)).collect()
+        let mut answer = best.map(|fish| self.fish.candidate(fish)).collect();
+        if let Some(summits) = &self.summits {
+            summits.add_to(&mut answer, &self.fish.positions, &self.fish.scores);
+        }
+        answer
     }
 }
 
@@ -67,6 +72,9 @@ impl<'a, const D: usize> School<'a, D> {
             parameters,
             generator,
             moves: Moves::none(&fish),
+            summits: parameters
+                .summits
+                .then(|| Summits::among(&fish.positions, &fish.scores)),
             fish,
             steps: vec![parameters.step_initial; size],
             weights: vec![0.0; size],

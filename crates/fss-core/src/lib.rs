@@ -3,7 +3,7 @@
 mod operators;
 mod school;
 
-use mmop_core::internal::swarm::{ANY, Preset};
+use mmop_core::internal::swarm::{ANY, Preset, default_population};
 pub use mmop_core::prelude::*;
 use mmop_core::{Evaluator, Search, Stop};
 
@@ -54,7 +54,7 @@ impl MultimodalOptimizer for Fss {
     fn start(&self, evaluator: &mut Evaluator) -> Result<Box<dyn Search + '_>, Stop> {
         let size = self
             .population
-            .unwrap_or_else(|| (evaluator.budget() / 200).clamp(4, 1000) as usize);
+            .unwrap_or_else(|| default_population(evaluator, 0.5));
         Ok(match evaluator.dimension() {
             2 => Box::new(School::<2>::new(self, size, evaluator)?),
             _ => Box::new(School::<ANY>::new(self, size, evaluator)?),

@@ -22,9 +22,9 @@ impl Roulette {
     #[inline]
     pub fn spin(&self, brighter: &Found, own: f64, draw: f64) -> Option<u32> {
         (brighter.count() > 0).then(|| {
-            dispatch!(self.level, simd => match brighter.count() {
-                ..=LANES => spin_few::<_, 1>(simd, brighter, own, draw),
-                ..=16 => spin_few::<_, 2>(simd, brighter, own, draw),
+            dispatch!(self.level, simd => match brighter.padded_values().len() {
+                1 => spin_few::<_, 1>(simd, brighter, own, draw),
+                2 => spin_few::<_, 2>(simd, brighter, own, draw),
                 _ => spin_many(simd, brighter, own, draw),
             })
         })

@@ -4,7 +4,7 @@ mod kernels;
 mod swarm;
 
 pub use mmop_core::internal::swarm::Units;
-use mmop_core::internal::swarm::{ANY, Preset};
+use mmop_core::internal::swarm::{ANY, Preset, REFINEMENT_SHARE, default_population};
 pub use mmop_core::prelude::*;
 use mmop_core::{Evaluator, Search, Stop};
 
@@ -30,6 +30,9 @@ mmop_core::swarm_parameters! {
         sensor_range, with_sensor_range: f64 = positive;
         /// Sets what `beta`, `step` and `sensor_range` are measured in.
         units, with_units: Units = any;
+        /// Sets whether the answer is the summits of the swarm, at its start and at its end, in
+        /// place of every glowworm: those that none of their three nearest beats.
+        summits, with_summits: bool = any;
     }
 }
 
@@ -48,6 +51,7 @@ impl Gso {
             step: 0.03,
             sensor_range: 2.0,
             units: Units::Absolute,
+            summits: false,
         }
     }
 }
@@ -57,10 +61,12 @@ impl Default for Gso {
         Self {
             preset: Preset::Default,
             population: None,
-            beta: 0.008,
-            step: 0.01,
-            sensor_range: 0.1,
-            units: Units::Relative,
+            beta: 0.05,
+            luciferin: 0.0,
+            step: 0.1,
+            sensor_range: 0.7,
+            units: Units::Spacing,
+            summits: true,
             ..Self::paper(1)
         }
     }
@@ -70,11 +76,15 @@ impl MultimodalOptimizer for Gso {
     fn start(&self, evaluator: &mut Evaluator) -> Result<Box<dyn Search + '_>, Stop> {
         let size = self
             .population
-            .unwrap_or_else(|| (evaluator.budget() / 40).clamp(4, 10_000) as usize);
+            .unwrap_or_else(|| default_population(evaluator, 12.0));
         Ok(match evaluator.dimension() {
             2 => Box::new(Swarm::<2>::new(self, size, evaluator)?),
             _ => Box::new(Swarm::<ANY>::new(self, size, evaluator)?),
         })
+    }
+
+    fn refinement_share(&self) -> f64 {
+        REFINEMENT_SHARE
     }
 
     fn ignores_budget(&self) -> bool {

@@ -1,6 +1,6 @@
 //! One run of GSO, after Krishnanand and Ghose (2009).
 
-use mmop_core::internal::swarm::{Neighbours, Points, Ruler, flush_tiny};
+use mmop_core::internal::swarm::{Neighbours, Points, Ruler, Summits, flush_tiny};
 use mmop_core::{Candidate, Evaluator, Generator, Search, Stop, finite_score};
 use rand::RngExt;
 
@@ -22,6 +22,7 @@ pub(crate) struct Swarm<'a, const D: usize> {
     target_scores: Vec<f64>,
     neighbours: Neighbours<D>,
     roulette: Roulette,
+    summits: Option<Summits>,
 }
 
 impl<const D: usize> Search for Swarm<'_, D> {
@@ -37,17 +38,21 @@ impl<const D: usize> Search for Swarm<'_, D> {
     }
 
     fn candidates(&self) -> Vec<Candidate> {
-        let glowworms = self.positions.rows().zip(&self.scores);
-        glowworms
-            .map(|(position, &score)| Candidate::new(position, score))
-            .collect()
+        let mut answer = Vec::new();
+        if let Some(summits) = &self.summits {
+            summits.add_to(&mut answer, &self.positions, &self.scores);
+        } else {
+            let glowworms = self.positions.rows().zip(&self.scores);
+            answer.extend(glowworms.map(|(position, &score)| Candidate::new(position, score)));
+        }
+        answer
     }
 }
 
 impl<'a, const D: usize> Swarm<'a, D> {
     pub fn new(parameters: &'a Gso, size: usize, evaluator: &mut Evaluator) -> Result<Self, Stop> {
         let (positions, scores) = Points::populate(evaluator, size)?;
-        let ruler = Ruler::new(parameters.units, evaluator);
+        let ruler = Ruler::new(parameters.units, evaluator, size);
         Ok(Self::of(
             parameters,
             positions,
@@ -75,6 +80,9 @@ impl<'a, const D: usize> Swarm<'a, D> {
             target_scores: scores.clone(),
             neighbours: Neighbours::new(&ruler),
             roulette: Roulette::new(),
+            summits: parameters
+                .summits
+                .then(|| Summits::among(&positions, &scores)),
             ruler,
             positions,
             scores,

@@ -5,7 +5,7 @@ mod subswarm;
 mod swarm;
 
 pub use mmop_core::internal::swarm::Units;
-use mmop_core::internal::swarm::{ANY, Preset};
+use mmop_core::internal::swarm::{ANY, Preset, REFINEMENT_SHARE, default_population};
 pub use mmop_core::prelude::*;
 use mmop_core::{Evaluator, Search, Stop};
 use serde::{Deserialize, Serialize};
@@ -49,6 +49,9 @@ mmop_core::swarm_parameters! {
         merge, with_merge: Merge = any;
         /// Sets what `delta`, `epsilon` and the subswarms' radii are measured in.
         units, with_units: Units = any;
+        /// Sets whether the answer also holds the summits of the swarm, at its start and at its end:
+        /// the particles that none of their three nearest beats. They keep weak optima in view.
+        summits, with_summits: bool = any;
     }
 }
 
@@ -68,6 +71,7 @@ impl NichePso {
             epsilon: 0.1,
             merge: Merge::Scatter,
             units: Units::Absolute,
+            summits: false,
         }
     }
 }
@@ -77,8 +81,10 @@ impl Default for NichePso {
         Self {
             preset: Preset::Default,
             population: None,
+            delta: 0.01,
             epsilon: 0.01,
             units: Units::Relative,
+            summits: true,
             ..Self::paper(1)
         }
     }
@@ -88,10 +94,14 @@ impl MultimodalOptimizer for NichePso {
     fn start(&self, evaluator: &mut Evaluator) -> Result<Box<dyn Search + '_>, Stop> {
         let size = self
             .population
-            .unwrap_or_else(|| (evaluator.budget() / 60).clamp(4, 10_000) as usize);
+            .unwrap_or_else(|| default_population(evaluator, 8.0));
         Ok(match evaluator.dimension() {
             2 => Box::new(Swarm::<2>::new(self, size, evaluator)?),
             _ => Box::new(Swarm::<ANY>::new(self, size, evaluator)?),
         })
+    }
+
+    fn refinement_share(&self) -> f64 {
+        REFINEMENT_SHARE
     }
 }

@@ -1,6 +1,6 @@
 //! One run of NichePSO: a main swarm that explores, and the subswarms that split off from it.
 
-use mmop_core::internal::swarm::{Neighbours, Points, Ruler, Units, squared_distance};
+use mmop_core::internal::swarm::{Neighbours, Points, Ruler, Summits, Units, squared_distance};
 use mmop_core::{Candidate, Evaluator, Search, Stop, finite_score};
 
 use crate::particles::{Particles, Pulls};
@@ -24,6 +24,7 @@ pub(crate) struct Swarm<'a, const D: usize> {
     neighbours: Neighbours<D>,
     /// The rows that one query picked.
     picked: Vec<usize>,
+    summits: Option<Summits>,
     iteration: u64,
     iterations: u64,
 }
@@ -46,7 +47,15 @@ impl<const D: usize> Search for Swarm<'_, D> {
         let best = |subswarm: &Subswarm| {
             Candidate::new(&self.particles.bests[subswarm.leader], subswarm.score)
         };
-        self.subswarms.iter().map(best).collect()
+        let mut answer = self.subswarms.iter().map(best).collect();
+        if let Some(summits) = &self.summits {
+            summits.add_to(
+                &mut answer,
+                &self.particles.bests,
+                &self.particles.best_scores,
+            );
+        }
+        answer
     }
 }
 
@@ -57,7 +66,7 @@ impl<'a, const D: usize> Swarm<'a, D> {
         evaluator: &mut Evaluator,
     ) -> Result<Self, Stop> {
         let particles = Particles::new(Points::populate(evaluator, size)?, evaluator.generator());
-        let ruler = Ruler::new(parameters.units, evaluator);
+        let ruler = Ruler::new(parameters.units, evaluator, size);
         Ok(Self::of(
             parameters,
             particles,
@@ -87,6 +96,9 @@ impl<'a, const D: usize> Swarm<'a, D> {
             centres: particles.positions.zeroed(),
             neighbours: Neighbours::new(&ruler),
             picked: Vec::new(),
+            summits: parameters
+                .summits
+                .then(|| Summits::among(&particles.bests, &particles.best_scores)),
             iteration: 0,
             iterations,
             particles,

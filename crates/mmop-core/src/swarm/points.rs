@@ -26,9 +26,17 @@ impl<const D: usize> Points<D> {
         }
     }
 
-    /// [`Evaluator::populate`].
+    /// [`Evaluator::populate`], over again until a score is valid: a swarm with none has nothing
+    /// to follow.
     pub fn populate(evaluator: &mut Evaluator, size: usize) -> Result<(Self, Vec<f64>), Stop> {
-        let (points, scores) = evaluator.populate(size)?;
+        let (points, scores) = loop {
+            let before = evaluator.used();
+            let (points, scores) = evaluator.populate(size)?;
+            let all_given = evaluator.used() == before;
+            if all_given || scores.iter().any(|&score| score > f64::NEG_INFINITY) {
+                break (points, scores);
+            }
+        };
         let coordinates = points.iter().copied().collect();
         Ok((Self::new(coordinates, points.ncols()), scores))
     }

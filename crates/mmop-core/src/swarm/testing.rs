@@ -47,6 +47,25 @@ pub fn portrait(optimizer: impl MultimodalOptimizer) -> Result<String, Error> {
     Ok(text)
 }
 
+/// For how many of ten seeds a run finds the minimum within a ball of 0.1% of the cube, outside
+/// which every value is NaN. A first sample often misses it.
+pub fn islands_found(optimizer: impl MultimodalOptimizer) -> Result<usize, Error> {
+    let problem = Problem::minimize([(0.0, 1.0); 3], |x| {
+        let distance = squared_distance(x, &[0.3, 0.6, 0.8]);
+        if distance < 0.06 * 0.06 {
+            distance
+        } else {
+            f64::NAN
+        }
+    })?;
+    let mut found = 0;
+    for seed in 0..10 {
+        let outcome = optimizer.optimize(&problem, Settings::budget(10_000).seed(seed))?;
+        found += usize::from(outcome.best().is_some_and(|best| best.value() < 1e-9));
+    }
+    Ok(found)
+}
+
 /// For each of the seeds 0 to 49, how many of Himmelblau's four minima have a reported point
 /// within `tolerance`, and how many points were reported.
 pub fn minima_found(

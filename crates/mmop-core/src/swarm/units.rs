@@ -12,6 +12,9 @@ pub enum Units {
     /// Lengths are fractions of each side of the box, and differences of value are fractions of
     /// the spread of the first values. The problem's units then do not matter.
     Relative,
+    /// The same, but a length of 1 is the diagonal of a cell, if the box were cut into a cell for
+    /// each agent. Lengths then follow the population and the dimension too.
+    Spacing,
     /// The problem's own units, as in the papers.
     Absolute,
 }
@@ -25,10 +28,13 @@ pub struct Ruler {
 }
 
 impl Ruler {
-    /// A ruler for the evaluator's box.
-    pub fn new(units: Units, evaluator: &Evaluator) -> Self {
+    /// A ruler for so many `agents` in the evaluator's box.
+    pub fn new(units: Units, evaluator: &Evaluator, agents: usize) -> Self {
+        let dimension = evaluator.dimension() as f64;
+        let cell = dimension.sqrt() / libm::pow(agents as f64, 1.0 / dimension);
         match units {
             Units::Relative => Self::unit_cube(evaluator.dimension()),
+            Units::Spacing => Self::for_widths(&vec![1.0 / cell; evaluator.dimension()]),
             Units::Absolute => Self::for_widths(evaluator.widths()),
         }
     }

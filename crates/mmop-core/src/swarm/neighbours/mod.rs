@@ -108,6 +108,25 @@ impl<const D: usize> Neighbours<D> {
         nearest.map(|(other, _)| other)
     }
 
+    /// Lists the `count` agents nearest to `agent`, with their distances, or all if there are
+    /// fewer. Ties go to the first.
+    pub fn several_nearest(&mut self, agent: usize, count: usize, nearest: &mut Vec<(usize, f64)>) {
+        let mut growth = 1.0 + 4.0 / self.centre.dimension() as f64;
+        let mut radius = self.nearest_bound(agent).max(1e-30) * growth;
+        while self.others_within(agent, radius).count() < count && radius.is_finite() {
+            radius *= growth;
+            growth *= growth;
+        }
+        nearest.clear();
+        nearest.extend(self.found.iter());
+        if nearest.len() > count {
+            nearest.select_nth_unstable_by_key(count, |&(other, distance)| {
+                (distance.to_bits(), other)
+            });
+            nearest.truncate(count);
+        }
+    }
+
     #[inline]
     fn aim(&mut self, centre: &[f64]) {
         let sides = self.ruler.sides();

@@ -50,9 +50,18 @@ fn check_against_a_scalar_scan(count: usize, dimension: usize) {
                     higher
                 );
             }
-            let others = (0..count).filter(|&other| other != agent);
-            let nearest = others.min_by(|&a, &b| distance(a).total_cmp(&distance(b)));
-            assert_eq!(neighbours.nearest(agent), nearest);
+            let mut others: Vec<_> = (0..count).filter(|&other| other != agent).collect();
+            others.sort_by_cached_key(|&other| distance(other).to_bits());
+            assert_eq!(neighbours.nearest(agent), others.first().copied());
+
+            let mut three = Vec::new();
+            neighbours.several_nearest(agent, 3, &mut three);
+            assert_eq!(three.len(), others.len().min(3));
+            assert!(
+                three
+                    .iter()
+                    .all(|(other, _)| others[..three.len()].contains(other))
+            );
         }
     }
 }
