@@ -1,8 +1,8 @@
 //! The evaluations that a run needs before its list is nearly whole and nearly all true.
 
-use std::sync::mpsc;
+use std::sync::{Arc, OnceLock};
 
-use mmop_core::{MultimodalOptimizer, Settings};
+use mmop_core::{Cancel, MultimodalOptimizer, Settings};
 
 use crate::landscape::Landscape;
 use crate::{Plan, mean};
@@ -29,24 +29,19 @@ pub fn report(plan: &Plan) {
     );
 }
 
-fn effort(
-    optimizer: &dyn MultimodalOptimizer,
-    landscape: &Landscape,
-    seed: u64,
-    budget: u64,
-) -> Option<u64> {
-    let (sender, lists) = mpsc::channel();
-    let settings = Settings::budget(budget)
-        .seed(seed)
-        .observer(move |progress| {
-            _ = sender.send((progress.evaluations(), progress.candidates()));
-        });
-    optimizer
-        .optimize(&landscape.problem(), settings)
-        .expect("a valid run");
-    lists.try_iter().find_map(|(evaluations, list)| {
-        let found = landscape.count(&list);
-        (10 * found >= 9 * landscape.peaks.len() && 20 * found >= 19 * list.len())
-            .then_some(evaluations)
-    })
+fn effort(optimizer: &dyn MultimodalOptimizer, landscape: &Landscape, seed: u64, budget: u64) -> Option<u64> {
+    let (reached, done) = (Arc::new(OnceLock::new()), Cancel::new());
+    let settings = Settings::budget(budget).seed(seed).cancel_on(&done).observer({
+        let (landscape, reached) = (landscape.clone(), Arc::clone(&reached));
+        move |progress| {
+            let list = progress.candidates();
+            let found = landscape.count(&list);
+            if 10 * found >= 9 * landscape.peaks.len() && 20 * found >= 19 * list.len() {
+                reached.get_or_init(|| progress.evaluations());
+                done.cancel();
+            }
+        }
+    });
+    optimizer.optimize(&landscape.problem(), settings).expect("a valid run");
+    reached.get().copied()
 }

@@ -1,13 +1,14 @@
 //! Generated smooth problems whose maxima are all known by construction.
 
 use std::f64::consts::TAU;
+use std::sync::Arc;
 
 use clap::ValueEnum;
 use mmop_core::internal::local::vector::{distance, dot, length, square};
 use mmop_core::rand::{RngExt, SeedableRng};
 use mmop_core::{Generator, Optimum, Problem};
 
-type Function = Box<dyn Fn(&[f64]) -> f64 + Send + Sync>;
+type Function = Arc<dyn Fn(&[f64]) -> f64 + Send + Sync>;
 
 /// A kind of problem.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -25,6 +26,7 @@ pub enum Family {
 }
 
 /// A function on the unit cube, with every one of its maxima.
+#[derive(Clone)]
 pub struct Landscape {
     function: Function,
     pub peaks: Vec<Vec<f64>>,
@@ -45,7 +47,7 @@ impl Landscape {
     }
 
     pub fn problem(&self) -> Problem<'_> {
-        Problem::maximize(vec![(0.0, 1.0); self.peaks[0].len()], &self.function)
+        Problem::maximize(vec![(0.0, 1.0); self.peaks[0].len()], &*self.function)
             .expect("a valid box")
     }
 
@@ -114,7 +116,7 @@ fn bells(
             peaks.push(peak);
         }
     }
-    let function = Box::new(move |x: &[f64]| {
+    let function = Arc::new(move |x: &[f64]| {
         let u = warp(x);
         bells
             .iter()
@@ -188,7 +190,7 @@ fn waves(random: &mut Generator, dimension: usize, most: usize) -> Landscape {
         terms.push(wave);
     }
     let function =
-        Box::new(move |x: &[f64]| terms.iter().zip(x).map(|(wave, &x)| wave.value(x)).sum());
+        Arc::new(move |x: &[f64]| terms.iter().zip(x).map(|(wave, &x)| wave.value(x)).sum());
     Landscape { function, peaks }
 }
 
@@ -230,7 +232,7 @@ fn roots(random: &mut Generator, dimension: usize, count: usize) -> Landscape {
         root.iter().copied().chain(rest).collect()
     };
     let peaks = roots.iter().map(complete).collect();
-    let function = Box::new(move |x: &[f64]| {
+    let function = Arc::new(move |x: &[f64]| {
         let polynomial: f64 = roots
             .iter()
             .map(|root| square(3.0 * distance(root, x)))
