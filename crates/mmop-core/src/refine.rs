@@ -30,7 +30,7 @@ impl Refinement {
             atlas.insert(Peak {
                 isolated: point.level_within.is_none(),
                 tolerance: point.level_within.unwrap_or(rounding(point.score)),
-                point,
+                ..Peak::at(point)
             });
         }
         Self {

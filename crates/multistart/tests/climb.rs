@@ -52,11 +52,7 @@ fn smooth_minima_at_any_scale_and_offset() {
 
 #[test]
 fn curved_valleys() {
-    assert_values(
-        minima(&[(-2.0, 2.0); 2], 5_000, |x| rosenbrock(x, 1e2)),
-        &[0.0],
-        1e-9,
-    );
+    assert_values(minima(SQUARE, 5_000, |x| rosenbrock(x, 1e2)), &[0.0], 1e-9);
     assert_values(
         minima(&[(-2.0, 2.0); 2], 20_000, |x| rosenbrock(x, 1e6)),
         &[0.0],
@@ -101,6 +97,25 @@ fn cliffs() {
         assert_values(minima(SQUARE, 20_000, disc), &[-4.0 * 2_f64.sqrt()], 1e-8);
     }
     assert_values(minima(&[(-1.0, 1.0)], 3_000, |x| x[0].sqrt()), &[0.0], 1e-6);
+}
+
+#[test]
+fn lower_ground_does_not_join_two_hills() {
+    let wells = |x: &[f64]| (4.0 * x[0] * x[0] - 1.0).powi(2) + x[1] * x[1];
+    let fenced = |x: &[f64]| {
+        if x[0].hypot(x[1]) < 1.0 {
+            wells(x)
+        } else {
+            1e20
+        }
+    };
+    assert_values(minima(&[(-2.0, 2.0); 2], 10_000, fenced), &[0.0; 2], 1e-9);
+    let terraces = |x: &[f64]| (x[0].round() - 3.0).powi(2) + (x[1] * x[1] - 1.0).powi(2);
+    assert_values(
+        minima(&[(0.0, 10.0), (-2.0, 2.0)], 20_000, terraces),
+        &[0.0; 2],
+        1e-9,
+    );
 }
 
 #[test]

@@ -29,19 +29,29 @@ pub fn report(plan: &Plan) {
     );
 }
 
-fn effort(optimizer: &dyn MultimodalOptimizer, landscape: &Landscape, seed: u64, budget: u64) -> Option<u64> {
+fn effort(
+    optimizer: &dyn MultimodalOptimizer,
+    landscape: &Landscape,
+    seed: u64,
+    budget: u64,
+) -> Option<u64> {
     let (reached, done) = (Arc::new(OnceLock::new()), Cancel::new());
-    let settings = Settings::budget(budget).seed(seed).cancel_on(&done).observer({
-        let (landscape, reached) = (landscape.clone(), Arc::clone(&reached));
-        move |progress| {
-            let list = progress.candidates();
-            let found = landscape.count(&list);
-            if 10 * found >= 9 * landscape.peaks.len() && 20 * found >= 19 * list.len() {
-                reached.get_or_init(|| progress.evaluations());
-                done.cancel();
+    let settings = Settings::budget(budget)
+        .seed(seed)
+        .cancel_on(&done)
+        .observer({
+            let (landscape, reached) = (landscape.clone(), Arc::clone(&reached));
+            move |progress| {
+                let list = progress.candidates();
+                let found = landscape.count(&list);
+                if 10 * found >= 9 * landscape.peaks.len() && 20 * found >= 19 * list.len() {
+                    reached.get_or_init(|| progress.evaluations());
+                    done.cancel();
+                }
             }
-        }
-    });
-    optimizer.optimize(&landscape.problem(), settings).expect("a valid run");
+        });
+    optimizer
+        .optimize(&landscape.problem(), settings)
+        .expect("a valid run");
     reached.get().copied()
 }

@@ -205,13 +205,25 @@ impl Wave {
     }
 
     fn tops(&self) -> Vec<f64> {
-        const STEPS: usize = 20_000;
+        const STEPS: usize = 500;
         let x = |step: usize| step as f64 / STEPS as f64;
         let values: Vec<f64> = (0..=STEPS).map(|step| self.value(x(step))).collect();
         let is_top = |&step: &usize| {
             values[step] >= values[step.saturating_sub(1)].max(values[STEPS.min(step + 1)])
         };
-        (0..=STEPS).filter(is_top).map(x).collect()
+        let polish = |step: usize| {
+            let (mut low, mut high) = (x(step.saturating_sub(1)), x(STEPS.min(step + 1)));
+            for _ in 0..60 {
+                let third = (high - low) / 3.0;
+                if self.value(low + third) < self.value(high - third) {
+                    low += third
+                } else {
+                    high -= third
+                }
+            }
+            low
+        };
+        (0..=STEPS).filter(is_top).map(polish).collect()
     }
 }
 

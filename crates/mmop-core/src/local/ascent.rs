@@ -1,12 +1,22 @@
 //! Quasi-Newton ascent (BFGS) on finite differences, within the walls of the cube.
 
 use super::line_search::line_search;
-use super::vector::{add_outer, difference, dot, length, scaled_identity, transform};
+use super::survey::Shape;
+use super::vector::{
+    add_outer, along, diagonal, difference, dot, length, scaled_identity, transform,
+};
 use super::{rounding, score_rows};
 use crate::{Candidate, Evaluator, Stop};
 
 /// Steps shorter than this are lost in the error of the differences.
 pub(super) const SHORTEST_STEP: f64 = 1e-8;
+/// This near the top, measuring the Hessian costs less than learning it.
+pub(super) const CLOSE: f64 = 1e-3;
+/// Beside the crest of a curved ridge the ground curves along it too, by up to this much of the
+/// curvature across it for each unit of distance.
+pub(super) const RIDGE_BEND: f64 = 30.0;
+/// After a Newton step this short, the next would be too short to take.
+const LAST_STEP: f64 = 1e-6;
 const LONGEST_DIFFERENCE: f64 = 1e-4;
 
 /// The fast way up a smooth hill. It stalls at the top, and also at a kink, cliff or plateau.
@@ -20,8 +30,12 @@ pub struct Ascent {
     curvatures: Option<Vec<f64>>,
     /// The inverse of minus the Hessian, once a step has shown some curvature.
     inverse: Option<Vec<f64>>,
+    assumed: Option<Vec<f64>>,
     reach: f64,
     steps_left: usize,
+    last_step: f64,
+    /// Whether `inverse` was measured near a well-shaped top, and not just learnt.
+    is_exact: bool,
 }
 
 impl Ascent {
@@ -34,8 +48,11 @@ impl Ascent {
             spans: vec![SHORTEST_STEP; dimension],
             curvatures: None,
             inverse: None,
+            assumed: None,
             reach,
             steps_left: step_limit(dimension),
+            last_step: f64::INFINITY,
+            is_exact: false,
         };
         ascent.measure_gradient(evaluator)?;
         Ok(ascent)
@@ -56,6 +73,33 @@ impl Ascent {
         Some(0.5 * dot(&self.newton_step()?, &self.gradient))
     }
 
+    /// Whether its steps are short, and shrinking fast, as they do near a smooth top.
+    pub fn is_closing_in(&self) -> bool {
+        let next = self
+            .newton_step()
+            .map_or(f64::INFINITY, |step| length(&step));
+        let widths = diagonal(self.inverse.as_deref().unwrap_or_default());
+        let elongation = widths.clone().fold(0.0, f64::max) / widths.fold(f64::INFINITY, f64::min);
+        next < CLOSE.min(0.5 * self.last_step)
+            && self.last_step < 30.0 * CLOSE
+            && next * elongation * RIDGE_BEND < 0.2
+    }
+
+    /// Borrows the shape of another hill for the first step, in place of a round one.
+    pub fn assume_shape(&mut self, inverse_hessian: &[f64]) {
+        if self.inverse.is_none()
+            && !inverse_hessian.is_empty()
+            && diagonal(inverse_hessian).all(|x| x > 0.0)
+        {
+            self.assumed = Some(inverse_hessian.to_vec());
+        }
+    }
+
+    /// The top of the quadratic model.
+    pub(super) fn target(&self) -> Option<Vec<f64>> {
+        Some(along(&self.point.position, &self.newton_step()?, 1.0))
+    }
+
     /// Takes one step up, or returns false if it has stalled.
     pub fn step(&mut self, evaluator: &mut Evaluator) -> Result<bool, Stop> {
         let next = match self.direction() {
@@ -70,27 +114,38 @@ impl Ascent {
         };
         self.steps_left -= 1;
         let step = difference(&next.position, &self.point.position);
-        self.reach = (3.0 * length(&step)).max(0.5 * self.reach);
+        self.last_step = length(&step);
+        self.reach = (3.0 * self.last_step).max(0.5 * self.reach);
         self.point = next;
+        let is_last = |inverse: &Vec<f64>| self.last_step < LAST_STEP && self.is_at_rest(inverse);
+        if self.is_exact && self.inverse.as_ref().is_some_and(is_last) {
+            self.steps_left = 0;
+            return Ok(true);
+        }
         let before = self.gradient.clone();
         self.measure_gradient(evaluator)?;
         self.learn(&step, difference(&before, &self.gradient));
         Ok(true)
     }
 
-    /// Goes on from `point`, with the curvature that a survey measured.
+    /// Goes on from `point`, or from where it is, with the shape that a survey measured.
     pub(super) fn resume(
         &mut self,
         evaluator: &mut Evaluator,
         point: Option<Candidate>,
-        curvatures: Vec<f64>,
-        inverse: Option<Vec<f64>>,
+        shape: &Shape,
     ) -> Result<(), Stop> {
-        self.gradient = (0..curvatures.len())
-            .map(|axis| self.unbiased_slope(axis, curvatures[axis]))
-            .collect();
-        self.curvatures = Some(curvatures);
-        self.inverse = inverse.or(self.inverse.take());
+        let unbiased = |(axis, curvature): (usize, &f64)| {
+            self.chord(axis) - 0.5 * self.spans[axis] * curvature
+        };
+        self.gradient = shape.curvatures.iter().enumerate().map(unbiased).collect();
+        self.curvatures = Some(shape.curvatures.clone());
+        if !shape.inverse.is_empty() {
+            self.inverse = Some(shape.inverse.clone());
+        } else if self.is_barred_from_rising() {
+            self.inverse = None;
+        }
+        self.is_exact = shape.is_pointed;
         self.reach = self.reach.max(super::CAUTIOUS_REACH);
         self.steps_left = step_limit(self.gradient.len());
         let too_fine = |axis: usize| self.span(axis) > 10.0 * self.spans[axis].abs();
@@ -101,18 +156,32 @@ impl Ascent {
         Ok(())
     }
 
-    /// The slope along `axis`, given the true second derivative there.
-    pub(super) fn unbiased_slope(&self, axis: usize, curvature: f64) -> f64 {
-        self.gradient[axis] - 0.5 * self.spans[axis] * (curvature - self.curvature(axis))
+    /// Whether a model with this inverse Hessian has nothing left to offer.
+    pub(super) fn is_at_rest(&self, inverse: &[f64]) -> bool {
+        let step = self.release(transform(inverse, &self.release(self.gradient.clone())));
+        let gain = dot(&step, &self.gradient);
+        (length(&step) < 2.0 * LAST_STEP || gain <= 10.0 * rounding(self.point.score))
+            && !self.is_barred_from_rising()
+    }
+
+    /// Whether the model leaves out an axis whose wall no longer holds the point.
+    fn is_barred_from_rising(&self) -> bool {
+        let slopes = self.release(self.gradient.clone());
+        let bars = |inverse: &Vec<f64>| {
+            diagonal(inverse)
+                .zip(&slopes)
+                .any(|(entry, &slope)| entry == 0.0 && slope != 0.0)
+        };
+        self.inverse.as_ref().is_some_and(bars)
+    }
+
+    /// The slope of the chord over the span along `axis`, as it was measured.
+    pub(super) fn chord(&self, axis: usize) -> f64 {
+        self.gradient[axis] + 0.5 * self.spans[axis] * self.curvature(axis)
     }
 
     pub(super) fn spans(&self) -> &[f64] {
         &self.spans
-    }
-
-    /// The error that rounding puts into the slope along `axis`.
-    pub(super) fn slope_error(&self, axis: usize) -> f64 {
-        rounding(self.point.score) / self.spans[axis].abs()
     }
 
     fn curvature(&self, axis: usize) -> f64 {
@@ -127,7 +196,7 @@ impl Ascent {
             (None, None) => return SHORTEST_STEP,
         };
         let balanced = (rounding(self.point.score) / bend).sqrt();
-        if balanced > SHORTEST_STEP {
+        if balanced > SHORTEST_STEP && (bend > 0.0 || self.is_free(axis)) {
             balanced.min(LONGEST_DIFFERENCE)
         } else {
             SHORTEST_STEP
@@ -148,6 +217,11 @@ impl Ascent {
                 (score - self.point.score) / span - 0.5 * span * self.curvature(axis);
         }
         Ok(())
+    }
+
+    fn is_free(&self, axis: usize) -> bool {
+        let x = self.point.position[axis];
+        x > 0.0 && x < 1.0
     }
 
     /// Zeroes the axes along which the slope presses the point against a wall.
@@ -180,7 +254,19 @@ impl Ascent {
                 let wanted = length(&step).min(self.reach);
                 (step, wanted)
             }
-            None => (self.release(self.gradient.clone()), self.reach),
+            None => {
+                let slope = self.release(self.gradient.clone());
+                let shaped = self
+                    .assumed
+                    .as_ref()
+                    .map(|shape| self.release(transform(shape, &slope)));
+                (
+                    shaped
+                        .filter(|step| length(step).is_normal())
+                        .unwrap_or(slope),
+                    self.reach,
+                )
+            }
         };
         let size = length(&direction);
         (size > 0.0).then(|| direction.iter().map(|d| d / size * wanted).collect())
@@ -193,7 +279,15 @@ impl Ascent {
         if !(bend > 1e-10 * size * length(step) && bend.is_normal()) {
             return;
         }
-        let first_guess = || scaled_identity(step.len(), bend / size / size);
+        let first_guess = || {
+            let scaled = self.assumed.take().and_then(|shape| {
+                let factor = bend / dot(&fall, &transform(&shape, &fall));
+                factor
+                    .is_normal()
+                    .then(|| shape.iter().map(|entry| entry * factor).collect())
+            });
+            scaled.unwrap_or_else(|| scaled_identity(step.len(), bend / size / size))
+        };
         let inverse = self.inverse.get_or_insert_with(first_guess);
         let mut image = transform(inverse, &fall);
         let mut ratio = dot(&fall, &image) / bend;

@@ -1,6 +1,6 @@
 //! The distinct optima found so far.
 
-use super::path::{follows_ridge, has_no_valley};
+use super::path::{follows_ridge, may_share_a_ridge, share_a_hill};
 use super::{Ascent, CAUTIOUS_REACH, Peak, PointIndex, RESOLUTION, climb};
 use crate::{Candidate, Evaluator, Generator, Stop};
 
@@ -24,7 +24,7 @@ pub struct Atlas {
     /// Unmerged peaks that may turn out to be a shelf of some later one, the newest last.
     shelves: Vec<usize>,
     generator: Generator,
-    slack: f64,
+
     best_score: f64,
 }
 
@@ -44,14 +44,9 @@ impl Atlas {
             index: PointIndex::new(evaluator.dimension()),
             shelves: Vec::new(),
             generator: evaluator.generator(),
-            slack: 0.0,
+
             best_score: f64::NEG_INFINITY,
         }
-    }
-
-    /// From now on, a valley no deeper than `slack` does not part two peaks.
-    pub fn ignore_valleys_up_to(&mut self, slack: f64) {
-        self.slack = slack;
     }
 
     /// The score of the highest peak.
@@ -79,7 +74,7 @@ impl Atlas {
     /// One of the peaks as a converged candidate.
     pub fn candidate(&self, peak: &Peak) -> Candidate {
         Candidate {
-            level_within: (!peak.isolated).then_some(peak.tolerance.max(self.slack)),
+            level_within: (!peak.isolated).then_some(peak.tolerance),
             ..peak.point.clone().into_converged()
         }
     }
@@ -132,36 +127,46 @@ impl Atlas {
         let mut others: Vec<usize> = (self.nearest(&peak.point.position, NEIGHBOURS).iter())
             .map(|&(_, number)| number)
             .collect();
-        let shelves = self.shelves.iter().rev().take(NEIGHBOURS);
-        others.extend(
-            shelves
-                .filter(|shelf| !others.contains(shelf))
-                .collect::<Vec<_>>(),
-        );
+        let roots: Vec<usize> = others.iter().map(|&other| self.root(other)).collect();
+        for other in roots
+            .into_iter()
+            .chain(self.shelves.iter().rev().take(NEIGHBOURS).copied())
+        {
+            if !others.contains(&other) {
+                others.push(other);
+            }
+        }
 
         let mut joined = Vec::new();
         let mut walked = Vec::new();
+        let mut height = peak.point.score;
         for other in others {
             let root = self.root(other);
-            if joined.contains(&root) {
+            let (top, old) = (self.peak(root), &self.entries[other].peak);
+            // A shelf may lead up to two hills, and that does not make them one.
+            let level = height.min(top.point.score);
+            let reaches = |end: &Peak| end.point.score >= level - end.tolerance.max(top.tolerance);
+            if joined.contains(&root) || !reaches(&peak) || !reaches(old) {
                 continue;
             }
-            let may_walk = walked.len() < 2 && !walked.contains(&root);
-            let mut same = self.share_a_hill(evaluator, &peak, other)?;
-            if !same && may_walk && self.may_share_a_ridge(&peak, other) {
+            let top_score = top.point.score;
+            let mut same = share_a_hill(evaluator, &peak, old)?;
+            if !same && walked.len() < 2 && !walked.contains(&root) && may_share_a_ridge(&peak, old)
+            {
                 walked.push(root);
-                let other = &self.entries[other].peak;
-                let floor =
-                    peak.point.score.min(other.point.score) - peak.tolerance.max(other.tolerance);
+                let floor = level - peak.tolerance.max(old.tolerance);
                 same = follows_ridge(
                     evaluator,
                     &mut self.generator,
                     &peak,
-                    &other.point.position,
+                    &old.point.position,
                     floor,
                 )?;
             }
-            joined.extend(same.then_some(root));
+            if same {
+                joined.push(root);
+                height = height.max(top_score);
+            }
         }
         let number = self.insert(peak);
         let root = joined
@@ -197,7 +202,7 @@ impl Atlas {
         for (distance, number) in self.nearest(&best.position, NEIGHBOURS) {
             let root = self.root(number);
             let peak = &mut self.entries[root].peak;
-            let tied = best.score - peak.point.score <= peak.tolerance.max(self.slack);
+            let tied = best.score - peak.point.score <= peak.tolerance;
             let is_near = distance < CAUTIOUS_REACH || !peak.isolated;
             if distance < RESOLUTION || (tied && is_near) {
                 peak.point = best.clone();
@@ -205,39 +210,6 @@ impl Atlas {
                 return;
             }
         }
-    }
-
-    fn share_a_hill(
-        &self,
-        evaluator: &mut Evaluator,
-        new: &Peak,
-        other: usize,
-    ) -> Result<bool, Stop> {
-        let old = self.peak(other);
-        let (low, high) = if new.point.score <= old.point.score {
-            (new, old)
-        } else {
-            (old, new)
-        };
-        let (from, to) = (&low.point.position, &high.point.position);
-        if super::vector::distance(from, to) < RESOLUTION {
-            Ok(true)
-        } else if low.isolated && self.slack <= low.tolerance {
-            Ok(false)
-        } else {
-            has_no_valley(
-                evaluator,
-                from,
-                to,
-                low.point.score - low.tolerance.max(self.slack),
-            )
-        }
-    }
-
-    fn may_share_a_ridge(&self, new: &Peak, other: usize) -> bool {
-        let old = self.peak(other);
-        let gap = (new.point.score - old.point.score).abs();
-        !new.isolated && !old.isolated && gap <= new.tolerance.max(old.tolerance)
     }
 
     fn root(&self, mut number: usize) -> usize {

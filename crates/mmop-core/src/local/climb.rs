@@ -2,36 +2,15 @@
 
 use super::grain::{clear_distance, grain};
 use super::line_search::snap;
+use super::peak::Forecast;
 use super::survey::Survey;
 use super::vector::distance;
-use super::{Ascent, CAUTIOUS_REACH, Evolution, RESOLUTION, probe, rounding};
+use super::{Ascent, CAUTIOUS_REACH, Evolution, Peak, RESOLUTION, probe};
 use crate::{Candidate, Evaluator, Generator, Stop};
 
 /// Ascents that may stall short of the top before the ground counts as rough.
 const MOST_ASCENTS: usize = 12;
 const MOST_EVOLUTIONS: usize = 20;
-
-/// The top of a hill.
-#[derive(Clone, Debug)]
-pub struct Peak {
-    /// The best point found on it.
-    pub point: Candidate,
-    /// Scores this close to the point's cannot be told from it.
-    pub tolerance: f64,
-    /// Whether it is known to be a single point, and not part of a ridge or plateau.
-    pub isolated: bool,
-}
-
-impl Peak {
-    /// A top of unknown shape.
-    pub fn at(point: Candidate) -> Self {
-        Self {
-            tolerance: rounding(point.score),
-            point,
-            isolated: false,
-        }
-    }
-}
 
 /// Finishes an ascent at a point with nothing better nearby.
 ///
@@ -42,13 +21,13 @@ pub fn climb(
     mut ascent: Ascent,
     give_up: &mut dyn FnMut(&Candidate) -> bool,
 ) -> Result<Option<Peak>, Stop> {
-    let mut surveyed: Option<Peak> = None;
-    for _ in 0..MOST_ASCENTS {
+    let mut forecast: Option<Forecast> = None;
+    for round in 0..MOST_ASCENTS {
         loop {
             if give_up(ascent.point()) {
                 return Ok(None);
             }
-            if !ascent.step(evaluator)? {
+            if (round == 0 && ascent.is_closing_in()) || !ascent.step(evaluator)? {
                 break;
             }
         }
@@ -56,9 +35,11 @@ pub fn climb(
         if point.score == f64::INFINITY {
             return Ok(Some(Peak::at(point)));
         }
-        let is_here = |peak: &Peak| distance(&peak.point.position, &point.position) < RESOLUTION;
-        if let Some(peak) = surveyed.take().filter(is_here) {
-            return Ok(Some(Peak { point, ..peak }));
+        if let Some(peak) = forecast
+            .take()
+            .and_then(|forecast| forecast.borne_out_by(&ascent))
+        {
+            return Ok(Some(peak));
         }
 
         let mut survey = Survey::new(evaluator, &point, 0.0)?;
@@ -67,17 +48,19 @@ pub fn climb(
             ascent = Ascent::new(evaluator, ray.end.clone(), CAUTIOUS_REACH)?;
             continue;
         }
-        if !survey.is_smooth(evaluator, &ascent)? {
+        let Some(shape) = survey.shape(evaluator, &ascent)? else {
             break;
+        };
+        // On a pointed top Newton's step is better than any ray's.
+        let higher = survey
+            .way_up()
+            .filter(|_| !shape.is_pointed)
+            .map(|ray| ray.end.clone());
+        let has_moved = higher.is_some();
+        ascent.resume(evaluator, higher, &shape)?;
+        if !has_moved {
+            forecast = Forecast::new(&ascent, shape, survey.greatest_fall());
         }
-        let inverse = survey.look_across(evaluator)?;
-        let higher = survey.way_up().map(|ray| ray.end.clone());
-        surveyed = higher.is_none().then(|| Peak {
-            tolerance: tolerance(&point, 1e-2 * survey.falls().fold(0.0, f64::max)),
-            isolated: survey.is_pointed(&ascent),
-            point,
-        });
-        ascent.resume(evaluator, higher, survey.curvatures(), inverse)?;
     }
     scramble(evaluator, generator, ascent.point().clone(), give_up)
 }
@@ -103,14 +86,13 @@ fn scramble(
         if point.score == f64::INFINITY {
             break;
         }
-        let noise = 12.0 * grain(evaluator, &point)?;
+        let noise = 16.0 * grain(evaluator, &point)?;
         let survey = Survey::new(evaluator, &point, noise)?;
         // A cliff beside the top says nothing of the scale of its scores, so take the least fall.
-        let least_fall = survey
-            .falls()
-            .reduce(f64::min)
-            .filter(|fall| fall.is_finite());
-        let tolerance = tolerance(&point, 1e-7 * least_fall.unwrap_or(0.0)).max(noise);
+        let tolerance = Peak::at(point.clone())
+            .tolerance
+            .max(1e-7 * survey.least_fall())
+            .max(noise);
         if let Some(ray) = survey.way_up() {
             (point, spread) = (ray.end.clone(), ray.length.max(spread));
         } else if evolution.scores()[0] < point.score - tolerance && spread > 1e-3 * RESOLUTION {
@@ -125,11 +107,6 @@ fn scramble(
         spread = spread.max(1e-12);
     }
     Ok(Some(Peak::at(point)))
-}
-
-/// `error` is a part of the fall over the resolution, well above what a finished climb leaves.
-fn tolerance(top: &Candidate, error: f64) -> f64 {
-    error.max(4.0 * rounding(top.score))
 }
 
 fn snap_to_walls(evaluator: &mut Evaluator, point: Candidate) -> Result<Candidate, Stop> {

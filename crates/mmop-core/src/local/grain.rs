@@ -1,11 +1,11 @@
 //! How noisy or coarse the scores are near a point.
 
-use super::survey::{Range, axis_directions, cast};
+use super::rays::{Range, axis_directions, cast};
 use super::{CAUTIOUS_REACH, score_rows};
 use crate::{Candidate, Evaluator, Stop};
 
 const SPACINGS: [f64; 6] = [1e-14, 1e-9, 1e-7, 2e-6, 2e-5, 1e-4];
-const POINTS: usize = 8;
+const POINTS: usize = 12;
 
 /// The smallest change that the score can make near `centre`: next to nothing for a continuous
 /// function, the noise of a noisy one, and the last digit of a rounded one. It is 0 on a plateau.

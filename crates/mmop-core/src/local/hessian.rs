@@ -50,15 +50,13 @@ impl Hessian {
         })
     }
 
-    /// The inverse, made positive definite, unless an axis was left out.
-    pub fn inverse(&self) -> Option<Vec<f64>> {
-        (self.directions.len() == self.size).then(|| {
-            let mut inverse = vec![0.0; self.size * self.size];
-            for (direction, pivot) in &self.directions {
-                add_outer(&mut inverse, 1.0 / firm(*pivot), direction, direction);
-            }
-            inverse
-        })
+    /// The inverse, made positive definite, with zeros for the axes that were left out.
+    pub fn inverse(&self) -> Vec<f64> {
+        let mut inverse = vec![0.0; self.size * self.size];
+        for (direction, pivot) in &self.directions {
+            add_outer(&mut inverse, 1.0 / firm(*pivot), direction, direction);
+        }
+        inverse
     }
 }
 
@@ -73,7 +71,7 @@ mod tests {
     #[test]
     fn inverts_a_definite_matrix() {
         let hessian = Hessian::new(&[2.0, 1.0, 1.0, 3.0], 2);
-        let inverse = hessian.inverse().unwrap();
+        let inverse = hessian.inverse();
         for (found, expected) in inverse.iter().zip([0.6, -0.2, -0.2, 0.4]) {
             assert!((found - expected).abs() < 1e-14, "{inverse:?}");
         }

@@ -12,15 +12,18 @@ mod hessian;
 mod index;
 mod line_search;
 mod path;
+mod peak;
+mod rays;
 mod survey;
 pub mod vector;
 
 pub use ascent::Ascent;
 pub use atlas::{Atlas, Visit};
-pub use climb::{Peak, climb};
+pub use climb::climb;
 pub use evolution::Evolution;
 pub use index::PointIndex;
 pub use path::rises_all_the_way;
+pub use peak::Peak;
 
 use crate::{Candidate, Evaluator, Stop, finite_score};
 

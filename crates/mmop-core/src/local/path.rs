@@ -28,8 +28,29 @@ pub fn rises_all_the_way(
     Ok(true)
 }
 
+/// Whether two tops are one, or the lower is a shelf on the way to the higher.
+pub(super) fn share_a_hill(evaluator: &mut Evaluator, a: &Peak, b: &Peak) -> Result<bool, Stop> {
+    let (low, high) = if a.point.score <= b.point.score {
+        (a, b)
+    } else {
+        (b, a)
+    };
+    let (from, to) = (&low.point.position, &high.point.position);
+    if distance(from, to) < RESOLUTION {
+        return Ok(true);
+    }
+    // Each tolerance is a rough estimate, so the other's counts too if it is of the same order.
+    let tolerance = high.tolerance.min(10.0 * low.tolerance).max(low.tolerance);
+    Ok(!low.isolated && has_no_valley(evaluator, from, to, low.point.score - tolerance)?)
+}
+
+pub(super) fn may_share_a_ridge(a: &Peak, b: &Peak) -> bool {
+    let gap = (a.point.score - b.point.score).abs();
+    !a.isolated && !b.isolated && gap <= a.tolerance.max(b.tolerance)
+}
+
 /// Whether the straight line from `low` to `high` stays above `floor`.
-pub(super) fn has_no_valley(
+fn has_no_valley(
     evaluator: &mut Evaluator,
     low: &[f64],
     high: &[f64],

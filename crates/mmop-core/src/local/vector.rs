@@ -50,6 +50,11 @@ pub fn transform(matrix: &[f64], vector: &[f64]) -> Vec<f64> {
     rows.map(|row| dot(row, vector)).collect()
 }
 
+/// The diagonal of a square matrix.
+pub fn diagonal(matrix: &[f64]) -> impl Iterator<Item = f64> + Clone {
+    matrix.iter().step_by(matrix.len().isqrt() + 1).copied()
+}
+
 /// `factor` times the identity matrix.
 pub fn scaled_identity(size: usize, factor: f64) -> Vec<f64> {
     let mut matrix = vec![0.0; size * size];
