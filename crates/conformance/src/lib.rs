@@ -15,6 +15,13 @@ pub fn optimizers() -> Vec<(&'static str, Box<dyn MultimodalOptimizer>)> {
     ]
 }
 
+/// A cheap function with nine minima between -1.5 and 1.5, in two or more variables.
+pub fn nine_wells(x: &[f64]) -> f64 {
+    let (wavy, plain) = x.split_at(2);
+    let wells: f64 = wavy.iter().map(|x| (x * (x * x - 1.0)).powi(2)).sum();
+    wells + plain.iter().map(|x| (x - 0.3).powi(2)).sum::<f64>()
+}
+
 /// What a run cost.
 pub struct Cost {
     /// The most heap memory that it held at once.
@@ -23,17 +30,13 @@ pub struct Cost {
     pub time_per_evaluation: Duration,
 }
 
-/// Runs `optimizer` on a cheap function with nine minima, whatever the number of variables.
+/// Runs `optimizer` on [`nine_wells`].
 pub fn cost(
     optimizer: &dyn MultimodalOptimizer,
     variables: usize,
     settings: Settings,
 ) -> Result<Cost, Error> {
-    let problem = Problem::minimize(vec![(-1.5, 1.5); variables], |x| {
-        let (wavy, plain) = x.split_at(2);
-        let wells: f64 = wavy.iter().map(|x| (x * (x * x - 1.0)).powi(2)).sum();
-        wells + plain.iter().map(|x| (x - 0.3).powi(2)).sum::<f64>()
-    })?;
+    let problem = Problem::minimize(vec![(-1.5, 1.5); variables], nine_wells)?;
     let (start, mut result) = (Instant::now(), Ok(0));
     let memory = allocation_counter::measure(|| {
         result = optimizer
