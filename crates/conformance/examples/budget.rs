@@ -1,6 +1,6 @@
-//! What budget it takes to find the minima of randomly placed, tilted bowls.
+//! What budget it takes to find 90% of the minima of randomly placed, tilted bowls.
 
-use conformance::optimizers;
+use conformance::table;
 use mmop_core::rand::{RngExt, SeedableRng};
 use mmop_core::{Error, Generator, MultimodalOptimizer, Problem, Settings};
 
@@ -78,19 +78,24 @@ fn share_found(
     Ok(found as f64 / (PROBLEMS as f64 * count as f64))
 }
 
-fn main() -> Result<(), Error> {
-    println!("optimizer, variables, minima: the least budget that finds 90% of them");
-    for (name, optimizer) in optimizers() {
-        for size in [(2, 5), (2, 20), (5, 5), (5, 20), (10, 5), (20, 5)] {
-            let mut enough = "more".to_owned();
-            for budget in BUDGETS {
-                if share_found(&optimizer, size, budget)? >= 0.9 {
-                    enough = budget.to_string();
-                    break;
-                }
-            }
-            println!("{name}, {}, {}: {enough}", size.0, size.1);
+fn least_budget(
+    optimizer: &dyn MultimodalOptimizer,
+    size: (usize, usize),
+) -> Result<String, Error> {
+    for budget in BUDGETS {
+        if share_found(optimizer, size, budget)? >= 0.9 {
+            return Ok(budget.to_string());
         }
     }
+    Ok("more".into())
+}
+
+fn main() -> Result<(), Error> {
+    let sizes = [(2, 5), (2, 20), (5, 5), (5, 20), (10, 5), (20, 5)];
+    let label = |(variables, minima)| format!("{variables}, {minima}");
+    println!(
+        "{}",
+        table("variables, minima", &sizes, label, least_budget)?
+    );
     Ok(())
 }

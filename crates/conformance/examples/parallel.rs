@@ -1,24 +1,28 @@
 //! How much eight threads can speed up a slow objective, given the batches that are asked for.
 
-use conformance::{nine_wells, optimizers};
-use mmop_core::{AskTell, Domain, Error, Settings};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use conformance::{nine_wells, table};
+use mmop_core::{Domain, Error, MultimodalOptimizer, Problem, Settings};
 
 const THREADS: usize = 8;
 
+/// Evaluations for each round of all the threads.
+fn speed_up(optimizer: &dyn MultimodalOptimizer, variables: usize) -> Result<String, Error> {
+    let rounds = AtomicUsize::new(0);
+    let problem = Problem::batch(Domain::minimize(vec![(-1.5, 1.5); variables])?, |points| {
+        rounds.fetch_add(points.len().div_ceil(THREADS), Relaxed);
+        Ok::<_, Error>(points.iter().map(|x| nine_wells(x)).collect())
+    });
+    let outcome = optimizer.optimize(&problem, Settings::budget(10_000))?;
+    let ratio = outcome.evaluations() as f64 / rounds.load(Relaxed) as f64;
+    Ok(format!("{ratio:.1}"))
+}
+
 fn main() -> Result<(), Error> {
-    println!("optimizer, variables: evaluations per round of {THREADS} threads");
-    for variables in [2, 10] {
-        for (name, optimizer) in optimizers() {
-            let domain = Domain::minimize(vec![(-1.5, 1.5); variables])?;
-            let mut run = AskTell::new(optimizer, domain, Settings::budget(10_000))?;
-            let mut rounds = 0;
-            while let Some(points) = run.ask() {
-                rounds += points.len().div_ceil(THREADS);
-                run.tell(&Vec::from_iter(points.iter().map(|x| nine_wells(x))))?;
-            }
-            let speed_up = run.finish()?.evaluations() as f64 / rounds as f64;
-            println!("{name}, {variables}: {speed_up:.1}");
-        }
-    }
+    println!(
+        "{}",
+        table("variables", &[2, 10], |it| it.to_string(), speed_up)?
+    );
     Ok(())
 }

@@ -4,15 +4,34 @@ use std::time::{Duration, Instant};
 
 use mmop_core::{Error, MultimodalOptimizer, Problem, Settings};
 
-/// Each optimizer that seeks all optima, with its defaults.
-pub fn optimizers() -> Vec<(&'static str, Box<dyn MultimodalOptimizer>)> {
-    vec![
-        ("hill-valley", Box::new(hill_valley::HillValley::default())),
-        ("multistart", Box::new(multistart::Multistart::default())),
-        ("dfss", Box::new(dfss::Dfss::default())),
-        ("niche-pso", Box::new(niche_pso::NichePso::default())),
-        ("gso", Box::new(gso::Gso::default())),
-    ]
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/guide.md")]
+struct Guide;
+
+/// A Markdown table with a row for each case, and a column for each optimizer of all optima.
+pub fn table<Case: Copy>(
+    heading: &str,
+    cases: &[Case],
+    label: impl Fn(Case) -> String,
+    measure: impl Fn(&dyn MultimodalOptimizer, Case) -> Result<String, Error>,
+) -> Result<String, Error> {
+    let optimizers: [(_, &dyn MultimodalOptimizer); 5] = [
+        ("hill-valley", &hill_valley::HillValley::default()),
+        ("multistart", &multistart::Multistart::default()),
+        ("dfss", &dfss::Dfss::default()),
+        ("niche-pso", &niche_pso::NichePso::default()),
+        ("gso", &gso::Gso::default()),
+    ];
+    let names = optimizers.map(|(name, _)| name).join(" | ");
+    let rule = " --- |".repeat(optimizers.len());
+    let mut table = format!("| {heading} | {names} |\n| --- |{rule}");
+    for &case in cases {
+        table += &format!("\n| {} |", label(case));
+        for (_, optimizer) in optimizers {
+            table += &format!(" {} |", measure(optimizer, case)?);
+        }
+    }
+    Ok(table)
 }
 
 /// A cheap function with nine minima between -1.5 and 1.5, in two or more variables.
