@@ -1,6 +1,6 @@
 //! What can go wrong, and the limits past which input is refused.
 
-use std::fmt::Debug;
+use std::fmt::{self, Debug};
 use std::io;
 use std::path::PathBuf;
 
@@ -16,7 +16,7 @@ pub const MAX_COORDINATES: usize = 100_000_000;
 pub(crate) type BoxedError = Box<dyn std::error::Error + Send + Sync>;
 
 /// Why a problem was refused, or a run failed.
-#[derive(Debug, thiserror::Error)]
+#[derive(thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// A bound, setting or parameter is not allowed.
@@ -69,6 +69,13 @@ impl Error {
             Self::Objective { outcome, .. } => Some(outcome),
             Self::ValueCount { outcome, .. } | Self::Journal { outcome, .. } => outcome.as_deref(),
         }
+    }
+}
+
+/// This is what `main` and `unwrap` print, and a whole outcome would bury the cause.
+impl Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
     }
 }
 

@@ -55,6 +55,7 @@ impl<'a> Problem<'a> {
     }
 
     /// A problem whose objective takes many points at once, and returns their values in order.
+    /// Each point counts as one evaluation. An error, or another number of values, ends the run.
     pub fn batch<E: Into<BoxedError>>(
         domain: Domain,
         objective: impl Fn(&[Vec<f64>]) -> Result<Vec<f64>, E> + Sync + 'a,

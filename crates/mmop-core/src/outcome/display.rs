@@ -72,7 +72,10 @@ impl Outcome {
             (unfinished > 0)
                 .then(|| format!("{candidates} left unfinished: optima may be missing.")),
             self.unseen.map(|chance| {
-                let percent = significant(100.0 * chance, 2 + usize::from(chance > 0.99));
+                let percent = match 100.0 * chance {
+                    ..0.1 => "under 0.1".into(),
+                    percent => format!("{percent:.1}"),
+                };
                 format!("Estimated chance that one more search finds a new optimum: {percent}%.")
             }),
         ]

@@ -83,6 +83,15 @@ Estimated chance that one more search finds a new optimum: 3.1%.";
 }
 
 #[test]
+fn an_estimate_never_claims_certainty() {
+    let thorough = Outcome {
+        unseen: Some(0.0),
+        ..sample()
+    };
+    assert!(thorough.to_string().ends_with("optimum: under 0.1%."));
+}
+
+#[test]
 fn an_empty_outcome_gives_only_the_reason() {
     let empty = Outcome {
         stop_reason: StopReason::NoValidValue,

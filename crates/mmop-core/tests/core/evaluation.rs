@@ -57,6 +57,7 @@ fn any_number_of_threads_reports_the_same_failure() {
     let failure = |threads| Walkers.optimize(&problem, raw(100).threads(threads));
     let serial = failure(1).unwrap_err();
     assert!(serial.source().unwrap().to_string().contains("no solution"));
+    assert_eq!(format!("{serial:?}"), serial.to_string());
     for threads in [2, 8] {
         let parallel = failure(threads).unwrap_err();
         assert_eq!(parallel.to_string(), serial.to_string());
