@@ -89,10 +89,16 @@ impl<'a> Caller<'a> {
             (Objective::Point(objective), Some(pool)) if values.len() > 1 => {
                 pool.install(|| self.call_in_parallel(objective, points, values, &witness))
             }
-            (Objective::Point(objective), _) => points
-                .chunks_exact(self.variables)
-                .zip(values)
-                .try_for_each(|(point, value)| self.call_one(objective, point, value, &witness)),
+            (Objective::Point(objective), _) => {
+                let can_be_stopped = self.cancel.is_some() || self.deadline.is_some();
+                for (point, value) in points.chunks_exact(self.variables).zip(values) {
+                    if can_be_stopped {
+                        self.check_permission()?;
+                    }
+                    self.call_one(objective, point, value, &witness)?;
+                }
+                Ok(())
+            }
         }
     }
 
@@ -118,7 +124,6 @@ impl<'a> Caller<'a> {
         value: &mut Option<f64>,
         witness: &impl Witness,
     ) -> Result<(), Interruption> {
-        self.check_permission()?;
         let answer = objective(point).map_err(|source| {
             self.calls_without_value.fetch_add(1, Relaxed);
             Interruption::Failed {
@@ -144,7 +149,8 @@ impl<'a> Caller<'a> {
             if row > earliest.load(Relaxed) {
                 return None;
             }
-            let interruption = self.call_one(objective, point, value, witness).err()?;
+            let call = |()| self.call_one(objective, point, value, witness);
+            let interruption = self.check_permission().and_then(call).err()?;
             earliest.fetch_min(row, Relaxed);
             Some((row, interruption))
         });

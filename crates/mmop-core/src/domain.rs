@@ -60,13 +60,24 @@ impl Domain {
         self.variables.iter().filter(|variable| variable.is_free())
     }
 
-    /// Writes the point of the box that `unit`, a point of the unit cube, stands for.
-    #[inline]
-    pub(crate) fn place(&self, unit: &[f64], point: &mut [f64]) {
-        let mut unit = unit.iter();
-        for (x, variable) in point.iter_mut().zip(&self.variables) {
-            let fraction = variable.is_free().then(|| unit.next()).flatten();
-            *x = fraction.map_or(variable.lower, |&fraction| variable.at(fraction));
+    /// Writes the points of the box that `units`, points of the unit cube, stand for. Both are laid
+    /// end to end. Going a variable at a time decides its kind once for the whole batch.
+    pub(crate) fn place(&self, units: &[f64], points: &mut [f64], dimension: usize) {
+        let mut axis = 0;
+        for (column, variable) in self.variables.iter().enumerate() {
+            let points = points.chunks_exact_mut(self.variables.len());
+            if !variable.is_free() {
+                points.for_each(|point| point[column] = variable.lower);
+                continue;
+            }
+            let rows = points.zip(units.chunks_exact(dimension));
+            if variable.log_scaled {
+                let unscale = |scaled| libm::exp(scaled).max(variable.lower);
+                rows.for_each(|(point, unit)| point[column] = variable.at(unit[axis], unscale));
+            } else {
+                rows.for_each(|(point, unit)| point[column] = variable.at(unit[axis], |x| x));
+            }
+            axis += 1;
         }
     }
 
@@ -175,16 +186,11 @@ impl Variable {
 
     /// Lands on the bounds exactly, and within them whatever the fraction, NaN included.
     #[inline]
-    fn at(&self, fraction: f64) -> f64 {
+    fn at(&self, fraction: f64, unscale: impl Fn(f64) -> f64) -> f64 {
         if fraction >= 1.0 {
             self.upper
         } else if fraction > 0.0 {
-            let scaled = self.origin + fraction * self.width;
-            let x = if self.log_scaled {
-                libm::exp(scaled).max(self.lower)
-            } else {
-                scaled
-            };
+            let x = unscale(self.origin + fraction * self.width);
             if x < self.upper { x } else { self.upper }
         } else {
             self.lower

@@ -207,12 +207,9 @@ impl<'a> Evaluator<'a> {
     }
 
     fn call(&mut self, rows: &[f64], count: usize) {
-        let (dimension, variables) = (self.dimension(), self.domain.variables.len());
         let mut points = std::mem::take(&mut self.points);
-        points.resize(count * variables, 0.0);
-        for (row, point) in points.chunks_exact_mut(variables).enumerate() {
-            self.place(&rows[row * dimension..][..dimension], point);
-        }
+        points.resize(count * self.domain.variables.len(), 0.0);
+        self.place(rows, &mut points);
         self.values.clear();
         self.values.resize(count, None);
         self.interruption = self.caller.fill(&points, &mut self.values).err();
@@ -220,27 +217,32 @@ impl<'a> Evaluator<'a> {
     }
 
     fn record(&mut self, rows: &[f64], scores: &mut [f64]) {
-        let dimension = self.dimension();
+        let (mut unanswered, mut invalid) = (0, 0);
+        let (mut best_score, mut best_row) = (self.best.score, None);
         for (row, (value, score)) in self.values.iter().zip(scores).enumerate() {
-            let Some(value) = *value else { continue };
+            let Some(value) = *value else {
+                unanswered += 1;
+                continue;
+            };
             *score = self.domain.score(value);
-            self.answered += 1;
-            self.invalid += u64::from(*score == f64::NEG_INFINITY);
-            if *score > self.best.score {
-                self.best.score = *score;
-                let unit = &rows[row * dimension..][..dimension];
-                self.best.position.clear();
-                self.best.position.extend(unit.iter().map(within_cube));
+            invalid += u64::from(*score == f64::NEG_INFINITY);
+            if *score > best_score {
+                (best_score, best_row) = (*score, Some(row));
             }
+        }
+        self.answered += self.values.len() as u64 - unanswered;
+        self.invalid += invalid;
+        if let Some(row) = best_row {
+            let unit = &rows[row * self.dimension()..][..self.dimension()];
+            self.best.score = best_score;
+            self.best.position.clear();
+            self.best.position.extend(unit.iter().map(within_cube));
         }
     }
 
-    #[inline]
-    fn place(&self, unit: &[f64], point: &mut [f64]) {
-        match self.exact_starts.get(unit) {
-            Some(start) => point.copy_from_slice(start),
-            None => self.domain.place(unit, point),
-        }
+    fn place(&self, units: &[f64], points: &mut [f64]) {
+        self.domain.place(units, points, self.dimension());
+        self.exact_starts.restore(units, points);
     }
 
     /// The user's starting points, best first.

@@ -13,13 +13,18 @@ impl ExactStarts {
         Self(pairs)
     }
 
+    /// Overwrites each of `points` whose row of `units` is a starting point.
     #[inline]
-    pub fn get(&self, unit: &[f64]) -> Option<&[f64]> {
-        if self.0.is_empty() {
-            return None;
+    pub fn restore(&self, units: &[f64], points: &mut [f64]) {
+        let Some((unit, point)) = self.0.first().filter(|(unit, _)| !unit.is_empty()) else {
+            return;
+        };
+        let rows = units.chunks_exact(unit.len());
+        for (unit, point) in rows.zip(points.chunks_exact_mut(point.len())) {
+            if let Ok(index) = self.0.binary_search_by(|(key, _)| compare(key, unit)) {
+                point.copy_from_slice(&self.0[index].1);
+            }
         }
-        let index = self.0.binary_search_by(|(key, _)| compare(key, unit));
-        Some(&self.0[index.ok()?].1)
     }
 }
 
