@@ -2,6 +2,9 @@
 
 use std::array;
 
+use mmop_core::internal::swarm::fearless_simd::dispatch;
+use mmop_core::internal::swarm::simd_level;
+
 use super::base::Base::{self, *};
 use super::placement::{Matrix, Source};
 use crate::maths::{decay, square, squared_distance};
@@ -79,8 +82,11 @@ pub fn build<const D: usize>(recipe: &Recipe, source: Source) -> Result<Benchmar
     let components: Vec<_> = (0..count)
         .map(|i| Component::new(recipe.components[i], centres[i], matrices[i]))
         .collect();
+    // The compiler vectorises the plain loops for each level, and that changes no bit.
+    let level = simd_level();
     Ok(Benchmark::new([(-5.0, 5.0); D], centres, move |x| {
-        x.try_into().map_or(f64::NAN, |x| blend(&components, x))
+        x.try_into()
+            .map_or(f64::NAN, |x| dispatch!(level, _ => blend(&components, x)))
     }))
 }
 
