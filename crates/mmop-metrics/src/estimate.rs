@@ -36,10 +36,9 @@ impl Estimate {
     /// The share of successes, with Wilson's interval. A trial is 1 for a success and 0 for a
     /// failure; values in between make the interval conservative.
     pub fn proportion(trials: &[f64]) -> Self {
-        let (count, share) = (trials.len() as f64, mean(trials));
-        let centre = (count * share + Z * Z / 2.0) / (count + Z * Z);
-        let margin = Z * (count * share * (1.0 - share) + Z * Z / 4.0).sqrt() / (count + Z * Z);
-        Self::bounded(share, centre - margin, centre + margin, 0.0..=1.0)
+        Self::score(mean(trials), |share| {
+            share * (1.0 - share) / trials.len() as f64
+        })
     }
 
     /// Any `statistic` of independent samples, with a percentile bootstrap interval. The
@@ -67,9 +66,21 @@ impl Estimate {
         Self::bounded(value, values[tail - 1], values[RESAMPLES - tail], range)
     }
 
-    pub(crate) fn normal(value: f64, variance: f64, range: RangeInclusive<f64>) -> Self {
-        let margin = Z * variance.sqrt();
-        Self::bounded(value, value - margin, value + margin, range)
+    /// The true shares, each with its own `variance`, under which `share` would be no surprise.
+    pub(crate) fn score(share: f64, variance: impl Fn(f64) -> f64) -> Self {
+        let end = |mut outside: f64| {
+            let mut inside = share;
+            for _ in 0..60 {
+                let middle = 0.5 * (inside + outside);
+                if (middle - share).abs() <= Z * variance(middle).sqrt() {
+                    inside = middle;
+                } else {
+                    outside = middle;
+                }
+            }
+            inside
+        };
+        Self::bounded(share, end(0.0), end(1.0), 0.0..=1.0)
     }
 
     /// An end that is NaN becomes that of the range.
@@ -97,7 +108,7 @@ impl Estimate {
     }
 }
 
-pub(crate) fn mean(samples: &[f64]) -> f64 {
+fn mean(samples: &[f64]) -> f64 {
     samples.iter().sum::<f64>() / samples.len() as f64
 }
 

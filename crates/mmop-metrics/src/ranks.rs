@@ -5,7 +5,7 @@ use std::f64::consts::SQRT_2;
 use statrs::function::erf::erfc;
 
 use crate::Estimate;
-use crate::estimate::{mean, variance};
+use crate::estimate::variance;
 
 /// Up to this many values in all, the p-value is exact.
 const MOST_EXACT: usize = 40;
@@ -37,15 +37,12 @@ impl RankTest {
             approximate_p(&ranks, a.len())
         };
 
-        let shares = |ours: &[f64], theirs: &[f64]| -> Vec<f64> {
-            let most = 2.0 * theirs.len() as f64;
-            doubled_wins(ours, theirs)
-                .map(|wins| wins as f64 / most)
-                .collect()
-        };
-        let (of_a, of_b) = (shares(a, b), shares(b, a));
-        let spread = variance(&of_a) / a.len() as f64 + variance(&of_b) / b.len() as f64;
-        let effect = Estimate::normal(mean(&of_a), spread, 0.0..=1.0);
+        let wins = doubled_wins(a, b).sum::<usize>() as f64 / 2.0;
+        let (m, n) = (a.len() as f64, b.len() as f64);
+        let effect = Estimate::score(wins / (m * n), |x| {
+            let shape = (1.0 - x) / (2.0 - x) + x / (1.0 + x);
+            x * (1.0 - x) * (1.0 + ((m + n) / 2.0 - 1.0) * shape) / (m * n)
+        });
         Some(Self { p_value, effect })
     }
 
@@ -55,7 +52,8 @@ impl RankTest {
     }
 
     /// Vargha and Delaney's A: the chance that a value of `a` exceeds one of `b`, a tie counting
-    /// half. 0.5 is no effect. The interval is DeLong's.
+    /// half. 0.5 is no effect. The interval is Newcombe's score interval, from Hanley and McNeil's
+    /// variance, which has a width even when the samples do not overlap.
     pub fn effect(&self) -> Estimate {
         self.effect
     }

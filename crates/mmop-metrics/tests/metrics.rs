@@ -177,16 +177,16 @@ fn rank_tests_match_scipy() {
     assert_close(test.p_value(), 0.10023310023310024);
     assert_close(test.effect().value(), 33.5 / 42.0);
 
-    // stats.mannwhitneyu(method="asymptotic"), and DeLong's variance from all pairs in NumPy
+    // stats.mannwhitneyu(method="asymptotic"), and optimize.brentq on Newcombe's equation
     let a: Vec<f64> = (0..30).map(|i| f64::from(i * 7 % 11)).collect();
     let b: Vec<f64> = (0..25).map(|i| f64::from(i * 5 % 13 + 1)).collect();
     let test = RankTest::new(&a, &b).unwrap();
     assert_close(test.p_value(), 0.08374973632020088);
     assert_close(test.effect().value(), 0.36333333333333334);
-    assert_close(
-        test.effect().high() - test.effect().value(),
-        0.14950697374365704,
-    );
+    assert_close(test.effect().low(), 0.23605819838794753);
+    assert_close(test.effect().high(), 0.5178185337904447);
+    let apart = RankTest::new(&[2.0; 5], &[1.0; 5]).unwrap();
+    assert_close(apart.effect().low(), 0.6427028239310432);
 }
 
 #[test]
