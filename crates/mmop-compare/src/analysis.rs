@@ -1,0 +1,324 @@
+//! From stored trials to figures with intervals, and rank tests.
+//!
+//! The independent unit is the trial. Runs within one trial may share a seed or an instance, so a
+//! figure over many cells or problems is first averaged within each trial.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use mmop_metrics::{ACCURACIES, Estimate, RankTest, Tally, holm, solved_percent};
+use rayon::prelude::*;
+
+use crate::stored::{ALL, Design, Job, Record, Records, Trace};
+
+/// The level at which a corrected p-value counts as a difference.
+pub const ALPHA: f64 = 0.05;
+
+/// A problem's index, or the mean over all of them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Scope {
+    Problem(usize),
+    All,
+}
+
+/// An index of an accuracy narrows a metric from the mean over all five to that one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Metric {
+    SolvedPercent,
+    PeakRatio(Option<usize>),
+    SuccessRate(Option<usize>),
+    Precision,
+    StaticF1,
+    EvaluationsToAll,
+}
+
+impl fmt::Display for Metric {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (name, level) = match *self {
+            Self::SolvedPercent => ("solved_percent", None),
+            Self::PeakRatio(level) => ("peak_ratio", level),
+            Self::SuccessRate(level) => ("success_rate", level),
+            Self::Precision => ("precision", None),
+            Self::StaticF1 => ("static_f1", None),
+            Self::EvaluationsToAll => ("evaluations_to_all", None),
+        };
+        match level {
+            Some(level) => write!(f, "{name}_{:e}", ACCURACIES[level]),
+            None => f.write_str(name),
+        }
+    }
+}
+
+/// A rank test of two entrants' peak ratios.
+pub struct Contest {
+    pub scope: Scope,
+    pub entrants: [usize; 2],
+    pub test: RankTest,
+    /// Holm's correction over all the pairs in this scope.
+    pub corrected: f64,
+}
+
+impl Contest {
+    pub fn winner(&self) -> Option<usize> {
+        let side = usize::from(self.test.effect().value() < 0.5);
+        (self.corrected <= ALPHA).then_some(self.entrants[side])
+    }
+}
+
+/// The failed runs of one entrant on one problem.
+pub struct Failure<'a> {
+    pub runs: usize,
+    pub first: &'a str,
+}
+
+/// Failures by entrant and problem.
+pub fn failures(records: &Records) -> BTreeMap<(usize, usize), Failure<'_>> {
+    let mut failures = BTreeMap::new();
+    for Record { job, scores, .. } in records.values() {
+        for first in scores.iter().filter_map(|score| score.failure.as_deref()) {
+            failures
+                .entry((job.entrant, job.problem))
+                .or_insert(Failure { runs: 0, first })
+                .runs += 1;
+        }
+    }
+    failures
+}
+
+/// A design with all of its trials.
+pub struct Analysis<'a> {
+    pub design: &'a Design,
+    pub records: &'a Records,
+    /// By entrant, scope and metric.
+    pub figures: BTreeMap<(usize, Scope, Metric), Estimate>,
+    pub contests: Vec<Contest>,
+}
+
+impl<'a> Analysis<'a> {
+    pub fn new(design: &'a Design, records: &'a Records) -> Self {
+        let mut analysis = Self {
+            design,
+            records,
+            figures: BTreeMap::new(),
+            contests: Vec::new(),
+        };
+        let scopes: Vec<Scope> = analysis.scopes().collect();
+        let mut keys = Vec::new();
+        for entrant in 0..design.entrants.len() {
+            for &scope in &scopes {
+                keys.extend(
+                    analysis
+                        .metrics(scope)
+                        .map(|metric| (entrant, scope, metric)),
+                );
+            }
+        }
+        let figure =
+            |key @ (entrant, scope, metric)| (key, analysis.estimate(entrant, scope, metric));
+        analysis.figures = keys.into_par_iter().map(figure).collect();
+        analysis.contests = scopes
+            .par_iter()
+            .flat_map(|&scope| analysis.test(scope))
+            .collect();
+        analysis
+    }
+
+    pub fn scopes(&self) -> impl Iterator<Item = Scope> + use<> {
+        (0..self.design.problems.len())
+            .map(Scope::Problem)
+            .chain([Scope::All])
+    }
+
+    pub fn name(&self, scope: Scope) -> &'a str {
+        match scope {
+            Scope::Problem(problem) => &self.design.problems[problem].name,
+            Scope::All => ALL,
+        }
+    }
+
+    pub fn label(&self, entrant: usize) -> &'a str {
+        &self.design.entrants[entrant].label
+    }
+
+    pub fn overall(&self, entrant: usize, metric: Metric) -> Estimate {
+        self.figures[&(entrant, Scope::All, metric)]
+    }
+
+    /// The entrants by their mean over all problems, highest first.
+    pub fn ranking(&self, metric: Metric) -> Vec<usize> {
+        let mut entrants: Vec<usize> = (0..self.design.entrants.len()).collect();
+        let value = |entrant| self.overall(entrant, metric).value();
+        entrants.sort_by(|&a, &b| value(b).total_cmp(&value(a)));
+        entrants
+    }
+
+    /// Whether the trials are enough for the most uneven outcome to pass the corrected test.
+    pub fn has_power(&self) -> bool {
+        let (entrants, trials) = (self.design.entrants.len(), self.design.trials);
+        let pairs = (entrants * (entrants - 1) / 2) as f64;
+        let extreme = RankTest::new(&vec![1.0; trials], &vec![0.0; trials]);
+        extreme.is_some_and(|test| test.p_value() * pairs <= ALPHA)
+    }
+
+    /// The trials of one row, in order.
+    pub fn trials(
+        &self,
+        entrant: usize,
+        problem: usize,
+        row: usize,
+    ) -> impl Iterator<Item = &'a Record> + use<'a> {
+        let job = |trial| Job {
+            entrant,
+            problem,
+            row,
+            trial,
+        };
+        self.records
+            .range(job(0)..job(self.design.trials))
+            .map(|(_, record)| record)
+    }
+
+    /// The trials of the cell that was watched, in order.
+    pub fn traces(
+        &self,
+        entrant: usize,
+        problem: usize,
+    ) -> impl Iterator<Item = (&'a Record, &'a Trace)> + use<'a> {
+        let trials = self.trials(
+            entrant,
+            problem,
+            self.design.problems[problem].rows.len() - 1,
+        );
+        trials.filter_map(|record| Some((record, record.trace.as_ref()?)))
+    }
+
+    /// The tally of each trial in one cell.
+    pub fn cell(
+        &self,
+        entrant: usize,
+        problem: usize,
+        [row, column]: [usize; 2],
+        level: usize,
+    ) -> Vec<Tally> {
+        self.trials(entrant, problem, row)
+            .map(|record| record.tally(column, level))
+            .collect()
+    }
+
+    /// The row and column of each of a problem's cells.
+    pub fn cells(&self, problem: usize) -> impl Iterator<Item = [usize; 2]> + use<> {
+        let info = &self.design.problems[problem];
+        let columns = info.rows[0].budgets.len();
+        (0..info.cell_count()).map(move |cell| [cell / columns, cell % columns])
+    }
+
+    fn metrics(&self, scope: Scope) -> impl Iterator<Item = Metric> + use<> {
+        let levels = (0..self.design.problems[0].accuracies.len())
+            .map(Some)
+            .chain([None]);
+        let single = scope != Scope::All;
+        let ratios =
+            levels.flat_map(|level| [Metric::PeakRatio(level), Metric::SuccessRate(level)]);
+        ratios
+            .chain([Metric::Precision, Metric::StaticF1])
+            .chain((single && self.design.has_grid()).then_some(Metric::SolvedPercent))
+            .chain(single.then_some(Metric::EvaluationsToAll))
+    }
+
+    fn estimate(&self, entrant: usize, scope: Scope, metric: Metric) -> Estimate {
+        match (metric, scope) {
+            (Metric::SolvedPercent, Scope::Problem(problem)) => {
+                let cells: Vec<_> = self
+                    .cells(problem)
+                    .map(|cell| self.cell(entrant, problem, cell, 0))
+                    .collect();
+                let trials: Vec<usize> = (0..self.design.trials).collect();
+                Estimate::bootstrap(&trials, 0.0..=100.0, |trials| {
+                    solved_percent(
+                        cells
+                            .iter()
+                            .map(|cell| trials.iter().map(|&trial| cell[trial])),
+                    )
+                })
+            }
+            (Metric::EvaluationsToAll, Scope::Problem(problem)) => {
+                let budget = self.design.problems[problem].traced_row().largest_budget();
+                let traces = self.traces(entrant, problem);
+                let counts: Vec<f64> = traces
+                    .map(|(_, trace)| trace.all_held_at.unwrap_or(budget) as f64)
+                    .collect();
+                Estimate::mean(&counts, 0.0..=budget as f64)
+            }
+            (Metric::SuccessRate(_), Scope::Problem(problem))
+                if self.cells(problem).count() == 1 =>
+            {
+                Estimate::proportion(&self.samples(entrant, scope, metric))
+            }
+            _ => Estimate::mean(&self.samples(entrant, scope, metric), 0.0..=1.0),
+        }
+    }
+
+    /// One value a trial: the mean of a ratio over the problems, cells and accuracies in scope.
+    fn samples(&self, entrant: usize, scope: Scope, metric: Metric) -> Vec<f64> {
+        let Scope::Problem(problem) = scope else {
+            let problems = (0..self.design.problems.len()).map(Scope::Problem);
+            return mean_by_trial(problems.map(|scope| self.samples(entrant, scope, metric)));
+        };
+        let levels = match metric {
+            Metric::PeakRatio(Some(level)) | Metric::SuccessRate(Some(level)) => level..level + 1,
+            _ => 0..self.design.problems[problem].levels(),
+        };
+        let ratio = |tally: Tally| match metric {
+            Metric::SuccessRate(_) => f64::from(tally.is_success()),
+            Metric::Precision => tally.precision(),
+            Metric::StaticF1 => tally.f1(),
+            _ => tally.peak_ratio(),
+        };
+        mean_by_trial(self.cells(problem).flat_map(|cell| {
+            let ratios = move |level| {
+                self.cell(entrant, problem, cell, level)
+                    .into_iter()
+                    .map(ratio)
+                    .collect()
+            };
+            levels.clone().map(ratios)
+        }))
+    }
+
+    fn test(&self, scope: Scope) -> Vec<Contest> {
+        // Equal means of different terms can differ in the last bit, which must not break a tie.
+        let rounded = |entrant| -> Vec<f64> {
+            let samples = self.samples(entrant, scope, Metric::PeakRatio(None));
+            samples.iter().map(|ratio| (ratio * 1e11).round()).collect()
+        };
+        let samples: Vec<_> = (0..self.design.entrants.len()).map(rounded).collect();
+        let pairs = (0..samples.len()).flat_map(|a| (a + 1..samples.len()).map(move |b| [a, b]));
+        let tests: Vec<_> = pairs
+            .filter_map(|[a, b]| Some(([a, b], RankTest::new(&samples[a], &samples[b])?)))
+            .collect();
+        let p_values: Vec<f64> = tests.iter().map(|(_, test)| test.p_value()).collect();
+        let contest = |((entrants, test), corrected)| Contest {
+            scope,
+            entrants,
+            test,
+            corrected,
+        };
+        tests
+            .into_iter()
+            .zip(holm(&p_values))
+            .map(contest)
+            .collect()
+    }
+}
+
+fn mean_by_trial(series: impl Iterator<Item = Vec<f64>>) -> Vec<f64> {
+    let (mut sums, mut count) = (Vec::new(), 0.0);
+    for values in series {
+        sums.resize(values.len(), 0.0);
+        sums.iter_mut()
+            .zip(values)
+            .for_each(|(sum, value)| *sum += value);
+        count += 1.0;
+    }
+    sums.into_iter().map(|sum| sum / count).collect()
+}

@@ -1,0 +1,308 @@
+//! The TOML plan file. It is walked by hand, so that keys may be in any letter case and every
+//! mistake has its line.
+
+use std::fmt::{Display, Write};
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use mmop_core::InvalidInput;
+use serde::de::{DeserializeOwned, IntoDeserializer};
+use toml::de::{DeTable, DeValue};
+use toml::{Spanned, Value};
+
+use super::encoding::{decode, line_at};
+use super::limits::{self, Limit, choose, folded};
+use super::suite::Source;
+use super::{Entrant, Plan, Setup, Suite};
+use crate::Error;
+use crate::error::one_line;
+
+const VERSION: u64 = 1;
+const MAX_BYTES: u64 = 1 << 20;
+const KEYS: &[&str] = &[
+    "version",
+    "suite",
+    "full",
+    "problems",
+    "trials",
+    "seed",
+    "sizes",
+    "iterations",
+    "budgets",
+    "entrants",
+];
+const ENTRANT_KEYS: &[&str] = &["optimizer", "label", "parameters"];
+
+type Item<'a> = Spanned<DeValue<'a>>;
+
+struct Mistake {
+    offset: usize,
+    cause: String,
+}
+
+fn at<T, E: Display>(place: &Spanned<T>) -> impl FnOnce(E) -> Mistake + use<T, E> {
+    let offset = place.span().start;
+    move |cause| Mistake {
+        offset,
+        cause: one_line(cause),
+    }
+}
+
+pub fn read(plan: Plan, path: &Path) -> Result<Plan, Error> {
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes))
+        .map_err(Error::io("read", path))?;
+    if bytes.len() as u64 > MAX_BYTES {
+        let allowed = format!("a file of at most {MAX_BYTES} bytes");
+        return Err(InvalidInput::new("the plan", path, allowed).into());
+    }
+    let refuse = |line, cause| Error::Config {
+        path: path.to_owned(),
+        line,
+        cause,
+    };
+    let text = decode(&bytes).map_err(|line| {
+        refuse(
+            line,
+            "this is not UTF-8 or UTF-16; save the file as UTF-8".into(),
+        )
+    })?;
+    parse(plan, &text)
+        .map_err(|mistake| refuse(line_at(text.as_bytes(), mistake.offset), mistake.cause))
+}
+
+fn parse(mut plan: Plan, text: &str) -> Result<Plan, Mistake> {
+    let root = DeTable::parse(text).map_err(|error| Mistake {
+        offset: error.span().map_or(0, |span| span.start),
+        cause: one_line(error.message()),
+    })?;
+    // The version comes first, since a newer file may well have keys that are unknown here.
+    if let Some((_, item)) = root
+        .get_ref()
+        .iter()
+        .find(|(key, _)| folded(key.get_ref()) == "version")
+    {
+        let version: u64 = value(item)?;
+        if version != VERSION {
+            let allowed = format!("{VERSION}, the newest that this release reads");
+            return Err(at(item)(InvalidInput::new("the version", version, allowed)));
+        }
+    }
+    for (key, item) in entries(root.get_ref(), KEYS)? {
+        match key {
+            "suite" => plan.suite = value::<String>(item)?.parse().map_err(at(item))?,
+            "full" => plan.full = value(item)?,
+            "problems" => plan.problems = Some(problems(&plan, item)?),
+            "trials" => plan.trials = Some(count(item, &limits::TRIALS)? as usize),
+            "seed" => plan.seed = value(item)?,
+            "sizes" => plan.sizes = Some(counts(item, &limits::SIZE)?),
+            "iterations" => plan.iterations = Some(counts(item, &limits::ITERATIONS)?),
+            "budgets" => plan.budgets = Some(counts(item, &limits::BUDGET)?),
+            "entrants" => plan.entrants = entrants(&plan, item)?,
+            _ => {}
+        }
+        plan.check_grid().map_err(at(item))?;
+    }
+    Ok(plan)
+}
+
+/// A table's items in the order of `keys`, so that each may depend on those before it.
+fn entries<'a>(
+    table: &'a DeTable<'a>,
+    keys: &'static [&'static str],
+) -> Result<Vec<(&'static str, &'a Item<'a>)>, Mistake> {
+    let mut found = Vec::new();
+    for (key, item) in table {
+        let known = *choose("a key", key.get_ref(), keys, |key| key).map_err(at(key))?;
+        found.push((known, item));
+        limits::check_distinct("a key", found.iter().map(|(key, _)| *key)).map_err(at(key))?;
+    }
+    found.sort_by_key(|(key, _)| keys.iter().position(|known| known == key));
+    Ok(found)
+}
+
+fn value<T: DeserializeOwned>(item: &Item) -> Result<T, Mistake> {
+    T::deserialize(item.clone().into_deserializer()).map_err(|error| {
+        at(item)(
+            error
+                .message()
+                .replace("u64", "a whole number from 0")
+                .replace("i64", "a whole number"),
+        )
+    })
+}
+
+fn list<'a>(item: &'a Item<'a>, limit: &Limit) -> Result<&'a [Item<'a>], Mistake> {
+    let items = item
+        .get_ref()
+        .as_array()
+        .ok_or_else(|| expected("a list, in [ ]", item))?;
+    limit.check(items.len()).map_err(at(item))?;
+    Ok(items)
+}
+
+fn table<'a>(item: &'a Item<'a>) -> Result<&'a DeTable<'a>, Mistake> {
+    item.get_ref()
+        .as_table()
+        .ok_or_else(|| expected("a table", item))
+}
+
+fn expected(kind: &str, item: &Item) -> Mistake {
+    at(item)(format!(
+        "invalid type: {}, expected {kind}",
+        item.get_ref().type_str()
+    ))
+}
+
+fn count(item: &Item, limit: &Limit) -> Result<u64, Mistake> {
+    limit.check(value::<i64>(item)?).map_err(at(item))
+}
+
+fn counts(item: &Item, limit: &Limit) -> Result<Vec<u64>, Mistake> {
+    list(item, &limits::LIST)?
+        .iter()
+        .map(|item| count(item, limit))
+        .collect()
+}
+
+fn problems(plan: &Plan, item: &Item) -> Result<Vec<String>, Mistake> {
+    let (mut names, mut found) = (Vec::new(), Vec::new());
+    for item in list(item, &limits::PROBLEMS)? {
+        let name = value::<i64>(item)
+            .map(|number| number.to_string())
+            .or_else(|_| value(item))?;
+        found.extend(
+            plan.find_problem(&name)
+                .map_err(at(item))?
+                .iter()
+                .map(Source::name),
+        );
+        limits::check_distinct("a problem", found.iter().map(String::as_str)).map_err(at(item))?;
+        names.push(name);
+    }
+    Ok(names)
+}
+
+fn entrants(plan: &Plan, item: &Item) -> Result<Vec<Entrant>, Mistake> {
+    let mut entrants = Vec::new();
+    for item in list(item, &limits::ENTRANTS)? {
+        entrants.push(entrant(plan, item)?);
+        let labels = entrants.iter().map(|entrant| entrant.label.as_str());
+        limits::check_distinct("an entrant's label", labels).map_err(at(item))?;
+    }
+    Ok(entrants)
+}
+
+fn entrant(plan: &Plan, item: &Item) -> Result<Entrant, Mistake> {
+    let pick = |item: &Item| {
+        let name: String = value(item)?;
+        choose("an optimizer", &name, &plan.entrants, |entrant| {
+            &entrant.name
+        })
+        .cloned()
+        .map_err(at(item))
+    };
+    if item.get_ref().is_str() {
+        return pick(item);
+    }
+    let entries = entries(table(item)?, ENTRANT_KEYS)?;
+    let [("optimizer", name), rest @ ..] = &entries[..] else {
+        return Err(at(item)("an entrant needs an optimizer"));
+    };
+    let mut entrant = pick(name)?;
+    for &(key, item) in rest {
+        if key == "label" {
+            entrant.label = value(item)?;
+            limits::check_name(&entrant.label).map_err(at(item))?;
+        } else {
+            set_parameters(plan, &mut entrant, item)?;
+        }
+    }
+    Ok(entrant)
+}
+
+fn set_parameters(plan: &Plan, entrant: &mut Entrant, item: &Item) -> Result<(), Mistake> {
+    let given = table(item)?;
+    for (key, item) in given {
+        if entrant
+            .parameters
+            .insert(folded(key.get_ref()), value(item)?)
+            .is_some()
+        {
+            return Err(at(key)(InvalidInput::new(
+                "a parameter",
+                key.get_ref(),
+                "given only once",
+            )));
+        }
+    }
+    let global_only = plan.suite == Suite::Cec2013;
+    let agents = (!global_only && plan.budgets.is_none()).then_some(10);
+    let fault = |entrant: &Entrant| {
+        entrant
+            .build(Setup {
+                agents,
+                global_only,
+            })
+            .err()
+    };
+    let Some(cause) = fault(entrant) else {
+        return Ok(());
+    };
+
+    // Parameters may be valid only together, so the culprit is the one that the fault needs.
+    let culprit = given.keys().find(|key| {
+        let mut without = entrant.clone();
+        without.parameters.remove(&folded(key.get_ref()));
+        fault(&without).as_ref() != Some(&cause)
+    });
+    let offset = culprit.map_or(item.span(), Spanned::span).start;
+    Err(Mistake {
+        offset,
+        cause: format!("{}: {cause}", entrant.name),
+    })
+}
+
+/// The file that repeats `plan`, with nothing left to a default.
+pub fn write(plan: &Plan, sources: &[Source], trials: usize) -> String {
+    let problems = Value::from(sources.iter().map(Source::name).collect::<Vec<_>>());
+    let Plan {
+        suite, full, seed, ..
+    } = plan;
+    let mut text = format!(
+        "version = {VERSION}\nsuite = \"{suite}\"\nfull = {full}\nproblems = {problems}\n\
+         trials = {trials}\nseed = {seed}\n"
+    );
+    let lists = [
+        ("sizes", &plan.sizes),
+        ("iterations", &plan.iterations),
+        ("budgets", &plan.budgets),
+    ];
+    for (key, list) in lists {
+        if let Some(list) = list {
+            let _ = writeln!(text, "{key} = {list:?}");
+        }
+    }
+    text += "entrants = [\n";
+    for entrant in &plan.entrants {
+        let _ = write!(
+            text,
+            "    {{ optimizer = {}",
+            Value::from(entrant.name.as_str())
+        );
+        if entrant.label != entrant.name {
+            let _ = write!(text, ", label = {}", Value::from(entrant.label.as_str()));
+        }
+        if !entrant.parameters.is_empty() {
+            let _ = write!(
+                text,
+                ", parameters = {}",
+                Value::from(entrant.parameters.clone())
+            );
+        }
+        text += " },\n";
+    }
+    text + "]\n"
+}

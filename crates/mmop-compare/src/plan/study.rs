@@ -1,0 +1,290 @@
+//! A plan that has been checked, and spelled out down to its cells.
+
+use std::collections::BTreeSet;
+
+use mmop_core::InvalidInput;
+use mmop_metrics::ACCURACIES;
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::limits::{self, Limit};
+use super::suite::{Instance, Source};
+use super::{Entrant, Plan, Suite, config};
+use crate::Error;
+use crate::run::fingerprint;
+use crate::stored::{ALL, Cells, Design, EntrantInfo, Job, Landscape, ProblemInfo, Row};
+
+pub(crate) struct Study {
+    pub design: Design,
+    pub entrants: Vec<Entrant>,
+    /// For each of the design's problems, its source and its instance in the first trial.
+    sources: Vec<(Source, Instance)>,
+}
+
+impl Study {
+    pub fn new(plan: &Plan) -> Result<Self, Error> {
+        plan.check_combination()?;
+        let chosen = plan.sources()?;
+        let budgets = sorted(&plan.budgets, &limits::BUDGET)?;
+        limits::PROBLEMS.check(chosen.len() * budgets.as_ref().map_or(1, Vec::len))?;
+        let trials = plan.trials.unwrap_or(plan.suite.trials(plan.full));
+
+        let (mut problems, mut sources) = (Vec::new(), Vec::new());
+        for source in &chosen {
+            let instance =
+                source.instance(instance_seed(plan.seed, 0), plan.cec2013_data.as_deref())?;
+            let problem = plan.describe(source, &instance)?;
+            let variants = match &budgets {
+                None => vec![problem],
+                Some(budgets) => at_budgets(&problem, budgets),
+            };
+            sources.extend(variants.iter().map(|_| (source.clone(), instance.clone())));
+            problems.extend(variants);
+        }
+        let mut design = Design {
+            suite: plan.suite,
+            official: plan.cec2013_data.is_some(),
+            cells: plan.cells(),
+            trials,
+            seed: plan.seed,
+            plan: config::write(plan, &chosen, trials),
+            entrants: plan
+                .entrants
+                .iter()
+                .map(|entrant| plan.introduce(entrant))
+                .collect(),
+            problems,
+        };
+        design.check()?;
+
+        // Only a plan within the limits gets to call the user's code.
+        for (problem, (_, instance)) in design.problems.iter_mut().zip(&sources) {
+            (problem.fingerprint, problem.landscape) = survey(&problem.name, instance)?;
+        }
+        for (info, entrant) in design.entrants.iter_mut().zip(&plan.entrants) {
+            info.fingerprint = fingerprint::of_entrant(entrant, &design.problems[0]);
+        }
+        Ok(Self {
+            design,
+            entrants: plan.entrants.clone(),
+            sources,
+        })
+    }
+
+    /// The instance that every entrant meets in this trial.
+    pub fn instance(&self, job: Job) -> Result<Instance, Error> {
+        let (source, first) = &self.sources[job.problem];
+        if source.varies(self.design.official) {
+            source.instance(instance_seed(self.design.seed, job.trial), None)
+        } else {
+            Ok(first.clone())
+        }
+    }
+
+    /// It follows from names, not places, so a run is the same in any plan that contains it. It
+    /// leaves out the budget, so that one long run can serve the shorter ones.
+    pub fn run_seed(&self, job: Job) -> u64 {
+        let (seed, name) = (self.design.seed, self.sources[job.problem].0.name());
+        let agents = self.design.row(job).agents.unwrap_or(0);
+        xxh3_64(format!("run {seed} {name} {agents} {}", job.trial).as_bytes())
+    }
+}
+
+fn instance_seed(seed: u64, trial: usize) -> u64 {
+    xxh3_64(format!("instance {seed} {trial}").as_bytes())
+}
+
+fn survey(name: &str, instance: &Instance) -> Result<(String, Option<Landscape>), InvalidInput> {
+    let benchmark = instance.benchmark();
+    crate::run::catch(|| (fingerprint::of_problem(benchmark), Landscape::of(benchmark))).map_err(
+        |cause| {
+            InvalidInput::new(
+                "the problem",
+                name,
+                format!("defined all over its box: it {cause}"),
+            )
+        },
+    )
+}
+
+fn sorted(list: &Option<Vec<u64>>, limit: &Limit) -> Result<Option<Vec<u64>>, InvalidInput> {
+    let Some(list) = list else { return Ok(None) };
+    limits::LIST.check(list.len())?;
+    let distinct: Result<BTreeSet<u64>, _> = list.iter().map(|&count| limit.check(count)).collect();
+    Ok(Some(distinct?.into_iter().collect()))
+}
+
+fn at_budgets(problem: &ProblemInfo, budgets: &[u64]) -> Vec<ProblemInfo> {
+    let variant = |&budget: &u64| ProblemInfo {
+        name: match budgets {
+            [_] => problem.name.clone(),
+            _ => format!("{}@{budget}", problem.name),
+        },
+        rows: vec![Row {
+            agents: None,
+            budgets: vec![budget],
+        }],
+        ..problem.clone()
+    };
+    budgets.iter().map(variant).collect()
+}
+
+impl Plan {
+    fn has_own_grid(&self) -> bool {
+        self.sizes.is_some() || self.iterations.is_some()
+    }
+
+    pub(super) fn check_grid(&self) -> Result<(), InvalidInput> {
+        match self.sizes.as_ref().or(self.iterations.as_ref()) {
+            Some(list) if self.budgets.is_some() || self.suite == Suite::Cec2013 => {
+                let allowed = "left out with budgets, and in the cec2013 suite";
+                Err(InvalidInput::new(
+                    "a list of sizes or iterations",
+                    list,
+                    allowed,
+                ))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn check_combination(&self) -> Result<(), InvalidInput> {
+        let needs = |suite: Suite, what: &str| {
+            let suite_name = format_args!("{}", self.suite);
+            Err(InvalidInput::new(
+                "the suite",
+                suite_name,
+                format!("{suite} to use {what}"),
+            ))
+        };
+        if self.cec2013_data.is_some() && self.suite != Suite::Cec2013 {
+            needs(Suite::Cec2013, "the CEC 2013 data")
+        } else if !self.own_problems.is_empty() && self.suite != Suite::Paper {
+            needs(Suite::Paper, "a problem of your own")
+        } else if let Some(folder) = self.cec2013_data.as_ref().filter(|folder| !folder.is_dir()) {
+            Err(InvalidInput::new(
+                "the CEC 2013 data",
+                folder,
+                "a folder that holds optima.dat",
+            ))
+        } else {
+            self.check_grid()
+        }
+    }
+
+    pub(super) fn find_problem(&self, name: &str) -> Result<Vec<Source>, InvalidInput> {
+        if self.own_problems.is_empty() {
+            return self.suite.find(name, self.full);
+        }
+        let all: Vec<_> = self
+            .all_sources()
+            .map(|source| (source.name(), source))
+            .collect();
+        Ok(vec![
+            limits::choose("a problem", name, &all, |(name, _)| name)?
+                .1
+                .clone(),
+        ])
+    }
+
+    fn all_sources(&self) -> impl Iterator<Item = Source> {
+        let own = self.own_problems.iter().cloned();
+        let own = own.map(|(name, benchmark)| Source::Own(name, benchmark));
+        self.suite.problems(self.full).into_iter().chain(own)
+    }
+
+    fn sources(&self) -> Result<Vec<Source>, InvalidInput> {
+        let all: Vec<_> = self.all_sources().map(|source| source.name()).collect();
+        if all.iter().any(|name| limits::folded(name) == ALL) {
+            return Err(InvalidInput::new(
+                "a problem's name",
+                ALL,
+                "another: that is their mean",
+            ));
+        }
+        limits::check_distinct("a problem's name", all.iter().map(String::as_str))?;
+        let Some(names) = &self.problems else {
+            return Ok(self.all_sources().collect());
+        };
+        limits::PROBLEMS.check(names.len())?;
+        let found: Result<Vec<_>, _> = names.iter().map(|name| self.find_problem(name)).collect();
+        Ok(found?.concat())
+    }
+
+    fn cells(&self) -> Cells {
+        if self.has_own_grid() || self.budgets.is_some() {
+            Cells::Custom
+        } else if self.suite == Suite::Paper && !self.full {
+            Cells::Thinned
+        } else {
+            Cells::Standard
+        }
+    }
+
+    fn describe(&self, source: &Source, instance: &Instance) -> Result<ProblemInfo, InvalidInput> {
+        let (name, benchmark) = (source.name(), instance.benchmark());
+        let refuse = |allowed: String| InvalidInput::new("the problem", &name, allowed);
+        benchmark
+            .problem()
+            .map_err(|cause| refuse(format!("a valid box: {cause}")))?;
+        let bounds = benchmark.bounds();
+        let peaks = benchmark
+            .peaks()
+            .take(limits::PEAKS.most as usize + 1)
+            .count();
+        let peaks = limits::PEAKS.check(peaks)?;
+        let inside = |peak: &Vec<f64>| {
+            peak.len() == bounds.len()
+                && peak.iter().zip(bounds).all(|(x, (l, u))| l <= x && x <= u)
+        };
+        if let Some(peak) = benchmark.peaks().find(|peak| !inside(peak)) {
+            return Err(refuse(format!("a box that holds its peak {peak:?}")));
+        }
+
+        let (rows, accuracies) = match instance {
+            Instance::Cec2013(problem) => (
+                vec![Row {
+                    agents: None,
+                    budgets: vec![problem.budget()],
+                }],
+                ACCURACIES.to_vec(),
+            ),
+            Instance::Peaks(_) => {
+                let sizes = sorted(&self.sizes, &limits::SIZE)?;
+                let iterations = sorted(&self.iterations, &limits::ITERATIONS)?;
+                let iterations = iterations.unwrap_or_else(|| source.iterations(self.full));
+                let row = |n: u64| Row {
+                    agents: Some(n),
+                    budgets: iterations.iter().map(|t| n * (t + 1)).collect(),
+                };
+                let sizes = sizes.unwrap_or_else(|| source.sizes(peaks, self.full));
+                (sizes.into_iter().map(row).collect(), Vec::new())
+            }
+        };
+        Ok(ProblemInfo {
+            name,
+            dimension: bounds.len(),
+            accuracies,
+            rows,
+            fingerprint: String::new(),
+            landscape: None,
+        })
+    }
+
+    /// Published figures belong only beside the published configuration, on the paper's grid.
+    fn introduce(&self, entrant: &Entrant) -> EntrantInfo {
+        let comparable = self.suite == Suite::Paper
+            && self.cells() != Cells::Custom
+            && entrant.parameters.is_empty();
+        EntrantInfo {
+            label: entrant.label.clone(),
+            reports_swarm: entrant.reports_swarm,
+            published: entrant
+                .published
+                .iter()
+                .filter(|_| comparable)
+                .cloned()
+                .collect(),
+            fingerprint: String::new(),
+        }
+    }
+}

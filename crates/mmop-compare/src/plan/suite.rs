@@ -1,0 +1,217 @@
+//! The suites: their problems, and the cells that each is run in.
+
+use std::fmt;
+use std::path::Path;
+use std::str::FromStr;
+
+use mmop_bench::{Benchmark, Cec2013, Paper};
+use mmop_core::InvalidInput;
+use serde::{Deserialize, Serialize};
+
+use super::limits::{choose, folded};
+use crate::Error;
+
+/// A set of problems with its protocol.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Suite {
+    /// `F1` to `F7` of the density FSS paper, on its grid of swarm sizes and iterations.
+    #[default]
+    Paper,
+    /// Problems `1` to `20` of the CEC 2013 niching competition, with its budgets.
+    Cec2013,
+    /// F1 and F7 in growing dimension, named like `F7-3d`, with ten agents for each peak.
+    Dimensions,
+}
+
+const MOST_F1_DIMENSIONS: usize = 10;
+const MOST_F7_DIMENSIONS: usize = 6;
+
+impl Suite {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Paper => "paper",
+            Self::Cec2013 => "cec2013",
+            Self::Dimensions => "dimensions",
+        }
+    }
+
+    pub(crate) fn trials(self, full: bool) -> usize {
+        match (self, full) {
+            (Self::Paper | Self::Dimensions, true) => 30,
+            // The fewest with which a rank test among seven entrants can show a difference.
+            (Self::Paper | Self::Dimensions, false) => 6,
+            (Self::Cec2013, true) => 50,
+            (Self::Cec2013, false) => 3,
+        }
+    }
+
+    pub(crate) fn problems(self, full: bool) -> Vec<Source> {
+        match self {
+            Self::Paper => Paper::ALL.iter().copied().map(Source::Paper).collect(),
+            Self::Cec2013 => (1..=20).map(Source::Cec2013).collect(),
+            Self::Dimensions if full => resized(2, 6, 4),
+            Self::Dimensions => resized(2, 5, 3),
+        }
+    }
+
+    /// The problems that `name` stands for.
+    pub(crate) fn find(self, name: &str, full: bool) -> Result<Vec<Source>, InvalidInput> {
+        let wanted = folded(name);
+        let named = |source: &Source| folded(&source.name()) == wanted;
+        let (mut found, choices) = match self {
+            Self::Paper => (
+                self.problems(full),
+                "one of F1, F2, F3, F4, F5, F6, F7".to_owned(),
+            ),
+            Self::Cec2013 => (self.problems(full), "from 1 to 20, or F1 to F20".to_owned()),
+            Self::Dimensions => (
+                resized(1, MOST_F1_DIMENSIONS, MOST_F7_DIMENSIONS),
+                format!(
+                    "F1, F7, F1-1d to F1-{MOST_F1_DIMENSIONS}d, or F7-1d to F7-{MOST_F7_DIMENSIONS}d"
+                ),
+            ),
+        };
+        found.retain(named);
+        if found.is_empty() {
+            found = self.problems(full);
+            found.retain(|source| match source {
+                Source::Cec2013(number) => wanted == format!("f{number}"),
+                Source::Resized(function, _) => wanted == folded(&function.to_string()),
+                _ => false,
+            });
+        }
+        if found.is_empty() {
+            return Err(InvalidInput::new(
+                format!("a problem of the {self} suite"),
+                name,
+                choices,
+            ));
+        }
+        Ok(found)
+    }
+}
+
+fn resized(from: usize, f1_to: usize, f7_to: usize) -> Vec<Source> {
+    let series = |function, to| (from..=to).map(move |m| Source::Resized(function, m));
+    series(Paper::F1, f1_to)
+        .chain(series(Paper::F7, f7_to))
+        .collect()
+}
+
+impl fmt::Display for Suite {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Suite {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let all = [Self::Paper, Self::Cec2013, Self::Dimensions];
+        Ok(*choose("the suite", name, &all, |suite| suite.name())?)
+    }
+}
+
+/// Where a problem's instances come from.
+#[derive(Clone, Debug)]
+pub(crate) enum Source {
+    Paper(Paper),
+    Resized(Paper, usize),
+    Cec2013(usize),
+    Own(String, Benchmark),
+}
+
+/// One instance, with what the CEC 2013 rule needs if that is how it is scored.
+#[derive(Clone, Debug)]
+pub(crate) enum Instance {
+    Peaks(Benchmark),
+    Cec2013(Cec2013),
+}
+
+impl Instance {
+    pub fn benchmark(&self) -> &Benchmark {
+        match self {
+            Self::Peaks(benchmark) => benchmark,
+            Self::Cec2013(problem) => problem.benchmark(),
+        }
+    }
+}
+
+impl Source {
+    pub fn name(&self) -> String {
+        match self {
+            Self::Paper(function) => function.to_string(),
+            Self::Resized(function, dimension) => format!("{function}-{dimension}d"),
+            Self::Cec2013(number) => number.to_string(),
+            Self::Own(name, _) => name.clone(),
+        }
+    }
+
+    /// Whether each trial has an instance of its own.
+    pub fn varies(&self, official: bool) -> bool {
+        matches!(
+            (self, official),
+            (Self::Paper(Paper::F6), _) | (Self::Cec2013(11..), false)
+        )
+    }
+
+    pub fn instance(&self, seed: u64, official: Option<&Path>) -> Result<Instance, Error> {
+        Ok(match (self, official) {
+            (Self::Paper(function), _) => Instance::Peaks(function.instance(seed)),
+            (Self::Resized(function, m), _) => Instance::Peaks(function.in_dimension(*m)?),
+            (Self::Cec2013(n), None) => Instance::Cec2013(Cec2013::generated(*n, seed)?),
+            (Self::Cec2013(n), Some(data)) => Instance::Cec2013(Cec2013::official(*n, data)?),
+            (Self::Own(_, benchmark), _) => Instance::Peaks(benchmark.clone()),
+        })
+    }
+
+    /// The protocol's swarm sizes. A thinned grid keeps the middle one of every five.
+    pub fn sizes(&self, peaks: u64, full: bool) -> Vec<u64> {
+        let by_fifty = |last| [5, 10, 25].into_iter().chain((50..=last).step_by(50));
+        let all: Vec<u64> = match self {
+            Self::Resized(..) => return vec![10 * peaks],
+            Self::Paper(Paper::F3) => by_fifty(1300).chain([1400]).collect(),
+            Self::Paper(Paper::F7) => by_fifty(1000).collect(),
+            _ => (5..=200)
+                .step_by(5)
+                .chain((210..=350).step_by(10))
+                .collect(),
+        };
+        let middle = (all.len() - 1) % 5 / 2;
+        if full {
+            all
+        } else {
+            all.into_iter().skip(middle).step_by(5).collect()
+        }
+    }
+
+    /// The protocol's iterations. A thinned grid keeps the middle one of each third.
+    pub fn iterations(&self, full: bool) -> Vec<u64> {
+        match self {
+            Self::Resized(..) => vec![200],
+            _ if full => (50..=500).step_by(50).collect(),
+            _ => vec![100, 250, 450],
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_full_grid_is_the_papers() {
+        let (mut cells, mut evaluations) = (Vec::new(), 0);
+        for source in Suite::Paper.problems(true) {
+            let (sizes, iterations) = (source.sizes(0, true), source.iterations(true));
+            cells.push(sizes.len() * iterations.len());
+            evaluations +=
+                sizes.iter().sum::<u64>() * iterations.iter().map(|t| t + 1).sum::<u64>();
+        }
+        assert_eq!(cells, [550, 550, 300, 550, 550, 550, 230]);
+        assert_eq!(30 * evaluations, 5_881_284_000);
+    }
+}

@@ -1,0 +1,139 @@
+//! A table, and its form in each format.
+
+use comfy_table::{CellAlignment, presets};
+use mmop_metrics::Estimate;
+
+use super::escape;
+
+/// The first row is the header, and the first cell of each row is its name.
+pub struct Table {
+    pub title: String,
+    pub note: String,
+    pub rows: Vec<Vec<Cell>>,
+}
+
+#[derive(Clone, Default)]
+pub struct Cell {
+    text: String,
+    /// An interval, which needs no escaping.
+    interval: Option<String>,
+    /// Whether it is quoted from a publication rather than measured.
+    quoted: bool,
+}
+
+impl Cell {
+    pub fn text(text: impl Into<String>) -> Self {
+        Self {
+            text: text.into(),
+            ..Self::default()
+        }
+    }
+
+    pub fn quoted(text: impl Into<String>) -> Self {
+        Self {
+            quoted: true,
+            ..Self::text(text)
+        }
+    }
+
+    pub fn estimate(estimate: Estimate, decimals: usize) -> Self {
+        Self {
+            interval: Some(format!(
+                "[{:.decimals$}, {:.decimals$}]",
+                estimate.low(),
+                estimate.high()
+            )),
+            ..Self::text(format!("{:.decimals$}", estimate.value()))
+        }
+    }
+
+    fn show(&self, escape: fn(&str) -> String, wrap: impl Fn(&str) -> String) -> String {
+        escape(&self.text) + &self.interval.as_deref().map(wrap).unwrap_or_default()
+    }
+}
+
+pub fn transposed(rows: &[Vec<Cell>]) -> Vec<Vec<Cell>> {
+    let column = |index: usize| rows.iter().map(|row| row[index].clone()).collect();
+    (0..rows[0].len()).map(column).collect()
+}
+
+impl Table {
+    fn lines(&self, show: impl Fn(&Cell) -> String) -> Vec<Vec<String>> {
+        self.rows
+            .iter()
+            .map(|row| row.iter().map(&show).collect())
+            .collect()
+    }
+
+    /// Without intervals, to fit the width of a terminal.
+    pub fn terminal(&self) -> String {
+        let mut lines = self.lines(|cell| cell.text.clone());
+        let mut table = comfy_table::Table::new();
+        table
+            .load_style(presets::NOTHING)
+            .set_header(lines.remove(0))
+            .add_rows(lines);
+        for (index, column) in table.column_iter_mut().enumerate() {
+            column.set_padding((if index == 0 { 0 } else { 2 }, 0));
+            if index > 0 {
+                column.set_cell_alignment(CellAlignment::Right);
+            }
+        }
+        format!("{}\n\n{}", self.title, table.trim_fmt())
+    }
+
+    pub fn markdown(&self) -> String {
+        let mut lines = self.lines(|cell| cell.show(escape::markdown, |range| format!(" {range}")));
+        let mut rule = vec!["---:".to_owned(); lines[0].len()];
+        rule[0] = "---".into();
+        lines.insert(1, rule);
+        let body: String = lines
+            .iter()
+            .map(|line| format!("| {} |\n", line.join(" | ")))
+            .collect();
+        let [title, note] = [&self.title, &self.note].map(|text| escape::markdown(text));
+        format!("## {title}\n\n{note}\n\n{body}")
+    }
+
+    pub fn latex(&self) -> String {
+        let small = |range: &str| format!(" {{\\scriptsize {range}}}");
+        let lines = self.lines(|cell| cell.show(escape::latex, small));
+        let columns = "r".repeat(lines[0].len() - 1);
+        let lines: Vec<_> = lines
+            .iter()
+            .map(|line| line.join(" & ") + " \\\\\n")
+            .collect();
+        let caption = escape::latex(&format!("{}. {}", self.title, self.note));
+        format!(
+            "\\begin{{table}}[htbp]\n\\centering\n\\caption{{{caption}}}\n\
+             \\resizebox{{\\ifdim\\width>\\linewidth\\linewidth\\else\\width\\fi}}{{!}}{{%\n\
+             \\begin{{tabular}}{{l{columns}}}\n\\toprule\n{}\\midrule\n{}\\bottomrule\n\
+             \\end{{tabular}}}}\n\\end{{table}}\n",
+            lines[0],
+            lines[1..].concat(),
+        )
+    }
+
+    pub fn html(&self) -> String {
+        let [title, note] = [&self.title, &self.note].map(|text| escape::html(text));
+        let mut html = format!(
+            "<h3>{title}</h3>\n<p class=\"note\">{note}</p>\n\
+             <div class=\"scroll\" tabindex=\"0\" role=\"region\" aria-label=\"{title}\"><table>\n"
+        );
+        for (row, cells) in self.rows.iter().enumerate() {
+            html += "<tr>";
+            for (column, cell) in cells.iter().enumerate() {
+                let (tag, scope) = match (row, column) {
+                    (0, _) => ("th", " scope=\"col\""),
+                    (_, 0) => ("th", " scope=\"row\""),
+                    _ => ("td", ""),
+                };
+                let class = if cell.quoted { " class=\"quoted\"" } else { "" };
+                let text = cell.show(escape::html, |range| format!("<small>{range}</small>"));
+                html += &format!("<{tag}{scope}{class}>{text}</{tag}>");
+            }
+            html += "</tr>\n";
+        }
+        html + "</table></div>\n"
+    }
+}

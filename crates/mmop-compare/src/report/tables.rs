@@ -1,0 +1,196 @@
+//! Which tables a report has.
+
+use std::iter::once;
+
+use super::table::{Cell, Table, transposed};
+use super::{published, words};
+use crate::analysis::{Analysis, Contest, Metric, Scope};
+
+/// The headline table comes first.
+pub fn all(analysis: &Analysis) -> Vec<Table> {
+    let design = analysis.design;
+    let cec = !design.problems[0].accuracies.is_empty();
+    let over = match (design.has_grid(), cec) {
+        (true, _) => " Mean over the cells of the grid.",
+        (_, true) => " Mean over the five accuracies.",
+        _ => "",
+    };
+    let ratio =
+        |metric, title, note: &str| by_problem(analysis, metric, title, format!("{note}{over}"));
+    let mut tables = Vec::new();
+    if design.has_grid() {
+        let title = "Cells solved, in percent";
+        tables.push(by_problem(
+            analysis,
+            Metric::SolvedPercent,
+            title,
+            words::solved_note(design),
+        ));
+    }
+    tables.push(ratio(
+        Metric::PeakRatio(None),
+        "Peak ratio",
+        "The share of the optima that a run finds.",
+    ));
+    if cec {
+        tables.push(by_accuracy(analysis));
+    }
+    if design.entrants.len() > 1 {
+        tables.push(contests(analysis));
+    }
+    tables.extend([
+        ratio(
+            Metric::SuccessRate(None),
+            "Success rate",
+            "The share of runs that find every optimum.",
+        ),
+        ratio(
+            Metric::Precision,
+            "Precision",
+            "The share of reported points that are distinct optima of those that count.",
+        ),
+        ratio(
+            Metric::StaticF1,
+            "Static F1",
+            "The harmonic mean of a run's peak ratio and precision.",
+        ),
+        by_problem(
+            analysis,
+            Metric::EvaluationsToAll,
+            "Evaluations until all optima are held",
+            format!(
+                "{} A run that never holds them all counts as its budget.",
+                words::traced_note(design)
+            ),
+        ),
+    ]);
+    for table in &mut tables {
+        table.title += &format!(" ({})", words::setting(design));
+        table.note += " Brackets give 95% intervals.";
+    }
+    tables
+}
+
+fn row(name: Cell, cells: impl IntoIterator<Item = Cell>) -> Vec<Cell> {
+    once(name).chain(cells).collect()
+}
+
+fn by_problem(analysis: &Analysis, metric: Metric, title: &str, note: String) -> Table {
+    let design = analysis.design;
+    let has_figure = |&scope: &Scope| analysis.figures.contains_key(&(0, scope, metric));
+    let scopes: Vec<Scope> = analysis.scopes().filter(has_figure).collect();
+    let decimals = match metric {
+        Metric::SolvedPercent => 1,
+        Metric::EvaluationsToAll => 0,
+        _ => 3,
+    };
+    let quote = |name: String, figure: &dyn Fn(Scope) -> Option<f64>| {
+        let text = |scope| figure(scope).map_or(String::new(), |x| format!("{x:.decimals$}"));
+        row(
+            Cell::quoted(name),
+            scopes.iter().map(|&scope| Cell::quoted(text(scope))),
+        )
+    };
+
+    let names = scopes.iter().map(|&scope| Cell::text(analysis.name(scope)));
+    let mut rows = vec![row(Cell::text("optimizer"), names)];
+    for (entrant, info) in design.entrants.iter().enumerate() {
+        let figure = |&scope| Cell::estimate(analysis.figures[&(entrant, scope, metric)], decimals);
+        rows.push(row(Cell::text(&info.label), scopes.iter().map(figure)));
+        if metric == Metric::SolvedPercent && !info.published.is_empty() {
+            let figure = |scope| info.published.get(analysis.name(scope)).copied();
+            rows.push(quote(format!("{}, published", info.label), &figure));
+        }
+    }
+    if metric == Metric::PeakRatio(None) {
+        for record in published::comparable(design) {
+            let figure = |scope| record.peak_ratio(design, scope);
+            rows.push(quote(format!("{}, published", record.name), &figure));
+        }
+    }
+    if design.problems.len() > 8 {
+        rows[0][0] = Cell::text("problem");
+        rows = transposed(&rows);
+    }
+    Table {
+        title: title.into(),
+        note,
+        rows,
+    }
+}
+
+fn by_accuracy(analysis: &Analysis) -> Table {
+    let accuracies = &analysis.design.problems[0].accuracies;
+    let header = accuracies
+        .iter()
+        .map(|accuracy| Cell::text(format!("{accuracy:e}")));
+    let line = |entrant| {
+        let figure =
+            |level| analysis.figures[&(entrant, Scope::All, Metric::PeakRatio(Some(level)))];
+        let figures = (0..accuracies.len()).map(|level| Cell::estimate(figure(level), 3));
+        row(Cell::text(analysis.label(entrant)), figures)
+    };
+    let lines = (0..analysis.design.entrants.len()).map(line);
+    Table {
+        title: "Peak ratio by accuracy".into(),
+        note:
+            "Mean over the problems. At a coarse accuracy, two points on one peak can both count."
+                .into(),
+        rows: once(row(Cell::text("optimizer"), header))
+            .chain(lines)
+            .collect(),
+    }
+}
+
+fn contests(analysis: &Analysis) -> Table {
+    let header = [
+        "pair", "effect A", "p", "p, Holm", "better", "won", "tied", "lost",
+    ];
+    let line = |overall: &Contest| {
+        let [first, second] = overall.entrants;
+        let count = |winner| {
+            let same =
+                |other: &&Contest| other.entrants == overall.entrants && other.scope != Scope::All;
+            let problems = analysis.contests.iter().filter(same);
+            Cell::text(
+                problems
+                    .filter(|contest| contest.winner() == winner)
+                    .count()
+                    .to_string(),
+            )
+        };
+        vec![
+            Cell::text(format!(
+                "{} against {}",
+                analysis.label(first),
+                analysis.label(second)
+            )),
+            Cell::estimate(overall.test.effect(), 2),
+            Cell::text(words::p_value(overall.test.p_value())),
+            Cell::text(words::p_value(overall.corrected)),
+            Cell::text(
+                overall
+                    .winner()
+                    .map_or("not shown", |winner| analysis.label(winner)),
+            ),
+            count(Some(first)),
+            count(None),
+            count(Some(second)),
+        ]
+    };
+    let overall = analysis
+        .contests
+        .iter()
+        .filter(|contest| contest.scope == Scope::All);
+    Table {
+        title: "Rank tests".into(),
+        note:
+            "Two-sided Mann-Whitney tests of each trial's mean peak ratio, with Holm's correction \
+               over all pairs, at 0.05. A is the chance that the first of the pair has the better \
+               trial. Won, tied and lost count the problems, each tested in the same way."
+                .into(),
+        rows: once(header.map(Cell::text).to_vec())
+            .chain(overall.map(line))
+            .collect(),
+    }
+}

@@ -1,0 +1,108 @@
+//! Puts shards together.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use crate::stored::{Folder, Manifest, Records};
+use crate::{Error, Shard, Summary, report};
+
+/// Joins the finished shards in `folders` into `out`, whose files are then those of one run.
+///
+/// It runs nothing, so it also writes the report afresh for one whole folder, from any build or
+/// earlier release. Every shard that is missing, repeated, unfinished or foreign is named.
+pub fn merge(
+    folders: impl IntoIterator<Item = impl AsRef<Path>>,
+    out: impl AsRef<Path>,
+) -> Result<Summary, Error> {
+    let folders: Vec<_> = folders.into_iter().collect();
+    let (mut parts, mut faults) = (Vec::new(), Vec::new());
+    for folder in folders.iter().map(AsRef::as_ref) {
+        match Folder::read(folder) {
+            Ok((manifest, records)) => parts.push(Part {
+                folder,
+                manifest,
+                records,
+            }),
+            Err(cause) => faults.push(cause.to_string()),
+        }
+    }
+    let Some(mut manifest) = commonest(&parts).cloned() else {
+        faults.push("there is no folder of results".into());
+        return Err(Error::Merge { faults });
+    };
+    faults.extend(find_faults(&manifest, &parts));
+    if !faults.is_empty() {
+        return Err(Error::Merge { faults });
+    }
+
+    manifest.shard = Shard::WHOLE;
+    let mut folder = Folder::open(out.as_ref(), &manifest)?;
+    folder.records = parts.into_iter().flat_map(|part| part.records).collect();
+    folder.finish()?;
+    report::write(&manifest, &folder)
+}
+
+struct Part<'a> {
+    folder: &'a Path,
+    manifest: Manifest,
+    records: Records,
+}
+
+/// The run that most parts belong to, so that it is the stray ones that are called foreign.
+fn commonest<'a>(parts: &'a [Part]) -> Option<&'a Manifest> {
+    let mut runs: Vec<(&Manifest, usize)> = Vec::new();
+    for Part { manifest, .. } in parts {
+        match runs
+            .iter_mut()
+            .find(|(run, _)| foreignness(manifest, run).is_none())
+        {
+            Some((_, count)) => *count += 1,
+            None => runs.push((manifest, 1)),
+        }
+    }
+    runs.into_iter()
+        .rev()
+        .max_by_key(|&(_, count)| count)
+        .map(|(run, _)| run)
+}
+
+fn foreignness(part: &Manifest, run: &Manifest) -> Option<String> {
+    part.difference(run).or_else(|| {
+        let (shard, count) = (part.shard, run.shard.count);
+        (shard.count != count).then(|| format!("holds shard {shard}, not one of {count}"))
+    })
+}
+
+fn find_faults(run: &Manifest, parts: &[Part]) -> Vec<String> {
+    let (mut faults, mut seen) = (Vec::new(), BTreeMap::new());
+    for Part {
+        folder,
+        manifest,
+        records,
+    } in parts
+    {
+        let (shard, stored, expected) = (manifest.shard, records.len(), manifest.jobs().count());
+        if let Some(reason) = foreignness(manifest, run) {
+            faults.push(format!("{folder:?} is foreign: it {reason}"));
+        } else if let Some(first) = seen.insert(shard.number, folder) {
+            faults.push(format!(
+                "shard {shard} is repeated, in {first:?} and {folder:?}"
+            ));
+        } else if stored < expected {
+            faults.push(format!(
+                "shard {shard} in {folder:?} is unfinished, with {stored} of {expected} trials"
+            ));
+        }
+    }
+    let missing = (1..=run.shard.count).filter(|number| !seen.contains_key(number));
+    faults.extend(missing.map(|number| {
+        format!(
+            "shard {} is missing",
+            Shard {
+                number,
+                ..run.shard
+            }
+        )
+    }));
+    faults
+}

@@ -1,0 +1,226 @@
+//! A plan spelled out as data: enough to list its work and to report on it, with no optimizer or
+//! objective at hand.
+
+use std::collections::BTreeMap;
+
+use mmop_core::InvalidInput;
+use mmop_metrics::ACCURACIES;
+use serde::{Deserialize, Serialize};
+
+use super::Landscape;
+use crate::plan::limits;
+use crate::{Setup, Suite};
+
+/// The name of the mean over all problems.
+pub const ALL: &str = "all";
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Design {
+    pub suite: Suite,
+    /// Whether the CEC 2013 instances are the official ones.
+    pub official: bool,
+    pub cells: Cells,
+    pub trials: usize,
+    pub seed: u64,
+    /// The plan file that repeats it.
+    pub plan: String,
+    pub entrants: Vec<EntrantInfo>,
+    pub problems: Vec<ProblemInfo>,
+}
+
+/// How the cells relate to those of the suite's protocol.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Cells {
+    Standard,
+    Thinned,
+    Custom,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct EntrantInfo {
+    pub label: String,
+    pub reports_swarm: bool,
+    /// `solved_percent` by problem.
+    pub published: BTreeMap<String, f64>,
+    pub fingerprint: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ProblemInfo {
+    pub name: String,
+    pub dimension: usize,
+    /// Those of the CEC 2013 rule; none where peaks are captured by position.
+    pub accuracies: Vec<f64>,
+    pub rows: Vec<Row>,
+    pub fingerprint: String,
+    pub landscape: Option<Landscape>,
+}
+
+/// The cells that share a swarm size, by rising budget.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Row {
+    pub agents: Option<u64>,
+    pub budgets: Vec<u64>,
+}
+
+/// The unit of work and of storage: one trial of one row. Each field is an index.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Job {
+    pub entrant: usize,
+    pub problem: usize,
+    pub row: usize,
+    pub trial: usize,
+}
+
+impl Design {
+    /// Every job, in the order of [`Job`].
+    pub fn jobs(&self) -> impl Iterator<Item = Job> {
+        (0..self.entrants.len()).flat_map(move |entrant| {
+            self.problems
+                .iter()
+                .enumerate()
+                .flat_map(move |(problem, info)| {
+                    (0..info.rows.len()).flat_map(move |row| {
+                        (0..self.trials).map(move |trial| Job {
+                            entrant,
+                            problem,
+                            row,
+                            trial,
+                        })
+                    })
+                })
+        })
+    }
+
+    pub fn row(&self, job: Job) -> &Row {
+        &self.problems[job.problem].rows[job.row]
+    }
+
+    /// Only the last and largest cell of a problem is watched while it runs.
+    pub fn is_traced(&self, job: Job) -> bool {
+        job.row + 1 == self.problems[job.problem].rows.len()
+    }
+
+    /// The evaluations that each entrant gets in all.
+    pub fn evaluations(&self) -> u128 {
+        let rows = self.problems.iter().flat_map(|problem| &problem.rows);
+        rows.map(|row| u128::from(row.evaluations())).sum::<u128>() * self.trials as u128
+    }
+
+    pub fn cell_count(&self) -> usize {
+        self.problems.iter().map(ProblemInfo::cell_count).sum()
+    }
+
+    /// Whether the paper's Table 2 applies.
+    pub fn has_grid(&self) -> bool {
+        self.suite == Suite::Paper && self.is_unrefined()
+    }
+
+    pub fn is_unrefined(&self) -> bool {
+        self.problems[0].rows[0].agents.is_some()
+    }
+
+    pub fn is_generated(&self) -> bool {
+        self.suite == Suite::Cec2013 && !self.official
+    }
+
+    /// The suite's name, which says so if the instances are generated.
+    pub fn suite_name(&self) -> String {
+        format!(
+            "{}{}",
+            self.suite,
+            if self.is_generated() {
+                "-generated"
+            } else {
+                ""
+            }
+        )
+    }
+
+    /// Holds a new plan to the limits, and a stored one to what the rest of the crate relies on.
+    pub fn check(&self) -> Result<(), InvalidInput> {
+        limits::TRIALS.check(self.trials)?;
+        let entrants = limits::ENTRANTS.check(self.entrants.len())?;
+        limits::PROBLEMS.check(self.problems.len())?;
+        let labels = self.entrants.iter().map(|entrant| entrant.label.as_str());
+        let names = self.problems.iter().map(|problem| problem.name.as_str());
+        labels
+            .clone()
+            .chain(names.clone())
+            .try_for_each(limits::check_name)?;
+        limits::check_distinct("an optimizer", labels)?;
+        limits::check_distinct("a problem", names)?;
+        self.problems
+            .iter()
+            .try_for_each(|problem| problem.check(self.suite))?;
+        limits::RUNS.check(self.cell_count() as u64 * self.trials as u64 * entrants)?;
+        limits::EVALUATIONS.check(self.evaluations() * u128::from(entrants))?;
+        Ok(())
+    }
+}
+
+impl ProblemInfo {
+    /// How many counts a score has.
+    pub fn levels(&self) -> usize {
+        self.accuracies.len().max(1)
+    }
+
+    pub fn cell_count(&self) -> usize {
+        self.rows.len() * self.rows[0].budgets.len()
+    }
+
+    pub fn traced_row(&self) -> &Row {
+        &self.rows[self.rows.len() - 1]
+    }
+
+    pub fn setup(&self, row: &Row) -> Setup {
+        Setup {
+            agents: row.agents.map(|agents| agents as usize),
+            global_only: !self.accuracies.is_empty(),
+        }
+    }
+
+    fn check(&self, suite: Suite) -> Result<(), InvalidInput> {
+        limits::LIST.check(self.rows.len())?;
+        for row in &self.rows {
+            limits::LIST.check(row.budgets.len())?;
+            row.agents
+                .map(|agents| limits::SIZE.check(agents))
+                .transpose()?;
+            row.budgets
+                .iter()
+                .try_for_each(|&budget| limits::BUDGET.check(budget).map(drop))?;
+        }
+        let accuracies: &[f64] = if suite == Suite::Cec2013 {
+            &ACCURACIES
+        } else {
+            &[]
+        };
+        let sound = self.accuracies == accuracies
+            && self
+                .rows
+                .iter()
+                .all(|row| row.budgets.len() == self.rows[0].budgets.len())
+            && self.landscape.as_ref().is_none_or(Landscape::is_sound);
+        let allowed = "described as its suite requires";
+        sound
+            .then_some(())
+            .ok_or_else(|| InvalidInput::new("the problem", &self.name, allowed))
+    }
+}
+
+impl Row {
+    pub fn evaluations(&self) -> u64 {
+        self.budgets.iter().sum()
+    }
+
+    pub fn largest_budget(&self) -> u64 {
+        self.budgets[self.budgets.len() - 1]
+    }
+
+    pub fn iterations(&self, column: usize) -> Option<u64> {
+        self.agents
+            .map(|agents| (self.budgets[column] / agents).saturating_sub(1))
+    }
+}

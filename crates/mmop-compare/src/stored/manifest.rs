@@ -1,0 +1,106 @@
+//! `manifest.json`: whose trials a folder holds.
+
+use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::{Design, Job, Shard};
+
+/// The version of the manifest and of the trials beside it.
+const VERSION: u64 = 1;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Manifest {
+    version: u64,
+    /// The release of this crate that ran the trials.
+    pub release: String,
+    /// A hash of the program that ran them, and so of every optimizer's code.
+    pub build: String,
+    pub shard: Shard,
+    pub design: Design,
+}
+
+impl Manifest {
+    pub fn new(design: Design, build: String, shard: Shard) -> Self {
+        Self {
+            version: VERSION,
+            release: env!("CARGO_PKG_VERSION").into(),
+            build,
+            shard,
+            design,
+        }
+    }
+
+    /// The error completes a sentence about the folder.
+    pub fn parse(bytes: &[u8]) -> Result<Self, String> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            version: u64,
+        }
+        let damaged =
+            |cause: &dyn std::fmt::Display| format!("has a damaged manifest.json: {cause}");
+        let Versioned { version } =
+            serde_json::from_slice(bytes).map_err(|cause| damaged(&cause))?;
+        if version != VERSION {
+            return Err(format!(
+                "holds results in format version {version}, and this release reads version {VERSION}"
+            ));
+        }
+        let manifest: Self = serde_json::from_slice(bytes).map_err(|cause| damaged(&cause))?;
+        manifest.design.check().map_err(|cause| damaged(&cause))?;
+        Ok(manifest)
+    }
+
+    pub fn jobs(&self) -> impl Iterator<Item = Job> {
+        self.shard.share_of(self.design.jobs())
+    }
+
+    /// A folder name that no other plan, build or shard has.
+    pub fn folder_name(&self) -> String {
+        let design = serde_json::to_string(&self.design).unwrap_or_default();
+        let hash = xxh3_64((design + &self.build).as_bytes()) >> 16;
+        let name = format!("{}-{hash:012x}", self.design.suite_name());
+        match self.shard {
+            Shard::WHOLE => name,
+            shard => format!("{name}-shard-{}", shard.to_string().replace('/', "-of-")),
+        }
+    }
+
+    /// Why these trials cannot stand among those of `wanted`, whatever the shards. It completes a
+    /// sentence about the folder.
+    pub fn difference(&self, wanted: &Self) -> Option<String> {
+        let (held, design) = (&self.design, &wanted.design);
+        let mut lines = held.plan.lines().zip(design.plan.lines());
+        let mut entrants = held.entrants.iter().zip(&design.entrants);
+        let mut problems = held.problems.iter().zip(&design.problems);
+        Some(
+            if let Some((there, here)) = lines.find(|(there, here)| there != here) {
+                let [there, here] = [there, here].map(|line| match line.trim() {
+                    "]" => "no more entrants".to_owned(),
+                    line => format!("`{}`", line.trim_end_matches(',')),
+                });
+                format!("holds another plan, with {there} in place of {here}")
+            } else if held.official != design.official {
+                let kind = if held.official {
+                    "official"
+                } else {
+                    "generated"
+                };
+                format!("holds another plan, on the {kind} CEC 2013 instances")
+            } else if let Some((old, _)) = entrants.find(|(old, new)| old != new) {
+                format!(
+                    "holds trials of another version of the optimizer {:?}",
+                    old.label
+                )
+            } else if let Some((old, _)) = problems.find(|(old, new)| old != new) {
+                format!(
+                    "holds trials on another version of the problem {:?}",
+                    old.name
+                )
+            } else if self.build != wanted.build || held != design {
+                "holds trials from another build of the program, whose optimizers may differ".into()
+            } else {
+                return None;
+            },
+        )
+    }
+}

@@ -1,0 +1,16 @@
+//! What a results folder holds. `docs/comparing.md` describes the formats, which every later
+//! release must go on reading.
+
+mod design;
+mod folder;
+mod landscape;
+mod manifest;
+mod record;
+mod shard;
+
+pub(crate) use design::{ALL, Cells, Design, EntrantInfo, Job, ProblemInfo, Row};
+pub(crate) use folder::{Folder, write_whole};
+pub(crate) use landscape::Landscape;
+pub(crate) use manifest::Manifest;
+pub(crate) use record::{CHECKPOINTS, Record, Records, Score, Trace, checkpoints};
+pub use shard::Shard;

@@ -1,0 +1,201 @@
+//! The command, as a user runs it.
+
+use std::fs;
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::Duration;
+
+use tempfile::tempdir;
+
+const XTASK: &str = env!("CARGO_BIN_EXE_xtask");
+
+fn xtask(folder: impl AsRef<Path>, arguments: &str) -> Command {
+    let mut command = Command::new(XTASK);
+    command.current_dir(folder).args(arguments.split(' '));
+    command
+}
+
+#[track_caller]
+fn succeed(mut command: Command) -> String {
+    let output = command.output().unwrap();
+    assert!(
+        output.status.success(),
+        "{}",
+        String::from_utf8_lossy(&output.stderr)
+    );
+    String::from_utf8(output.stdout).unwrap()
+}
+
+#[track_caller]
+fn assert_fails(mut command: Command, words: &str) {
+    let output = command.output().unwrap();
+    let message = String::from_utf8(output.stderr).unwrap();
+    assert!(
+        !output.status.success() && message.contains(words),
+        "{message}"
+    );
+    assert_eq!(
+        message
+            .lines()
+            .filter(|line| !line.contains("% done"))
+            .count(),
+        1,
+        "{message}"
+    );
+}
+
+fn read(folder: impl AsRef<Path>, name: &str) -> String {
+    fs::read_to_string(folder.as_ref().join(name)).unwrap_or_default()
+}
+
+#[test]
+fn a_small_comparison_matches_its_snapshot() {
+    let folder = tempdir().unwrap();
+    let swarms = "fss,dfss,niche-pso,niche-pso-union,gso";
+    let arguments =
+        format!("compare --optimizers {swarms} --problems F2,F6 --trials 2 --seed 1 --out out");
+    let printed = succeed(xtask(&folder, &arguments));
+    insta::assert_snapshot!("printed", printed.replace('\\', "/"));
+    insta::assert_snapshot!("summary", read(&folder, "out/summary.csv"));
+}
+
+#[test]
+fn every_entrant_runs_in_every_suite_and_each_plan_has_its_own_folder() {
+    let folder = tempdir().unwrap();
+    let plan = Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs/plan.toml");
+    fs::copy(plan, folder.path().join("plan.toml")).unwrap();
+    for (arguments, shown) in [
+        ("--suite cec2013 --problems 2", "hill-valley"),
+        (
+            "--suite dimensions --problems F1-1d,F1-2d",
+            "niche-pso-union",
+        ),
+        ("--config plan.toml", "dfss, no memory"),
+        ("--config plan.toml --seed 8", "seed 8"),
+    ] {
+        let printed = succeed(xtask(&folder, &format!("compare --trials 1 {arguments}")));
+        assert!(
+            printed.contains(shown) && !printed.contains("FAILED"),
+            "{printed}"
+        );
+        let report = printed
+            .lines()
+            .last()
+            .unwrap()
+            .strip_prefix("Report: ")
+            .unwrap();
+        assert!(folder.path().join(report).is_file());
+    }
+    assert_eq!(
+        fs::read_dir(folder.path().join("results")).unwrap().count(),
+        4
+    );
+}
+
+#[test]
+fn bad_flags_get_one_line_before_any_work() {
+    let folder = tempdir().unwrap();
+    fs::write(folder.path().join("file"), "").unwrap();
+    for (arguments, words) in [
+        (
+            "--optimizers dfss,pso",
+            "fss, dfss, niche-pso, niche-pso-union, gso, multistart, hill-valley",
+        ),
+        ("--problems F8", "F1, F2, F3, F4, F5, F6, F7"),
+        ("--suite cec", "paper, cec2013, dimensions"),
+        ("--trials 0", "from 1 to 10000"),
+        ("--trials -1", "--trials"),
+        ("--jobs 0", "from 1 to 1024"),
+        ("--shard 0/2", "K from 1 to N"),
+        ("--out file/below", "cannot create the folder"),
+        ("--config absent.toml", "absent.toml"),
+        ("--suite cec2013 --cec2013-data .", "optima.dat"),
+    ] {
+        assert_fails(xtask(&folder, &format!("compare {arguments}")), words);
+    }
+    assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+}
+
+const PLAN: &str = "compare --optimizers dfss --problems F4 --trials 4";
+
+#[test]
+fn killed_and_sharded_runs_match_an_unbroken_one() {
+    let folder = tempdir().unwrap();
+    succeed(xtask(&folder, &format!("{PLAN} --out whole")));
+
+    let killed = format!("{PLAN} --jobs 1 --out killed");
+    for lines in [1, 15, 30] {
+        let mut child = xtask(&folder, &killed)
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            .spawn()
+            .unwrap();
+        while read(&folder, "killed/trials.jsonl").lines().count() < lines
+            && child.try_wait().unwrap().is_none()
+        {
+            std::thread::sleep(Duration::from_millis(1));
+        }
+        child.kill().unwrap();
+        child.wait().unwrap();
+    }
+    assert!(succeed(xtask(&folder, &killed)).contains("resuming"));
+
+    for shard in 1..=2 {
+        succeed(xtask(
+            &folder,
+            &format!("{PLAN} --shard {shard}/2 --out {shard}"),
+        ));
+    }
+    assert_fails(
+        xtask(&folder, "merge 1 --out merged"),
+        "shard 2/2 is missing",
+    );
+    succeed(xtask(&folder, "merge 2 1 --out merged"));
+    for name in ["killed/summary.csv", "merged/summary.csv"] {
+        assert_eq!(read(&folder, name), read(&folder, "whole/summary.csv"));
+    }
+}
+
+#[cfg(unix)]
+fn shell(folder: impl AsRef<Path>, script: &str) -> Command {
+    let mut command = Command::new("sh");
+    command.current_dir(folder).args(["-c", script, XTASK]);
+    command
+}
+
+/// A limit on the size of files makes a write stop half-way, as a full disk does.
+#[cfg(unix)]
+#[test]
+fn running_out_of_room_leaves_a_folder_that_can_be_resumed() {
+    let folder = tempdir().unwrap();
+    let plan = "compare --suite dimensions --problems F1-1d --optimizers fss --trials 90";
+    succeed(xtask(&folder, &format!("{plan} --out whole")));
+    let cramped = format!("trap '' XFSZ; ulimit -f 8; \"$0\" {plan} --out cramped");
+    assert_fails(
+        shell(&folder, &cramped),
+        "make room, and run the same command",
+    );
+    assert!(succeed(xtask(&folder, &format!("{plan} --out cramped"))).contains("resuming"));
+    assert_eq!(
+        read(&folder, "cramped/summary.csv"),
+        read(&folder, "whole/summary.csv")
+    );
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_changed_program_never_shows_the_old_trials() {
+    let folder = tempdir().unwrap();
+    let plan = "compare --suite dimensions --problems F1-1d --optimizers fss";
+    let changed = |flags| {
+        shell(
+            &folder,
+            &format!("cp \"$0\" new; echo >> new; ./new {plan}{flags}"),
+        )
+    };
+    succeed(xtask(&folder, &format!("{plan} --out out")));
+    assert_fails(changed(" --out out"), "another build of the program");
+    succeed(xtask(&folder, plan));
+    assert!(succeed(xtask(&folder, plan)).contains("resuming"));
+    assert!(!succeed(changed("")).contains("resuming"));
+}
