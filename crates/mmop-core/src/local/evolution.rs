@@ -90,6 +90,12 @@ impl Evolution {
         &self.best
     }
 
+    /// Forgets the points so far, so that only later ones count as the best.
+    pub fn forget(&mut self) {
+        self.best.score = f64::NEG_INFINITY;
+        self.record = (f64::NEG_INFINITY, 0);
+    }
+
     /// The centre of the next generation.
     pub fn centre(&self) -> Vec<f64> {
         self.mean.iter().copied().map(fold).collect()
@@ -120,6 +126,16 @@ impl Evolution {
         evaluator: &mut Evaluator,
         generator: &mut Generator,
     ) -> Result<(), Stop> {
+        self.step_by_merit(evaluator, generator, |_, score| score)
+    }
+
+    /// The same, with the points ranked by `merit`, a function of their positions and scores.
+    pub fn step_by_merit(
+        &mut self,
+        evaluator: &mut Evaluator,
+        generator: &mut Generator,
+        merit: impl Fn(&[f64], f64) -> f64,
+    ) -> Result<(), Stop> {
         let dimension = self.mean.len();
         let count = self.rates.population * dimension;
         let draws: Vec<f64> = (0..count)
@@ -137,13 +153,18 @@ impl Evolution {
             .collect();
         let scores = score_rows(evaluator, &rows)?;
 
-        let mut order: Vec<usize> = (0..scores.len()).collect();
-        order.sort_by(|&a, &b| (scores[b] + 0.0).total_cmp(&(scores[a] + 0.0)));
         let row = |index: usize| index * dimension..(index + 1) * dimension;
-        if scores[order[0]] > self.best.score {
-            self.best = Candidate::new(&rows[row(order[0])], scores[order[0]]);
+        let mut merits = Vec::with_capacity(scores.len());
+        for (point, &score) in rows.chunks_exact(dimension).zip(&scores) {
+            merits.push(merit(point, score) + 0.0);
+            if score > self.best.score {
+                self.best = Candidate::new(point, score);
+            }
         }
-        self.scores = order.iter().map(|&index| scores[index]).collect();
+        let mut order: Vec<usize> = (0..scores.len()).collect();
+        order.sort_by(|&a, &b| merits[b].total_cmp(&merits[a]));
+        self.scores = scores;
+        self.scores.sort_by(|a, b| b.total_cmp(a));
         self.note_progress();
         if self.scores[0] == f64::NEG_INFINITY {
             // With nothing to rank, fall back towards the last valid ground.
