@@ -20,6 +20,18 @@ pub(crate) fn climb_from(
         return Ok(Ending::Nowhere);
     }
     let mut steps = 0;
+    let shapes: Vec<&[f64]> = map
+        .sites
+        .nearest(ascent.point().position(), 2)
+        .iter()
+        .filter_map(|n| map.sites[n.1].peak)
+        .map(|peak| &map.atlas.peak(peak).inverse_hessian[..])
+        .collect();
+    if let [a, b] = shapes[..]
+        && dot(a, b) > 0.9_f64 * length(a) * length(b)
+    {
+        ascent.assume_shape(a);
+    }
     loop {
         if steps >= 0
             && let Some(site) = destination(map, evaluator, &ascent)?
@@ -30,11 +42,12 @@ pub(crate) fn climb_from(
         if steps > 1
             && ascent
                 .expected_gain()
-                .is_some_and(|gain| map.is_hopeless(point.score(), 10.0 * gain))
+                .is_some_and(|gain| map.is_hopeless(point.score(), 10.0_f64 * gain))
         {
             return Ok(map.add_lesser(point.clone(), 0.0));
         }
-        if !ascent.step(evaluator)? {
+        let is_sought = map.goal == Goal::Every || map.gap(point.score()) <= 0.0;
+        if (is_sought && ascent.is_closing_in()) || !ascent.step(evaluator)? {
             break;
         }
         steps += 1;
@@ -42,6 +55,27 @@ pub(crate) fn climb_from(
             map.sample.cover(ascent.point());
         }
     }
+    if map.goal == Goal::Best && map.gap(ascent.point().score()) > 0.0 {
+        let top = ascent.point().position();
+        return crate::evolving::evolve(
+            map,
+            evaluator,
+            generator,
+            top,
+            0.001_f64,
+            mmop_core::internal::local::Evolution::usual_population(top.len()).max(6),
+            0.0,
+        );
+    }
+    finish(map, evaluator, generator, ascent)
+}
+
+pub(crate) fn finish(
+    map: &mut Map,
+    evaluator: &mut Evaluator,
+    generator: &mut Generator,
+    ascent: Ascent,
+) -> Result<Ending, Stop> {
     let mut known = None;
     let mut has_arrived = |point: &Candidate| {
         let nearest = map
@@ -92,15 +126,43 @@ fn destination(
         }
         let top = &map.sites[site].point;
         let rise = top.score() - point.score();
+        let shape = map.sites[site]
+            .peak
+            .map_or(&[][..], |peak| &map.atlas.peak(peak).inverse_hessian);
+        let n = top.position().len();
+        let mut fit = 0.12_f64;
+        if !shape.is_empty() && 0.9_f64 > 0.0 {
+            let mut way = difference(top.position(), point.position());
+            let mut step = mmop_core::internal::local::vector::transform(shape, ascent.gradient());
+            let mut agrees = true;
+            for axis in (0..n).filter(|axis| shape[axis * (n + 1)] == 0.0) {
+                agrees &= way[axis] * ascent.gradient()[axis] >= 0.0 && way[axis].abs() < 0.1_f64;
+                way[axis] = 0.0;
+                step[axis] = 0.0;
+            }
+            if !agrees || dot(&way, &step) < 0.9_f64 * length(&way) * length(&step) {
+                continue;
+            }
+            fit = 0.3_f64;
+        } else if distance
+            > 0.5_f64
+                * map
+                    .sites
+                    .nearest(top.position(), 2)
+                    .get(1)
+                    .map_or(0.3, |n| n.0)
+        {
+            continue;
+        }
         // 2 on a paraboloid of any shape, and 1 on a cone.
         let steepness = dot(
             ascent.gradient(),
             &difference(top.position(), point.position()),
         ) / rise;
-        if (0.5..4.0).contains(&steepness) {
+        if (0.05_f64..6.0_f64).contains(&steepness) {
             let middle = evaluator.evaluate_one(&between(point.position(), top.position(), 0.5))?;
             let on_cubic = 0.5 + steepness / 8.0;
-            if middle <= top.score() && ((middle - point.score()) / rise - on_cubic).abs() < 0.12 {
+            if middle <= top.score() && ((middle - point.score()) / rise - on_cubic).abs() < fit {
                 return Ok(Some(site));
             }
         }

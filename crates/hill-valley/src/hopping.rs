@@ -22,6 +22,7 @@ pub(crate) fn hop(
     origin: &Candidate,
     pattern: &[usize],
     count: usize,
+    longest: f64,
 ) -> Result<Option<Landing>, Stop> {
     if pattern.len() < 2 {
         return Ok(None);
@@ -38,6 +39,7 @@ pub(crate) fn hop(
         let target = along(origin.position(), &offset, 1.0);
         let near = 0.03 * distance(origin.position(), &target);
         let is_new = near > 0.0
+            && near < 0.03 * longest
             && target
                 .iter()
                 .all(|x| (-RESOLUTION..=1.0 + RESOLUTION).contains(x))
@@ -63,7 +65,7 @@ pub(crate) fn hop(
     let mut point = Candidate::new(&rows[best * dimension..][..dimension], scores[best]);
     let offset = difference(point.position(), origin.position());
     let length = distance(point.position(), origin.position());
-    while point.score() > origin.score() && 1.0 > 0.0 {
+    while point.score() > origin.score() && 1.0_f64 > 0.0 {
         let further = probe(evaluator, along(point.position(), &offset, 1.0))?;
         if further.score() <= point.score() {
             break;
@@ -75,4 +77,89 @@ pub(crate) fn hop(
         blur: blurs[best],
         length,
     }))
+}
+
+/// Differential evolution with whole offsets, on a pool of optima sorted best first.
+pub(crate) fn recombine(
+    evaluator: &mut Evaluator,
+    generator: &mut Generator,
+    mut pool: Vec<Landing>,
+    size: usize,
+    reach: f64,
+) -> Result<Option<Landing>, Stop> {
+    if pool.len() < 2 {
+        return Ok(None);
+    }
+    let start = pool[0].point.clone();
+    let dimension = evaluator.dimension();
+    let mut idle = 0;
+    let mut tried: Vec<Vec<f64>> = pool.iter().map(|l| l.point.position().to_vec()).collect();
+    for _ in 0..60 {
+        let mut rows = Vec::new();
+        let mut made = Vec::new();
+        for _ in 0..2 * size {
+            let mut pick = |bias: usize| {
+                (0..bias)
+                    .map(|_| generator.random_range(0..pool.len()))
+                    .min()
+                    .unwrap_or(0)
+            };
+            let (origin, from, to) = (&pool[pick(4)], &pool[pick(1)], &pool[pick(2)]);
+            let target = along(
+                origin.point.position(),
+                &difference(to.point.position(), from.point.position()),
+                1.0,
+            );
+            let length = distance(origin.point.position(), &target);
+            let blur = origin.blur.hypot(from.blur).hypot(to.blur);
+            if made.len() < size
+                && length > 0.0
+                && distance(&target, start.position()) < reach
+                && target.iter().all(|x| (0.0..=1.0).contains(x))
+                && tried
+                    .iter()
+                    .rev()
+                    .take(8 * size)
+                    .map(|t| &t[..])
+                    .chain(pool.iter().map(|l| l.point.position()))
+                    .all(|t| distance(t, &target) > 0.02 * length)
+            {
+                rows.extend(&target);
+                tried.push(target);
+                made.push((blur, length));
+            }
+        }
+        let scores = score_rows(evaluator, &rows)?;
+        let (top, bar) = (pool[0].point.score(), pool[pool.len() / 2].point.score());
+        let mut entered = false;
+        for ((row, score), (blur, length)) in rows.chunks_exact(dimension).zip(scores).zip(made) {
+            if score > pool[pool.len() - 1].point.score()
+                || (pool.len() < size
+                    && score > top - 2.0 * (top - pool[pool.len() - 1].point.score()))
+            {
+                entered |= score > bar;
+                let place = pool.partition_point(|l| l.point.score() >= score);
+                pool.insert(
+                    place,
+                    Landing {
+                        point: Candidate::new(row, score),
+                        blur,
+                        length,
+                    },
+                );
+                pool.truncate(size);
+            }
+        }
+        idle = if pool[0].point.score() > top {
+            0.0 as usize
+        } else if entered {
+            idle + 1
+        } else {
+            idle + 3
+        };
+        if idle >= 9 {
+            break;
+        }
+    }
+    Ok(Some(pool.swap_remove(0)).filter(|l| l.point.score() > start.score()))
 }

@@ -17,6 +17,7 @@ pub(crate) struct Map {
     pub atlas: Atlas,
     /// The sites that were among the optima sought when they were found.
     pub prizes: Vec<usize>,
+    tie: f64,
 }
 
 /// How a search ended. The number is that of a site.
@@ -39,11 +40,12 @@ impl Map {
             sites: Sites::new(evaluator.dimension()),
             atlas: Atlas::new(evaluator),
             prizes: Vec::new(),
+            tie: 0.0,
         }
     }
 
-    /// How far below `best` a score may be and still tie with it.
-    pub fn tie_at(&self, best: f64) -> f64 {
+    /// The precision worth having in a score near `best`, for the range of scores in the box.
+    pub fn precision_at(&self, best: f64) -> f64 {
         let typical = self.sample.typical_score();
         let scale = if typical.is_finite() && best.is_finite() {
             finite_score(best) - typical
@@ -53,8 +55,33 @@ impl Map {
         (TIE * scale).max(4.0 * rounding(best))
     }
 
+    /// How far below the best a score may be and still tie with it.
     pub fn tie(&self) -> f64 {
-        self.tie_at(self.atlas.best_score())
+        self.tie
+    }
+
+    fn measure_tie(&self, evaluator: &mut Evaluator, best: &Peak) -> Result<f64, Stop> {
+        let top = &best.point;
+        let mut fall = f64::INFINITY;
+        for sign in [1.0, -1.0] {
+            let step = sign * 1e-3 / (top.position().len() as f64).sqrt();
+            let position = top.position().iter().map(|x| {
+                x + if (0.0..=1.0).contains(&(x + step)) {
+                    step
+                } else {
+                    -step
+                }
+            });
+            fall = fall.min(
+                (top.score()
+                    - mmop_core::internal::local::probe(evaluator, position.collect())?.score())
+                .abs(),
+            );
+        }
+        Ok(self
+            .precision_at(top.score())
+            .min(1e-4 * fall)
+            .max(best.tolerance))
     }
 
     /// How much `score` must rise to tie with the best optimum.
@@ -64,7 +91,7 @@ impl Map {
 
     /// Whether a search at `score`, which expects to gain `expected`, may as well end.
     pub fn is_hopeless(&self, score: f64, expected: f64) -> bool {
-        self.goal == Goal::Best && 100.0 * expected < self.gap(score)
+        self.goal == Goal::Best && 100.0_f64 * expected < self.gap(score)
     }
 
     fn is_sought(&self, peak: &Peak) -> bool {
@@ -87,12 +114,14 @@ impl Map {
         if !self.is_sought(&peak) {
             return Ok(self.add_lesser(point, blur));
         }
-        if self.goal == Goal::Best {
-            let best = self.atlas.best_score().max(point.score());
-            self.atlas.ignore_valleys_up_to(self.tie_at(best));
-        }
         let is_record = point.score() > self.atlas.best_score() + self.tie();
+        let tie = if is_record {
+            self.measure_tie(evaluator, &peak)?
+        } else {
+            self.tie
+        };
         let visit = self.atlas.admit(evaluator, peak)?;
+        self.tie = tie;
         let (Visit::New(number) | Visit::Known(number)) = visit;
         let site = self.add_site(point, blur, Some(number));
         if visit == Visit::New(number) || is_record {
@@ -122,6 +151,7 @@ impl Map {
             blur,
             peak,
             tries: 0,
+            width: 0.0,
         })
     }
 }

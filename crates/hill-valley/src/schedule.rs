@@ -40,7 +40,7 @@ impl Schedule {
         self.wins[way as usize] += u64::from(won);
         let debt = &mut self.debts[way as usize];
         if won {
-            *debt *= 0.9;
+            *debt *= 0.9_f64;
         } else {
             *debt += cost.max(1) as f64 / weight;
         }

@@ -20,6 +20,7 @@ pub(crate) struct Exploration {
     dimension: usize,
     climbs: f64,
     rough: f64,
+    promise: f64,
 }
 
 impl Exploration {
@@ -33,6 +34,7 @@ impl Exploration {
             dimension: evaluator.dimension(),
             climbs: 0.0,
             rough: 0.0,
+            promise: 1.0,
         }
     }
 
@@ -54,10 +56,10 @@ impl Exploration {
         centre: &[f64],
         spread: f64,
         growth: f64,
+        taboo: f64,
     ) -> Result<Ending, Stop> {
         let usual = Evolution::usual_population(self.dimension) as f64;
-        let population = (usual * self.log_uniform(1.0, growth)) as usize;
-        let before = evaluator.used();
+        let population = (usual * self.log_uniform(1.0_f64, growth)) as usize;
         let ending = evolve(
             &mut self.map,
             evaluator,
@@ -65,7 +67,11 @@ impl Exploration {
             centre,
             spread,
             population,
+            taboo,
         )?;
+        if let Ending::Lesser(new) = ending {
+            self.map.sites.sites[new].width = spread;
+        }
         Ok(ending)
     }
 
@@ -78,14 +84,23 @@ impl Exploration {
             return Ok(Ending::Nowhere);
         };
         if let Some(better) = &start.nearest_better
-            && 1.0 > 0.0
+            && 0.0_f64 > 0.0
             && rises_all_the_way(evaluator, &start.point, better, 1)?
         {
             return Ok(Ending::Nowhere);
         }
-        let ending = self.climb(evaluator, start.point, (0.1 * start.isolation).min(0.05))?;
+        let ending = self.climb(
+            evaluator,
+            start.point.clone(),
+            (0.2_f64 * start.isolation).min(0.05_f64 * (self.dimension as f64).sqrt()),
+        )?;
         self.climbs += 1.0;
         self.rough += f64::from(u8::from(ending == Ending::Nowhere));
+        if ending == Ending::Nowhere && 1.0_f64 > 0.0 {
+            let spread = (start.isolation / (self.dimension as f64).sqrt()).min(0.5)
+                * self.log_uniform(0.04_f64, 0.4_f64);
+            return self.evolve(evaluator, start.point.position(), spread, 2.0_f64, 0.0);
+        }
         Ok(ending)
     }
 
@@ -97,13 +112,13 @@ impl Exploration {
 
     fn climb_blind(&mut self, evaluator: &mut Evaluator) -> Result<Ending, Stop> {
         let start = probe(evaluator, self.blind_start())?;
-        self.climb(evaluator, start, 0.03)
+        self.climb(evaluator, start, 0.03_f64 * (self.dimension as f64).sqrt())
     }
 
     fn settle(&mut self, evaluator: &mut Evaluator, landing: Landing) -> Result<Ending, Stop> {
         if landing.blur > 0.0 && self.map.goal == Goal::Best {
-            let spread = (3.0 * landing.blur).min(0.1 * landing.length);
-            self.evolve(evaluator, landing.point.position(), spread, 1.0)
+            let spread = (3.0_f64 * landing.blur).min(0.1 * landing.length);
+            self.evolve(evaluator, landing.point.position(), spread, 1.0, 0.0)
         } else {
             self.climb(evaluator, landing.point, 0.02 * landing.length)
         }
@@ -123,15 +138,28 @@ impl Exploration {
         if origin.score() < floor {
             return Ok(Ending::Nowhere);
         }
-        let pattern: Vec<usize> = map
+        let mut pattern: Vec<usize> = map
             .sites
-            .nearest_above(origin.position(), 16, floor)
+            .nearest_above(origin.position(), 8, floor)
             .iter()
             .map(|n| n.1)
             .collect();
-        let landing = hop(map, evaluator, &mut self.generator, origin, &pattern, 8)?;
+        pattern.extend(
+            (0..8)
+                .map(|_| map.prizes[self.generator.random_range(0..map.prizes.len())])
+                .filter(|&n| map.sites[n].point.score() >= floor),
+        );
+        let landing = hop(
+            map,
+            evaluator,
+            &mut self.generator,
+            origin,
+            &pattern,
+            8,
+            f64::INFINITY,
+        )?;
         let typical = map.sample.typical_score();
-        let bar = origin.score() - 0.1 * (origin.score() - typical).abs();
+        let bar = origin.score() - 0.1_f64 * (origin.score() - typical).abs();
         match landing.filter(|landing| landing.point.score() >= bar) {
             Some(landing) => self.settle(evaluator, landing),
             None => Ok(Ending::Nowhere),
@@ -139,7 +167,7 @@ impl Exploration {
     }
 
     fn evolve_afresh(&mut self, evaluator: &mut Evaluator) -> Result<Ending, Stop> {
-        let isolated = (self.generator.random::<f64>() < 0.5)
+        let isolated = (self.generator.random::<f64>() < 0.0_f64)
             .then(|| self.map.sample.most_isolated())
             .flatten();
         let centre = isolated.map_or_else(
@@ -152,54 +180,80 @@ impl Exploration {
             .sites
             .nearest_above(&centre, 1, self.map.atlas.best_score() - self.map.tie())
             .pop();
-        let widest = free.map_or(0.3, |(distance, _)| (0.5 * distance / root).min(0.3));
-        let spread = widest * self.log_uniform(0.1, 1.0);
-        self.evolve(evaluator, &centre, spread, 4.0)
+        let widest = free.map_or(0.3, |(distance, _)| (0.3_f64 * distance / root).min(0.3));
+        let spread = widest * self.log_uniform(0.02_f64, 1.0);
+        let taboo = if self.generator.random::<f64>() < 0.0_f64 {
+            free.map_or(0.0, |n| n.0) * self.log_uniform(0.6_f64, 1.2_f64)
+        } else {
+            0.0
+        };
+        self.evolve(evaluator, &centre, spread, 4.0_f64, taboo)
     }
 
     fn descend_funnel(&mut self, evaluator: &mut Evaluator) -> Result<Ending, Stop> {
         let tie = self.map.tie();
-        let Some(number) = self
-            .map
-            .sites
-            .most_promising(tie, self.map.atlas.best_score())
-        else {
+        let Some((number, promise)) = self.map.sites.most_promising(
+            tie,
+            self.map.atlas.best_score(),
+            self.map.atlas.best_score() - self.map.sample.typical_score(),
+        ) else {
             return Ok(Ending::Nowhere);
         };
+        self.promise = promise / (self.dimension as f64 / 6.0).sqrt();
         let site = self.map.sites[number].clone();
         let isolation = self.map.sites.isolation(number, tie);
-        let near = self.map.sites.nearest(
-            site.point.position(),
-            (3.0 * self.dimension as f64) as usize + 4,
-        );
-        let pattern: Vec<usize> = near.iter().map(|n| n.1).collect();
-        let mut best: Option<Landing> = None;
-        while 1.0 > 0.0 {
-            let origin = best.as_ref().map_or(&site.point, |landing| &landing.point);
-            let count = (10.0 * self.dimension as f64) as usize;
-            match hop(
-                &self.map,
+        let size = (2.0_f64 * self.dimension as f64) as usize + 4;
+        let mut near: Vec<usize> = self
+            .map
+            .sites
+            .nearest(site.point.position(), 3 * size)
+            .iter()
+            .map(|n| n.1)
+            .filter(|&n| n == number || self.map.sites[n].point.score() <= site.point.score())
+            .collect();
+        near.sort_by(|&a, &b| {
+            self.map.sites[b]
+                .point
+                .score()
+                .total_cmp(&self.map.sites[a].point.score())
+        });
+        near.truncate(size);
+        let pool = near
+            .iter()
+            .map(|&n| Landing {
+                point: self.map.sites[n].point.clone(),
+                blur: self.map.sites[n].blur,
+                length: 0.0,
+            })
+            .collect();
+        let before = evaluator.used();
+        let best = if 1.0_f64 > 0.0 {
+            crate::hopping::recombine(
                 evaluator,
                 &mut self.generator,
-                origin,
-                &pattern,
-                count,
-            )? {
-                Some(landing) if landing.point.score() > origin.score() + tie => {
-                    let blur = landing.blur.max(best.map_or(site.blur, |best| best.blur));
-                    best = Some(Landing { blur, ..landing });
-                }
-                _ => break,
-            }
-        }
+                pool,
+                size,
+                1.2_f64 * isolation,
+            )?
+        } else {
+            None
+        };
+        let best = best.filter(|b| {
+            site.point.score() + 0.02_f64 * self.map.gap(site.point.score()).max(0.0) + tie
+                < b.point.score()
+        });
         if let Some(landing) = best {
-            return self.settle(evaluator, landing);
+            let ending = self.settle(evaluator, landing)?;
+            if let Ending::Lesser(new) = ending {
+                self.map.sites.sites[new].width = site.width;
+            }
+            return Ok(ending);
         }
         let root = (self.dimension as f64).sqrt();
-        let widest = 0.3 * isolation / root;
+        let widest = 0.3_f64 * isolation / root;
         let narrowest = self.depth_radius(evaluator, &site.point, widest)?;
-        let spread = self.log_uniform(narrowest.min(widest) * 0.5, widest);
-        if site.blur == 0.0 && self.generator.random::<f64>() < 0.7 {
+        let spread = self.log_uniform(narrowest.min(widest) * 0.5_f64, widest);
+        if site.blur == 0.0 && self.generator.random::<f64>() < 0.7_f64 {
             let kicked = site
                 .point
                 .position()
@@ -209,8 +263,18 @@ impl Exploration {
             let start = probe(evaluator, kicked)?;
             return self.climb(evaluator, start, 0.3 * spread);
         }
-        let growth = (2.0 * f64::from(site.tries).sqrt()).min(16.0);
-        self.evolve(evaluator, site.point.position(), spread, growth)
+        if site.width > 0.0 && self.generator.random::<f64>() < 0.6_f64 {
+            let length = site.width * self.log_uniform(2.0_f64, 8.0_f64);
+            let kicked: Vec<f64> = site
+                .point
+                .position()
+                .iter()
+                .map(|x| (x + length * self.generator.random_range(-1.7..1.7)).clamp(0.0, 1.0))
+                .collect();
+            return self.evolve(evaluator, &kicked, site.width * 0.7_f64, 3.0_f64, 0.0);
+        }
+        let growth = (2.0_f64 * f64::from(site.tries).sqrt()).min(16.0_f64);
+        self.evolve(evaluator, site.point.position(), spread, growth, 0.0)
     }
 
     /// The spread at which the scores around `top` vary by as much as it lacks of the best.
@@ -224,7 +288,7 @@ impl Exploration {
         if gap <= 0.0 {
             return Ok(widest * 0.03);
         }
-        let mut spread = widest * 0.1;
+        let mut spread = widest * 0.1_f64;
         while spread > 1e-13 {
             let around = top
                 .position()
@@ -242,18 +306,18 @@ impl Exploration {
     fn weight(&self, way: Way) -> f64 {
         let rough = (self.rough + 0.5) / (self.climbs + 2.0);
         match (self.map.goal, way) {
-            (Goal::Every, Way::Sample) => 1.0,
-            (Goal::Every, Way::Isolated) => 1.0,
-            (Goal::Every, Way::Blind) => 0.5,
-            (Goal::Every, Way::Mirror) => 0.1,
-            (Goal::Every, Way::Evolve) => 0.1,
-            (Goal::Every, Way::Funnel) => 0.1,
-            (Goal::Best, Way::Sample) => 0.5 * (1.1 - rough),
-            (Goal::Best, Way::Isolated) => 1.0 * (1.02 - rough),
-            (Goal::Best, Way::Blind) => 0.1 * (1.02 - rough),
-            (Goal::Best, Way::Mirror) => 0.1 * (1.1 - rough),
-            (Goal::Best, Way::Evolve) => 1.0,
-            (Goal::Best, Way::Funnel) => 1.0,
+            (Goal::Every, Way::Sample) => 0.5_f64,
+            (Goal::Every, Way::Isolated) => 1.0_f64,
+            (Goal::Every, Way::Blind) => 0.7_f64,
+            (Goal::Every, Way::Mirror) => 0.1_f64,
+            (Goal::Every, Way::Evolve) => 0.1_f64,
+            (Goal::Every, Way::Funnel) => 0.1_f64,
+            (Goal::Best, Way::Sample) => 0.3_f64,
+            (Goal::Best, Way::Isolated) => 0.7_f64,
+            (Goal::Best, Way::Blind) => 0.1_f64 * (1.02 - rough),
+            (Goal::Best, Way::Mirror) => 0.5_f64 * (1.1 - rough),
+            (Goal::Best, Way::Evolve) => 0.5_f64,
+            (Goal::Best, Way::Funnel) => 1.0_f64 * libm::pow(self.promise, 1.0_f64),
         }
     }
 }
@@ -269,7 +333,8 @@ impl Search for Exploration {
                 Way::Sample | Way::Isolated => 0.0,
                 Way::Mirror => 4.0,
                 Way::Blind => 5.0 * n,
-                Way::Evolve | Way::Funnel => 100.0 * n,
+                Way::Evolve => 100.0_f64 * n,
+                Way::Funnel => return 100.0_f64 * n / self.weight(Way::Evolve),
             };
             cost / self.weight(way)
         });

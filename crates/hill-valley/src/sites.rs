@@ -14,10 +14,11 @@ pub(crate) struct Site {
     /// Its number in the atlas, if it is one of the optima sought.
     pub peak: Option<usize>,
     pub tries: u32,
+    pub width: f64,
 }
 
 pub(crate) struct Sites {
-    sites: Vec<Site>,
+    pub sites: Vec<Site>,
     index: PointIndex,
     /// By their promise when last measured. It can only have shrunk since.
     queue: BinaryHeap<(u64, usize)>,
@@ -73,19 +74,23 @@ impl Sites {
     }
 
     /// The site that tops the widest funnel, for the tries that it has had, and counts one more.
-    pub fn most_promising(&mut self, tie: f64, best: f64) -> Option<usize> {
+    pub fn most_promising(&mut self, tie: f64, best: f64, scale: f64) -> Option<(usize, f64)> {
         loop {
             let (_, number) = self.queue.pop()?;
             let site = &self.sites[number];
             let mut promise =
-                self.isolation(number, tie) / libm::pow(f64::from(1 + site.tries), 0.5);
+                self.isolation(number, tie) / libm::pow(f64::from(1 + site.tries), 0.5_f64);
+            let gap = ((best - site.point.score()) / scale).clamp(0.003_f64, 10.0);
+            if gap.is_finite() && site.point.score() < best - tie {
+                promise /= libm::pow(gap, 0.75_f64);
+            }
             if site.point.score() >= best - tie
                 && self
                     .nearest_above(site.point.position(), 2, best - tie)
                     .len()
                     > 1
             {
-                promise *= 0.3;
+                promise *= 0.05_f64;
             }
             let is_first = self
                 .queue
@@ -94,7 +99,7 @@ impl Sites {
             self.queue.push((promise.to_bits(), number));
             if is_first {
                 self.sites[number].tries += 1;
-                return Some(number);
+                return Some((number, promise));
             }
         }
     }
