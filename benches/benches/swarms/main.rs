@@ -11,6 +11,7 @@ use fss_core::Fss;
 use gso::Gso;
 use mmop_benches::all_pairs::{AllPairsDfss, AllPairsGso};
 use mmop_benches::rastrigin;
+use mmop_compare::{Comparison, Options, Plan};
 use mmop_core::internal::swarm::{simd_levels, with_simd_level};
 use mmop_core::{Generator, MultimodalOptimizer, Problem, Settings};
 use niche_pso::NichePso;
@@ -51,6 +52,20 @@ const GSO: Entrant = Entrant {
     all_pairs: Some(|glowworms| Box::new(AllPairsGso { glowworms })),
     target: "at most 12",
 };
+
+impl Entrant {
+    /// How many times as long the all-pairs version takes, if there is one.
+    fn race(&self, watch: &mut Stopwatch, name: &str, target: &str, workload: Workload) {
+        if let Some(all_pairs) = self.all_pairs {
+            watch.ratio(
+                name,
+                target,
+                || workload.run(all_pairs),
+                || workload.run(self.paper),
+            );
+        }
+    }
+}
 
 /// Rastrigin's function, maximised on [-5, 5] in each variable, unrefined.
 #[derive(Clone, Copy)]
@@ -101,23 +116,20 @@ fn main() {
     watch.print();
 }
 
-/// One call of the 2-D closure, at points all over the box. Each group times its own.
-fn unit(watch: &mut Stopwatch, group: &str) -> Option<f64> {
+/// Calls the 2-D closure alone, at points all over the box.
+fn unit() -> impl Fn() -> u64 {
     let mut generator = Generator::seed_from_u64(0);
-    let points: Vec<[f64; 2]> = (0..10_000)
-        .map(|_| [(); 2].map(|()| generator.random_range(-5.0..5.0)))
-        .collect();
-    watch.time(group, "unit", || {
-        points
-            .iter()
-            .for_each(|x| _ = black_box(rastrigin(black_box(x))));
+    let mut point = || [(); 2].map(|()| generator.random_range(-5.0..5.0));
+    let points: Vec<[f64; 2]> = (0..50_000).map(|_| point()).collect();
+    move || {
+        for x in &points {
+            black_box(rastrigin(black_box(x)));
+        }
         points.len() as u64
-    })
+    }
 }
 
 fn cost(watch: &mut Stopwatch) {
-    let unit = unit(watch, "cost");
-    watch.ratio("the unit, in nanoseconds", unit, Some(1e-9), "");
     for Entrant {
         name,
         paper,
@@ -125,52 +137,45 @@ fn cost(watch: &mut Stopwatch) {
         ..
     } in [FSS, DFSS, NICHE_PSO, GSO]
     {
-        let time = watch.time("cost", name, || STANDARD.run(paper));
-        watch.ratio(&format!("{name}: units per evaluation"), time, unit, target);
+        watch.ratio(
+            &format!("units/{name}"),
+            target,
+            || STANDARD.run(paper),
+            unit(),
+        );
     }
 }
 
 fn against_all_pairs(watch: &mut Stopwatch) {
-    for Entrant {
-        name,
-        paper,
-        all_pairs,
-        ..
-    } in [DFSS, GSO]
-    {
-        let group = format!("all-pairs/{name}");
-        let fast = watch.time(&group, "fast", || STANDARD.run(paper));
-        let literal =
-            all_pairs.and_then(|make| watch.time(&group, "literal", || STANDARD.run(make)));
-        watch.ratio(
-            &format!("{name}: times faster than all pairs"),
-            literal,
-            fast,
+    for entrant in [DFSS, GSO] {
+        entrant.race(
+            watch,
+            &format!("speed-up/{}", entrant.name),
             "at least 50",
+            STANDARD,
         );
     }
 }
 
 fn growth(watch: &mut Stopwatch) {
     for Entrant { name, paper, .. } in [DFSS, NICHE_PSO, GSO] {
-        let group = format!("growth/{name}");
-        let target = if name == DFSS.name { "at most 2" } else { "" };
-        let usual = watch.time(&group, "1000x500", || STANDARD.run(paper));
         for (agents, rounds) in [(100, 500), (10_000, 50), (10_000, 500)] {
             let workload = Workload {
                 agents,
                 rounds,
                 ..STANDARD
             };
-            let time = watch.time(&group, &format!("{agents}x{rounds}"), || {
-                workload.run(paper)
-            });
-            let measure = format!("{name}: {agents} agents for {rounds} rounds, over 1000 for 500");
+            let name_and_size = format!("growth/{name}/{agents} agents, {rounds} rounds");
+            let target = if name == DFSS.name && agents == 10_000 {
+                "at most 2"
+            } else {
+                ""
+            };
             watch.ratio(
-                &measure,
-                time,
-                usual,
-                if agents > 1_000 { target } else { "" },
+                &name_and_size,
+                target,
+                || workload.run(paper),
+                || STANDARD.run(paper),
             );
         }
     }
@@ -179,7 +184,7 @@ fn growth(watch: &mut Stopwatch) {
 fn shapes(watch: &mut Stopwatch) {
     // Short, because the all-pairs versions are slow.
     let short = Workload {
-        rounds: 41,
+        rounds: 21,
         ..STANDARD
     };
     let shapes = [
@@ -234,49 +239,32 @@ fn shapes(watch: &mut Stopwatch) {
             },
         ),
     ];
-    for Entrant {
-        name,
-        paper,
-        all_pairs,
-        ..
-    } in [DFSS, NICHE_PSO, GSO]
-    {
-        let unit = unit(watch, &format!("shapes/{name}"));
+    for entrant in [DFSS, NICHE_PSO, GSO] {
         for (shape, workload) in shapes {
-            let group = format!("shapes/{name}/{shape}");
-            let fast = watch.time(&group, "fast", || workload.run(paper));
-            let literal =
-                all_pairs.and_then(|make| watch.time(&group, "literal", || workload.run(make)));
+            let name = format!("shapes/{}/{shape}", entrant.name);
             watch.ratio(
-                &format!("{name}, {shape}: units per evaluation"),
-                fast,
-                unit,
+                &format!("{name}, cost"),
                 "",
+                || workload.run(entrant.paper),
+                unit(),
             );
-            watch.ratio(
-                &format!("{name}, {shape}: times faster than all pairs"),
-                literal,
-                fast,
+            entrant.race(
+                watch,
+                &format!("{name}, over all pairs"),
                 "at least 1",
+                workload,
             );
         }
     }
 }
 
 fn vector_widths(watch: &mut Stopwatch) {
-    let unit = unit(watch, "widths");
-    for (number, level) in simd_levels().into_iter().enumerate() {
+    for level in simd_levels() {
         let instructions = format!("{level:?}");
         let instructions = instructions.split('(').next().unwrap_or_default();
         for Entrant { name, paper, .. } in [DFSS, NICHE_PSO, GSO] {
             let run = || with_simd_level(level, || STANDARD.run(paper));
-            let time = watch.time("widths", &format!("{name}/{number}-{instructions}"), run);
-            watch.ratio(
-                &format!("{name} with {instructions}: units per evaluation"),
-                time,
-                unit,
-                "",
-            );
+            watch.ratio(&format!("widths/{instructions}/{name}"), "", run, unit());
         }
     }
 }
@@ -284,38 +272,51 @@ fn vector_widths(watch: &mut Stopwatch) {
 fn memory(watch: &mut Stopwatch) {
     let workload = Workload {
         agents: 100_000,
-        rounds: 101,
         ..STANDARD
     };
-    let peak = watch.once("memory", || {
-        allocation_counter::measure(|| _ = workload.run(DFSS.paper)).bytes_max as f64
+    watch.count("memory/dfss, 100000 fish, peak MB", "under 200", || {
+        allocation_counter::measure(|| _ = workload.run(DFSS.paper)).bytes_max as f64 / 1e6
     });
-    watch.ratio(
-        "dfss: peak MB with 100,000 fish",
-        peak,
-        Some(1e6),
-        "under 200",
-    );
 }
 
 fn threads(watch: &mut Stopwatch) {
     // Ten thousand units a call.
     let slow = |x: &[f64]| (0..10_000).map(|_| rastrigin(black_box(x))).sum();
     let problem = Problem::maximize([(-5.0, 5.0); 2], slow).unwrap();
-    let [one, two] = [1, 2].map(|threads| {
-        let settings = Settings::budget(1_400).refine(false).threads(threads);
-        let run = || {
-            Dfss::paper(200)
-                .optimize(&problem, settings.clone())
-                .unwrap()
-                .evaluations()
+    for (name, target, swarm, refine) in [
+        (
+            "threads/slow objective",
+            "at least 1.9",
+            Dfss::paper(1_000),
+            false,
+        ),
+        (
+            "threads/the same, default and refined",
+            "",
+            Dfss::default(),
+            true,
+        ),
+    ] {
+        let run = |threads| {
+            let settings = Settings::budget(3_000).refine(refine).threads(threads);
+            swarm.optimize(&problem, settings).unwrap().evaluations()
         };
-        watch.time("threads/objective", &threads.to_string(), run)
-    });
+        watch.ratio(name, target, || run(1), || run(2));
+    }
+
+    let dfss = mmop_compare::Entrant::new("dfss", |setup| Dfss::paper(setup.agents().unwrap()));
+    let plan = Plan::new([dfss]).problems(["F2"]).trials(10);
+    let compare = |jobs| {
+        // A fresh folder, or the comparison would resume.
+        let folder = tempfile::tempdir().unwrap();
+        let options = Options::default().out(folder.path()).jobs(jobs);
+        Comparison::open(&plan, options).unwrap().run().unwrap();
+        1
+    };
     watch.ratio(
-        "a slow objective: two threads against one",
-        one,
-        two,
+        "threads/comparison",
         "at least 1.9",
+        || compare(1),
+        || compare(2),
     );
 }

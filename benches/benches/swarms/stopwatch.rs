@@ -1,4 +1,4 @@
-//! Runs criterion benchmarks, and keeps their times to make ratios of.
+//! Runs criterion benchmarks in pairs, and keeps their ratios for a closing table.
 
 use std::time::{Duration, Instant};
 
@@ -17,7 +17,7 @@ impl Stopwatch {
         let criterion = Criterion::default()
             .sample_size(SAMPLES)
             .warm_up_time(Duration::from_millis(50))
-            .measurement_time(Duration::from_millis(500))
+            .measurement_time(Duration::from_millis(300))
             .nresamples(2_000)
             .configure_from_args();
         Self {
@@ -26,52 +26,71 @@ impl Stopwatch {
         }
     }
 
-    /// The median seconds per evaluation of `run`, which returns how many it made. `None` if the
-    /// command line filtered it out.
-    pub fn time(&mut self, group: &str, name: &str, mut run: impl FnMut() -> u64) -> Option<f64> {
-        let mut samples = Vec::new();
+    /// Notes the time per evaluation of `subject` over that of `reference`. Each returns the
+    /// evaluations that it made.
+    ///
+    /// Criterion times the subject. A shared machine's speed drifts, so the reference runs on both
+    /// sides of each sample, and the result is the median of the samples' ratios.
+    pub fn ratio(
+        &mut self,
+        name: &str,
+        target: &str,
+        subject: impl Fn() -> u64,
+        reference: impl Fn() -> u64,
+    ) {
+        let mut ratios = Vec::new();
+        let (group, measure) = name.split_once('/').unwrap_or((name, ""));
         let mut group = self.criterion.benchmark_group(group);
         group
             .sampling_mode(SamplingMode::Flat)
-            .bench_function(name, |bencher| {
+            .bench_function(measure, |bencher| {
                 bencher.iter_custom(|runs| {
-                    let start = Instant::now();
-                    let evaluations: u64 = (0..runs).map(|_| run()).sum();
-                    let elapsed = start.elapsed();
-                    samples.push(elapsed.as_secs_f64() / evaluations as f64);
+                    let (_, before) = time(1, &reference);
+                    let (elapsed, each) = time(runs, &subject);
+                    let (_, after) = time(1, &reference);
+                    ratios.push(each / before.midpoint(after));
                     elapsed
                 });
             });
         group.finish();
-        let mut samples = samples.split_off(samples.len().saturating_sub(SAMPLES));
-        samples.sort_by(f64::total_cmp);
-        samples.get(samples.len() / 2).copied()
+        let mut ratios = ratios.split_off(ratios.len().saturating_sub(SAMPLES));
+        ratios.sort_by(f64::total_cmp);
+        if let (Some(least), Some(most)) = (ratios.first(), ratios.last()) {
+            let median = ratios[(ratios.len() - 1) / 2].midpoint(ratios[ratios.len() / 2]);
+            self.note(name, median, &format!("{least:.2} to {most:.2}"), target);
+        }
     }
 
-    /// A figure that is not a time, unless the command line names other groups.
-    pub fn once(&self, group: &str, measure: impl FnOnce() -> f64) -> Option<f64> {
+    /// Notes a figure that is not a time, unless the command line asks for others.
+    pub fn count(&mut self, name: &str, target: &str, measure: impl FnOnce() -> f64) {
         let filter = std::env::args()
             .nth(1)
             .filter(|word| !word.starts_with('-'));
-        filter
-            .is_none_or(|filter| filter.contains(group))
-            .then(measure)
-    }
-
-    /// Notes `a / b` for the closing table, if both were measured.
-    pub fn ratio(&mut self, measure: &str, a: Option<f64>, b: Option<f64>, target: &str) {
-        if let (Some(a), Some(b)) = (a, b) {
-            self.rows
-                .push(format!("{measure:<62} {:>8.2}  {target}", a / b));
+        if filter.is_none_or(|filter| filter.split('|').any(|word| name.contains(word))) {
+            self.note(name, measure(), "", target);
         }
     }
 
     pub fn print(self) {
-        if !self.rows.is_empty() {
-            println!("\n{:<62} {:>8}  target", "measure", "result");
-            self.rows
-                .iter()
-                .for_each(|row| println!("{}", row.trim_end()));
-        }
+        println!(
+            "\n{:<52} {:>8}  {:<18} target",
+            "measure", "median", "range"
+        );
+        self.rows
+            .iter()
+            .for_each(|row| println!("{}", row.trim_end()));
     }
+
+    fn note(&mut self, name: &str, figure: f64, range: &str, target: &str) {
+        self.rows
+            .push(format!("{name:<52} {figure:>8.2}  {range:<18} {target}"));
+    }
+}
+
+/// The time of so many runs, and the seconds per evaluation.
+fn time(runs: u64, run: impl Fn() -> u64) -> (Duration, f64) {
+    let start = Instant::now();
+    let evaluations: u64 = (0..runs).map(|_| run()).sum();
+    let elapsed = start.elapsed();
+    (elapsed, elapsed.as_secs_f64() / evaluations as f64)
 }

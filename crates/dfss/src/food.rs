@@ -1,7 +1,5 @@
 //! The feeding operator, section 3.1: a fish that gains shares its food with those near it.
 
-use std::ops::Range;
-
 use mmop_core::internal::swarm::{Neighbours, Points, Ruler};
 
 use crate::kernels::{Portions, Shares};
@@ -10,8 +8,9 @@ use crate::kernels::{Portions, Shares};
 pub(crate) struct Food<const D: usize> {
     neighbours: Neighbours<D>,
     portions: Portions,
-    /// Each donor, with its place in `shares`.
-    donors: Vec<(usize, Range<usize>)>,
+    donors: Vec<u32>,
+    /// Where each donor's shares start, and where the last one's end.
+    starts: Vec<usize>,
     shares: Shares,
     received: Vec<f64>,
 }
@@ -22,6 +21,7 @@ impl<const D: usize> Food<D> {
             neighbours: Neighbours::new(&Ruler::unit_cube(dimension)),
             portions: Portions::new(size, dimension, cutoff),
             donors: Vec::new(),
+            starts: vec![0],
             shares: Shares::default(),
             received: vec![0.0; size],
         }
@@ -34,14 +34,15 @@ impl<const D: usize> Food<D> {
         self.shares.clear();
         self.received.fill(0.0);
         self.list_donors(gains);
-        for (donor, place) in &mut self.donors {
+        self.starts.truncate(1);
+        for donor in self.donors.iter().map(|&donor| donor as usize) {
             let start = self.shares.count();
             let total = self
                 .portions
-                .serve(*donor, &mut self.neighbours, &mut self.shares);
-            *place = start..self.shares.count();
-            let own_portion = gains[*donor] / total;
-            for (fish, amount) in self.shares.slice_mut(place.clone()) {
+                .serve(donor, &mut self.neighbours, &mut self.shares);
+            self.starts.push(self.shares.count());
+            let own_portion = gains[donor] / total;
+            for (fish, amount) in self.shares.slice_mut(start..self.shares.count()) {
                 *amount *= own_portion;
                 self.received[fish] += *amount;
             }
@@ -54,17 +55,19 @@ impl<const D: usize> Food<D> {
     }
 
     /// Each donor i, with the fish j that it fed, itself included, and C(i, j).
-    pub fn gifts(&self) -> impl Iterator<Item = (usize, impl Iterator<Item = (usize, f64)>)> {
-        let donors = self.donors.iter();
-        donors.map(|(donor, place)| (*donor, self.shares.slice(place.clone())))
+    pub fn gifts(
+        &self,
+    ) -> impl Iterator<Item = (usize, impl Iterator<Item = (usize, f64)> + Clone)> {
+        let donors = self.donors.iter().zip(self.starts.windows(2));
+        donors.map(|(&donor, place)| (donor as usize, self.shares.slice(place[0]..place[1])))
     }
 
     /// Without a branch for each fish, which could not be predicted.
     fn list_donors(&mut self, gains: &[f64]) {
-        self.donors.resize(gains.len(), (0, 0..0));
+        self.donors.resize(gains.len(), 0);
         let mut count = 0;
         for (fish, &gain) in gains.iter().enumerate() {
-            self.donors[count].0 = fish;
+            self.donors[count] = fish as u32;
             count += usize::from(gain > 0.0);
         }
         self.donors.truncate(count);

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use mmop_core::internal::swarm::fearless_simd::prelude::*;
-use mmop_core::internal::swarm::fearless_simd::{Level, dispatch, f64x8, mask32x8, u64x8};
-use mmop_core::internal::swarm::{Found, LANES, Neighbours, lane_sum, simd_level};
+use mmop_core::internal::swarm::fearless_simd::{Level, dispatch, f64x8, u64x8};
+use mmop_core::internal::swarm::{Found, LANES, Neighbours, Writer, lane_sum, simd_level};
 
 /// The most fish at its own position that a donor feeds. Without a limit, memory would grow with
 /// the square of a crowd in a corner.
@@ -29,7 +29,7 @@ impl Shares {
         self.count = 0;
     }
 
-    pub fn slice(&self, place: Range<usize>) -> impl Iterator<Item = (usize, f64)> {
+    pub fn slice(&self, place: Range<usize>) -> impl Iterator<Item = (usize, f64)> + Clone {
         let fish = self.fish[place.clone()].iter().map(|&fish| fish as usize);
         fish.zip(self.amounts[place].iter().copied())
     }
@@ -183,12 +183,9 @@ impl Portions {
                 base *= base;
             }
             let fed = portions.simd_gt(self.cutoff);
-            let (portions, chosen) = (portions.compress(fed), fed.to_bitmask());
-            let fish = fish.compress(mask32x8::from_bitmask(simd, chosen));
-            fish.store_slice(&mut shares.fish[shares.count..][..LANES]);
-            portions.store_slice(&mut shares.amounts[shares.count..][..LANES]);
-            shares.count += chosen.count_ones() as usize;
-            sum += (portions + ROUNDER) - ROUNDER;
+            let mut writer = Writer::new(&mut shares.fish, &mut shares.amounts);
+            shares.count = writer.put(shares.count, fish, portions, fed.to_bitmask());
+            sum = fed.select(sum + ((portions + ROUNDER) - ROUNDER), sum);
         }
         lane_sum(sum)
     }

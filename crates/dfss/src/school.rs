@@ -36,7 +36,7 @@ impl<const D: usize> Search for School<'_, D> {
         self.swim_individually(evaluator)?;
         self.food.share(&self.fish.positions, &self.moves.gains);
         self.gain_weight();
-        self.memory.remember(&self.food);
+        self.memory.remember(&self.food, &self.moves.displacements);
         self.follow_instinct();
         self.subschools.partition(self.memory.leaders());
         self.shrink_steps(decay_max);
@@ -104,15 +104,10 @@ impl<'a, const D: usize> School<'a, D> {
 
     /// The instinctive move, equation 11.
     fn follow_instinct(&mut self) {
-        let instincts = self.memory.instincts(&self.food, &self.moves.displacements);
-        for (x, drift) in self
-            .fish
-            .targets
-            .flat_mut()
-            .iter_mut()
-            .zip(instincts.flat())
-        {
-            *x = (*x + drift).clamp(0.0, 1.0);
+        for (target, instinct) in self.fish.targets.rows_mut().zip(self.memory.instincts()) {
+            for (x, drift) in target.iter_mut().zip(instinct) {
+                *x = (*x + drift).clamp(0.0, 1.0);
+            }
         }
     }
 

@@ -1,8 +1,10 @@
 //! A roulette wheel whose slots are in the order of the glowworms' rows, however they were found.
 
+use std::hint::select_unpredictable;
+
 use mmop_core::internal::swarm::fearless_simd::prelude::*;
 use mmop_core::internal::swarm::fearless_simd::{
-    Level, dispatch, f64x8, mask32x8, mask64x8, u32x8,
+    Level, dispatch, f32x16, f64x8, mask32x16, mask64x8,
 };
 use mmop_core::internal::swarm::{Found, LANES, lane_sum, simd_level};
 
@@ -21,65 +23,50 @@ impl Roulette {
     /// `draw` of the whole.
     #[inline]
     pub fn spin(&self, brighter: &Found, own: f64, draw: f64) -> Option<u32> {
-        (brighter.count() > 0).then(|| {
-            dispatch!(self.level, simd => match brighter.padded_values().len() {
-                1 => spin_few::<_, 1>(simd, brighter, own, draw),
-                2 => spin_few::<_, 2>(simd, brighter, own, draw),
-                _ => spin_many(simd, brighter, own, draw),
-            })
+        dispatch!(self.level, simd => match spin_roughly(simd, brighter, own, draw) {
+            None if brighter.count() > 0 => Some(spin_exactly(simd, brighter, own, draw)),
+            chosen => chosen,
         })
     }
 }
 
-/// A slot's weight, or 0 in the lanes past the end.
+/// Works out where each of up to sixteen slots starts, in single precision. It answers only if
+/// the mark is further inside a slot than that rounding could move it.
 #[inline(always)]
-fn weights<S: Simd>(luciferin: f64x8<S>, own: f64) -> f64x8<S> {
-    luciferin
-        .simd_lt(f64::INFINITY)
-        .select(luciferin - own, f64x8::splat(luciferin.simd, 0.0))
+fn spin_roughly<S: Simd>(simd: S, brighter: &Found, own: f64, draw: f64) -> Option<u32> {
+    if !(1..=2 * LANES).contains(&brighter.count()) {
+        return None;
+    }
+    let (rows, [low, high]) = brighter.first_sixteen(simd);
+    let zero = f32x16::splat(simd, 0.0);
+    let used = mask32x16::from_bitmask(simd, (1 << brighter.count()) - 1);
+    let weights = used.select((low - own).narrow(high - own), zero);
+    let mut parts = [zero; 4];
+    let slots: ([u32; 16], [f32; 16]) = (rows.into(), weights.into());
+    for (lane, (row, weight)) in slots.0.into_iter().zip(slots.1).enumerate() {
+        let part = parts[lane % 4];
+        parts[lane % 4] = rows.simd_gt(row).select(part + weight, part);
+    }
+    let starts = (parts[0] + parts[1]) + (parts[2] + parts[3]);
+    let total = weights.reduce_sum();
+    let (mark, margin) = (draw as f32 * total, 1e-5 * total + 1e-30);
+    let hit = starts.simd_lt(mark - margin) & (starts + weights).simd_gt(mark + margin);
+    slots
+        .0
+        .get(hit.to_bitmask().trailing_zeros() as usize)
+        .copied()
 }
 
-/// Works out the sum of the slots before each, and takes the last that starts by the mark.
+/// Bisects on the row, for the last slot that starts by the mark.
 #[inline(always)]
-fn spin_few<S: Simd, const VECTORS: usize>(simd: S, brighter: &Found, own: f64, draw: f64) -> u32 {
-    let zero = f64x8::splat(simd, 0.0);
-    let mut slots = [(u32x8::splat(simd, 0), zero); VECTORS];
-    for (slot, (rows, luciferin)) in slots.iter_mut().zip(brighter.vectors(simd)) {
-        *slot = (rows, weights(luciferin, own));
-    }
-    let mut total = zero;
-    for (_, weights) in slots {
-        total += weights;
-    }
-    let mark = draw * lane_sum(total);
-    let mut chosen = u32x8::splat(simd, 0);
-    for (rows, own_weights) in slots {
-        let mut starts = zero;
-        for (others, weights) in slots {
-            let mut part = zero;
-            for lane in 0..LANES {
-                let later = mask64x8::from_bitmask(simd, rows.simd_gt(others[lane]).to_bitmask());
-                part = later.select(part + weights[lane], part);
-            }
-            starts += part;
-        }
-        let reached = starts.simd_le(mark) & own_weights.simd_gt(0.0);
-        chosen =
-            mask32x8::from_bitmask(simd, reached.to_bitmask()).select(chosen.max(rows), chosen);
-    }
-    chosen.reduce_max()
-}
-
-/// Bisects on the row for the same slot.
-#[inline(always)]
-fn spin_many<S: Simd>(simd: S, brighter: &Found, own: f64, draw: f64) -> u32 {
+fn spin_exactly<S: Simd>(simd: S, brighter: &Found, own: f64, draw: f64) -> u32 {
     let last = brighter.agents().iter().copied().max().unwrap_or(0);
     let mark = draw * sum_before(simd, brighter, own, last + 1);
     let mut chosen = 0;
     for digit in (0..=last.ilog2()).rev() {
         let row = chosen | 1 << digit;
         let reached = (row <= last) & (sum_before(simd, brighter, own, row) <= mark);
-        chosen = std::hint::select_unpredictable(reached, row, chosen);
+        chosen = select_unpredictable(reached, row, chosen);
     }
     chosen
 }

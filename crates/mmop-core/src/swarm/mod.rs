@@ -13,7 +13,7 @@ pub use fearless_simd;
 pub use neighbours::{Found, Neighbours};
 pub use parameters::{Preset, STORED_VERSION, rule};
 pub use points::{ANY, Points, squared_distance};
-pub use simd::{LANES, lane_sum, simd_level, simd_levels, with_simd_level};
+pub use simd::{LANES, Writer, lane_sum, simd_level, simd_levels, with_simd_level};
 pub use summits::Summits;
 pub use units::{Ruler, Units};
 

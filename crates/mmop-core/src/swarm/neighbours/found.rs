@@ -1,9 +1,9 @@
 //! The answer to a query.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f64x8, mask32x8, mask64x8, u32x8};
+use fearless_simd::{f64x8, u32x8, u32x16};
 
-use crate::swarm::LANES;
+use crate::swarm::{LANES, Writer};
 
 /// Agents in no particular order, each with a value: its squared distance or its height.
 #[derive(Debug, Default)]
@@ -56,6 +56,14 @@ impl Found {
         )
     }
 
+    /// The first sixteen rows and values. Lanes past the end hold anything.
+    #[inline(always)]
+    pub fn first_sixteen<S: Simd>(&self, simd: S) -> (u32x16<S>, [f64x8<S>; 2]) {
+        let (low, high) = self.values[..2 * LANES].split_at(LANES);
+        let values = [f64x8::from_slice(simd, low), f64x8::from_slice(simd, high)];
+        (u32x16::from_slice(simd, &self.agents[..2 * LANES]), values)
+    }
+
     /// Drops those whose value is not below `limit`.
     #[inline(always)]
     pub fn keep_below<S: Simd>(&mut self, simd: S, limit: f64) {
@@ -77,40 +85,12 @@ impl Found {
 
     #[inline(always)]
     pub(super) fn writer(&mut self) -> Writer<'_> {
-        let length = self.values.len();
-        Writer {
-            agents: &mut self.agents[..length],
-            values: &mut self.values,
-        }
+        Writer::new(&mut self.agents, &mut self.values)
     }
 
     #[inline(always)]
     pub(super) fn close<S: Simd>(&mut self, simd: S, count: usize) {
         self.count = count;
         f64x8::splat(simd, f64::INFINITY).store_slice(&mut self.values[count..][..LANES]);
-    }
-}
-
-pub(super) struct Writer<'a> {
-    agents: &'a mut [u32],
-    values: &'a mut [f64],
-}
-
-impl Writer<'_> {
-    /// Writes the `chosen` lanes from place `at`, and returns the place after them.
-    #[inline(always)]
-    pub fn put<S: Simd>(
-        &mut self,
-        at: usize,
-        agents: u32x8<S>,
-        values: f64x8<S>,
-        chosen: u64,
-    ) -> usize {
-        let simd = values.simd;
-        let agents = agents.compress(mask32x8::from_bitmask(simd, chosen));
-        let values = values.compress(mask64x8::from_bitmask(simd, chosen));
-        agents.store_slice(&mut self.agents[at..at + LANES]);
-        values.store_slice(&mut self.values[at..at + LANES]);
-        at + chosen.count_ones() as usize
     }
 }

@@ -3,9 +3,9 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{f64x8, mask64x8, u32x8};
 
-use super::found::{Found, Writer};
+use super::found::Found;
 use super::tree::{FAN, LEAF, Lanes, Tier, Tree};
-use crate::swarm::LANES;
+use crate::swarm::{LANES, Writer};
 
 /// Enough tiers for 2^28 agents.
 const MAX_TIERS: usize = 4;
@@ -134,13 +134,16 @@ impl<S: Simd, const D: usize, const HIGHER: bool> Walk<'_, S, D, HIGHER> {
         let (simd, dimension) = (self.simd, self.tree.dimension());
         let first = parent * (FAN / LANES);
         let summits = &tier.summits[first..tier.summits.len().min(first + FAN / LANES)];
-        let groups = tier.ends[first * dimension..]
-            .chunks_exact(dimension)
-            .zip(summits);
         let mut touched = 0;
-        for (group, (ends, summit)) in groups.enumerate() {
+        for (group, summit) in summits.iter().enumerate() {
+            let start = (first + group) * dimension;
+            let (ends, centre) = (
+                &tier.ends[start..start + dimension],
+                &self.centre[..dimension],
+            );
             let mut distance = f64x8::splat(simd, -0.0);
-            for ([low, high], &x) in ends.iter().zip(self.centre) {
+            for axis in 0..dimension {
+                let ([low, high], x) = (&ends[axis], centre[axis]);
                 let gap = high.load(simd).min(x).max(low.load(simd)) - x;
                 distance += gap * gap;
             }
