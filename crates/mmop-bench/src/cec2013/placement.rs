@@ -106,7 +106,12 @@ fn read<T>(path: &Path, parse: impl Fn(&str) -> Result<T, String>) -> Result<T, 
         .and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_string(&mut text))
         .map_err(|cause| cause.to_string())
         .and_then(|size| match size as u64 {
-            ..=MAX_FILE_BYTES => parse(text.trim_start_matches('\u{feff}')),
+            ..=MAX_FILE_BYTES => parse(
+                &text
+                    .trim_start_matches('\u{feff}')
+                    .replace("\r\n", "\n")
+                    .replace('\r', "\n"),
+            ),
             _ => Err(format!("it is larger than {MAX_FILE_BYTES} bytes")),
         })
         .map_err(|cause| Error::Data {

@@ -78,6 +78,9 @@ fn parse(mut plan: Plan, text: &str) -> Result<Plan, Mistake> {
         offset: error.span().map_or(0, |span| span.start),
         cause: one_line(error.message()),
     })?;
+    if root.get_ref().is_empty() {
+        return Err(at(&root)("the plan is empty"));
+    }
     // The version comes first, since a newer file may well have keys that are unknown here.
     if let Some((_, item)) = root
         .get_ref()

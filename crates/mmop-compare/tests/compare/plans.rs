@@ -157,6 +157,7 @@ fn a_mistake_in_a_plan_file_is_given_its_line() {
         assert_refused(load(CLEAN.replacen(from, to, 1)), words);
     }
     assert_refused(load(b"trials = 2\n# caf\xe9"), "line 2: this is not UTF-8");
+    assert_refused(load("# to do\n"), "line 1: the plan is empty");
     assert_refused(load("#".repeat(2 << 20)), "at most 1048576 bytes");
 }
 
