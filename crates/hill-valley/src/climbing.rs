@@ -1,171 +1,186 @@
 //! A quasi-Newton search, which gives up when it is heading for a known or a poor optimum.
 
-use mmop_core::internal::local::vector::{along, between, difference, dot, length};
-use mmop_core::internal::local::{Ascent, RESOLUTION, climb, probe, rounding};
-use mmop_core::{Candidate, Evaluator, Generator, Stop};
+use mmop_core::internal::local::vector::{
+    along, between, diagonal, difference, dot, length, transform,
+};
+use mmop_core::internal::local::{Ascent, CAUTIOUS_REACH, RESOLUTION, climb, probe, rounding};
+use mmop_core::{Candidate, Evaluator, Stop};
 
 use crate::Goal;
+use crate::evolving::Swarm;
 use crate::map::{Ending, Map};
 
-/// Climbs from `start`, a valid point, with a first step of `reach`.
-pub(crate) fn climb_from(
-    map: &mut Map,
-    evaluator: &mut Evaluator,
-    generator: &mut Generator,
-    start: Candidate,
-    reach: f64,
-) -> Result<Ending, Stop> {
-    let mut ascent = Ascent::new(evaluator, start, reach)?;
-    if map.goal == Goal::Best && is_rough(evaluator, &ascent)? {
-        return Ok(Ending::Nowhere);
-    }
-    let mut steps = 0;
-    let shapes: Vec<&[f64]> = map
-        .sites
-        .nearest(ascent.point().position(), 2)
-        .iter()
-        .filter_map(|n| map.sites[n.1].peak)
-        .map(|peak| &map.atlas.peak(peak).inverse_hessian[..])
-        .collect();
-    if let [a, b] = shapes[..]
-        && dot(a, b) > 0.9_f64 * length(a) * length(b)
-    {
-        ascent.assume_shape(a);
-    }
-    loop {
-        if steps >= 0
-            && let Some(site) = destination(map, evaluator, &ascent)?
-        {
-            return Ok(map.revisit(site));
+/// The first few points of a climb are kept, to show that the samples around them are spoken for.
+const TRAIL: usize = 3;
+/// The cosine above which two directions, or two shapes, count as alike.
+const ALIKE: f64 = 0.9;
+
+impl Map {
+    /// Climbs from `start` with a first step of `reach`. Seeking the best optima, it goes nowhere
+    /// on rough ground, where it would end at the nearest ripple.
+    pub fn climb(
+        &mut self,
+        evaluator: &mut Evaluator,
+        start: Candidate,
+        reach: f64,
+    ) -> Result<Ending, Stop> {
+        if start.score() == f64::NEG_INFINITY {
+            return Ok(Ending::Nowhere);
         }
+        let mut ascent = Ascent::new(evaluator, start, reach)?;
+        if self.goal == Goal::Best && is_rough(evaluator, &ascent)? {
+            return Ok(Ending::Nowhere);
+        }
+        if let Some(shape) = self.common_shape(ascent.point()) {
+            ascent.assume_shape(shape);
+        }
+        for steps in 0.. {
+            if let Some(site) = self.destination(evaluator, &ascent)? {
+                return Ok(self.revisit(site));
+            }
+            let score = ascent.point().score();
+            // A young model expects far too little.
+            let expected = ascent.expected_gain().filter(|_| steps > 1);
+            if expected.is_some_and(|gain| self.is_hopeless(score, 10.0 * gain)) {
+                return Ok(self.add_lesser(ascent.point().clone(), 0.0));
+            }
+            if (self.is_sought(score) && ascent.is_closing_in()) || !ascent.step(evaluator)? {
+                break;
+            }
+            if steps < TRAIL {
+                self.sample.cover(ascent.point());
+            }
+        }
+        if self.is_sought(ascent.point().score()) {
+            self.finish(evaluator, ascent)
+        } else {
+            // Stalled at a kink, which may or may not be worth converging on.
+            self.evolve(
+                evaluator,
+                Swarm::around(ascent.point().position(), CAUTIOUS_REACH),
+            )
+        }
+    }
+
+    /// Climbs from `start` all the way, whatever the ground and however poor the top.
+    pub fn climb_surely(
+        &mut self,
+        evaluator: &mut Evaluator,
+        start: Candidate,
+        reach: f64,
+    ) -> Result<Ending, Stop> {
+        if start.score() == f64::NEG_INFINITY {
+            return Ok(Ending::Nowhere);
+        }
+        let ascent = Ascent::new(evaluator, start, reach)?;
+        self.finish(evaluator, ascent)
+    }
+
+    fn finish(&mut self, evaluator: &mut Evaluator, ascent: Ascent) -> Result<Ending, Stop> {
+        let mut known = None;
+        let mut has_arrived = |point: &Candidate| {
+            let nearest = self
+                .sites
+                .nearest_above(point.position(), 1, point.score())
+                .pop();
+            known = nearest.filter(|&(distance, site)| {
+                distance < RESOLUTION && self.sites[site].peak.is_some()
+            });
+            known.is_some()
+        };
+        match climb(evaluator, &mut self.generator, ascent, &mut has_arrived)? {
+            Some(peak) => self.add_peak(evaluator, peak, 0.0),
+            None => Ok(known.map_or(Ending::Nowhere, |(_, site)| self.revisit(site))),
+        }
+    }
+
+    /// The shape of the two nearest tops, if they agree: the next is then likely to share it.
+    fn common_shape(&self, point: &Candidate) -> Option<&[f64]> {
+        let [(_, first), (_, second)] = self.sites.nearest(point.position(), 2)[..] else {
+            return None;
+        };
+        let (first, second) = (self.shape(first), self.shape(second));
+        (cosine(first, second) > ALIKE).then_some(first)
+    }
+
+    /// The known site whose hill the ascent is on: the slope must point at it, and the score
+    /// half-way there must fit one smooth rise, with no valley and no other hill.
+    fn destination(
+        &self,
+        evaluator: &mut Evaluator,
+        ascent: &Ascent,
+    ) -> Result<Option<usize>, Stop> {
         let point = ascent.point();
-        if steps > 1
-            && ascent
-                .expected_gain()
-                .is_some_and(|gain| map.is_hopeless(point.score(), 10.0_f64 * gain))
-        {
-            return Ok(map.add_lesser(point.clone(), 0.0));
+        for (distance, site) in self.sites.nearest_above(point.position(), 2, point.score()) {
+            if distance < RESOLUTION {
+                return Ok(Some(site));
+            }
+            let (top, shape) = (&self.sites[site].point, self.shape(site));
+            let way = difference(top.position(), point.position());
+            let (is_facing, leeway) = if shape.is_empty() {
+                // With no shape to go by, trust only the ground nearer to it than to its neighbour.
+                let neighbour = self
+                    .sites
+                    .nearest(top.position(), 2)
+                    .get(1)
+                    .map(|next| next.0);
+                (distance < 0.5 * neighbour.unwrap_or(0.3), 0.12)
+            } else {
+                (faces(shape, ascent.gradient(), &way), 0.3)
+            };
+            let rise = top.score() - point.score();
+            // 2 on a paraboloid, 1 on a cone, and near 0 on the skirt of a bell.
+            let steepness = dot(ascent.gradient(), &way) / rise;
+            if is_facing && (0.05..6.0).contains(&steepness) {
+                let middle =
+                    evaluator.evaluate_one(&between(point.position(), top.position(), 0.5))?;
+                let on_cubic = 0.5 + steepness / 8.0;
+                if middle <= top.score()
+                    && ((middle - point.score()) / rise - on_cubic).abs() < leeway
+                {
+                    return Ok(Some(site));
+                }
+            }
         }
-        let is_sought = map.goal == Goal::Every || map.gap(point.score()) <= 0.0;
-        if (is_sought && ascent.is_closing_in()) || !ascent.step(evaluator)? {
-            break;
-        }
-        steps += 1;
-        if steps <= 3 {
-            map.sample.cover(ascent.point());
-        }
+        Ok(None)
     }
-    if map.goal == Goal::Best && map.gap(ascent.point().score()) > 0.0 {
-        let top = ascent.point().position();
-        return crate::evolving::evolve(
-            map,
-            evaluator,
-            generator,
-            top,
-            0.001_f64,
-            mmop_core::internal::local::Evolution::usual_population(top.len()).max(6),
-            0.0,
-        );
-    }
-    finish(map, evaluator, generator, ascent)
 }
 
-pub(crate) fn finish(
-    map: &mut Map,
-    evaluator: &mut Evaluator,
-    generator: &mut Generator,
-    ascent: Ascent,
-) -> Result<Ending, Stop> {
-    let mut known = None;
-    let mut has_arrived = |point: &Candidate| {
-        let nearest = map
-            .sites
-            .nearest_above(point.position(), 1, point.score())
-            .pop();
-        known = nearest.filter(|(distance, _)| *distance < RESOLUTION);
-        known.is_some()
-    };
-    match climb(evaluator, generator, ascent, &mut has_arrived)? {
-        Some(peak) => map.add_peak(evaluator, peak, 0.0),
-        None => Ok(known.map_or(Ending::Nowhere, |(_, site)| map.revisit(site))),
+/// Whether Newton's step, for a top of this shape, points along `way`.
+fn faces(shape: &[f64], gradient: &[f64], way: &[f64]) -> bool {
+    let mut way = way.to_vec();
+    for (axis, _) in diagonal(shape)
+        .enumerate()
+        .filter(|(_, entry)| *entry == 0.0)
+    {
+        // The top is held by a wall, so the point must be near that wall and pressed towards it.
+        if way[axis] * gradient[axis] < 0.0 || way[axis].abs() > 0.1 {
+            return false;
+        }
+        way[axis] = 0.0;
     }
+    length(&way) == 0.0 || cosine(&way, &transform(shape, gradient)) > ALIKE
+}
+
+fn cosine(a: &[f64], b: &[f64]) -> f64 {
+    let (size_a, size_b) = (length(a), length(b));
+    a.iter()
+        .zip(b)
+        .map(|(a, b)| (a / size_a) * (b / size_b))
+        .sum()
 }
 
 /// Whether the slope fails to hold even over a short step.
 fn is_rough(evaluator: &mut Evaluator, ascent: &Ascent) -> Result<bool, Stop> {
     let (point, gradient) = (ascent.point(), ascent.gradient());
-    let size = length(gradient);
-    if !size.is_normal() {
+    let factor = 0.1 * RESOLUTION / length(gradient);
+    if !factor.is_normal() {
         return Ok(false);
     }
-    let ahead = probe(
-        evaluator,
-        along(point.position(), gradient, 0.1 * RESOLUTION / size),
-    )?;
-    let behind = probe(
-        evaluator,
-        along(point.position(), gradient, -0.1 * RESOLUTION / size),
-    )?;
+    let ahead = probe(evaluator, along(point.position(), gradient, factor))?;
+    let behind = probe(evaluator, along(point.position(), gradient, -factor))?;
     let promised = dot(gradient, &difference(ahead.position(), behind.position()));
     let bend = (ahead.score() + behind.score() - 2.0 * point.score()).abs();
-    Ok((ahead.score() - behind.score() - promised).abs()
-        > 0.3 * promised + bend + 1e3 * rounding(point.score()))
-}
-
-/// The known site that the ascent is on the hill of, if the slope and the score half-way there
-/// fit one smooth rise.
-fn destination(
-    map: &Map,
-    evaluator: &mut Evaluator,
-    ascent: &Ascent,
-) -> Result<Option<usize>, Stop> {
-    let point = ascent.point();
-    for (distance, site) in map.sites.nearest_above(point.position(), 2, point.score()) {
-        if distance < RESOLUTION {
-            return Ok(Some(site));
-        }
-        let top = &map.sites[site].point;
-        let rise = top.score() - point.score();
-        let shape = map.sites[site]
-            .peak
-            .map_or(&[][..], |peak| &map.atlas.peak(peak).inverse_hessian);
-        let n = top.position().len();
-        let mut fit = 0.12_f64;
-        if !shape.is_empty() && 0.9_f64 > 0.0 {
-            let mut way = difference(top.position(), point.position());
-            let mut step = mmop_core::internal::local::vector::transform(shape, ascent.gradient());
-            let mut agrees = true;
-            for axis in (0..n).filter(|axis| shape[axis * (n + 1)] == 0.0) {
-                agrees &= way[axis] * ascent.gradient()[axis] >= 0.0 && way[axis].abs() < 0.1_f64;
-                way[axis] = 0.0;
-                step[axis] = 0.0;
-            }
-            if !agrees || dot(&way, &step) < 0.9_f64 * length(&way) * length(&step) {
-                continue;
-            }
-            fit = 0.3_f64;
-        } else if distance
-            > 0.5_f64
-                * map
-                    .sites
-                    .nearest(top.position(), 2)
-                    .get(1)
-                    .map_or(0.3, |n| n.0)
-        {
-            continue;
-        }
-        // 2 on a paraboloid of any shape, and 1 on a cone.
-        let steepness = dot(
-            ascent.gradient(),
-            &difference(top.position(), point.position()),
-        ) / rise;
-        if (0.05_f64..6.0_f64).contains(&steepness) {
-            let middle = evaluator.evaluate_one(&between(point.position(), top.position(), 0.5))?;
-            let on_cubic = 0.5 + steepness / 8.0;
-            if middle <= top.score() && ((middle - point.score()) / rise - on_cubic).abs() < fit {
-                return Ok(Some(site));
-            }
-        }
-    }
-    Ok(None)
+    let allowed = 0.3 * promised + bend + 1e3 * rounding(point.score());
+    Ok((ahead.score() - behind.score() - promised).abs() > allowed)
 }

@@ -1,145 +1,171 @@
 //! A population search, which sees through ripples to the hill beneath them.
 
-use mmop_core::internal::local::vector::distance;
-use mmop_core::internal::local::{Ascent, Evolution, Peak, RESOLUTION};
-use mmop_core::{Candidate, Evaluator, Generator, Stop};
+use mmop_core::internal::local::vector::{distance, squared_distance};
+use mmop_core::internal::local::{Evolution, Peak, RESOLUTION};
+use mmop_core::{Candidate, Evaluator, Stop};
 
 use crate::Goal;
-use crate::climbing::finish;
 use crate::map::{Ending, Map};
 
-/// Evolves a population from around `centre` until it ends somewhere.
-pub(crate) fn evolve(
-    map: &mut Map,
-    evaluator: &mut Evaluator,
-    generator: &mut Generator,
-    centre: &[f64],
-    spread: f64,
-    population: usize,
-    taboo: f64,
-) -> Result<Ending, Stop> {
-    let root = (centre.len() as f64).sqrt();
-    let mut evolution = Evolution::new(
-        Candidate::new(centre, f64::NEG_INFINITY),
-        spread,
-        population,
-    );
-    if taboo > 0.0 {
-        let floor = map.atlas.best_score() - map.tie();
-        let best = map.atlas.best_score();
-        let known: Vec<&[f64]> = map
-            .sites
-            .nearest_above(centre, 16, floor)
-            .iter()
-            .map(|n| map.sites[n.1].point.position())
-            .collect();
-        let power = 2.0_f64;
-        let prod = 0.0_f64 > 0.0;
-        let crowding = |x: &[f64]| {
-            let each = known
-                .iter()
-                .map(|peak| (taboo / distance(x, peak)).max(1.0));
-            if prod {
-                each.product()
-            } else {
-                each.fold(1.0, f64::max)
-            }
-        };
-        let mut generations = 0;
-        while evolution.spread() > 0.1_f64 * spread.min(0.05)
-            && generations < 10 * (3 + centre.len())
-            && evolution.best().score() <= best
-        {
-            evolution.step_by_merit(evaluator, generator, |x, score| {
-                (score - best) * libm::pow(crowding(x), power)
-            })?;
-            generations += 1;
-        }
-        if evolution.best().score() <= best {
-            evolution.forget();
-        }
-    }
-    let mut ranges = [f64::INFINITY; 4];
-    let mut tops = [f64::NEG_INFINITY; 4];
-    // The site within the population, and the spread when it came within.
-    let mut enclosed: Option<(usize, f64)> = None;
-    let mut generation = 0;
-    let mut last_range = 0.0;
-    while !evolution.has_settled() {
-        evolution.step(evaluator, generator)?;
-        let (scores, spread) = (evolution.scores(), evolution.spread());
-        ranges[generation % 4] = scores[0] - scores[scores.len() / 2];
-        tops[generation % 4] = scores[0];
-        generation += 1;
-        let range = ranges.iter().copied().fold(0.0, f64::max);
-        let best = evolution.best();
+/// Below this spread the shared climb finishes faster, unless the ground is rough.
+const NARROW: f64 = 10.0 * RESOLUTION;
+/// Below this spread a population whose scores agree is at a single point.
+const POINT: f64 = 0.01 * RESOLUTION;
 
-        let nearest = map
-            .sites
-            .nearest_above(&evolution.centre(), 1, scores[0])
-            .pop();
-        enclosed = nearest
-            .filter(|&(distance, site)| {
-                distance < 2.0_f64 * root * spread.max(map.sites[site].blur)
-            })
-            .map(|(_, site)| {
-                (
-                    site,
-                    enclosed
-                        .filter(|e| e.0 == site)
-                        .map_or(spread, |e| e.1.max(spread)),
-                )
-            });
-        if let Some((site, first_spread)) = enclosed {
-            let shrink = if map.gap(map.sites[site].point.score()) > 0.0 {
-                30.0_f64
-            } else {
-                4.0_f64
-            };
-            if spread * shrink < first_spread && best.score() <= map.sites[site].point.score() {
-                return Ok(map.revisit(site));
+/// How an evolution begins.
+pub(crate) struct Swarm {
+    pub centre: Vec<f64>,
+    pub spread: f64,
+    /// Its population, as a multiple of the usual one.
+    pub size: f64,
+    /// Whether it first moves away from the best optima known.
+    pub shuns_known: bool,
+}
+
+impl Swarm {
+    pub fn around(centre: &[f64], spread: f64) -> Self {
+        Self {
+            centre: centre.to_vec(),
+            spread,
+            size: 1.0,
+            shuns_known: false,
+        }
+    }
+}
+
+impl Map {
+    /// Evolves a population until it converges, or is plainly heading for a known or poor optimum.
+    pub fn evolve(&mut self, evaluator: &mut Evaluator, swarm: Swarm) -> Result<Ending, Stop> {
+        let usual = Evolution::usual_population(evaluator.dimension()) as f64;
+        let centre = Candidate::new(swarm.centre, f64::NEG_INFINITY);
+        let mut evolution = Evolution::new(centre, swarm.spread, (usual * swarm.size) as usize);
+        if swarm.shuns_known {
+            self.shun_known(evaluator, &mut evolution)?;
+        }
+        let mut ranges = [f64::INFINITY; 4];
+        let mut enclosure = None;
+        while !evolution.has_settled() {
+            evolution.step(evaluator, &mut self.generator)?;
+            if let Some(site) = self.enclosed_site(&evolution, &mut enclosure) {
+                return Ok(self.revisit(site));
+            }
+            let (best, scores, spread) = (evolution.best(), evolution.scores(), evolution.spread());
+            ranges.rotate_left(1);
+            ranges[3] = scores[0] - scores[scores.len() / 2];
+            let range = ranges.into_iter().fold(0.0, f64::max);
+            if best.score() > f64::NEG_INFINITY && self.is_hopeless(best.score(), range) {
+                return Ok(self.add_lesser(best.clone(), blur(&evolution)));
+            }
+            let precision = self.precision(best.score());
+            let is_level = range < 0.03 * precision;
+            if is_level
+                && spread < POINT
+                && is_clear_of_walls(&evolution)
+                && blur(&evolution) == spread
+            {
+                let peak = Peak::at(best.clone());
+                let tolerance = peak.tolerance.max(10.0 * range);
+                return self.add_peak(
+                    evaluator,
+                    Peak {
+                        isolated: true,
+                        tolerance,
+                        ..peak
+                    },
+                    spread,
+                );
+            }
+            if (is_level && spread > NARROW) || (self.goal == Goal::Every && spread < NARROW) {
+                break;
             }
         }
-        if map.is_hopeless(best.score(), range)
-            || (map.goal == Goal::Every && spread < 10.0 * RESOLUTION)
-        {
-            break;
+        let (best, blur) = (evolution.best().clone(), blur(&evolution));
+        if best.score() > f64::NEG_INFINITY && self.is_hopeless(best.score(), 0.0) {
+            return Ok(self.add_lesser(best, blur));
         }
-        last_range = range;
-        if range
-            < 0.03
-                * (if map.gap(best.score()) < -2.0 * map.tie() {
-                    map.precision_at(best.score())
-                } else {
-                    map.tie()
-                })
-            && !(1e-7..1e-4).contains(&spread)
-        {
-            break;
-        }
+        self.climb_surely(evaluator, best, blur.max(RESOLUTION))
     }
-    let (best, spread) = (evolution.best().clone(), evolution.spread());
-    let strayed = distance(best.position(), &evolution.centre());
-    if best.score() == f64::NEG_INFINITY {
-        Ok(Ending::Nowhere)
-    } else if map.goal == Goal::Every
-        || (spread >= 1e-4 && !map.is_hopeless(best.score(), last_range))
-    {
-        let ascent = Ascent::new(evaluator, best, spread)?;
-        finish(map, evaluator, generator, ascent)
-    } else if strayed > 100.0 * root * spread && evolution.scores()[0] < best.score() - map.tie() {
-        // It settled below its best point, whose own top is still to be found.
-        let spread = (0.03 * strayed / root).max(spread);
-        let _ = spread;
-        Ok(map.add_lesser(best, 0.1 * strayed / root))
-    } else {
-        let peak = Peak {
-            isolated: true,
-            tolerance: (10.0 * last_range)
-                .min(map.precision_at(best.score()))
-                .max(4.0 * mmop_core::internal::local::rounding(best.score())),
-            ..Peak::at(best)
+
+    /// Ranks the first generations by their gap to the best over their squared distance from it.
+    /// That levels the hills of the best optima known, and leaves those of unknown ones standing:
+    /// the deflation of Brown and Gearhart (1971).
+    fn shun_known(
+        &mut self,
+        evaluator: &mut Evaluator,
+        evolution: &mut Evolution,
+    ) -> Result<(), Stop> {
+        let (best, floor, first_spread) =
+            (self.atlas.best_score(), self.floor(), evolution.spread());
+        let known = self.sites.nearest_above(&evolution.centre(), 16, floor);
+        let merit = |x: &[f64], score: f64| {
+            let away =
+                |&(_, site): &(f64, usize)| squared_distance(x, self.sites[site].point.position());
+            (score - best)
+                / known
+                    .iter()
+                    .map(away)
+                    .fold(f64::MAX, f64::min)
+                    .max(POINT * POINT)
         };
-        map.add_peak(evaluator, peak, spread)
+        for _ in 0..2 * evaluator.dimension() + 6 {
+            if known.is_empty() || !best.is_finite() || evolution.spread() < 0.1 * first_spread {
+                break;
+            }
+            evolution.step_by_merit(evaluator, &mut self.generator, merit)?;
+            if evolution.best().score() > floor {
+                return Ok(());
+            }
+        }
+        evolution.forget();
+        Ok(())
     }
+
+    /// The better site that the population has kept around itself while it shrank. `enclosure`
+    /// holds the site that is within it now, and the spread when that began.
+    fn enclosed_site(
+        &self,
+        evolution: &Evolution,
+        enclosure: &mut Option<(usize, f64)>,
+    ) -> Option<usize> {
+        let (centre, spread) = (evolution.centre(), evolution.spread());
+        let radius =
+            |site: usize| 2.0 * (centre.len() as f64).sqrt() * spread.max(self.sites[site].blur);
+        let before = enclosure.take();
+        let (away, site) = self
+            .sites
+            .nearest_above(&centre, 1, evolution.scores()[0])
+            .pop()?;
+        if away > radius(site) {
+            return None;
+        }
+        let widest = before
+            .filter(|before| before.0 == site)
+            .map_or(spread, |before| before.1.max(spread));
+        *enclosure = Some((site, widest));
+        let score = self.sites[site].point.score();
+        // A lesser site may yet be beaten from close by.
+        let shrinkage = if self.gap(score) > 0.0 { 30.0 } else { 4.0 };
+        (spread * shrinkage < widest && evolution.best().score() <= score).then_some(site)
+    }
+}
+
+/// How far the best point may be from its top: the spread, unless the population has left it behind.
+fn blur(evolution: &Evolution) -> f64 {
+    let centre = evolution.centre();
+    let behind = distance(evolution.best().position(), &centre) / (centre.len() as f64).sqrt();
+    if behind > 100.0 * evolution.spread() {
+        0.1 * behind
+    } else {
+        evolution.spread()
+    }
+}
+
+/// A population only nears a wall, so a top on one is left to the shared climb.
+fn is_clear_of_walls(evolution: &Evolution) -> bool {
+    let margin = 100.0 * evolution.spread();
+    evolution
+        .best()
+        .position()
+        .iter()
+        .all(|x| (margin..1.0 - margin).contains(x))
 }

@@ -2,12 +2,16 @@
 
 mod climbing;
 mod evolving;
-mod hopping;
+mod funnel;
+mod landing;
 mod map;
+mod mirror;
+mod pool;
 mod sample;
 mod schedule;
 mod search;
 mod sites;
+mod starts;
 
 pub use mmop_core::prelude::*;
 use mmop_core::{Evaluator, Search, Stop};
@@ -28,8 +32,9 @@ enum Goal {
 impl HillValley {
     /// Seeks only the optima that are tied for best.
     ///
-    /// Two values are tied if they differ by less than 1e-8 of the gap between the best value and
-    /// the median one in the box, or by less than the noise in the values.
+    /// Values are tied if they differ by less than their noise, or by less than 1e-8 of the gap
+    /// between the best value and the median one. That margin shrinks when the box is far wider
+    /// than the best optimum's hill.
     pub fn global() -> Self {
         Self { goal: Goal::Best }
     }

@@ -1,22 +1,28 @@
 //! What is known of the landscape, and what each finished search adds to it.
 
-use mmop_core::internal::local::{Atlas, Peak, Visit, rounding};
-use mmop_core::{Candidate, Evaluator, Stop, finite_score};
+use mmop_core::internal::local::{Atlas, Peak, Visit, probe, rounding};
+use mmop_core::rand::RngExt;
+use mmop_core::{Candidate, Evaluator, Generator, Stop, finite_score};
 
 use crate::Goal;
 use crate::sample::Sample;
 use crate::sites::{Site, Sites};
 
-/// Scores this close, as a share of the gap between the best and the typical one, are tied.
-const TIE: f64 = 1e-8;
+/// The precision worth having in a score, as a share of its height above the typical one.
+const PRECISION: f64 = 1e-8;
+/// A search goes on until the gap to the best is this many times what it still expects to gain.
+/// That leaves a lesser optimum precise enough to hop from.
+const HOPE: f64 = 100.0;
 
 pub(crate) struct Map {
     pub goal: Goal,
     pub sample: Sample,
     pub sites: Sites,
+    /// The optima sought, converged and distinct.
     pub atlas: Atlas,
-    /// The sites that were among the optima sought when they were found.
+    /// The sites that were new optima sought when they were found.
     pub prizes: Vec<usize>,
+    pub generator: Generator,
     tie: f64,
 }
 
@@ -28,7 +34,8 @@ pub(crate) enum Ending {
     /// At a new optimum that is not good enough.
     Lesser(usize),
     /// At a known site, or on its way there.
-    Known(usize),
+    Known,
+    /// It never got going.
     Nowhere,
 }
 
@@ -40,70 +47,65 @@ impl Map {
             sites: Sites::new(evaluator.dimension()),
             atlas: Atlas::new(evaluator),
             prizes: Vec::new(),
+            generator: evaluator.generator(),
             tie: 0.0,
         }
     }
 
-    /// The precision worth having in a score near `best`, for the range of scores in the box.
-    pub fn precision_at(&self, best: f64) -> f64 {
-        let typical = self.sample.typical_score();
-        let scale = if typical.is_finite() && best.is_finite() {
-            finite_score(best) - typical
-        } else {
-            0.0
-        };
-        (TIE * scale).max(4.0 * rounding(best))
-    }
-
-    /// How far below the best a score may be and still tie with it.
+    /// How far below the best optimum a score may be and still tie with it.
     pub fn tie(&self) -> f64 {
         self.tie
     }
 
-    fn measure_tie(&self, evaluator: &mut Evaluator, best: &Peak) -> Result<f64, Stop> {
-        let top = &best.point;
-        let mut fall = f64::INFINITY;
-        for sign in [1.0, -1.0] {
-            let step = sign * 1e-3 / (top.position().len() as f64).sqrt();
-            let position = top.position().iter().map(|x| {
-                x + if (0.0..=1.0).contains(&(x + step)) {
-                    step
-                } else {
-                    -step
-                }
-            });
-            fall = fall.min(
-                (top.score()
-                    - mmop_core::internal::local::probe(evaluator, position.collect())?.score())
-                .abs(),
-            );
-        }
-        Ok(self
-            .precision_at(top.score())
-            .min(1e-4 * fall)
-            .max(best.tolerance))
+    /// The lowest score that ties with the best optimum.
+    pub fn floor(&self) -> f64 {
+        self.atlas.best_score() - self.tie
     }
 
     /// How much `score` must rise to tie with the best optimum.
     pub fn gap(&self, score: f64) -> f64 {
-        finite_score(self.atlas.best_score()) - self.tie() - finite_score(score)
+        finite_score(self.floor()) - finite_score(score)
+    }
+
+    /// Whether `score` beats the best optimum by more than a tie.
+    pub fn is_record(&self, score: f64) -> bool {
+        score > self.atlas.best_score() + self.tie
+    }
+
+    /// Whether an optimum with this score is one of those sought.
+    pub fn is_sought(&self, score: f64) -> bool {
+        self.goal == Goal::Every || self.gap(score) <= 0.0
     }
 
     /// Whether a search at `score`, which expects to gain `expected`, may as well end.
     pub fn is_hopeless(&self, score: f64, expected: f64) -> bool {
-        self.goal == Goal::Best && 100.0_f64 * expected < self.gap(score)
+        !self.is_sought(score + HOPE * expected)
     }
 
-    fn is_sought(&self, peak: &Peak) -> bool {
-        self.goal == Goal::Every || self.gap(peak.point.score()) <= peak.tolerance
+    /// The precision worth having in an optimum with this score.
+    pub fn precision(&self, score: f64) -> f64 {
+        if self.is_record(score) {
+            (PRECISION * self.sample.height(score)).max(4.0 * rounding(score))
+        } else {
+            self.tie
+        }
     }
 
     /// The optima sought, each with the number of searches that ended on it.
     pub fn optima(&self) -> impl Iterator<Item = (&Peak, u64)> {
-        self.atlas.peaks().filter(|(peak, _)| self.is_sought(peak))
+        self.atlas
+            .peaks()
+            .filter(|(peak, _)| self.is_sought(peak.point.score() + peak.tolerance))
     }
 
-    /// Records a finished climb.
+    /// The inverse Hessian at a site; empty if it was not measured.
+    pub fn shape(&self, site: usize) -> &[f64] {
+        self.sites[site]
+            .peak
+            .map_or(&[], |peak| &self.atlas.peak(peak).inverse_hessian)
+    }
+
+    /// Records a search that has converged.
     pub fn add_peak(
         &mut self,
         evaluator: &mut Evaluator,
@@ -111,10 +113,10 @@ impl Map {
         blur: f64,
     ) -> Result<Ending, Stop> {
         let point = peak.point.clone();
-        if !self.is_sought(&peak) {
+        if !self.is_sought(point.score() + peak.tolerance) {
             return Ok(self.add_lesser(point, blur));
         }
-        let is_record = point.score() > self.atlas.best_score() + self.tie();
+        let is_record = self.is_record(point.score());
         let tie = if is_record {
             self.measure_tie(evaluator, &peak)?
         } else {
@@ -126,12 +128,12 @@ impl Map {
         let site = self.add_site(point, blur, Some(number));
         if visit == Visit::New(number) || is_record {
             self.prizes.push(site);
-            Ok(Ending::Prize(site))
-        } else {
-            Ok(Ending::Known(site))
+            return Ok(Ending::Prize(site));
         }
+        Ok(Ending::Known)
     }
 
+    /// Records a search that was given up as hopeless.
     pub fn add_lesser(&mut self, point: Candidate, blur: f64) -> Ending {
         Ending::Lesser(self.add_site(point, blur, None))
     }
@@ -141,7 +143,23 @@ impl Map {
         if let Some(peak) = self.sites[site].peak {
             self.atlas.revisit(peak);
         }
-        Ending::Known(site)
+        Ending::Known
+    }
+
+    /// A random number whose logarithm is uniform: the choice for a scale that nothing tells.
+    pub fn any_scale(&mut self, low: f64, high: f64) -> f64 {
+        low * libm::pow(high / low, self.generator.random())
+    }
+
+    /// A random point around `centre`, with this standard deviation along each axis.
+    pub fn any_point_near(&mut self, centre: &[f64], spread: f64) -> Vec<f64> {
+        let half_width = spread * 3_f64.sqrt();
+        let shift = |x: &f64| x + half_width * self.generator.random_range(-1.0..1.0);
+        centre
+            .iter()
+            .map(shift)
+            .map(|x| x.clamp(0.0, 1.0))
+            .collect()
     }
 
     fn add_site(&mut self, point: Candidate, blur: f64, peak: Option<usize>) -> usize {
@@ -151,7 +169,26 @@ impl Map {
             blur,
             peak,
             tries: 0,
-            width: 0.0,
         })
+    }
+
+    /// In a box far wider than the best hill, the typical score says nothing of what a tie is, so
+    /// the fall beside the top limits it too.
+    fn measure_tie(&self, evaluator: &mut Evaluator, best: &Peak) -> Result<f64, Stop> {
+        let top = &best.point;
+        let mut tie = self.precision(top.score());
+        for length in [1e-3, -1e-3] {
+            let step = length / (top.position().len() as f64).sqrt();
+            let inward = |x: &f64| {
+                if (0.0..=1.0).contains(&(x + step)) {
+                    x + step
+                } else {
+                    x - step
+                }
+            };
+            let beside = probe(evaluator, top.position().iter().map(inward).collect())?;
+            tie = tie.min(1e-4 * (top.score() - beside.score()).abs());
+        }
+        Ok(tie.max(best.tolerance))
     }
 }

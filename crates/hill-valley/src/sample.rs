@@ -7,44 +7,39 @@ use mmop_core::{Candidate, Evaluator, Faure, Stop, finite_score};
 
 /// The first scores tell the scale of the values well enough.
 const SCORES_FOR_SCALE: usize = 256;
+const SMALLEST_BATCH: usize = 16;
 const LARGEST_BATCH: usize = 4_096;
 
 pub(crate) struct Sample {
     sequence: Faure,
-    /// The sampled points, and the points that searches passed through.
+    drawn: usize,
+    /// The valid sampled points, and points that searches passed through.
     points: PointIndex,
     scores: Vec<f64>,
-    /// Untried points by their isolation when last measured. It can only have shrunk since.
+    /// Untried points by the bits of their isolation, which sort as it does. It is measured again
+    /// before use, and can only have shrunk.
     untried: BinaryHeap<(u64, usize)>,
-    drawn: usize,
     first_scores: Vec<f64>,
-    typical_score: f64,
-}
-
-/// A sampled point that is far from any better one.
-pub(crate) struct Isolated {
-    pub point: Candidate,
-    pub nearest_better: Option<Candidate>,
-    pub isolation: f64,
+    typical_score: Option<f64>,
 }
 
 impl Sample {
     pub fn new(evaluator: &mut Evaluator) -> Self {
         Self {
             sequence: Faure::seeded(evaluator.dimension(), &mut evaluator.generator()),
+            drawn: 0,
             points: PointIndex::new(evaluator.dimension()),
             scores: Vec::new(),
             untried: BinaryHeap::new(),
-            drawn: 0,
             first_scores: Vec::new(),
-            typical_score: f64::NEG_INFINITY,
+            typical_score: None,
         }
     }
 
-    /// Evaluates the next batch, a fixed share of all those before.
+    /// Evaluates the next batch, an eighth of all those before.
     pub fn grow(&mut self, evaluator: &mut Evaluator) -> Result<(), Stop> {
         let dimension = evaluator.dimension();
-        let count = (self.drawn / 8).clamp(16, LARGEST_BATCH);
+        let count = (self.drawn / 8).clamp(SMALLEST_BATCH, LARGEST_BATCH);
         let mut rows = vec![0.0; count * dimension];
         rows.chunks_exact_mut(dimension)
             .for_each(|row| self.sequence.fill(row));
@@ -70,13 +65,14 @@ impl Sample {
         self.scores.push(point.score());
     }
 
-    /// The median score, leaving out invalid values and penalties.
-    pub fn typical_score(&self) -> f64 {
+    /// How far `score` is above the typical one, or 0.
+    pub fn height(&self, score: f64) -> f64 {
         self.typical_score
+            .map_or(0.0, |typical| (finite_score(score) - typical).max(0.0))
     }
 
-    /// Takes the untried point that is farthest from any better one (Preuss, 2010).
-    pub fn most_isolated(&mut self) -> Option<Isolated> {
+    /// Takes the untried point that is farthest from any better one, with that distance.
+    pub fn most_isolated(&mut self) -> Option<(Candidate, f64)> {
         loop {
             let (_, number) = self.untried.pop()?;
             let (position, score) = (self.points.point(number), self.scores[number]);
@@ -86,32 +82,35 @@ impl Sample {
             };
             let nearest = self.points.nearest_where(position, 1, is_better).pop();
             let isolation = nearest.map_or(f64::INFINITY, |(distance, _)| distance);
-            // The bits of positive numbers sort as the numbers do.
             if self
                 .untried
                 .peek()
-                .is_some_and(|next| next.0 > isolation.to_bits())
+                .is_none_or(|next| next.0 <= isolation.to_bits())
             {
-                self.untried.push((isolation.to_bits(), number));
-                continue;
+                return Some((Candidate::new(position, score), isolation));
             }
-            let candidate = |number| Candidate::new(self.points.point(number), self.scores[number]);
-            return Some(Isolated {
-                point: candidate(number),
-                nearest_better: nearest.map(|(_, other)| candidate(other)),
-                isolation,
-            });
+            self.untried.push((isolation.to_bits(), number));
         }
     }
 }
 
-/// The median, or the last score before a thousandfold drop if that comes first.
-fn typical(scores: &mut [f64]) -> f64 {
+/// The median, or the last score before a thousandfold drop, which is the edge of a penalty.
+fn typical(scores: &mut [f64]) -> Option<f64> {
     scores.sort_by(|a, b| b.total_cmp(a));
-    let Some(&best) = scores.first() else {
-        return f64::NEG_INFINITY;
-    };
-    let middle = scores.len() / 2;
+    let (best, middle) = (*scores.first()?, scores.len() / 2);
     let is_edge = |&rank: &usize| best - scores[rank + 1] > 1e3 * (best - scores[rank]);
-    scores[(2..middle).find(is_edge).unwrap_or(middle)]
+    Some(scores[(2..middle).find(is_edge).unwrap_or(middle)])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_typical_score_is_the_median_short_of_any_penalty() {
+        assert_eq!(typical(&mut []), None);
+        assert_eq!(typical(&mut [1.0, 7.0, 3.0, 5.0, 2.0, 6.0, 4.0]), Some(4.0));
+        let mut fenced = [vec![-1e9; 20], vec![4.0, 3.0, 2.0, 1.0]].concat();
+        assert_eq!(typical(&mut fenced), Some(1.0));
+    }
 }

@@ -1,48 +1,129 @@
 //! Shares the evaluations among the ways of searching, by what each has lately found.
 
+use crate::Goal;
+
+/// The share of its debt that a way is let off for finding a new optimum.
+const REWARD: f64 = 0.1;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Way {
     Sample,
     Isolated,
-    Blind,
+    BlindClimb,
     Mirror,
-    Evolve,
+    BlindEvolution,
     Funnel,
 }
 
 const WAYS: [Way; 6] = [
     Way::Sample,
     Way::Isolated,
-    Way::Blind,
+    Way::BlindClimb,
     Way::Mirror,
-    Way::Evolve,
+    Way::BlindEvolution,
     Way::Funnel,
 ];
 
-#[derive(Default, Debug)]
+/// Each way runs up a debt of evaluations spent in vain, and the one that owes least goes next.
 pub(crate) struct Schedule {
-    /// Evaluations that each way has spent in vain, over its weight at the time.
-    debts: [f64; 6],
-    pub spent: [u64; 6],
-    pub wins: [u64; 6],
+    goal: Goal,
+    dimension: f64,
+    debts: [f64; WAYS.len()],
+    prizes: f64,
 }
 
 impl Schedule {
-    pub fn next(&self, handicap: impl Fn(Way) -> f64) -> Way {
-        let due = |way: &Way| self.debts[*way as usize] + handicap(*way);
-        WAYS.into_iter()
-            .min_by(|a, b| due(a).total_cmp(&due(b)))
-            .unwrap_or(Way::Sample)
+    pub fn new(goal: Goal, dimension: usize) -> Self {
+        let mut schedule = Self {
+            goal,
+            dimension: dimension as f64,
+            debts: [0.0; WAYS.len()],
+            prizes: 0.0,
+        };
+        // A dear way waits until the cheap ones have wasted what one try of it would cost.
+        for way in WAYS {
+            let cost = match way {
+                Way::Sample | Way::Isolated => 0.0,
+                Way::BlindClimb | Way::Mirror => 3.0 * schedule.dimension,
+                Way::BlindEvolution | Way::Funnel => 100.0 * schedule.dimension,
+            };
+            schedule.debts[way as usize] = cost / schedule.share(way, 0.5);
+        }
+        schedule
     }
 
-    pub fn record(&mut self, way: Way, cost: u64, weight: f64, won: bool) {
-        self.spent[way as usize] += cost;
-        self.wins[way as usize] += u64::from(won);
-        let debt = &mut self.debts[way as usize];
-        if won {
-            *debt *= 0.9_f64;
+    pub fn next(&self) -> Way {
+        let by_debt =
+            |a: &Way, b: &Way| self.debts[*a as usize].total_cmp(&self.debts[*b as usize]);
+        WAYS.into_iter().min_by(by_debt).unwrap_or(Way::Sample)
+    }
+
+    /// Charges a way for one search. `promise` is that of the best funnel.
+    pub fn charge(&mut self, way: Way, cost: u64, promise: f64, found_prize: bool) {
+        let worth = if found_prize {
+            self.worth_of_prize()
         } else {
-            *debt += cost.max(1) as f64 / weight;
+            0.0
+        };
+        let owed = (1.0 - worth) * cost as f64 / self.share(way, promise);
+        let debt = &mut self.debts[way as usize];
+        *debt = *debt * (1.0 - REWARD * worth) + owed;
+        self.prizes += f64::from(u8::from(found_prize));
+    }
+
+    /// Among hundreds of local optima one more is worth little, and seeking the best of them pays.
+    fn worth_of_prize(&self) -> f64 {
+        match self.goal {
+            Goal::Every => 1.0 / (1.0 + (self.prizes / 200.0) * (self.prizes / 200.0)),
+            Goal::Best => 1.0,
         }
+    }
+
+    /// Its relative share of the evaluations while no way is finding anything.
+    fn share(&self, way: Way, promise: f64) -> f64 {
+        match (self.goal, way) {
+            (_, Way::Mirror) => (0.05 + 0.01 * self.prizes).min(0.5),
+            (Goal::Every, Way::Sample) => 0.5,
+            (Goal::Every, Way::Isolated) => 1.0,
+            (Goal::Every, Way::BlindClimb) => 0.7,
+            (Goal::Every, Way::BlindEvolution | Way::Funnel) => 1.1 - self.worth_of_prize(),
+            // Samples tell less of a landscape the more variables it has.
+            (Goal::Best, Way::Sample) => 0.8 / self.dimension,
+            (Goal::Best, Way::Isolated) => 0.7,
+            (Goal::Best, Way::BlindClimb) => 0.05,
+            (Goal::Best, Way::BlindEvolution) => 0.5,
+            (Goal::Best, Way::Funnel) => promise.max(0.01),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn turns(winner: Option<Way>) -> [u32; 6] {
+        let mut schedule = Schedule::new(Goal::Best, 2);
+        let mut turns = [0; 6];
+        for _ in 0..10_000 {
+            let way = schedule.next();
+            turns[way as usize] += 1;
+            schedule.charge(
+                way,
+                100,
+                1.0,
+                winner == Some(way) && turns[way as usize] % 50 == 0,
+            );
+        }
+        turns
+    }
+
+    #[test]
+    fn every_way_has_its_share_and_a_winner_has_more() {
+        let (plain, rewarded) = (turns(None), turns(Some(Way::Isolated)));
+        assert!(plain.iter().all(|&turns| turns > 100), "{plain:?}");
+        assert!(
+            rewarded[Way::Isolated as usize] > 2 * plain[Way::Isolated as usize],
+            "{rewarded:?}"
+        );
     }
 }

@@ -1,6 +1,7 @@
 //! Every place where a search has ended, and which of them is most worth searching around.
 
 use std::collections::BinaryHeap;
+use std::ops::{Index, IndexMut};
 
 use mmop_core::Candidate;
 use mmop_core::internal::local::PointIndex;
@@ -9,26 +10,32 @@ use mmop_core::internal::local::PointIndex;
 #[derive(Clone, Debug)]
 pub(crate) struct Site {
     pub point: Candidate,
-    /// The spread of the evolution that ended here; 0 if a smooth climb did.
+    /// How far off it may be: the last spread of an evolution, or 0 after a smooth climb.
     pub blur: f64,
-    /// Its number in the atlas, if it is one of the optima sought.
+    /// Its number in the atlas, if it was one of the optima sought.
     pub peak: Option<usize>,
+    /// The searches made around it, and around the sites that it replaced.
     pub tries: u32,
-    pub width: f64,
 }
 
 pub(crate) struct Sites {
-    pub sites: Vec<Site>,
+    sites: Vec<Site>,
     index: PointIndex,
-    /// By their promise when last measured. It can only have shrunk since.
+    /// By the bits of their promise when it was last measured, which sort as it does.
     queue: BinaryHeap<(u64, usize)>,
 }
 
-impl std::ops::Index<usize> for Sites {
+impl Index<usize> for Sites {
     type Output = Site;
 
     fn index(&self, number: usize) -> &Site {
         &self.sites[number]
+    }
+}
+
+impl IndexMut<usize> for Sites {
+    fn index_mut(&mut self, number: usize) -> &mut Site {
+        &mut self.sites[number]
     }
 }
 
@@ -39,10 +46,6 @@ impl Sites {
             index: PointIndex::new(dimension),
             queue: BinaryHeap::new(),
         }
-    }
-
-    pub fn len(&self) -> usize {
-        self.sites.len()
     }
 
     pub fn add(&mut self, site: Site) -> usize {
@@ -63,43 +66,24 @@ impl Sites {
         self.index.nearest_where(position, count, is_above)
     }
 
-    /// The distance from a site to the nearest other that is at least as good.
-    pub fn isolation(&self, number: usize, tie: f64) -> f64 {
-        let point = &self.sites[number].point;
-        let diagonal = (point.position().len() as f64).sqrt();
-        let nearest = self.nearest_above(point.position(), 2, point.score() - tie);
-        nearest
-            .get(1)
-            .map_or(0.5 * diagonal, |(distance, _)| *distance)
+    /// The distance from a site to the nearest other that is as good, to within `tie`.
+    pub fn isolation(&self, site: &Site, tie: f64) -> Option<f64> {
+        let nearest = self.nearest_above(site.point.position(), 2, site.point.score() - tie);
+        nearest.get(1).map(|(distance, _)| *distance)
     }
 
-    /// The site that tops the widest funnel, for the tries that it has had, and counts one more.
-    pub fn most_promising(&mut self, tie: f64, best: f64, scale: f64) -> Option<(usize, f64)> {
+    /// The site of greatest `promise`, a positive number that seldom grows, and that promise.
+    pub fn most_promising(
+        &mut self,
+        promise: impl Fn(&Self, &Site) -> f64,
+    ) -> Option<(usize, f64)> {
         loop {
             let (_, number) = self.queue.pop()?;
-            let site = &self.sites[number];
-            let mut promise =
-                self.isolation(number, tie) / libm::pow(f64::from(1 + site.tries), 0.5_f64);
-            let gap = ((best - site.point.score()) / scale).clamp(0.003_f64, 10.0);
-            if gap.is_finite() && site.point.score() < best - tie {
-                promise /= libm::pow(gap, 0.75_f64);
-            }
-            if site.point.score() >= best - tie
-                && self
-                    .nearest_above(site.point.position(), 2, best - tie)
-                    .len()
-                    > 1
-            {
-                promise *= 0.05_f64;
-            }
-            let is_first = self
-                .queue
-                .peek()
-                .is_none_or(|next| next.0 <= promise.to_bits());
-            self.queue.push((promise.to_bits(), number));
+            let now = promise(self, &self.sites[number]);
+            let is_first = self.queue.peek().is_none_or(|next| next.0 <= now.to_bits());
+            self.queue.push((now.to_bits(), number));
             if is_first {
-                self.sites[number].tries += 1;
-                return Some((number, promise));
+                return Some((number, now));
             }
         }
     }

@@ -59,6 +59,11 @@ impl Atlas {
         &self.entries[number].peak
     }
 
+    /// The number of climbs that have ended on the hill of this peak.
+    pub fn visits(&self, number: usize) -> u64 {
+        self.entries[self.root(number)].visits
+    }
+
     /// The distinct peaks, each with the number of climbs that ended on it.
     pub fn peaks(&self) -> impl Iterator<Item = (&Peak, u64)> {
         let entries = self.entries.iter().enumerate();

@@ -51,6 +51,11 @@ pub fn starting_points(evaluator: &Evaluator) -> Vec<Candidate> {
     evaluator.starts().to_vec()
 }
 
+/// The best point that the run has seen, if any was valid.
+pub fn best_seen<'a>(evaluator: &'a Evaluator) -> Option<&'a Candidate> {
+    evaluator.best()
+}
+
 /// Scores rows laid end to end, as one batch.
 pub fn score_rows(evaluator: &mut Evaluator, rows: &[f64]) -> Result<Vec<f64>, Stop> {
     let mut scores = vec![0.0; rows.len() / evaluator.dimension()];

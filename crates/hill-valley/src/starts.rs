@@ -1,0 +1,65 @@
+//! Searches from new ground: from the most isolated sample, or from anywhere at all.
+
+use mmop_core::internal::local::probe;
+use mmop_core::rand::RngExt;
+use mmop_core::{Evaluator, Stop};
+
+use crate::evolving::Swarm;
+use crate::map::{Ending, Map};
+
+/// Shunning known optima finds their weaker neighbours, but hides any that are close beside them.
+const SHUNNING_CHANCE: f64 = 0.7;
+
+impl Map {
+    /// Climbs from the sample that is farthest from any better point, or evolves if it is rough there.
+    pub fn search_isolated(&mut self, evaluator: &mut Evaluator) -> Result<Ending, Stop> {
+        let Some((start, isolation)) = self.sample.most_isolated() else {
+            return Ok(Ending::Nowhere);
+        };
+        let root = (evaluator.dimension() as f64).sqrt();
+        match self.climb(evaluator, start.clone(), (0.2 * isolation).min(0.05 * root))? {
+            Ending::Nowhere => {
+                let spread = (isolation / root).min(0.5) * self.any_scale(0.04, 0.4);
+                self.evolve_afresh(evaluator, start.position(), spread)
+            }
+            ending => Ok(ending),
+        }
+    }
+
+    /// Climbs from `start`, whatever its score: a low hill on the flank of a high one is never isolated.
+    pub fn climb_blind(
+        &mut self,
+        evaluator: &mut Evaluator,
+        start: Vec<f64>,
+    ) -> Result<Ending, Stop> {
+        let reach = 0.03 * (start.len() as f64).sqrt();
+        let start = probe(evaluator, start)?;
+        self.climb(evaluator, start, reach)
+    }
+
+    /// Evolves around `centre`, at some scale that keeps clear of the best optima known.
+    pub fn evolve_blind(
+        &mut self,
+        evaluator: &mut Evaluator,
+        centre: &[f64],
+    ) -> Result<Ending, Stop> {
+        let nearest = self.sites.nearest_above(centre, 1, self.floor()).pop();
+        let room = nearest.map_or(1.0, |(distance, _)| distance / (centre.len() as f64).sqrt());
+        let spread = room * self.any_scale(0.006, 0.3);
+        self.evolve_afresh(evaluator, centre, spread)
+    }
+
+    fn evolve_afresh(
+        &mut self,
+        evaluator: &mut Evaluator,
+        centre: &[f64],
+        spread: f64,
+    ) -> Result<Ending, Stop> {
+        let swarm = Swarm {
+            size: self.any_scale(1.0, 2.5),
+            shuns_known: self.generator.random_bool(SHUNNING_CHANCE),
+            ..Swarm::around(centre, spread)
+        };
+        self.evolve(evaluator, swarm)
+    }
+}
