@@ -23,6 +23,7 @@ pub(super) const ROWS: &[Row] = &[
     ("a local optimum", local_optimum),
     ("an optimum in a corner", corner),
     ("stretched variables", stretched),
+    ("a box far too wide", wide_box),
     ("scaled and shifted values", scaled_values),
     ("two close peaks", close_peaks),
     ("a curved valley", curved_valley),
@@ -96,9 +97,15 @@ fn plateau(trial: &Trial) -> Verdict {
 }
 
 fn ridge(trial: &Trial) -> Verdict {
-    for slope in [0.0, 0.5] {
+    for (slope, repeat) in [0.0, 0.3, 0.5]
+        .into_iter()
+        .flat_map(|it| [(it, 0), (it, 1)])
+    {
+        let settings = trial
+            .budget(USUAL)
+            .seed(trial.contract.seed.wrapping_add(repeat));
         let off_ridge = |x: &[f64]| (x[0] - 0.3 - slope * x[1]).powi(2);
-        let outcome = trial.run(unit_square()?, off_ridge, trial.budget(USUAL))?;
+        let outcome = trial.run(unit_square()?, off_ridge, settings)?;
         ensure!(
             matches!(outcome.optima(), [only] if only.value < 1e-9),
             "a ridge of slope {slope} is one optimum\n{outcome}"
@@ -169,6 +176,19 @@ fn stretched(trial: &Trial) -> Verdict {
     let stretch = |[x, y]: [f64; 2]| [(x + 6.0) / 1.2, (y + 6.0) * 1_625.0 + 500.0];
     let outcome = trial.run(domain, |x| himmelblau(&shrink(x)), trial.budget(USUAL))?;
     trial.expect(&outcome, &HIMMELBLAU_MINIMA.map(stretch), [1e-3, 2.0])
+}
+
+/// The minima huddle in a speck of the box, so some may be missed. But values near them are tiny
+/// beside the typical one, and that must not make a slope pass for an optimum.
+fn wide_box(trial: &Trial) -> Verdict {
+    let mut trial = trial.clone();
+    trial.contract.seeks = Seeks::SingleOptimum;
+    for reach in [300.0, 1_000.0] {
+        let domain = Domain::minimize([(-reach, reach); 2])?;
+        let outcome = trial.run(domain, himmelblau, trial.budget(USUAL))?;
+        trial.expect(&outcome, &HIMMELBLAU_MINIMA, [1e-2; 2])?;
+    }
+    Ok(())
 }
 
 fn scaled_values(trial: &Trial) -> Verdict {

@@ -188,6 +188,7 @@ const FAULTS: &[(&str, Subject, &str)] = &[
     ("a local optimum", Subject::Outcome(|x| x.optima.reverse()), "not the best point"),
     ("an optimum in a corner", Subject::Outcome(|x| x.optima[0].on_boundary = false), "not marked"),
     ("stretched variables", VOUCHES_FOR_ALL, "is not an optimum"),
+    ("a box far too wide", VOUCHES_FOR_ALL, "is not an optimum"),
     ("scaled and shifted values", KEEPS_ONLY_THE_BEST, "it missed"),
     ("two close peaks", KEEPS_ONLY_THE_BEST, "it missed"),
     ("a curved valley", VOUCHES_FOR_ALL, "is not an optimum"),
