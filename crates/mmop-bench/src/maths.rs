@@ -3,29 +3,44 @@
 //! They use only the basic IEEE operations, and so give the same bits on any machine. The
 //! polynomials are Chebyshev fits whose own error is below 1e-17.
 
-use std::f64::consts::{FRAC_1_PI, LOG2_E};
+use std::f64::consts::{FRAC_1_PI, LOG2_E, PI};
+use std::ops::{Add, Mul, Sub};
+
+use fearless_simd::{Simd, f64x8};
 
 /// Adding this rounds a number below 2^51 to an integer, which lands in the low bits.
 const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
 
+/// One double, or a vector of them.
+pub trait Real:
+    Copy
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Add<f64, Output = Self>
+    + Mul<f64, Output = Self>
+{
+}
+
+impl Real for f64 {}
+impl<S: Simd> Real for f64x8<S> {}
+
 /// `t` less the nearest integer.
 #[inline(always)]
-pub fn wrap(t: f64) -> f64 {
-    t - ((t + ROUNDER) - ROUNDER)
+pub fn wrap<R: Real>(t: R) -> R {
+    t - ((t + ROUNDER) + -ROUNDER)
 }
 
 /// sin²(πt), with a small relative error even near its zeros.
 #[inline(always)]
-pub fn sin_pi_squared(t: f64) -> f64 {
+pub fn sin_pi_squared<R: Real>(t: R) -> R {
     let r = wrap(t);
     let u = r * r;
     let (u2, u4) = (u * u, (u * u) * (u * u));
-    let low = (std::f64::consts::PI - 5.167712780049969 * u)
-        + (2.5501640398773007 - 0.5992645293189447 * u) * u2;
-    let high = (0.0821458865731029 - 0.007370430505916944 * u)
-        + (0.0004662998161898394 - 2.1903497074626018e-5 * u) * u2;
-    let sine = r * (low + (high + 7.697826768224191e-7 * u4) * u4);
-    sine * sine
+    let low = (u * -5.167712780049969 + PI) + (u * -0.5992645293189447 + 2.5501640398773007) * u2;
+    let high = (u * -0.007370430505916944 + 0.0821458865731029)
+        + (u * -2.1903497074626018e-5 + 0.0004662998161898394) * u2;
+    square(r * (low + (high + u4 * 7.697826768224191e-7) * u4))
 }
 
 /// sin²(x).
@@ -36,8 +51,8 @@ pub fn sin_squared(x: f64) -> f64 {
 
 /// cos(x), with an absolute error of a few units in the last place of `x` or of 1.
 #[inline(always)]
-pub fn cos(x: f64) -> f64 {
-    1.0 - 2.0 * sin_pi_squared(x * (0.5 * FRAC_1_PI))
+pub fn cos<R: Real>(x: R) -> R {
+    sin_pi_squared(x * (0.5 * FRAC_1_PI)) * -2.0 + 1.0
 }
 
 /// exp(-x) for x ≥ 0. It levels off at exp(-700).
@@ -61,7 +76,7 @@ pub fn decay(x: f64) -> f64 {
 }
 
 #[inline(always)]
-pub fn square(x: f64) -> f64 {
+pub fn square<R: Real>(x: R) -> R {
     x * x
 }
 

@@ -2,8 +2,8 @@
 
 use std::array;
 
-use mmop_core::internal::swarm::fearless_simd::dispatch;
-use mmop_core::internal::swarm::simd_level;
+use fearless_simd::{Simd, SimdInto, dispatch, f64x8};
+use mmop_core::internal::swarm::{LANES, simd_level};
 
 use super::base::Base::{self, *};
 use super::placement::{Matrix, Source};
@@ -82,19 +82,20 @@ pub fn build<const D: usize>(recipe: &Recipe, source: Source) -> Result<Benchmar
     let components: Vec<_> = (0..count)
         .map(|i| Component::new(recipe.components[i], centres[i], matrices[i]))
         .collect();
-    // The compiler vectorises the plain loops for each level, and that changes no bit.
     let level = simd_level();
     Ok(Benchmark::new([(-5.0, 5.0); D], centres, move |x| {
-        x.try_into()
-            .map_or(f64::NAN, |x| dispatch!(level, _ => blend(&components, x)))
+        x.try_into().map_or(
+            f64::NAN,
+            |x| dispatch!(level, simd => blend(simd, &components, x)),
+        )
     }))
 }
 
 struct Component<const D: usize> {
     base: Base,
     centre: [f64; D],
-    /// The rotation over λ.
-    matrix: Matrix<D>,
+    /// The rotation over λ, in blocks of columns that each fill a vector.
+    blocks: Vec<[[f64; LANES]; D]>,
     /// 1 / (2 D σ²).
     falloff: f64,
     /// 2000 over the value at (5, ..., 5).
@@ -103,31 +104,41 @@ struct Component<const D: usize> {
 
 impl<const D: usize> Component<D> {
     fn new((base, width, scale): (Base, f64, f64), centre: [f64; D], rotation: Matrix<D>) -> Self {
-        let matrix = rotation.map(|row| row.map(|entry| entry / scale));
-        Self {
+        let entry =
+            |row: &[f64; D], column: usize| row.get(column).map_or(0.0, |entry| entry / scale);
+        let block = |first| rotation.map(|row| array::from_fn(|lane| entry(&row, first + lane)));
+        let mut component = Self {
             base,
             centre,
-            matrix,
+            blocks: (0..D).step_by(LANES).map(block).collect(),
             falloff: 1.0 / (2.0 * D as f64 * square(width)),
-            height: 2000.0 / base.value(&transform(&[5.0; D], &[0.0; D], &matrix)),
+            height: 2000.0,
+        };
+        component.height /=
+            dispatch!(simd_level(), simd => component.value(simd, &[5.0; D], &[0.0; D]));
+        component
+    }
+
+    /// The base function of the row vector `x - origin` times the matrix.
+    #[inline(always)]
+    fn value<S: Simd>(&self, simd: S, x: &[f64; D], origin: &[f64; D]) -> f64 {
+        let mut z = [0.0; D];
+        for index in 0..D.div_ceil(LANES) {
+            let mut sum: f64x8<S> = 0.0.simd_into(simd);
+            for ((x, origin), row) in x.iter().zip(origin).zip(&self.blocks[index]) {
+                let row: f64x8<S> = (*row).simd_into(simd);
+                sum += row * (x - origin);
+            }
+            let (first, sum) = (index * LANES, <[f64; LANES]>::from(sum));
+            let count = LANES.min(D - first);
+            z[first..first + count].copy_from_slice(&sum[..count]);
         }
+        self.base.value(simd, z)
     }
 }
 
-/// The row vector `x - centre` times `matrix`.
 #[inline(always)]
-fn transform<const D: usize>(x: &[f64; D], centre: &[f64; D], matrix: &Matrix<D>) -> [f64; D] {
-    let mut z = [0.0; D];
-    for ((x, centre), row) in x.iter().zip(centre).zip(matrix) {
-        for (z, entry) in z.iter_mut().zip(row) {
-            *z += (x - centre) * entry;
-        }
-    }
-    z
-}
-
-#[inline(always)]
-fn blend<const D: usize>(components: &[Component<D>], x: &[f64; D]) -> f64 {
+fn blend<S: Simd, const D: usize>(simd: S, components: &[Component<D>], x: &[f64; D]) -> f64 {
     let mut weights = [f64::INFINITY; MOST_COMPONENTS];
     for (weight, component) in weights.iter_mut().zip(components) {
         *weight = squared_distance(x, &component.centre) * component.falloff;
@@ -146,8 +157,7 @@ fn blend<const D: usize>(components: &[Component<D>], x: &[f64; D]) -> f64 {
             weight * damping
         };
         if weight != 0.0 {
-            let z = transform(x, &component.centre, &component.matrix);
-            sum += weight * component.height * component.base.value(&z);
+            sum += weight * component.height * component.value(simd, x, &component.centre);
             total_weight += weight;
         }
     }
