@@ -47,7 +47,8 @@ pub fn all(analysis: &Analysis) -> Vec<Table> {
         ratio(
             Metric::Precision,
             "Precision",
-            "The share of reported points that are distinct optima of those that count.",
+            "The share of reported points that are distinct, listed optima. A true optimum that the \
+             suite does not count, such as one on a wall or a local one, lowers it too.",
         ),
         ratio(
             Metric::StaticF1,
@@ -171,7 +172,7 @@ fn contests(analysis: &Analysis) -> Table {
             Cell::text(
                 overall
                     .winner()
-                    .map_or("not shown", |winner| analysis.label(winner)),
+                    .map_or("undecided", |winner| analysis.label(winner)),
             ),
             count(Some(first)),
             count(None),

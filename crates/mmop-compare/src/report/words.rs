@@ -193,7 +193,7 @@ pub fn verdict(analysis: &Analysis) -> Vec<String> {
     }
     lines.push(
         highest(analysis, Metric::StaticF1, "static F1")
-            + " That measure also counts false and repeated points against a run.",
+            + " In that measure, every other reported point counts against a run.",
     );
     if let Some(record) = published::comparable(design).first()
         && let Some(figure) = record.peak_ratio(design, Scope::All)
