@@ -170,7 +170,7 @@ impl Portions {
         for (fish, distances) in found.vectors(simd) {
             let mut base = (f64x8::splat(simd, nearest) / distances).sqrt();
             let mut ranks = u64x8::splat(simd, 1);
-            for others in found.padded_values() {
+            for others in found.padded_distances() {
                 for &other in others {
                     ranks = distances.simd_gt(other).select(ranks + 1, ranks);
                 }

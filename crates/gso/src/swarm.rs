@@ -1,11 +1,12 @@
 //! One run of GSO, after Krishnanand and Ghose (2009).
 
+use mmop_core::internal::swarm::fearless_simd::dispatch;
 use mmop_core::internal::swarm::{Neighbours, Points, Ruler, Summits, flush_tiny};
 use mmop_core::{Candidate, Evaluator, Generator, Search, Stop, finite_score};
 use rand::RngExt;
 
 use crate::Gso;
-use crate::kernels::Roulette;
+use crate::kernels::spin;
 
 pub(crate) struct Swarm<'a, const D: usize> {
     parameters: &'a Gso,
@@ -15,13 +16,14 @@ pub(crate) struct Swarm<'a, const D: usize> {
     scores: Vec<f64>,
     luciferin: Vec<f64>,
     ranges: Vec<f64>,
+    /// The random number that each picks its neighbour with.
+    draws: Vec<f64>,
     /// How many neighbours each has, and the one that it follows, or else itself.
     choices: Vec<(u32, u32)>,
     /// Where each is heading. A run that stops in mid-iteration keeps the positions before it.
     targets: Points<D>,
     target_scores: Vec<f64>,
     neighbours: Neighbours<D>,
-    roulette: Roulette,
     summits: Option<Summits>,
 }
 
@@ -75,11 +77,11 @@ impl<'a, const D: usize> Swarm<'a, D> {
             generator,
             luciferin: vec![parameters.luciferin; size],
             ranges: vec![ruler.reading(parameters.sensor_range); size],
+            draws: vec![0.0; size],
             choices: vec![(0, 0); size],
             targets: positions.clone(),
             target_scores: scores.clone(),
             neighbours: Neighbours::new(&ruler),
-            roulette: Roulette::new(),
             summits: parameters
                 .summits
                 .then(|| Summits::among(&positions, &scores)),
@@ -102,19 +104,17 @@ impl<'a, const D: usize> Swarm<'a, D> {
     /// probability in proportion to l_j - l_i.
     fn choose_neighbours(&mut self) {
         self.neighbours.track(&self.positions);
-        self.neighbours.set_heights(&self.luciferin);
-        for (glowworm, choice) in self.choices.iter_mut().enumerate() {
-            let (range, own) = (self.ranges[glowworm], self.luciferin[glowworm]);
-            let draw = self.generator.random();
-            *choice = (0, glowworm as u32);
-            if range > 0.0 {
-                let brighter =
-                    self.neighbours
-                        .higher_within(&self.positions[glowworm], range * range, own);
-                let chosen = self.roulette.spin(brighter, own, draw);
-                *choice = (brighter.count() as u32, chosen.unwrap_or(choice.1));
-            }
-        }
+        self.draws.fill_with(|| self.generator.random());
+        dispatch!(self.neighbours.level(), simd => self.neighbours.for_each_with_higher(
+            simd,
+            &self.luciferin,
+            |glowworm| self.ranges[glowworm] * self.ranges[glowworm],
+            #[inline(always)]
+            |glowworm, brighter| {
+                let chosen = spin(simd, brighter, self.luciferin[glowworm], self.draws[glowworm]);
+                self.choices[glowworm] = (brighter.count as u32, chosen.unwrap_or(glowworm as u32));
+            },
+        ));
     }
 
     /// The movement phase: a step of length s toward the chosen neighbour, all at once.

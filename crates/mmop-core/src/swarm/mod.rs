@@ -10,7 +10,7 @@ pub mod testing;
 mod units;
 
 pub use fearless_simd;
-pub use neighbours::{Found, Neighbours};
+pub use neighbours::{Found, Higher, Neighbours};
 pub use parameters::{Preset, STORED_VERSION, rule};
 pub use points::{ANY, Points, squared_distance};
 pub use simd::{LANES, Writer, lane_sum, simd_level, simd_levels, with_simd_level};

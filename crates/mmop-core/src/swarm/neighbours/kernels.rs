@@ -4,185 +4,169 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f64x8, mask64x8, u32x8};
 
 use super::found::Found;
-use super::tree::{FAN, LEAF, Lanes, Tier, Tree};
-use crate::swarm::{LANES, Writer};
+use super::tree::{FAN, LEAF, Lanes, Tier, Tree, at_seat};
+use crate::swarm::LANES;
 
 /// Enough tiers for 2^28 agents.
 const MAX_TIERS: usize = 4;
 
 #[derive(Clone, Copy)]
-pub(super) struct Query {
-    radius: f64,
-    floor: f64,
-    skipped: u32,
+pub(super) struct Query<'a> {
+    pub centre: &'a [f64],
+    pub radius: f64,
+    /// The height that an answer must be above.
+    pub floor: Option<f64>,
 }
 
-impl Query {
-    #[inline]
-    pub fn new(radius: f64) -> Self {
-        Self {
-            radius,
-            floor: f64::NEG_INFINITY,
-            skipped: u32::MAX,
-        }
-    }
-
-    #[inline]
-    pub fn above(self, floor: f64) -> Self {
-        Self { floor, ..self }
-    }
-
-    #[inline]
-    pub fn without(self, agent: usize) -> Self {
-        Self {
-            skipped: agent as u32,
-            ..self
+impl Query<'_> {
+    /// A bit for each of the `near` boxes whose summit is above the floor.
+    #[inline(always)]
+    fn rising<S: Simd>(self, simd: S, summits: &Lanes, near: mask64x8<S>) -> u64 {
+        match self.floor {
+            Some(floor) => (near & summits.load(simd).simd_gt(floor)).to_bitmask(),
+            None => near.to_bitmask(),
         }
     }
 }
 
-/// Fills `found`, and returns how many leaves it looked at.
+/// Fills `found` with the answers but `skipped`, and returns how many leaves it looked at.
 #[inline(always)]
-pub(super) fn search<S: Simd, const D: usize, const HIGHER: bool>(
+pub(super) fn search<S: Simd, const D: usize>(
     simd: S,
     tree: &Tree<D>,
-    centre: &[f64],
     query: Query,
+    skipped: u32,
     found: &mut Found,
 ) -> usize {
-    let mut walk = Walk::<S, D, HIGHER> {
+    let (mut writer, mut count, mut visits) = (found.writer(), 0, 0);
+    // Among many unsorted leaves, most hold no answer, so it pays to look before packing.
+    let mostly_empty = tree.tiers.is_empty() && tree.agents.len() > 4;
+    descend(
         simd,
         tree,
-        centre: &centre[..tree.dimension()],
         query,
-        writer: found.writer(),
-        count: 0,
-    };
-    let visits = if tree.tiers.is_empty() {
-        walk.visit_all()
-    } else {
-        walk.descend()
-    };
-    let count = walk.count;
+        #[inline(always)]
+        |first, mut leaves| {
+            visits += leaves.count_ones() as usize;
+            while leaves != 0 {
+                let leaf = first + leaves.trailing_zeros() as usize;
+                leaves &= leaves - 1;
+                let distances = distances(simd, tree, leaf, query.centre);
+                if mostly_empty
+                    && distances[0]
+                        .min(distances[1])
+                        .simd_ge(query.radius)
+                        .all_true()
+                {
+                    continue;
+                }
+                for (agents, distances) in agents(simd, tree, leaf).into_iter().zip(distances) {
+                    let near = distances.simd_lt(query.radius).to_bitmask();
+                    let chosen = near & !agents.simd_eq(skipped).to_bitmask();
+                    count = writer.put(count, agents, distances, chosen);
+                }
+            }
+        },
+    );
     found.close(simd, count);
     visits
 }
 
-struct Walk<'a, S, const D: usize, const HIGHER: bool> {
+/// Tells `visit` of every leaf that may hold an answer: as a first leaf, and a bit for each of the
+/// 64 from there.
+#[inline(always)]
+pub(super) fn descend<S: Simd, const D: usize>(
     simd: S,
-    tree: &'a Tree<D>,
-    centre: &'a [f64],
+    tree: &Tree<D>,
     query: Query,
-    writer: Writer<'a>,
-    count: usize,
+    mut visit: impl FnMut(usize, u64),
+) {
+    let Some(mut level) = tree.tiers.len().checked_sub(1) else {
+        for first in (0..tree.agents.len()).step_by(FAN) {
+            visit(
+                first,
+                u64::MAX >> FAN.saturating_sub(tree.agents.len() - first),
+            );
+        }
+        return;
+    };
+    // For each tier, the box being searched and its children that are still to visit.
+    let mut pending = [(0, 0_u64); MAX_TIERS];
+    let mut parent = 0;
+    loop {
+        let mut children = touched(simd, &tree.tiers[level], tree.dimension(), parent, query);
+        if level == 0 {
+            visit(parent * FAN, std::mem::take(&mut children));
+        }
+        while children == 0 {
+            level += 1;
+            if level == tree.tiers.len() {
+                return;
+            }
+            (parent, children) = pending[level];
+        }
+        pending[level] = (parent, children & (children - 1));
+        parent = parent * FAN + children.trailing_zeros() as usize;
+        level -= 1;
+    }
 }
 
-impl<S: Simd, const D: usize, const HIGHER: bool> Walk<'_, S, D, HIGHER> {
-    #[inline(always)]
-    fn visit_all(&mut self) -> usize {
-        let leaves = self.tree.agents.len();
-        for (leaf, columns) in self
-            .tree
-            .columns
-            .chunks_exact(self.tree.dimension())
-            .enumerate()
+/// A bit for each of the boxes under `parent` that may hold an answer.
+#[inline(always)]
+fn touched<S: Simd>(simd: S, tier: &Tier, dimension: usize, parent: usize, query: Query) -> u64 {
+    let first = parent * (FAN / LANES);
+    let last = tier.summits.len().min(first + FAN / LANES);
+    let (summits, ends) = (
+        &tier.summits[first..last],
+        &tier.ends[first * dimension..last * dimension],
+    );
+    let mut touched = 0;
+    if let [x, y] = query.centre[..dimension] {
+        // In the plane, the square around a circle is nearly as tight, and half the work. The
+        // margin covers the rounding of a distance, and the limit keeps empty boxes out.
+        let reach = (query.radius.sqrt() * (1.0 + 1e-9)).min(1e100);
+        for (summit, [[left, right], [bottom, top]]) in summits.iter().zip(ends.as_chunks().0).rev()
         {
-            let [a, b] = distances(self.simd, columns, self.centre);
-            // Among many unsorted leaves, most hold no answer.
-            if leaves <= 4 || a.min(b).simd_lt(self.query.radius).any_true() {
-                self.collect(leaf, [a, b]);
-            }
+            let across = left.load(simd).simd_le(x + reach) & right.load(simd).simd_ge(x - reach);
+            let up = bottom.load(simd).simd_le(y + reach) & top.load(simd).simd_ge(y - reach);
+            touched = touched << LANES | query.rising(simd, summit, across & up);
         }
-        leaves
-    }
-
-    #[inline(always)]
-    fn descend(&mut self) -> usize {
-        let tiers = &self.tree.tiers;
-        // For each tier, the parent being searched and its children that are still to visit.
-        let mut pending = [(0, 0_u64); MAX_TIERS + 1];
-        let (mut level, mut parent, mut visits) = (tiers.len() - 1, 0, 0);
-        loop {
-            let mut children = self.touched(&tiers[level], parent);
-            if level == 0 {
-                visits += children.count_ones() as usize;
-                while children != 0 {
-                    let leaf = parent * FAN + children.trailing_zeros() as usize;
-                    self.collect(
-                        leaf,
-                        distances(self.simd, self.tree.leaf(leaf), self.centre),
-                    );
-                    children &= children - 1;
-                }
-            }
-            while children == 0 {
-                level += 1;
-                if level == tiers.len() {
-                    return visits;
-                }
-                (parent, children) = pending[level];
-            }
-            pending[level] = (parent, children & (children - 1));
-            parent = parent * FAN + children.trailing_zeros() as usize;
-            level -= 1;
-        }
-    }
-
-    /// A bit for each of the boxes under `parent` that may hold an answer.
-    #[inline(always)]
-    fn touched(&self, tier: &Tier, parent: usize) -> u64 {
-        let (simd, dimension) = (self.simd, self.tree.dimension());
-        let first = parent * (FAN / LANES);
-        let summits = &tier.summits[first..tier.summits.len().min(first + FAN / LANES)];
-        let mut touched = 0;
-        for (group, summit) in summits.iter().enumerate() {
-            let start = (first + group) * dimension;
-            let (ends, centre) = (
-                &tier.ends[start..start + dimension],
-                &self.centre[..dimension],
-            );
-            let mut distance = f64x8::splat(simd, -0.0);
-            for axis in 0..dimension {
-                let ([low, high], x) = (&ends[axis], centre[axis]);
+    } else {
+        for (group, summit) in summits.iter().enumerate().rev() {
+            let mut distance = f64x8::splat(simd, 0.0);
+            for ([low, high], &x) in ends[group * dimension..][..dimension]
+                .iter()
+                .zip(query.centre)
+            {
                 let gap = high.load(simd).min(x).max(low.load(simd)) - x;
                 distance += gap * gap;
             }
-            let mut near = distance.simd_lt(self.query.radius);
-            if HIGHER {
-                near &= summit.load(simd).simd_gt(self.query.floor);
-            }
-            touched |= near.to_bitmask() << (group * LANES);
-        }
-        touched
-    }
-
-    #[inline(always)]
-    fn collect(&mut self, leaf: usize, distances: [f64x8<S>; 2]) {
-        let halves = self.tree.agents[leaf].as_chunks::<LANES>().0;
-        for (half, (&agents, distance)) in halves.iter().zip(distances).enumerate() {
-            let agents: u32x8<S> = agents.simd_into(self.simd);
-            let near = distance.simd_lt(self.query.radius);
-            let (values, chosen) = if HIGHER {
-                let heights = self.tree.heights[leaf][half].load(self.simd);
-                (
-                    heights,
-                    (near & heights.simd_gt(self.query.floor)).to_bitmask(),
-                )
-            } else {
-                let skipped = agents.simd_eq(self.query.skipped);
-                (distance, near.to_bitmask() & !skipped.to_bitmask())
-            };
-            self.count = self.writer.put(self.count, agents, values, chosen);
+            touched = touched << LANES | query.rising(simd, summit, distance.simd_lt(query.radius));
         }
     }
+    touched
 }
 
 #[inline(always)]
-fn distances<S: Simd>(simd: S, columns: &[[Lanes; 2]], centre: &[f64]) -> [f64x8<S>; 2] {
+pub(super) fn agents<S: Simd, const D: usize>(
+    simd: S,
+    tree: &Tree<D>,
+    leaf: usize,
+) -> [u32x8<S>; 2] {
+    let (low, high) = tree.agents[leaf].split_at(LANES);
+    [u32x8::from_slice(simd, low), u32x8::from_slice(simd, high)]
+}
+
+#[inline(always)]
+pub(super) fn distances<S: Simd, const D: usize>(
+    simd: S,
+    tree: &Tree<D>,
+    leaf: usize,
+    centre: &[f64],
+) -> [f64x8<S>; 2] {
     let mut sums = [f64x8::splat(simd, -0.0); 2];
-    for ([a, b], &x) in columns.iter().zip(centre) {
-        let (a, b) = (a.load(simd) - x, b.load(simd) - x);
-        sums = [sums[0] + a * a, sums[1] + b * b];
+    for (column, &x) in tree.leaf(leaf).iter().zip(&centre[..tree.dimension()]) {
+        sums = add_squares(simd, sums, column, x);
     }
     sums
 }
@@ -197,12 +181,21 @@ pub(super) fn nearest_in_leaf<S: Simd, const D: usize>(
     let seat = tree.seats[agent] as usize;
     let mut sums = [f64x8::splat(simd, -0.0); 2];
     for column in tree.leaf(seat / LEAF) {
-        let x = column[seat % LEAF / LANES].0[seat % LANES];
-        let (a, b) = (column[0].load(simd) - x, column[1].load(simd) - x);
-        sums = [sums[0] + a * a, sums[1] + b * b];
+        sums = add_squares(simd, sums, column, at_seat(column, seat));
     }
     let (own, far) = (1_u64 << (seat % LEAF), f64x8::splat(simd, f64::INFINITY));
     let a = mask64x8::from_bitmask(simd, own).select(far, sums[0]);
     let b = mask64x8::from_bitmask(simd, own >> LANES).select(far, sums[1]);
     a.min(b).reduce_min()
+}
+
+#[inline(always)]
+fn add_squares<S: Simd>(
+    simd: S,
+    sums: [f64x8<S>; 2],
+    column: &[Lanes; 2],
+    x: f64,
+) -> [f64x8<S>; 2] {
+    let (a, b) = (column[0].load(simd) - x, column[1].load(simd) - x);
+    [sums[0] + a * a, sums[1] + b * b]
 }

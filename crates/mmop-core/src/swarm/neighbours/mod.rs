@@ -5,6 +5,7 @@
 //! sorting again would. Answers never depend on that order, except in how they are listed.
 
 mod found;
+mod higher;
 mod kernels;
 mod order;
 mod tree;
@@ -12,12 +13,14 @@ mod tree;
 #[cfg(test)]
 mod tests;
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::{Level, Simd, dispatch};
 
 pub use self::found::Found;
+use self::higher::Batch;
+pub use self::higher::Higher;
 use self::kernels::Query;
 use self::order::Upkeep;
-use self::tree::Tree;
+use self::tree::{NOBODY, Tree};
 use super::{Points, Ruler, simd_level};
 
 /// A search over agents, each named by its row. Distances and radii are squared throughout.
@@ -29,6 +32,7 @@ pub struct Neighbours<const D: usize> {
     level: Level,
     centre: Points<D>,
     found: Found,
+    batch: Batch<D>,
 }
 
 impl<const D: usize> Neighbours<D> {
@@ -42,6 +46,7 @@ impl<const D: usize> Neighbours<D> {
             level: simd_level(),
             centre: Points::new(vec![0.0; dimension], dimension),
             found: Found::default(),
+            batch: Batch::new(dimension),
         }
     }
 
@@ -63,35 +68,46 @@ impl<const D: usize> Neighbours<D> {
         dispatch!(self.level, simd => self.tree.fit(simd, points, self.ruler.sides()));
     }
 
-    /// Gives each agent that is held the height in its row, for [`Self::higher_within`].
-    pub fn set_heights(&mut self, heights: &[f64]) {
-        dispatch!(self.level, simd => self.tree.fit_heights(simd, heights));
-    }
-
     /// Hides an agent until the next [`track`](Self::track) or [`hold`](Self::hold).
     pub fn remove(&mut self, agent: usize) {
         self.tree.remove(agent);
     }
 
+    /// The instructions that it uses.
+    pub fn level(&self) -> Level {
+        self.level
+    }
+
     /// The agents strictly within `radius` of `centre`, with their distances.
-    #[inline]
-    pub fn within(&mut self, centre: &[f64], radius: f64) -> &mut Found {
-        self.aim(centre);
-        self.search::<false>(Query::new(radius))
+    pub fn within(&mut self, centre: &[f64], radius: f64) -> &Found {
+        let sides = self.ruler.sides();
+        for ((scaled, x), side) in self.centre[0].iter_mut().zip(centre).zip(sides) {
+            *scaled = x * side;
+        }
+        self.search(radius, NOBODY)
     }
 
     /// The other agents strictly within `radius` of `agent`, with their distances.
     #[inline]
     pub fn others_within(&mut self, agent: usize, radius: f64) -> &mut Found {
-        self.tree.locate(agent, &mut self.centre[0]);
-        self.search::<false>(Query::new(radius).without(agent))
+        self.tree
+            .locate(self.tree.seats[agent] as usize, &mut self.centre[0]);
+        self.search(radius, agent as u32)
     }
 
-    /// The agents strictly within `radius` of `centre` and above `floor`, with their heights.
-    #[inline]
-    pub fn higher_within(&mut self, centre: &[f64], radius: f64, floor: f64) -> &mut Found {
-        self.aim(centre);
-        self.search::<true>(Query::new(radius).above(floor))
+    /// Tells `answer` of every agent, in any order, and of the others that are strictly higher
+    /// than it and strictly within its own `radius`.
+    #[inline(always)]
+    pub fn for_each_with_higher<S: Simd>(
+        &mut self,
+        simd: S,
+        heights: &[f64],
+        radius: impl Fn(usize) -> f64,
+        answer: impl FnMut(usize, Higher),
+    ) {
+        self.tree.fit_heights(simd, heights);
+        let leaves = self.batch.search_all(simd, &self.tree, radius, answer);
+        self.upkeep.record(self.tree.count(), leaves);
     }
 
     /// A cheap upper bound on the distance from `agent` to the nearest other. It may be infinite.
@@ -128,20 +144,12 @@ impl<const D: usize> Neighbours<D> {
     }
 
     #[inline]
-    fn aim(&mut self, centre: &[f64]) {
-        let sides = self.ruler.sides();
-        for ((scaled, x), side) in self.centre[0].iter_mut().zip(centre).zip(sides) {
-            *scaled = x * side;
-        }
-    }
-
-    #[inline]
-    fn search<const HIGHER: bool>(&mut self, query: Query) -> &mut Found {
+    fn search(&mut self, radius: f64, skipped: u32) -> &mut Found {
         let (tree, centre, found) = (&self.tree, &self.centre[0], &mut self.found);
         let leaves = dispatch!(self.level, simd => {
-            kernels::search::<_, D, HIGHER>(simd, tree, centre, query, found)
+            kernels::search(simd, tree, Query { centre, radius, floor: None }, skipped, found)
         });
-        self.upkeep.record(leaves);
+        self.upkeep.record(1, leaves);
         &mut self.found
     }
 }

@@ -26,8 +26,8 @@ pub(super) struct Upkeep {
 
 impl Upkeep {
     #[inline]
-    pub fn record(&mut self, visits: usize) {
-        self.queries += 1;
+    pub fn record(&mut self, queries: usize, visits: usize) {
+        self.queries += queries;
         self.visits += visits;
     }
 

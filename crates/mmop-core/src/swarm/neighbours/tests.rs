@@ -20,6 +20,42 @@ fn listed(found: &Found) -> Vec<(usize, f64)> {
     list
 }
 
+fn check_higher(
+    neighbours: &mut Neighbours<ANY>,
+    points: &Points<ANY>,
+    heights: &[f64],
+    ruler: &Ruler,
+) {
+    let count = heights.len();
+    // In a large swarm only some agents look, so that the scalar scan stays quick.
+    let radius = |agent: usize| match agent % (count / 250 * 7 + 7) {
+        0 => f64::INFINITY,
+        1 => 1e-25,
+        2..5 => 0.01,
+        _ => 0.0,
+    };
+    let mut answered = vec![0; count];
+    let mut check = |agent: usize, higher: Higher| {
+        answered[agent] += 1;
+        let pairs = higher
+            .agents
+            .iter()
+            .map(|&other| other as usize)
+            .zip(higher.heights.iter().copied());
+        let mut found: Vec<_> = pairs.take(higher.count).collect();
+        found.sort_by_key(|&(other, _)| other);
+        let near =
+            |&other: &usize| ruler.squared_distance(&points[agent], &points[other]) < radius(agent);
+        let looked_at = 0..if radius(agent) > 0.0 { count } else { 0 };
+        let expected = looked_at
+            .filter(near)
+            .filter(|&other| heights[other] > heights[agent]);
+        assert!(expected.map(|other| (other, heights[other])).eq(found));
+    };
+    dispatch!(neighbours.level(), simd => neighbours.for_each_with_higher(simd, heights, radius, &mut check));
+    assert!(answered.iter().all(|&times| times == 1));
+}
+
 fn check_against_a_scalar_scan(count: usize, dimension: usize) {
     let mut generator = Generator::seed_from_u64(count as u64);
     let ruler = Ruler::for_widths(&(1..=dimension).map(|w| w as f64).collect::<Vec<_>>());
@@ -31,7 +67,7 @@ fn check_against_a_scalar_scan(count: usize, dimension: usize) {
             .map(|_| generator.random_range(0..9).into())
             .collect();
         neighbours.track(&points);
-        neighbours.set_heights(&heights);
+        check_higher(&mut neighbours, &points, &heights, &ruler);
         for agent in (0..count).step_by(count / 13 * 3 + 1) {
             let centre = &points[agent];
             let distance = |other: usize| ruler.squared_distance(centre, &points[other]);
@@ -42,13 +78,6 @@ fn check_against_a_scalar_scan(count: usize, dimension: usize) {
 
                 let others: Vec<_> = all.into_iter().filter(|pair| pair.0 != agent).collect();
                 assert_eq!(listed(neighbours.others_within(agent, radius)), others);
-
-                let higher = near().filter(|&other| heights[other] > heights[agent]);
-                let higher: Vec<_> = higher.map(|other| (other, heights[other])).collect();
-                assert_eq!(
-                    listed(neighbours.higher_within(centre, radius, heights[agent])),
-                    higher
-                );
             }
             let mut others: Vec<_> = (0..count).filter(|&other| other != agent).collect();
             others.sort_by_cached_key(|&other| distance(other).to_bits());

@@ -10,7 +10,7 @@ pub(super) const LEAF: usize = 2 * LANES;
 /// The boxes under a box: one for each bit of a mask.
 pub(super) const FAN: usize = 64;
 /// What fills the seats of the last leaf.
-const NOBODY: u32 = u32::MAX;
+pub(super) const NOBODY: u32 = u32::MAX;
 
 #[derive(Clone, Copy, Debug)]
 #[repr(align(64))]
@@ -159,12 +159,11 @@ impl<const D: usize> Tree<D> {
         }
     }
 
-    /// Writes where an agent is.
+    /// Writes where the agent in `seat` is.
     #[inline(always)]
-    pub fn locate(&self, agent: usize, position: &mut [f64]) {
-        let seat = self.seats[agent] as usize;
+    pub fn locate(&self, seat: usize, position: &mut [f64]) {
         for (x, column) in position.iter_mut().zip(self.leaf(seat / LEAF)) {
-            *x = column[seat % LEAF / LANES].0[seat % LANES];
+            *x = at_seat(column, seat);
         }
     }
 
@@ -178,6 +177,12 @@ impl<const D: usize> Tree<D> {
     pub fn leaf(&self, leaf: usize) -> &[[Lanes; 2]] {
         &self.columns[leaf * self.dimension()..][..self.dimension()]
     }
+}
+
+/// A seat's entry in a column of its leaf.
+#[inline(always)]
+pub(super) fn at_seat(column: &[Lanes; 2], seat: usize) -> f64 {
+    column[seat % LEAF / LANES].0[seat % LANES]
 }
 
 #[inline(always)]
