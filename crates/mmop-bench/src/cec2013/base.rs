@@ -19,6 +19,8 @@ impl Base {
     pub fn value<S: Simd, const D: usize>(self, simd: S, mut z: [f64; D]) -> f64 {
         match self {
             Self::Sphere => sum(terms::<D>(|j| square(z[j]))),
+            // `cos` passed by name would be called through a shim without the vector features.
+            #[allow(clippy::redundant_closure)]
             Self::Griewank => {
                 let mut angles = terms::<D>(|j| z[j] * (1.0 / ((j + 1) as f64).sqrt()));
                 map_lanes(

@@ -68,6 +68,13 @@ impl Table {
     /// Without intervals, to fit the width of a terminal.
     pub fn terminal(&self) -> String {
         let mut lines = self.lines(|cell| cell.text.clone());
+        for (text, _) in lines[0]
+            .iter_mut()
+            .zip(&self.rows[0])
+            .filter(|(_, cell)| cell.quoted)
+        {
+            *text = text.replace(", ", "\n");
+        }
         let mut table = comfy_table::Table::new();
         table
             .load_style(presets::NOTHING)

@@ -77,6 +77,27 @@ fn evaluations_to_all_is_exact_early_and_within_two_percent_later() {
     }
 }
 
+#[test]
+fn boxes_and_budgets_of_any_scale_can_be_plotted() {
+    let sides = [
+        (0.0, 1e-320),
+        (1e15, 1e15 + 0.5),
+        (-8e307, 8e307),
+        (1e-9, 3e-9),
+        (2.0, 2.0),
+    ];
+    let mut plan = Plan::new([scripted("s", [0.0, 1.0], 2)])
+        .trials(1)
+        .budgets([1, 1_000_000_000]);
+    for (index, side) in sides.into_iter().enumerate() {
+        let problem = Benchmark::new([side, (0.0, 1.0)], [[side.0, 0.0]], |x| -x[1].ln() - x[0]);
+        plan = plan.add_problem(format!("p{index}"), problem);
+    }
+    let folder = run(&plan.problems(["p0", "p1", "p2", "p3", "p4"]));
+    assert!(read(&folder, "plots/landscape-08-p3-1000000000-01-s.svg").contains("2.0e-9"));
+    assert!(!read(&folder, "report.html").contains("NaN\n</text>"));
+}
+
 /// Hides that an optimizer ignores its budget.
 struct Separately<O>(O);
 
