@@ -65,15 +65,7 @@ impl Map {
             {
                 let peak = Peak::at(best.clone());
                 let tolerance = peak.tolerance.max(10.0 * range);
-                return self.add_peak(
-                    evaluator,
-                    Peak {
-                        isolated: true,
-                        tolerance,
-                        ..peak
-                    },
-                    spread,
-                );
+                return self.add_peak(evaluator, Peak { tolerance, ..peak }, spread);
             }
             if (is_level && spread > NARROW) || (self.goal == Goal::Every && spread < NARROW) {
                 break;

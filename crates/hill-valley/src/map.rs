@@ -109,7 +109,7 @@ impl Map {
     pub fn add_peak(
         &mut self,
         evaluator: &mut Evaluator,
-        peak: Peak,
+        mut peak: Peak,
         blur: f64,
     ) -> Result<Ending, Stop> {
         let point = peak.point.clone();
@@ -117,11 +117,14 @@ impl Map {
             return Ok(self.add_lesser(point, blur));
         }
         let is_record = self.is_record(point.score());
-        let tie = if is_record {
-            self.measure_tie(evaluator, &peak)?
-        } else {
-            self.tie
+        let tie = match self.goal {
+            _ if !is_record => self.tie,
+            Goal::Every => peak.tolerance,
+            Goal::Best => self.measure_tie(evaluator, &peak)?,
         };
+        if self.goal == Goal::Best {
+            peak.tolerance = peak.tolerance.max(tie);
+        }
         let visit = self.atlas.admit(evaluator, peak)?;
         self.tie = tie;
         let (Visit::New(number) | Visit::Known(number)) = visit;
@@ -176,19 +179,35 @@ impl Map {
     /// the fall beside the top limits it too.
     fn measure_tie(&self, evaluator: &mut Evaluator, best: &Peak) -> Result<f64, Stop> {
         let top = &best.point;
-        let mut tie = self.precision(top.score());
-        for length in [1e-3, -1e-3] {
-            let step = length / (top.position().len() as f64).sqrt();
-            let inward = |x: &f64| {
+        let length = 1e-3 / (top.position().len() as f64).sqrt();
+        let mut fall = |even_step: f64, odd_step: f64| {
+            let shift = |(x, step): (&f64, f64)| {
                 if (0.0..=1.0).contains(&(x + step)) {
                     x + step
                 } else {
                     x - step
                 }
             };
-            let beside = probe(evaluator, top.position().iter().map(inward).collect())?;
-            tie = tie.min(1e-4 * (top.score() - beside.score()).abs());
-        }
+            let steps = [even_step, odd_step].into_iter().cycle();
+            let beside = probe(
+                evaluator,
+                top.position().iter().zip(steps).map(shift).collect(),
+            )?;
+            Ok::<_, Stop>((top.score() - beside.score()).abs())
+        };
+        let along = [fall(length, length)?, fall(-length, -length)?];
+        let across = [fall(length, -length)?, fall(-length, length)?];
+        let least = |[a, b]: [f64; 2]| a.min(b);
+        let is_cliff = |[a, b]: [f64; 2]| a.max(b) > 1e3 * a.min(b);
+        // One direction may be a ridge's, but beside a cliff only the least fall is a true one.
+        let pick = if is_cliff(along) || is_cliff(across) {
+            f64::min
+        } else {
+            f64::max
+        };
+        let tie = self
+            .precision(top.score())
+            .min(1e-4 * pick(least(along), least(across)));
         Ok(tie.max(best.tolerance))
     }
 }

@@ -7,13 +7,13 @@ use mmop_core::{Candidate, Evaluator, Faure, Stop, finite_score};
 
 /// The first scores tell the scale of the values well enough.
 const SCORES_FOR_SCALE: usize = 256;
-const SMALLEST_BATCH: usize = 16;
+const SMALLEST_BATCH: usize = 32;
 const LARGEST_BATCH: usize = 4_096;
 
 pub(crate) struct Sample {
     sequence: Faure,
     drawn: usize,
-    /// The valid sampled points, and points that searches passed through.
+    /// The valid sampled points, and those where searches ended.
     points: PointIndex,
     scores: Vec<f64>,
     /// Untried points by the bits of their isolation, which sort as it does. It is measured again
@@ -59,7 +59,7 @@ impl Sample {
         Ok(())
     }
 
-    /// Notes ground that a search has covered, so that the points below it seem less isolated.
+    /// Notes where a search ended, so that the points below it seem less isolated.
     pub fn cover(&mut self, point: &Candidate) {
         self.points.insert(point.position());
         self.scores.push(point.score());

@@ -44,7 +44,7 @@ impl Schedule {
         for way in WAYS {
             let cost = match way {
                 Way::Sample | Way::Isolated => 0.0,
-                Way::BlindClimb | Way::Mirror => 3.0 * schedule.dimension,
+                Way::BlindClimb | Way::Mirror => 10.0 * schedule.dimension,
                 Way::BlindEvolution | Way::Funnel => 100.0 * schedule.dimension,
             };
             schedule.debts[way as usize] = cost / schedule.share(way, 0.5);
@@ -85,12 +85,12 @@ impl Schedule {
             (_, Way::Mirror) => (0.05 + 0.01 * self.prizes).min(0.5),
             (Goal::Every, Way::Sample) => 0.5,
             (Goal::Every, Way::Isolated) => 1.0,
-            (Goal::Every, Way::BlindClimb) => 0.7,
+            (Goal::Every, Way::BlindClimb) => 0.6,
             (Goal::Every, Way::BlindEvolution | Way::Funnel) => 1.1 - self.worth_of_prize(),
             // Samples tell less of a landscape the more variables it has.
             (Goal::Best, Way::Sample) => 0.8 / self.dimension,
             (Goal::Best, Way::Isolated) => 0.7,
-            (Goal::Best, Way::BlindClimb) => 0.05,
+            (Goal::Best, Way::BlindClimb) => 0.1,
             (Goal::Best, Way::BlindEvolution) => 0.5,
             (Goal::Best, Way::Funnel) => promise.max(0.01),
         }

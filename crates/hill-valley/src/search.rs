@@ -45,7 +45,9 @@ impl Exploration {
         let mut start = vec![0.0; evaluator.dimension()];
         self.blind_starts.fill(&mut start);
         let ending = match way {
-            Way::BlindClimb => self.map.climb_blind(evaluator, start)?,
+            Way::BlindClimb => self
+                .map
+                .climb_blind(evaluator, start, self.blind_searches)?,
             _ => self.map.evolve_blind(evaluator, &start)?,
         };
         self.blind_searches += u64::from(ending != Ending::Nowhere);
@@ -97,8 +99,8 @@ impl Search for Exploration {
     }
 
     /// Good and Turing's estimate: the next blind search is as likely to find something new as a
-    /// past one is to have been the only search to reach its optimum. The other searches choose
-    /// their starts, so together they count as just one more blind one.
+    /// past one is to have been the only search to reach its optimum. Half a find is added, as
+    /// Jeffreys's prior has it, because a few fruitless searches prove little.
     fn unseen(&self) -> Option<f64> {
         let is_alone = |site: &&usize| {
             let site = &self.map.sites[**site];
@@ -107,9 +109,7 @@ impl Search for Exploration {
                     .peak
                     .is_some_and(|peak| self.map.atlas.visits(peak) == 1)
         };
-        let visits: u64 = self.map.optima().map(|(_, visits)| visits).sum();
-        let others = self.map.prizes.iter().filter(is_alone).count() as f64 / visits as f64;
-        let blind = self.blind_finds.iter().filter(is_alone).count() as f64;
-        (visits > 0).then(|| (blind + others) / (self.blind_searches + 1) as f64)
+        let alone = self.blind_finds.iter().filter(is_alone).count() as f64;
+        (!self.map.prizes.is_empty()).then(|| (alone + 0.5) / (self.blind_searches + 1) as f64)
     }
 }

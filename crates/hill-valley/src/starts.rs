@@ -4,6 +4,7 @@ use mmop_core::internal::local::probe;
 use mmop_core::rand::RngExt;
 use mmop_core::{Evaluator, Stop};
 
+
 use crate::evolving::Swarm;
 use crate::map::{Ending, Map};
 
@@ -27,14 +28,19 @@ impl Map {
     }
 
     /// Climbs from `start`, whatever its score: a low hill on the flank of a high one is never isolated.
+    /// `earlier` is the number of blind searches so far.
     pub fn climb_blind(
         &mut self,
         evaluator: &mut Evaluator,
         start: Vec<f64>,
+        earlier: u64,
     ) -> Result<Ending, Stop> {
         let reach = 0.03 * (start.len() as f64).sqrt();
         let start = probe(evaluator, start)?;
-        self.climb(evaluator, start, reach)
+        // From afar a tight cluster of tops looks like the one that is known, so as the run goes on
+        // more and more climbs are seen through.
+        let guesses = self.generator.random_range(0..earlier + 150) >= earlier;
+        self.climb_guessing(evaluator, start, reach, guesses)
     }
 
     /// Evolves around `centre`, at some scale that keeps clear of the best optima known.

@@ -3,6 +3,7 @@
 mod effort;
 mod landscape;
 mod recall;
+mod unseen;
 
 use clap::{Parser, ValueEnum};
 use landscape::{Family, Landscape};
@@ -15,6 +16,8 @@ enum Study {
     Recall,
     /// Evaluations until 90% of the optima are held, with 95% of the reported points true.
     Effort,
+    /// The estimate of what is unseen, against the true chance that a random start finds it.
+    Unseen,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
@@ -122,5 +125,6 @@ fn main() {
     match plan.study {
         Study::Recall => recall::report(&plan),
         Study::Effort => effort::report(&plan),
+        Study::Unseen => unseen::report(&plan),
     }
 }
