@@ -20,13 +20,22 @@ impl Map {
         &mut self,
         evaluator: &mut Evaluator,
         start: Candidate,
-        reach: f64) -> Result<Ending, Stop> {
+        reach: f64,
+    ) -> Result<Ending, Stop> {
         self.climb_guessing(evaluator, start, reach, true)
     }
 
     /// The same, but it `guesses` that it is on a known hill only if allowed to.
-    pub fn climb_guessing(&mut self, evaluator: &mut Evaluator, start: Candidate, reach: f64, guesses: bool) -> Result<Ending, Stop> {
-        if start.score() == f64::NEG_INFINITY { return Ok(Ending::Nowhere); }
+    pub fn climb_guessing(
+        &mut self,
+        evaluator: &mut Evaluator,
+        start: Candidate,
+        reach: f64,
+        guesses: bool,
+    ) -> Result<Ending, Stop> {
+        if start.score() == f64::NEG_INFINITY {
+            return Ok(Ending::Nowhere);
+        }
         let mut ascent = Ascent::new(evaluator, start, reach)?;
         if self.goal == Goal::Best && is_rough(evaluator, &ascent)? {
             return Ok(Ending::Nowhere);
@@ -35,7 +44,9 @@ impl Map {
             ascent.assume_shape(shape);
         }
         for steps in 0.. {
-            if let Some(site) = self.destination(evaluator, &ascent, guesses)? { return Ok(self.revisit(site)); }
+            if let Some(site) = self.destination(evaluator, &ascent, guesses)? {
+                return Ok(self.revisit(site));
+            }
             let score = ascent.point().score();
             // A young model expects far too little.
             let expected = ascent.expected_gain().filter(|_| steps > 1);
@@ -102,15 +113,18 @@ impl Map {
     /// half-way there must fit one smooth rise, with no valley and no other hill.
     fn destination(
         &self,
-        evaluator: &mut Evaluator, ascent: &Ascent, guesses: bool) -> Result<Option<usize>, Stop> {
+        evaluator: &mut Evaluator,
+        ascent: &Ascent,
+        guesses: bool,
+    ) -> Result<Option<usize>, Stop> {
         let point = ascent.point();
         for (distance, site) in self.sites.nearest_above(point.position(), 2, point.score()) {
             if distance < RESOLUTION {
                 return Ok(Some(site));
- } else if !guesses {
- break;
- }
- let (top, shape) = (&self.sites[site].point, self.shape(site));
+            } else if !guesses {
+                break;
+            }
+            let (top, shape) = (&self.sites[site].point, self.shape(site));
             let way = difference(top.position(), point.position());
             let (is_facing, leeway) = if shape.is_empty() {
                 // With no shape to go by, trust only the ground nearer to it than to its neighbour.

@@ -1,13 +1,13 @@
 //! A population search, which sees through ripples to the hill beneath them.
 
 use mmop_core::internal::local::vector::{distance, squared_distance};
-use mmop_core::internal::local::{Evolution, Peak, RESOLUTION};
+use mmop_core::internal::local::{CAUTIOUS_REACH, Evolution, Peak, RESOLUTION};
 use mmop_core::{Candidate, Evaluator, Stop};
 
 use crate::Goal;
 use crate::map::{Ending, Map};
 
-/// Below this spread the shared climb finishes faster, unless the ground is rough.
+/// Below this spread a quasi-Newton climb finishes faster, unless the ground is rough.
 const NARROW: f64 = 10.0 * RESOLUTION;
 /// Below this spread a population whose scores agree is at a single point.
 const POINT: f64 = 0.01 * RESOLUTION;
@@ -44,6 +44,8 @@ impl Map {
         }
         let mut ranges = [f64::INFINITY; 4];
         let mut enclosure = None;
+        // One that starts narrow is there because a climb could not do the job.
+        let mut may_hand_over = self.goal == Goal::Every || swarm.spread > CAUTIOUS_REACH;
         while !evolution.has_settled() {
             evolution.step(evaluator, &mut self.generator)?;
             if let Some(site) = self.enclosed_site(&evolution, &mut enclosure) {
@@ -67,8 +69,15 @@ impl Map {
                 let tolerance = peak.tolerance.max(10.0 * range);
                 return self.add_peak(evaluator, Peak { tolerance, ..peak }, spread);
             }
-            if (is_level && spread > NARROW) || (self.goal == Goal::Every && spread < NARROW) {
+            if is_level && spread > NARROW {
                 break;
+            }
+            if may_hand_over && spread < NARROW {
+                may_hand_over = false;
+                match self.climb_guessing(evaluator, best.clone(), spread, false)? {
+                    Ending::Nowhere => {}
+                    ending => return Ok(ending),
+                }
             }
         }
         let (best, blur) = (evolution.best().clone(), blur(&evolution));

@@ -1,6 +1,6 @@
 //! Searches around a local optimum for a better one, and so down a funnel of them.
 
-use mmop_core::internal::local::probe;
+use mmop_core::internal::local::{probe, score_rows};
 use mmop_core::rand::RngExt;
 use mmop_core::{Candidate, Evaluator, Stop};
 
@@ -9,8 +9,10 @@ use crate::landing::Landing;
 use crate::map::{Ending, Map};
 use crate::pool::recombine;
 
-/// The promise left in an optimum that ties with another for best, and so is probably unbeatable.
-const TIED_PROMISE: f64 = 0.05;
+/// A best optimum may be only the best so far, so it starts with this much worth.
+const FIRST_WORTH: f64 = 100.0;
+/// The worth left in one that ties with another, and so is probably unbeatable.
+const TIED_WORTH: f64 = 0.05;
 
 impl Map {
     /// The site most likely to lie in the funnel of an unknown best optimum, with its promise: far
@@ -23,12 +25,13 @@ impl Map {
         self.sites.most_promising(|sites, site| {
             let isolation = sites.isolation(site, tie);
             let gap = (floor - site.point.score()) / height;
+            let tries = f64::from(1 + site.tries);
             let worth = match isolation {
                 _ if gap > 0.0 => libm::pow(gap.clamp(0.003, 10.0), -0.75),
-                Some(_) => TIED_PROMISE,
-                None => 1.0,
+                Some(_) => TIED_WORTH.max(FIRST_WORTH / (tries * tries * tries)),
+                None => (FIRST_WORTH / tries).max(1.0),
             };
-            worth * isolation.unwrap_or(span) / span / f64::from(1 + site.tries).sqrt()
+            worth * isolation.unwrap_or(span) / span / tries.sqrt()
         })
     }
 
@@ -93,7 +96,11 @@ impl Map {
         }
         let spread = self.any_scale(narrowest, widest);
         if site.blur == 0.0 && self.generator.random_bool(0.7) {
-            let start = probe(evaluator, self.any_point_near(top, 2.0 * spread))?;
+            let start = if self.generator.random_bool(0.5) {
+                probe(evaluator, self.any_point_near(top, 2.0 * spread))?
+            } else {
+                self.best_along_an_axis(evaluator, top, 6.0 * widest)?
+            };
             return self.climb(evaluator, start, 0.3 * spread);
         }
         let swarm = if self.generator.random_bool(0.5) {
@@ -112,6 +119,46 @@ impl Map {
             }
         };
         self.evolve(evaluator, swarm)
+    }
+
+    /// The best of a few points, up to `reach` away, that differ from `top` in one variable.
+    /// Neighbouring optima often do, and a move in all variables at once seldom finds them.
+    fn best_along_an_axis(
+        &mut self,
+        evaluator: &mut Evaluator,
+        top: &[f64],
+        reach: f64,
+    ) -> Result<Candidate, Stop> {
+        let axis = self.generator.random_range(0..top.len());
+        let nearest = self.any_scale(0.03, 0.3) * reach;
+        let mut rows = top.repeat(8);
+        for (x, sign) in rows
+            .iter_mut()
+            .skip(axis)
+            .step_by(top.len())
+            .zip([1.0, -1.0].into_iter().cycle())
+        {
+            let step = sign * nearest * self.generator.random_range(1.0..3.0);
+            *x = (*x
+                + if (0.0..=1.0).contains(&(*x + step)) {
+                    step
+                } else {
+                    -step
+                })
+            .clamp(0.0, 1.0);
+        }
+        let scores = score_rows(evaluator, &rows)?;
+        let best = (0..scores.len()).fold(0, |best, row| {
+            if scores[row] > scores[best] {
+                row
+            } else {
+                best
+            }
+        });
+        Ok(Candidate::new(
+            &rows[best * top.len()..][..top.len()],
+            scores[best],
+        ))
     }
 
     /// The spread, up to `widest`, at which the scores around `top` vary by its gap to the best.

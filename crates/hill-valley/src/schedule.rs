@@ -4,6 +4,8 @@ use crate::Goal;
 
 /// The share of its debt that a way is let off for finding a new optimum.
 const REWARD: f64 = 0.1;
+/// With this many local optima listed, one more earns nothing.
+const MANY: f64 = 80.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Way {
@@ -34,28 +36,33 @@ pub(crate) struct Schedule {
 
 impl Schedule {
     pub fn new(goal: Goal, dimension: usize) -> Self {
-        let mut schedule = Self {
+        Self {
             goal,
             dimension: dimension as f64,
             debts: [0.0; WAYS.len()],
             prizes: 0.0,
-        };
-        // A dear way waits until the cheap ones have wasted what one try of it would cost.
-        for way in WAYS {
-            let cost = match way {
-                Way::Sample | Way::Isolated => 0.0,
-                Way::BlindClimb | Way::Mirror => 10.0 * schedule.dimension,
-                Way::BlindEvolution | Way::Funnel => 100.0 * schedule.dimension,
-            };
-            schedule.debts[way as usize] = cost / schedule.share(way, 0.5);
         }
-        schedule
     }
 
     pub fn next(&self) -> Way {
-        let by_debt =
-            |a: &Way, b: &Way| self.debts[*a as usize].total_cmp(&self.debts[*b as usize]);
-        WAYS.into_iter().min_by(by_debt).unwrap_or(Way::Sample)
+        let dues = WAYS.map(|way| {
+            (
+                way,
+                self.debts[way as usize] + self.stake(way) / self.share(way, 0.5),
+            )
+        });
+        dues.into_iter()
+            .min_by(|a, b| a.1.total_cmp(&b.1))
+            .map_or(Way::Sample, |(way, _)| way)
+    }
+
+    /// A dear way waits until the cheap ones have wasted about what one try of it would cost.
+    fn stake(&self, way: Way) -> f64 {
+        match way {
+            Way::Sample | Way::Isolated => 0.0,
+            Way::BlindClimb | Way::Mirror => 10.0 * self.dimension,
+            Way::BlindEvolution | Way::Funnel => 100.0 * self.dimension,
+        }
     }
 
     /// Charges a way for one search. `promise` is that of the best funnel.
@@ -71,10 +78,10 @@ impl Schedule {
         self.prizes += f64::from(u8::from(found_prize));
     }
 
-    /// Among hundreds of local optima one more is worth little, and seeking the best of them pays.
+    /// Among many local optima one more is worth little, and seeking the best of them pays.
     fn worth_of_prize(&self) -> f64 {
         match self.goal {
-            Goal::Every => 1.0 / (1.0 + (self.prizes / 200.0) * (self.prizes / 200.0)),
+            Goal::Every => (1.0 - (self.prizes / MANY) * (self.prizes / MANY)).max(0.0),
             Goal::Best => 1.0,
         }
     }

@@ -4,7 +4,6 @@ use mmop_core::internal::local::probe;
 use mmop_core::rand::RngExt;
 use mmop_core::{Evaluator, Stop};
 
-
 use crate::evolving::Swarm;
 use crate::map::{Ending, Map};
 

@@ -209,3 +209,10 @@ fn many_variables() {
     };
     assert_values(minima(&[(-6.0, 6.0); 60], 12_000, weighted), &[0.0], 1e-8);
 }
+
+#[test]
+fn seeded_outcome() {
+    // Plain arithmetic, so that its values are the same on any machine.
+    let wells = |x: &[f64]| (x[0] * x[0] - 1.0).abs() + (x[1] - x[0]) * (x[1] - x[0]) + 0.1 * x[0];
+    insta::assert_debug_snapshot!(minima(SQUARE, 3_000, wells)[0]);
+}
