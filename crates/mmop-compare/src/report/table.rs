@@ -5,6 +5,9 @@ use mmop_metrics::Estimate;
 
 use super::escape;
 
+const ESTIMATE: &str =
+    r"\def\estimate#1#2{\begin{tabular}[t]{@{}r@{}}#1\\[-3pt]{\scriptsize #2}\end{tabular}}";
+
 /// The first row is the header, and the first cell of each row is its name.
 pub struct Table {
     pub title: String,
@@ -103,8 +106,11 @@ impl Table {
     }
 
     pub fn latex(&self) -> String {
-        let small = |range: &str| format!(" {{\\scriptsize {range}}}");
-        let lines = self.lines(|cell| cell.show(escape::latex, small));
+        // An interval goes under its figure, so that a wide table shrinks less to fit the page.
+        let lines = self.lines(|cell| match (escape::latex(&cell.text), &cell.interval) {
+            (text, Some(range)) => format!("\\estimate{{{text}}}{{{range}}}"),
+            (text, None) => text,
+        });
         let columns = "r".repeat(lines[0].len() - 1);
         let lines: Vec<_> = lines
             .iter()
@@ -112,7 +118,7 @@ impl Table {
             .collect();
         let caption = escape::latex(&format!("{}. {}", self.title, self.note));
         format!(
-            "\\begin{{table}}[htbp]\n\\centering\n\\caption{{{caption}}}\n\
+            "\\begin{{table}}[htbp]\n\\centering\n\\caption{{{caption}}}\n\\smallskip\n{ESTIMATE}\n\
              \\resizebox{{\\ifdim\\width>\\linewidth\\linewidth\\else\\width\\fi}}{{!}}{{%\n\
              \\begin{{tabular}}{{l{columns}}}\n\\toprule\n{}\\midrule\n{}\\bottomrule\n\
              \\end{{tabular}}}}\n\\end{{table}}\n",

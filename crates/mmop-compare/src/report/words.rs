@@ -193,7 +193,7 @@ pub fn verdict(analysis: &Analysis) -> Vec<String> {
     }
     lines.push(
         highest(analysis, Metric::StaticF1, "static F1")
-            + " In that measure, every other reported point counts against a run.",
+            + " Stray and repeated points lower that measure.",
     );
     if let Some(record) = published::comparable(design).first()
         && let Some(figure) = record.peak_ratio(design, Scope::All)
