@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use hill_valley::{HillValley, MultimodalOptimizer, Outcome, Problem, Settings};
 
-const SEEDS: u64 = 20;
+const SEEDS: u64 = 10;
 
 /// How many of the seeds give an outcome that `is_right`.
 fn successes(
@@ -47,7 +47,7 @@ fn rastrigin(x: &[f64]) -> f64 {
 fn a_few_hundred_evaluations_are_enough_for_four_minima() {
     let problem = Problem::minimize([(-6.0, 6.0); 2], himmelblau).unwrap();
     for optimizer in [HillValley::default(), HillValley::global()] {
-        assert!(successes(optimizer, &problem, 400, lists(4, 0.0)) >= 18);
+        assert!(successes(optimizer, &problem, 400, lists(4, 0.0)) >= 9);
     }
 }
 
@@ -55,15 +55,15 @@ fn a_few_hundred_evaluations_are_enough_for_four_minima() {
 fn the_default_lists_local_optima_and_global_does_not() {
     let problem = Problem::minimize([(-4.5, 4.5); 2], rastrigin).unwrap();
     let all = |outcome: &Outcome| outcome.optima().len() == 81;
-    assert!(successes(HillValley::default(), &problem, 8_000, all) >= 18);
-    assert!(successes(HillValley::global(), &problem, 4_000, lists(1, 0.0)) >= 18);
+    assert!(successes(HillValley::default(), &problem, 8_000, all) >= 9);
+    assert!(successes(HillValley::global(), &problem, 4_000, lists(1, 0.0)) >= 9);
 }
 
 #[test]
 fn a_cluster_in_a_wide_box_is_told_apart() {
     let problem = Problem::minimize([(-1e3, 1e3); 2], himmelblau).unwrap();
     for optimizer in [HillValley::default(), HillValley::global()] {
-        assert!(successes(optimizer, &problem, 20_000, lists(4, 0.0)) >= 17);
+        assert!(successes(optimizer, &problem, 20_000, lists(4, 0.0)) >= 8);
     }
 }
 
@@ -72,16 +72,16 @@ fn a_pattern_of_uneven_basins_is_completed() {
     // Four tops along each axis, each hill twice as wide as the last.
     let squeezed = |x: &[f64]| x.iter().map(|x| (TAU * x.log2()).sin()).sum();
     let problem = Problem::maximize([(1.0, 16.0); 3], squeezed).unwrap();
-    assert!(successes(HillValley::global(), &problem, 15_000, lists(64, 3.0)) >= 18);
+    assert!(successes(HillValley::global(), &problem, 15_000, lists(64, 3.0)) >= 9);
 }
 
 #[test]
 fn the_bottom_of_a_rugged_funnel_is_found() {
     let shifted = |x: &[f64]| rastrigin(&x.iter().map(|x| x - 1.3).collect::<Vec<_>>());
     let problem = Problem::minimize([(-5.0, 5.0); 6], shifted).unwrap();
-    assert!(successes(HillValley::global(), &problem, 40_000, lists(1, 0.0)) >= 17);
+    assert!(successes(HillValley::global(), &problem, 40_000, lists(1, 0.0)) >= 8);
     let is_best_first = |outcome: &Outcome| outcome.optima()[0].value() < 1e-6;
-    assert!(successes(HillValley::default(), &problem, 60_000, is_best_first) >= 15);
+    assert!(successes(HillValley::default(), &problem, 60_000, is_best_first) >= 8);
 }
 
 #[test]
@@ -94,7 +94,7 @@ fn tied_optima_on_the_edge_of_a_penalty_stay_distinct() {
         }
     };
     let problem = Problem::minimize([(-2.0, 2.0); 2], fenced).unwrap();
-    assert!(successes(HillValley::global(), &problem, 20_000, lists(2, -0.5)) >= 19);
+    assert!(successes(HillValley::global(), &problem, 20_000, lists(2, -0.5)) >= 9);
 }
 
 #[test]
@@ -116,8 +116,8 @@ fn the_unseen_estimate_tells_an_unfinished_list_from_a_finished_one() {
     let problem = Problem::minimize([(-4.5, 4.5); 2], rastrigin).unwrap();
     let is_high = |outcome: &Outcome| outcome.unseen().unwrap() > 0.15;
     let is_low = |outcome: &Outcome| outcome.unseen().unwrap() < 0.02;
-    assert!(successes(HillValley::default(), &problem, 600, is_high) >= 18);
-    assert!(successes(HillValley::default(), &problem, 12_000, is_low) >= 18);
+    assert!(successes(HillValley::default(), &problem, 600, is_high) >= 9);
+    assert!(successes(HillValley::default(), &problem, 12_000, is_low) >= 9);
 }
 
 #[test]

@@ -165,6 +165,17 @@ fn ridges_of_tied_points() {
 }
 
 #[test]
+fn a_ridge_that_runs_into_a_wall_is_still_one_optimum() {
+    let ridge = Problem::minimize([(0.0, 1.0); 2], |x| (x[0] - 0.3 - 0.3 * x[1]).powi(2)).unwrap();
+    let run = |seed| Multistart::default().optimize(&ridge, Settings::budget(20_000).seed(seed));
+    assert_values(
+        (20..30).map(|seed| run(seed).unwrap()).collect(),
+        &[0.0],
+        1e-9,
+    );
+}
+
+#[test]
 fn single_precision_values() {
     let rounded = |x: &[f64]| f64::from(himmelblau(x) as f32 + 1.0);
     assert_values(minima(SQUARE, 20_000, rounded), &[1.0; 4], 1e-6);

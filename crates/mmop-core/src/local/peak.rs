@@ -70,7 +70,7 @@ impl Forecast {
     /// The peak, if the ascent has ended where it was expected to.
     pub fn borne_out_by(self, ascent: &Ascent) -> Option<Peak> {
         let is_there = distance(&self.top, &ascent.point().position) < self.margin;
-        if !is_there || (self.shape.is_pointed && !ascent.is_at_rest(&self.shape.inverse)) {
+        if !is_there || (self.shape.is_pointed && !self.holds_for(ascent)) {
             return None;
         }
         let peak = Peak::at(ascent.point().clone());
@@ -81,5 +81,15 @@ impl Forecast {
             inverse_hessian: self.shape.inverse,
             ..peak
         })
+    }
+
+    /// A wall that held the point beside a ridge lets go of it on the crest.
+    fn holds_for(&self, ascent: &Ascent) -> bool {
+        let axes = diagonal(&self.shape.inverse)
+            .zip(&self.shape.curvatures)
+            .zip(ascent.gradient());
+        let mut walls = axes.filter(|((entry, _), _)| *entry == 0.0);
+        ascent.is_at_rest(&self.shape.inverse)
+            && walls.all(|((_, curvature), slope)| slope.abs() > 2.0 * RESOLUTION * curvature.abs())
     }
 }
