@@ -282,6 +282,16 @@ fn memory(watch: &mut Stopwatch) {
 fn threads(watch: &mut Stopwatch) {
     // Ten thousand units a call.
     let slow = |x: &[f64]| (0..10_000).map(|_| rastrigin(black_box(x))).sum();
+    let call = || {
+        (0..1_000).for_each(|_| _ = black_box::<f64>(slow(&[1.0, 2.0])));
+        1_000
+    };
+    let twice_at_once = || std::thread::scope(|scope| {
+        let other = scope.spawn(call);
+        call() + other.join().unwrap()
+    });
+    watch.ratio("threads/bare threads, the machine's limit", "", call, twice_at_once);
+
     let problem = Problem::maximize([(-5.0, 5.0); 2], slow).unwrap();
     for (name, target, swarm, refine) in [
         (
@@ -305,7 +315,7 @@ fn threads(watch: &mut Stopwatch) {
     }
 
     let dfss = mmop_compare::Entrant::new("dfss", |setup| Dfss::paper(setup.agents().unwrap()));
-    let plan = Plan::new([dfss]).problems(["F2"]).trials(10);
+    let plan = Plan::new([dfss]).problems(["F2"]).trials(30);
     let compare = |jobs| {
         // A fresh folder, or the comparison would resume.
         let folder = tempfile::tempdir().unwrap();
