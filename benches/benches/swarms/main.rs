@@ -9,6 +9,7 @@ use std::hint::black_box;
 use dfss::Dfss;
 use fss_core::Fss;
 use gso::Gso;
+use hill_valley::HillValley;
 use mmop_benches::all_pairs::{AllPairsDfss, AllPairsGso};
 use mmop_benches::rastrigin;
 use mmop_compare::{Comparison, Options, Plan};
@@ -107,6 +108,7 @@ impl Workload {
 fn main() {
     let mut watch = Stopwatch::from_args();
     cost(&mut watch);
+    hill_valley(&mut watch);
     against_all_pairs(&mut watch);
     growth(&mut watch);
     shapes(&mut watch);
@@ -143,6 +145,29 @@ fn cost(watch: &mut Stopwatch) {
             || STANDARD.run(paper),
             unit(),
         );
+    }
+}
+
+fn hill_valley(watch: &mut Stopwatch) {
+    let problem = Problem::maximize([(-5.0, 5.0); 2], rastrigin).unwrap();
+    for (name, optimizer) in [
+        ("default", HillValley::default()),
+        ("global", HillValley::global()),
+    ] {
+        for budget in [1_000, 10_000, 100_000, 1_000_000] {
+            let run = || {
+                optimizer
+                    .optimize(&problem, Settings::budget(budget))
+                    .unwrap()
+                    .evaluations()
+            };
+            watch.ratio(
+                &format!("hill-valley/{name}, {budget} evaluations"),
+                "under 100",
+                run,
+                unit(),
+            );
+        }
     }
 }
 
@@ -286,11 +311,18 @@ fn threads(watch: &mut Stopwatch) {
         (0..1_000).for_each(|_| _ = black_box::<f64>(slow(&[1.0, 2.0])));
         1_000
     };
-    let twice_at_once = || std::thread::scope(|scope| {
-        let other = scope.spawn(call);
-        call() + other.join().unwrap()
-    });
-    watch.ratio("threads/bare threads, the machine's limit", "", call, twice_at_once);
+    let twice_at_once = || {
+        std::thread::scope(|scope| {
+            let other = scope.spawn(call);
+            call() + other.join().unwrap()
+        })
+    };
+    watch.ratio(
+        "threads/bare threads, the machine's limit",
+        "",
+        call,
+        twice_at_once,
+    );
 
     let problem = Problem::maximize([(-5.0, 5.0); 2], slow).unwrap();
     for (name, target, swarm, refine) in [
