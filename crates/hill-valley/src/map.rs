@@ -91,11 +91,10 @@ impl Map {
         }
     }
 
-    /// The optima sought, each with the number of searches that ended on it.
-    pub fn optima(&self) -> impl Iterator<Item = (&Peak, u64)> {
+    /// The optima sought.
+    pub fn optima(&self) -> Vec<Candidate> {
         self.atlas
-            .peaks()
-            .filter(|(peak, _)| self.is_sought(peak.point.score() + peak.tolerance))
+            .candidates(|peak| self.is_sought(peak.point.score() + peak.tolerance))
     }
 
     /// The inverse Hessian at a site; empty if it was not measured.

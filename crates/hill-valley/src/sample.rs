@@ -36,6 +36,10 @@ impl Sample {
         }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.drawn == 0
+    }
+
     /// Evaluates the next batch, an eighth of all those before.
     pub fn grow(&mut self, evaluator: &mut Evaluator) -> Result<(), Stop> {
         let dimension = evaluator.dimension();

@@ -60,6 +60,10 @@ impl Exploration {
 
 impl Search for Exploration {
     fn step(&mut self, evaluator: &mut Evaluator) -> Result<(), Stop> {
+        // What counts as a tie depends on the range of the scores, so that comes first.
+        if self.map.goal == Goal::Best && self.given.len() > 0 && self.map.sample.is_empty() {
+            return self.map.sample.grow(evaluator);
+        }
         if let Some(start) = self.given.next().or_else(|| self.stray_record(evaluator)) {
             return self
                 .map
@@ -92,10 +96,7 @@ impl Search for Exploration {
     }
 
     fn candidates(&self) -> Vec<Candidate> {
-        self.map
-            .optima()
-            .map(|(peak, _)| self.map.atlas.candidate(peak))
-            .collect()
+        self.map.optima()
     }
 
     /// Good and Turing's estimate: the next blind search is as likely to find something new as a

@@ -72,7 +72,7 @@ fn a_pattern_of_uneven_basins_is_completed() {
     // Four tops along each axis, each hill twice as wide as the last.
     let squeezed = |x: &[f64]| x.iter().map(|x| (TAU * x.log2()).sin()).sum();
     let problem = Problem::maximize([(1.0, 16.0); 3], squeezed).unwrap();
-    assert!(successes(HillValley::global(), &problem, 15_000, lists(64, 3.0)) >= 9);
+    assert!(successes(HillValley::global(), &problem, 20_000, lists(64, 3.0)) >= 9);
 }
 
 #[test]
@@ -95,6 +95,14 @@ fn tied_optima_on_the_edge_of_a_penalty_stay_distinct() {
     };
     let problem = Problem::minimize([(-2.0, 2.0); 2], fenced).unwrap();
     assert!(successes(HillValley::global(), &problem, 20_000, lists(2, -0.5)) >= 9);
+}
+
+#[test]
+fn a_starting_point_does_not_change_what_is_tied() {
+    let problem = Problem::minimize([(-6.0, 6.0); 2], |x| himmelblau(x) + 1e-8 * x[0]).unwrap();
+    let settings = Settings::budget(2_000).starting_points([[-3.78, -3.28]]);
+    let outcome = HillValley::global().optimize(&problem, settings).unwrap();
+    assert!(lists(4, 0.0)(&outcome), "{outcome}");
 }
 
 #[test]

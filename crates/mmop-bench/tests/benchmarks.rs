@@ -204,7 +204,7 @@ fn every_vector_width_gives_the_recorded_bits() {
     for level in simd_levels() {
         assert_eq!(
             with_simd_level(level, digest),
-            13440540732916824509,
+            8096473795455869001,
             "{level:?}"
         );
     }

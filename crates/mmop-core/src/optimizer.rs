@@ -79,8 +79,10 @@ pub struct Candidate {
     pub(crate) position: Vec<f64>,
     pub(crate) score: f64,
     pub(crate) converged: bool,
-    /// For the top of a ridge or plateau: how much its other points may differ in score.
-    pub(crate) level_within: Option<f64>,
+    /// For a converged top: how much its other points may differ in score.
+    pub(crate) tolerance: f64,
+    /// Whether that top is a ridge or plateau.
+    pub(crate) is_wide: bool,
 }
 
 impl Candidate {
@@ -90,7 +92,8 @@ impl Candidate {
             position: position.into(),
             score,
             converged: false,
-            level_within: None,
+            tolerance: 0.0,
+            is_wide: false,
         }
     }
 

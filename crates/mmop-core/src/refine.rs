@@ -21,15 +21,15 @@ pub(crate) struct Refinement {
 impl Refinement {
     pub fn new(evaluator: &mut Evaluator, mut candidates: Vec<Candidate>) -> Self {
         candidates.retain(Candidate::is_valid);
-        candidates.sort_by(Candidate::best_first);
-        candidates.dedup();
-        let (converged, waiting): (Vec<_>, Vec<_>) =
+        let (converged, mut waiting): (Vec<_>, Vec<_>) =
             candidates.into_iter().partition(Candidate::converged);
+        waiting.sort_by(Candidate::best_first);
+        waiting.dedup();
         let mut atlas = Atlas::new(evaluator);
         for point in converged {
             atlas.insert(Peak {
-                isolated: point.level_within.is_none(),
-                tolerance: point.level_within.unwrap_or(rounding(point.score)),
+                isolated: !point.is_wide,
+                tolerance: point.tolerance.max(rounding(point.score)),
                 ..Peak::at(point)
             });
         }
@@ -68,7 +68,7 @@ impl Refinement {
 
     /// The optima so far.
     pub fn optima(&self) -> Vec<Candidate> {
-        self.atlas.candidates()
+        self.atlas.candidates(|_| true)
     }
 
     /// The optima with the best point seen among them, and the candidates not yet dealt with.

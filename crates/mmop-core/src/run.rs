@@ -89,8 +89,13 @@ impl Run<'_> {
             return InvalidInput::new("the refinement share", share, "from 0 to 1").into();
         }
         let kept_back = (budget as f64 * share) as u64;
-        self.evaluator
-            .set_budget(budget.saturating_sub(kept_back).max(1));
+        let starts = self.evaluator.starts().len() as u64;
+        self.evaluator.set_budget(
+            budget
+                .saturating_sub(kept_back)
+                .max(starts)
+                .clamp(1, budget),
+        );
         let stop = self.search(optimizer);
         if matches!(stop.0, Cause::Refused(_)) {
             return stop;

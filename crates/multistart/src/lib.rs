@@ -57,7 +57,7 @@ impl Search for Starts {
     }
 
     fn candidates(&self) -> Vec<Candidate> {
-        self.atlas.candidates()
+        self.atlas.candidates(|_| true)
     }
 
     fn unseen(&self) -> Option<f64> {

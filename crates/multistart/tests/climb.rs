@@ -211,6 +211,29 @@ fn a_start_on_a_saddle_goes_on_down() {
 }
 
 #[test]
+fn a_longer_run_never_loses_one_of_two_tied_kinks() {
+    let problem = Problem::minimize([(-2.0, 2.0)], |x| (x[0] * x[0] - 2.0).abs()).unwrap();
+    for seed in 0..4 {
+        let mut held = [false; 2];
+        for budget in (100..1_500).step_by(10) {
+            let outcome = Multistart::default()
+                .optimize(&problem, Settings::budget(budget).seed(seed))
+                .unwrap();
+            let holds = |side: f64| {
+                outcome
+                    .optima()
+                    .iter()
+                    .any(|o| o.converged() && o.position()[0] * side > 0.0)
+            };
+            let now = [holds(-1.0), holds(1.0)];
+            assert!(now[0] >= held[0] && now[1] >= held[1], "{outcome}");
+            held = now;
+        }
+        assert_eq!(held, [true; 2]);
+    }
+}
+
+#[test]
 fn many_variables() {
     let weighted = |x: &[f64]| {
         (1..)

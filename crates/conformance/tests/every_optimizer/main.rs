@@ -8,6 +8,7 @@ use fss_core::Fss;
 use gso::Gso;
 use hill_valley::HillValley;
 use mmop_core::contract::Contract;
+use mmop_core::{MultimodalOptimizer, Problem, Settings};
 use multistart::Multistart;
 use niche_pso::NichePso;
 
@@ -28,6 +29,14 @@ macro_rules! conforms {
             #[test]
             fn is_sound_on_any_box() {
                 properties::is_sound_on_any_box(&$optimizer);
+            }
+
+            #[test]
+            fn evaluates_every_starting_point_that_the_budget_allows() {
+                let problem = Problem::minimize([(0.0, 90.0)], |x| (x[0] - 89.0).abs()).unwrap();
+                let starts = (0..90).map(|x| [f64::from(x)]);
+                let outcome = $optimizer.optimize(&problem, Settings::budget(100).starting_points(starts));
+                assert_eq!(outcome.unwrap().optima()[0].position(), [89.0]);
             }
 
             #[test]

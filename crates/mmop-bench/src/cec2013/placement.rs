@@ -81,7 +81,9 @@ fn draw_centres<const D: usize>(count: usize, generator: &mut Generator) -> Vec<
 fn draw_rotation<const D: usize>(generator: &mut Generator) -> Matrix<D> {
     let mut matrix = [[0.0; D]; D];
     for index in 0..D {
-        let mut row: [f64; D] = array::from_fn(|_| generator.sample(StandardNormal));
+        // Single precision drops the last bits, which may come from the system's logarithm.
+        let mut row: [f64; D] =
+            array::from_fn(|_| generator.sample::<f32, _>(StandardNormal).into());
         for earlier in &matrix[..index] {
             let overlap = dot(&row, earlier);
             row = array::from_fn(|j| row[j] - overlap * earlier[j]);

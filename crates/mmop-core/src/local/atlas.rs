@@ -1,6 +1,7 @@
 //! The distinct optima found so far.
 
 use super::path::{follows_ridge, may_share_a_ridge, share_a_hill};
+use super::vector::distance;
 use super::{Ascent, CAUTIOUS_REACH, Peak, PointIndex, RESOLUTION, climb};
 use crate::{Candidate, Evaluator, Generator, Stop};
 
@@ -34,6 +35,8 @@ struct Entry {
     /// The entry that stands for this one's hill: itself, until it is merged.
     parent: usize,
     visits: u64,
+    /// Whether tied tops far apart have shown it to be a ridge or plateau.
+    is_wide: bool,
 }
 
 impl Atlas {
@@ -66,22 +69,20 @@ impl Atlas {
 
     /// The distinct peaks, each with the number of climbs that ended on it.
     pub fn peaks(&self) -> impl Iterator<Item = (&Peak, u64)> {
-        let entries = self.entries.iter().enumerate();
-        let distinct = entries.filter(|(number, entry)| entry.parent == *number);
-        distinct.map(|(_, entry)| (&entry.peak, entry.visits))
+        self.roots().map(|entry| (&entry.peak, entry.visits))
     }
 
-    /// The distinct peaks as converged candidates.
-    pub fn candidates(&self) -> Vec<Candidate> {
-        self.peaks().map(|(peak, _)| self.candidate(peak)).collect()
-    }
-
-    /// One of the peaks as a converged candidate.
-    pub fn candidate(&self, peak: &Peak) -> Candidate {
-        Candidate {
-            level_within: (!peak.isolated).then_some(peak.tolerance),
-            ..peak.point.clone().into_converged()
-        }
+    /// The distinct peaks that `is_wanted`, as converged candidates.
+    pub fn candidates(&self, is_wanted: impl Fn(&Peak) -> bool) -> Vec<Candidate> {
+        let candidate = |entry: &Entry| Candidate {
+            tolerance: entry.peak.tolerance,
+            is_wide: entry.is_wide,
+            ..entry.peak.point.clone().into_converged()
+        };
+        self.roots()
+            .filter(|entry| is_wanted(&entry.peak))
+            .map(candidate)
+            .collect()
     }
 
     /// The distances and numbers of up to `count` tops nearest to `position`, merged ones too.
@@ -192,6 +193,7 @@ impl Atlas {
             self.shelves.push(number);
         }
         self.entries.push(Entry {
+            is_wide: peak.point.is_wide,
             peak,
             parent: number,
             visits: 1,
@@ -206,15 +208,20 @@ impl Atlas {
         };
         for (distance, number) in self.nearest(&best.position, NEIGHBOURS) {
             let root = self.root(number);
-            let peak = &mut self.entries[root].peak;
+            let Entry { peak, is_wide, .. } = &mut self.entries[root];
             let tied = best.score - peak.point.score <= peak.tolerance;
-            let is_near = distance < CAUTIOUS_REACH || !peak.isolated;
+            let is_near = distance < CAUTIOUS_REACH || *is_wide;
             if distance < RESOLUTION || (tied && is_near) {
                 peak.point = best.clone();
                 self.best_score = best.score;
                 return;
             }
         }
+    }
+
+    fn roots(&self) -> impl Iterator<Item = &Entry> {
+        let entries = self.entries.iter().enumerate();
+        entries.filter_map(|(number, entry)| (entry.parent == number).then_some(entry))
     }
 
     fn root(&self, mut number: usize) -> usize {
@@ -228,6 +235,10 @@ impl Atlas {
     fn merge(&mut self, old: usize, new: usize) -> usize {
         let is_higher = self.peak(new).point.score > self.peak(old).point.score;
         let (kept, merged) = if is_higher { (new, old) } else { (old, new) };
+        let (top, other) = (self.peak(kept), self.peak(merged));
+        let spans = top.point.score - other.point.score <= top.tolerance
+            && distance(&top.point.position, &other.point.position) > CAUTIOUS_REACH;
+        self.entries[kept].is_wide |= spans || self.entries[merged].is_wide;
         self.entries[merged].parent = kept;
         self.entries[kept].visits += self.entries[merged].visits;
         if let Some(place) = self.shelves.iter().rposition(|&shelf| shelf == merged) {

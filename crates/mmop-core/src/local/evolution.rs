@@ -138,9 +138,9 @@ impl Evolution {
     ) -> Result<(), Stop> {
         let dimension = self.mean.len();
         let count = self.rates.population * dimension;
-        let draws: Vec<f64> = (0..count)
-            .map(|_| generator.sample(StandardNormal))
-            .collect();
+        // The last bits of a rare draw come from the system's logarithm. Single precision drops them.
+        let normal = |_| f64::from(generator.sample::<f32, _>(StandardNormal));
+        let draws: Vec<f64> = (0..count).map(normal).collect();
         let mut moves = Vec::with_capacity(count);
         for draw in draws.chunks_exact(dimension) {
             moves.extend(self.shape.chunks_exact(dimension).map(|row| dot(row, draw)));

@@ -130,7 +130,7 @@ impl PointIndex {
         }
     }
 
-    /// Halves the widest side of a leaf, which bounds the depth whatever the order of arrival.
+    /// Halves the widest side of a leaf. The tree stays shallow unless points arrive in sorted order.
     fn split(&mut self, members: Vec<usize>) -> Node {
         let extent = |axis: usize| {
             let values = members.iter().map(|&number| self.point(number)[axis]);

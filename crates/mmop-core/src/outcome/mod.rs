@@ -32,7 +32,8 @@ impl Outcome {
     }
 
     /// Candidates that the run ended before refining, best first. Each may lead to an optimum
-    /// that is missing from [`optima`](Self::optima), or to one that is there.
+    /// that is missing from [`optima`](Self::optima), or to one that is there. Those that the
+    /// values between them put on the hill of a listed optimum are left out.
     pub fn unfinished(&self) -> &[Optimum] {
         &self.unfinished
     }
@@ -69,7 +70,8 @@ impl Outcome {
     }
 }
 
-/// A point that a run reports.
+/// A point that a run reports. To keep it for a later release, store its whole [`Outcome`],
+/// which carries the version of the format.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Optimum {
     pub(crate) position: Vec<f64>,
