@@ -8,6 +8,10 @@ use mmop_core::{Error, MultimodalOptimizer, Problem, Settings};
 #[doc = include_str!("../../../docs/guide.md")]
 struct Guide;
 
+#[cfg(doctest)]
+#[doc = include_str!("../../../README.md")]
+struct Readme;
+
 /// A Markdown table with a row for each case, and a column for each optimizer of all optima.
 pub fn table<Case: Copy>(
     heading: &str,
