@@ -7,7 +7,7 @@ use mmop_core::internal::local::{Ascent, CAUTIOUS_REACH, RESOLUTION, climb, prob
 use mmop_core::{Candidate, Evaluator, Stop};
 
 use crate::Goal;
-use crate::evolving::Swarm;
+use crate::evolving::Launch;
 use crate::map::{Ending, Map};
 
 /// The cosine above which two directions, or two shapes, count as alike.
@@ -63,7 +63,7 @@ impl Map {
             // Stalled at a kink, which may or may not be worth converging on.
             self.evolve(
                 evaluator,
-                Swarm::around(ascent.point().position(), CAUTIOUS_REACH),
+                Launch::around(ascent.point().position(), CAUTIOUS_REACH),
             )
         }
     }

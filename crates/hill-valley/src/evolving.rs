@@ -13,7 +13,7 @@ const NARROW: f64 = 10.0 * RESOLUTION;
 const POINT: f64 = 0.01 * RESOLUTION;
 
 /// How an evolution begins.
-pub(crate) struct Swarm {
+pub(crate) struct Launch {
     pub centre: Vec<f64>,
     pub spread: f64,
     /// Its population, as a multiple of the usual one.
@@ -22,7 +22,7 @@ pub(crate) struct Swarm {
     pub shuns_known: bool,
 }
 
-impl Swarm {
+impl Launch {
     pub fn around(centre: &[f64], spread: f64) -> Self {
         Self {
             centre: centre.to_vec(),
@@ -35,17 +35,17 @@ impl Swarm {
 
 impl Map {
     /// Evolves a population until it converges, or is plainly heading for a known or poor optimum.
-    pub fn evolve(&mut self, evaluator: &mut Evaluator, swarm: Swarm) -> Result<Ending, Stop> {
+    pub fn evolve(&mut self, evaluator: &mut Evaluator, launch: Launch) -> Result<Ending, Stop> {
         let usual = Evolution::usual_population(evaluator.dimension()) as f64;
-        let centre = Candidate::new(swarm.centre, f64::NEG_INFINITY);
-        let mut evolution = Evolution::new(centre, swarm.spread, (usual * swarm.size) as usize);
-        if swarm.shuns_known {
+        let centre = Candidate::new(launch.centre, f64::NEG_INFINITY);
+        let mut evolution = Evolution::new(centre, launch.spread, (usual * launch.size) as usize);
+        if launch.shuns_known {
             self.shun_known(evaluator, &mut evolution)?;
         }
         let mut ranges = [f64::INFINITY; 4];
         let mut enclosure = None;
         // One that starts narrow is there because a climb could not do the job.
-        let mut may_hand_over = self.goal == Goal::Every || swarm.spread > CAUTIOUS_REACH;
+        let mut may_hand_over = self.goal == Goal::Every || launch.spread > CAUTIOUS_REACH;
         while !evolution.has_settled() {
             evolution.step(evaluator, &mut self.generator)?;
             if let Some(site) = self.enclosed_site(&evolution, &mut enclosure) {

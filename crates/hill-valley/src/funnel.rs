@@ -4,7 +4,7 @@ use mmop_core::internal::local::{probe, score_rows};
 use mmop_core::rand::RngExt;
 use mmop_core::{Candidate, Evaluator, Stop};
 
-use crate::evolving::Swarm;
+use crate::evolving::Launch;
 use crate::landing::Landing;
 use crate::map::{Ending, Map};
 use crate::pool::recombine;
@@ -103,22 +103,22 @@ impl Map {
             };
             return self.climb(evaluator, start, 0.3 * spread);
         }
-        let swarm = if self.generator.random_bool(0.5) {
+        let launch = if self.generator.random_bool(0.5) {
             // Beside it, to find a neighbour to hop by.
             let centre = self.any_point_near(top, 3.0 * spread);
-            Swarm {
+            Launch {
                 size: self.any_scale(1.0, 3.0),
-                ..Swarm::around(&centre, 0.7 * spread)
+                ..Launch::around(&centre, 0.7 * spread)
             }
         } else {
             // Over it, with more members each time, to see through its ripples.
             let largest = (2.0 * f64::from(site.tries).sqrt()).min(8.0);
-            Swarm {
+            Launch {
                 size: self.any_scale(1.0, largest),
-                ..Swarm::around(top, spread)
+                ..Launch::around(top, spread)
             }
         };
-        self.evolve(evaluator, swarm)
+        self.evolve(evaluator, launch)
     }
 
     /// The best of a few points, up to `reach` away, that differ from `top` in one variable.

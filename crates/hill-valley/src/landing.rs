@@ -6,7 +6,7 @@ use mmop_core::internal::local::vector::{along, difference, distance};
 use mmop_core::{Candidate, Evaluator, Stop};
 
 use crate::Goal;
-use crate::evolving::Swarm;
+use crate::evolving::Launch;
 use crate::map::{Ending, Map};
 use crate::sites::Site;
 
@@ -78,7 +78,7 @@ impl Map {
     pub fn settle(&mut self, evaluator: &mut Evaluator, landing: Landing) -> Result<Ending, Stop> {
         if landing.blur > 0.0 && self.goal == Goal::Best {
             let spread = (3.0 * landing.blur).min(0.1 * landing.length);
-            self.evolve(evaluator, Swarm::around(landing.point.position(), spread))
+            self.evolve(evaluator, Launch::around(landing.point.position(), spread))
         } else {
             self.climb(evaluator, landing.point, 0.02 * landing.length)
         }

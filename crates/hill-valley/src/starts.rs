@@ -4,7 +4,7 @@ use mmop_core::internal::local::probe;
 use mmop_core::rand::RngExt;
 use mmop_core::{Evaluator, Stop};
 
-use crate::evolving::Swarm;
+use crate::evolving::Launch;
 use crate::map::{Ending, Map};
 
 /// Shunning known optima finds their weaker neighbours, but hides any that are close beside them.
@@ -60,11 +60,11 @@ impl Map {
         centre: &[f64],
         spread: f64,
     ) -> Result<Ending, Stop> {
-        let swarm = Swarm {
+        let launch = Launch {
             size: self.any_scale(1.0, 2.5),
             shuns_known: self.generator.random_bool(SHUNNING_CHANCE),
-            ..Swarm::around(centre, spread)
+            ..Launch::around(centre, spread)
         };
-        self.evolve(evaluator, swarm)
+        self.evolve(evaluator, launch)
     }
 }

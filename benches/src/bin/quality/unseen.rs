@@ -42,7 +42,7 @@ pub fn report(plan: &Plan) {
                 |of: fn(&Reading) -> f64| 100.0 * mean(bin.iter().map(|reading| of(reading)));
             if !bin.is_empty() {
                 println!(
-                    "| {entrant:?} | {:.1}% to {:.0}% | {} | {:.2}% | {:.2}% | {:.0}% |",
+                    "| {entrant:?} | {:.1}% to {:.1}% | {} | {:.2}% | {:.2}% | {:.0}% |",
                     100.0 * edges[0],
                     100.0 * edges[1].min(1.0),
                     bin.len(),
