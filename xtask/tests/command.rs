@@ -199,3 +199,18 @@ fn a_changed_program_never_shows_the_old_trials() {
     assert!(succeed(xtask(&folder, plan)).contains("resuming"));
     assert!(!succeed(changed("")).contains("resuming"));
 }
+
+#[test]
+fn a_plan_of_version_1_still_runs_whole() {
+    let folder = tempdir().unwrap();
+    let plan = include_str!("samples/plan-v1.toml");
+    fs::write(folder.path().join("plan.toml"), plan).unwrap();
+    let printed = succeed(xtask(&folder, "compare --config plan.toml"));
+    for words in [
+        "3 entrants on 2 problems, seed 7",
+        "12 cells, with 10 trials",
+        "dfss, no memory",
+    ] {
+        assert!(printed.contains(words), "{printed}");
+    }
+}
