@@ -1,6 +1,6 @@
 //! Searches around a local optimum for a better one, and so down a funnel of them.
 
-use mmop_core::internal::local::{probe, score_rows};
+use mmop_core::internal::local::{probe, score_rows, step_or_turn};
 use mmop_core::rand::RngExt;
 use mmop_core::{Candidate, Evaluator, Stop};
 
@@ -139,13 +139,7 @@ impl Map {
             .zip([1.0, -1.0].into_iter().cycle())
         {
             let step = sign * nearest * self.generator.random_range(1.0..3.0);
-            *x = (*x
-                + if (0.0..=1.0).contains(&(*x + step)) {
-                    step
-                } else {
-                    -step
-                })
-            .clamp(0.0, 1.0);
+            *x = step_or_turn(*x, step).clamp(0.0, 1.0);
         }
         let scores = score_rows(evaluator, &rows)?;
         let best = (0..scores.len()).fold(0, |best, row| {

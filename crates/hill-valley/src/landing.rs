@@ -1,8 +1,8 @@
 //! Hops. Where optima repeat, the offset between two of them leads from a third to a fourth, at the
 //! cost of one evaluation and not of a search.
 
-use mmop_core::internal::local::score_rows;
 use mmop_core::internal::local::vector::{along, difference, distance};
+use mmop_core::internal::local::{best_first, score_rows};
 use mmop_core::{Candidate, Evaluator, Stop};
 
 use crate::Goal;
@@ -69,7 +69,7 @@ impl Landing {
     }
 
     pub fn best_first(&self, other: &Self) -> std::cmp::Ordering {
-        (other.point.score() + 0.0).total_cmp(&(self.point.score() + 0.0))
+        best_first(&self.point, &other.point)
     }
 }
 

@@ -1,6 +1,6 @@
 //! What is known of the landscape, and what each finished search adds to it.
 
-use mmop_core::internal::local::{Atlas, Peak, Visit, probe, rounding};
+use mmop_core::internal::local::{Atlas, Peak, Visit, probe, rounding, step_or_turn};
 use mmop_core::rand::RngExt;
 use mmop_core::{Candidate, Evaluator, Generator, Stop, finite_score};
 
@@ -180,13 +180,7 @@ impl Map {
         let top = &best.point;
         let length = 1e-3 / (top.position().len() as f64).sqrt();
         let mut fall = |even_step: f64, odd_step: f64| {
-            let shift = |(x, step): (&f64, f64)| {
-                if (0.0..=1.0).contains(&(x + step)) {
-                    x + step
-                } else {
-                    x - step
-                }
-            };
+            let shift = |(&x, step)| step_or_turn(x, step);
             let steps = [even_step, odd_step].into_iter().cycle();
             let beside = probe(
                 evaluator,

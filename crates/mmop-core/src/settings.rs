@@ -53,8 +53,8 @@ impl Settings {
     }
 
     /// Calls the objective from this many threads, from 1 to 1,024. The result is the same for
-    /// any number, unless the run is interrupted, when the calls under way still finish. It pays when a call takes more than some tens of microseconds, and has no
-    /// effect on a batch objective.
+    /// any number, unless the run is interrupted, when the calls under way still finish. It pays
+    /// when a call takes more than some tens of microseconds, and has no effect on a batch objective.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads, ..self }
     }

@@ -28,7 +28,8 @@ impl ExactStarts {
     }
 }
 
-fn compare(a: &[f64], b: &[f64]) -> Ordering {
+/// An order of points in which only those with the same bits are equal.
+pub(crate) fn compare(a: &[f64], b: &[f64]) -> Ordering {
     let bits = |x: &f64| x.to_bits();
     a.iter().map(bits).cmp(b.iter().map(bits))
 }

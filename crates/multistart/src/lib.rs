@@ -62,11 +62,11 @@ impl Search for Starts {
 
     fn unseen(&self) -> Option<f64> {
         // Good and Turing: the next climb is as likely to be new as a past one was to be unique.
-        let climbs: u64 = self.atlas.peaks().map(|(_, visits)| visits).sum();
+        let climbs: u64 = self.atlas.all_visits().sum();
         let unique = self
             .atlas
-            .peaks()
-            .filter(|(_, visits)| *visits == 1)
+            .all_visits()
+            .filter(|&visits| visits == 1)
             .count();
         (climbs > 0).then(|| unique as f64 / climbs as f64)
     }

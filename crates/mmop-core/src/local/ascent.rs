@@ -158,7 +158,7 @@ impl Ascent {
 
     /// Whether a model with this inverse Hessian has nothing left to offer.
     pub(super) fn is_at_rest(&self, inverse: &[f64]) -> bool {
-        let step = self.release(transform(inverse, &self.release(self.gradient.clone())));
+        let step = self.step_for(inverse);
         let gain = dot(&step, &self.gradient);
         (length(&step) < 2.0 * LAST_STEP || gain <= 10.0 * rounding(self.point.score))
             && !self.is_barred_from_rising()
@@ -166,7 +166,7 @@ impl Ascent {
 
     /// Whether the model leaves out an axis whose wall no longer holds the point.
     fn is_barred_from_rising(&self) -> bool {
-        let slopes = self.release(self.gradient.clone());
+        let slopes = self.free_slope();
         let bars = |inverse: &Vec<f64>| {
             diagonal(inverse)
                 .zip(&slopes)
@@ -238,9 +238,17 @@ impl Ascent {
         vector
     }
 
+    fn free_slope(&self) -> Vec<f64> {
+        self.release(self.gradient.clone())
+    }
+
+    /// Newton's step for this inverse Hessian, along the axes that no wall holds.
+    fn step_for(&self, inverse: &[f64]) -> Vec<f64> {
+        self.release(transform(inverse, &self.free_slope()))
+    }
+
     fn newton_step(&self) -> Option<Vec<f64>> {
-        let slope = self.release(self.gradient.clone());
-        let step = self.release(transform(self.inverse.as_ref()?, &slope));
+        let step = self.step_for(self.inverse.as_ref()?);
         step.iter().all(|x| x.is_finite()).then_some(step)
     }
 
@@ -255,17 +263,9 @@ impl Ascent {
                 (step, wanted)
             }
             None => {
-                let slope = self.release(self.gradient.clone());
-                let shaped = self
-                    .assumed
-                    .as_ref()
-                    .map(|shape| self.release(transform(shape, &slope)));
-                (
-                    shaped
-                        .filter(|step| length(step).is_normal())
-                        .unwrap_or(slope),
-                    self.reach,
-                )
+                let shaped = self.assumed.as_ref().map(|shape| self.step_for(shape));
+                let usable = shaped.filter(|step| length(step).is_normal());
+                (usable.unwrap_or_else(|| self.free_slope()), self.reach)
             }
         };
         let size = length(&direction);

@@ -67,9 +67,9 @@ impl Atlas {
         self.entries[self.root(number)].visits
     }
 
-    /// The distinct peaks, each with the number of climbs that ended on it.
-    pub fn peaks(&self) -> impl Iterator<Item = (&Peak, u64)> {
-        self.roots().map(|entry| (&entry.peak, entry.visits))
+    /// The number of climbs that ended on each distinct peak.
+    pub fn all_visits(&self) -> impl Iterator<Item = u64> {
+        self.roots().map(|entry| entry.visits)
     }
 
     /// The distinct peaks that `is_wanted`, as converged candidates.

@@ -1,7 +1,7 @@
 //! How noisy or coarse the scores are near a point.
 
 use super::rays::{Range, axis_directions, cast};
-use super::{CAUTIOUS_REACH, score_rows};
+use super::{CAUTIOUS_REACH, score_rows, step_or_turn};
 use crate::{Candidate, Evaluator, Stop};
 
 const SPACINGS: [f64; 6] = [1e-14, 1e-9, 1e-7, 2e-6, 2e-5, 1e-4];
@@ -19,11 +19,7 @@ fn grain_along(evaluator: &mut Evaluator, centre: &Candidate, sign: f64) -> Resu
         let place = |count: usize| {
             centre.position.iter().enumerate().map(move |(axis, x)| {
                 let offset = sign * spacing * count as f64 / (1.0 + 0.37 * (axis % 3) as f64);
-                x + if (0.0..=1.0).contains(&(x + offset)) {
-                    offset
-                } else {
-                    -offset
-                }
+                step_or_turn(*x, offset)
             })
         };
         let scores = score_rows(evaluator, &(1..=POINTS).flat_map(place).collect::<Vec<_>>())?;

@@ -22,7 +22,7 @@ pub use atlas::{Atlas, Visit};
 pub use climb::climb;
 pub use evolution::Evolution;
 pub use index::PointIndex;
-pub use path::rises_all_the_way;
+pub(crate) use path::rises_all_the_way;
 pub use peak::Peak;
 
 use crate::{Candidate, Evaluator, Stop, finite_score};
@@ -37,6 +37,21 @@ pub const CAUTIOUS_REACH: f64 = 1e-3;
 #[inline]
 pub fn rounding(score: f64) -> f64 {
     4.0 * f64::EPSILON * finite_score(score).abs()
+}
+
+/// `x + step`, or `x - step` if that would leave the cube.
+#[inline]
+pub fn step_or_turn(x: f64, step: f64) -> f64 {
+    if (0.0..=1.0).contains(&(x + step)) {
+        x + step
+    } else {
+        x - step
+    }
+}
+
+/// The order of an outcome: the higher score first.
+pub fn best_first(a: &Candidate, b: &Candidate) -> std::cmp::Ordering {
+    a.best_first(b)
 }
 
 /// Scores the point of the cube that is nearest to `position`.

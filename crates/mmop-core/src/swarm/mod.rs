@@ -9,10 +9,11 @@ mod summits;
 pub mod testing;
 mod units;
 
+pub use crate::local::vector::squared_distance;
 pub use fearless_simd;
 pub use neighbours::{Found, Higher, Neighbours};
 pub use parameters::{Preset, STORED_VERSION, rule};
-pub use points::{ANY, Points, squared_distance};
+pub use points::{ANY, Points};
 pub use simd::{LANES, Writer, lane_sum, simd_level, simd_levels, with_simd_level};
 pub use summits::Summits;
 pub use units::{Ruler, Units};

@@ -106,9 +106,3 @@ impl<const D: usize> IndexMut<usize> for Points<D> {
         &mut self.coordinates[row * dimension..][..dimension]
     }
 }
-
-/// The square of the Euclidean distance.
-#[inline]
-pub fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum()
-}

@@ -5,6 +5,7 @@
 
 use super::{Neighbours, Points, Ruler};
 use crate::Candidate;
+use crate::starts::compare;
 
 /// Fewer would let in more agents on slopes; more would hide small hills beside large ones.
 const NEIGHBOURS: usize = 3;
@@ -41,8 +42,7 @@ impl Summits {
     ) {
         answer.extend_from_slice(&self.0);
         answer.extend(Self::among(positions, scores).0);
-        let bits = |x: &f64| x.to_bits();
-        answer.sort_by(|a, b| a.position.iter().map(bits).cmp(b.position.iter().map(bits)));
+        answer.sort_by(|a, b| compare(&a.position, &b.position));
         answer.dedup_by(|a, b| a.position == b.position);
     }
 }
