@@ -7,8 +7,8 @@ use dfss::Dfss;
 use fss_core::Fss;
 use gso::Gso;
 use mmop_benches::all_pairs::{AllPairsDfss, AllPairsGso};
-use mmop_core::internal::swarm::{simd_levels, with_simd_level};
 use mmop_core::{MultimodalOptimizer, Outcome, Problem, Settings};
+use mmop_swarm::{simd_levels, with_simd_level};
 use niche_pso::NichePso;
 
 #[derive(Debug)]

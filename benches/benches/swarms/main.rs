@@ -13,8 +13,8 @@ use hill_valley::HillValley;
 use mmop_benches::all_pairs::{AllPairsDfss, AllPairsGso};
 use mmop_benches::rastrigin;
 use mmop_compare::{Comparison, Options, Plan};
-use mmop_core::internal::swarm::{simd_levels, with_simd_level};
 use mmop_core::{Generator, MultimodalOptimizer, Problem, Settings};
+use mmop_swarm::{simd_levels, with_simd_level};
 use niche_pso::NichePso;
 use rand::{RngExt, SeedableRng};
 

@@ -1,6 +1,6 @@
 //! The feeding operator, section 3.1: a fish that gains shares its food with those near it.
 
-use mmop_core::internal::swarm::{Neighbours, Points, Ruler};
+use mmop_swarm::{Neighbours, Points, Ruler};
 
 use crate::kernels::{Portions, Shares};
 
@@ -77,7 +77,7 @@ impl<const D: usize> Food<D> {
 #[cfg(test)]
 pub(crate) mod tests {
     use mmop_core::Generator;
-    use mmop_core::internal::swarm::{ANY, simd_levels, squared_distance, with_simd_level};
+    use mmop_swarm::{ANY, simd_levels, squared_distance, with_simd_level};
     use rand::{RngExt, SeedableRng};
 
     use super::*;

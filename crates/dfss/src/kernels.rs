@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use mmop_core::internal::swarm::fearless_simd::prelude::*;
-use mmop_core::internal::swarm::fearless_simd::{Level, dispatch, f64x8, u64x8};
-use mmop_core::internal::swarm::{Found, LANES, Neighbours, Writer, lane_sum, simd_level};
+use mmop_swarm::fearless_simd::prelude::*;
+use mmop_swarm::fearless_simd::{Level, dispatch, f64x8, u64x8};
+use mmop_swarm::{Found, LANES, Neighbours, Writer, lane_sum, simd_level};
 
 /// The most fish at its own position that a donor feeds. Without a limit, memory would grow with
 /// the square of a crowd in a corner.

@@ -6,13 +6,13 @@ mod memory;
 mod partition;
 mod school;
 
-use mmop_core::internal::swarm::{ANY, Preset, REFINEMENT_SHARE, default_population};
 pub use mmop_core::prelude::*;
 use mmop_core::{Evaluator, Search, Stop};
+use mmop_swarm::{ANY, Preset, REFINEMENT_SHARE, default_population};
 
 use crate::school::School;
 
-mmop_core::swarm_parameters! {
+mmop_swarm::swarm_parameters! {
     /// Density Fish School Search. See the [crate's page](crate).
     pub struct Dfss {
         /// Sets ρ, the share of its memory that a fish forgets in an iteration: from 0 to 1.

@@ -5,7 +5,7 @@
 
 use std::hint::{black_box, select_unpredictable};
 
-use mmop_core::internal::swarm::{Points, flush_tiny};
+use mmop_swarm::{Points, flush_tiny};
 
 use crate::food::Food;
 

@@ -1,8 +1,8 @@
 //! One run of density FSS: section 3 of Madeiro et al. (2011).
 
-use fss_core::internal::{Barycentres, Fish, Moves, iterations};
-use mmop_core::internal::swarm::{Points, Summits, flush_tiny};
 use mmop_core::{Candidate, Evaluator, Generator, Search, Stop};
+use mmop_swarm::fish::{Barycentres, Fish, Moves, iterations};
+use mmop_swarm::{Points, Summits, flush_tiny};
 
 use crate::Dfss;
 use crate::food::Food;

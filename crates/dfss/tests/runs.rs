@@ -1,7 +1,7 @@
 //! Whole runs, and the stored form of the parameters.
 
 use dfss::{Dfss, Settings};
-use mmop_core::internal::swarm::testing::{islands_found, minima_found, portrait};
+use mmop_swarm::testing::{islands_found, minima_found, portrait};
 
 #[test]
 fn seeded_outcome_of_the_published_configuration() {

@@ -1,21 +1,14 @@
 #![doc = include_str!("../README.md")]
 
-mod operators;
 mod school;
 
-use mmop_core::internal::swarm::{ANY, Preset, default_population};
 pub use mmop_core::prelude::*;
 use mmop_core::{Evaluator, Search, Stop};
+use mmop_swarm::{ANY, Preset, default_population};
 
 use crate::school::School;
 
-/// The operators that the `dfss` crate shares. They may change in any release.
-#[doc(hidden)]
-pub mod internal {
-    pub use crate::operators::{Barycentres, Fish, HALF_WIDTH, Moves, iterations};
-}
-
-mmop_core::swarm_parameters! {
+mmop_swarm::swarm_parameters! {
     /// Fish School Search, which seeks one optimum. See the [crate's page](crate).
     pub struct Fss {
         /// Sets the first individual step, as a fraction of half the box's side: above 0 and at

@@ -2,12 +2,12 @@
 
 use std::iter::repeat;
 
-use mmop_core::internal::swarm::{Points, squared_distance};
 use mmop_core::{Candidate, Evaluator, Generator, Search, Stop};
+use mmop_swarm::fish::{Barycentres, Fish, HALF_WIDTH, Moves, iterations};
+use mmop_swarm::{Points, squared_distance};
 use rand::RngExt;
 
 use crate::Fss;
-use crate::operators::{Barycentres, Fish, HALF_WIDTH, Moves, iterations};
 
 pub(crate) struct School<'a, const D: usize> {
     parameters: &'a Fss,

@@ -2,11 +2,9 @@
 
 use std::hint::{black_box, select_unpredictable};
 
-use mmop_core::internal::swarm::fearless_simd::prelude::*;
-use mmop_core::internal::swarm::fearless_simd::{
-    f32x16, f64x8, mask32x16, mask64x8, u32x8, u32x16,
-};
-use mmop_core::internal::swarm::{Higher, LANES, lane_sum};
+use mmop_swarm::fearless_simd::prelude::*;
+use mmop_swarm::fearless_simd::{f32x16, f64x8, mask32x16, mask64x8, u32x8, u32x16};
+use mmop_swarm::{Higher, LANES, lane_sum};
 
 /// The first glowworm at which the running sum of luciferin above `own` passes the share `draw` of
 /// the whole.
@@ -89,8 +87,8 @@ fn sum_before<S: Simd>(simd: S, brighter: Higher, own: f64, row: u32) -> f64 {
 #[cfg(test)]
 mod tests {
     use mmop_core::Generator;
-    use mmop_core::internal::swarm::fearless_simd::{Level, dispatch};
-    use mmop_core::internal::swarm::simd_levels;
+    use mmop_swarm::fearless_simd::{Level, dispatch};
+    use mmop_swarm::simd_levels;
     use rand::seq::SliceRandom;
     use rand::{RngExt, SeedableRng};
 

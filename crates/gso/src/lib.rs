@@ -3,14 +3,14 @@
 mod kernels;
 mod swarm;
 
-pub use mmop_core::internal::swarm::Units;
-use mmop_core::internal::swarm::{ANY, Preset, REFINEMENT_SHARE, default_population};
 pub use mmop_core::prelude::*;
 use mmop_core::{Evaluator, Search, Stop};
+pub use mmop_swarm::Units;
+use mmop_swarm::{ANY, Preset, REFINEMENT_SHARE, default_population};
 
 use crate::swarm::Swarm;
 
-mmop_core::swarm_parameters! {
+mmop_swarm::swarm_parameters! {
     /// Glowworm Swarm Optimization. See the [crate's page](crate).
     pub struct Gso {
         /// Sets ρ, the share of its luciferin that a glowworm loses in an iteration: above 0 and

@@ -1,8 +1,8 @@
 //! One run of GSO, after Krishnanand and Ghose (2009).
 
-use mmop_core::internal::swarm::fearless_simd::dispatch;
-use mmop_core::internal::swarm::{Neighbours, Points, Ruler, Summits, flush_tiny};
 use mmop_core::{Candidate, Evaluator, Generator, Search, Stop, finite_score};
+use mmop_swarm::fearless_simd::dispatch;
+use mmop_swarm::{Neighbours, Points, Ruler, Summits, flush_tiny};
 use rand::RngExt;
 
 use crate::Gso;

@@ -8,6 +8,9 @@ use std::ops::{Add, Mul, Sub};
 
 use fearless_simd::{Simd, f64x8};
 
+/// The doubles in a vector, however many the CPU holds.
+pub const LANES: usize = 8;
+
 /// Adding this rounds a number below 2^51 to an integer, which lands in the low bits.
 const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
 

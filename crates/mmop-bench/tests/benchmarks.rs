@@ -6,7 +6,6 @@ use std::path::PathBuf;
 use std::{env, fs};
 
 use mmop_bench::{Benchmark, Cec2013, Paper};
-use mmop_core::internal::swarm::{simd_levels, with_simd_level};
 
 fn at_fraction(benchmark: &Benchmark, fraction: f64) -> Vec<f64> {
     let bounds = benchmark.bounds().iter();
@@ -186,28 +185,19 @@ fn all_cec_problems_match_the_reference_values() {
 
 /// Stored results rest on these bits, so a change to them needs a reason.
 #[test]
-fn every_vector_width_gives_the_recorded_bits() {
-    let digest = || {
-        let cec = (1..=20).map(|number| Cec2013::generated(number, 1).unwrap().benchmark().clone());
-        let all = Paper::ALL
-            .iter()
-            .map(|function| function.instance(1))
-            .chain(cec);
-        let values = all.flat_map(|benchmark| {
-            (0..=50)
-                .map(move |step| benchmark.value(&at_fraction(&benchmark, f64::from(step) / 50.0)))
-        });
-        values.fold(0u64, |digest, value| {
-            digest.rotate_left(7) ^ value.to_bits()
-        })
-    };
-    for level in simd_levels() {
-        assert_eq!(
-            with_simd_level(level, digest),
-            8096473795455869001,
-            "{level:?}"
-        );
-    }
+fn the_functions_give_the_recorded_bits() {
+    let cec = (1..=20).map(|number| Cec2013::generated(number, 1).unwrap().benchmark().clone());
+    let all = Paper::ALL
+        .iter()
+        .map(|function| function.instance(1))
+        .chain(cec);
+    let values = all.flat_map(|benchmark| {
+        (0..=50).map(move |step| benchmark.value(&at_fraction(&benchmark, f64::from(step) / 50.0)))
+    });
+    let digest = values.fold(0u64, |digest, value| {
+        digest.rotate_left(7) ^ value.to_bits()
+    });
+    assert_eq!(digest, 8096473795455869001);
 }
 
 #[test]

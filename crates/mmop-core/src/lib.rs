@@ -19,7 +19,6 @@ mod refine;
 mod run;
 mod settings;
 mod starts;
-mod swarm;
 
 pub use error::{MAX_COORDINATES, MAX_DIMENSION, MAX_POPULATION};
 pub use evaluator::{Evaluator, finite_score};
@@ -49,8 +48,5 @@ pub mod prelude {
 pub mod internal {
     pub mod local {
         pub use crate::local::*;
-    }
-    pub mod swarm {
-        pub use crate::swarm::*;
     }
 }

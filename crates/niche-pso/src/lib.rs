@@ -4,10 +4,10 @@ mod particles;
 mod subswarm;
 mod swarm;
 
-pub use mmop_core::internal::swarm::Units;
-use mmop_core::internal::swarm::{ANY, Preset, REFINEMENT_SHARE, default_population};
 pub use mmop_core::prelude::*;
 use mmop_core::{Evaluator, Search, Stop};
+pub use mmop_swarm::Units;
+use mmop_swarm::{ANY, Preset, REFINEMENT_SHARE, default_population};
 use serde::{Deserialize, Serialize};
 
 use crate::swarm::Swarm;
@@ -25,7 +25,7 @@ pub enum Merge {
     Union,
 }
 
-mmop_core::swarm_parameters! {
+mmop_swarm::swarm_parameters! {
     /// NichePSO. See the [crate's page](crate).
     pub struct NichePso {
         /// Sets the pull of a particle's own best point: from 0 to 1000.

@@ -1,7 +1,7 @@
 //! The particles, and the three ways in which one moves.
 
-use mmop_core::internal::swarm::{Points, flush_tiny, signed_draw};
 use mmop_core::{Evaluator, Generator, Stop, finite_score};
+use mmop_swarm::{Points, flush_tiny, signed_draw};
 use rand::RngExt;
 
 /// A fresh velocity is uniform within this share of the box's side.

@@ -1,6 +1,6 @@
 //! A subswarm, which climbs one peak by guaranteed-convergence PSO.
 
-use mmop_core::internal::swarm::Ruler;
+use mmop_swarm::Ruler;
 
 use crate::particles::{Particles, Pulls};
 

@@ -1,7 +1,7 @@
 //! One run of NichePSO: a main swarm that explores, and the subswarms that split off from it.
 
-use mmop_core::internal::swarm::{Neighbours, Points, Ruler, Summits, Units, squared_distance};
 use mmop_core::{Candidate, Evaluator, Search, Stop, finite_score};
+use mmop_swarm::{Neighbours, Points, Ruler, Summits, Units, squared_distance};
 
 use crate::particles::{Particles, Pulls};
 use crate::subswarm::Subswarm;

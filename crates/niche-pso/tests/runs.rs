@@ -1,6 +1,6 @@
 //! Whole runs, and the stored form of the parameters.
 
-use mmop_core::internal::swarm::testing::{islands_found, minima_found, portrait};
+use mmop_swarm::testing::{islands_found, minima_found, portrait};
 use niche_pso::{Merge, NichePso, Settings};
 
 #[test]

@@ -1,9 +1,8 @@
 //! The functions that compositions are made of. Each has its minimum, 0, at the origin.
 
 use fearless_simd::{Simd, SimdInto, f64x8};
-use mmop_core::internal::swarm::LANES;
 
-use crate::maths::{cos, sin_pi_squared, square, wrap};
+use crate::maths::{LANES, cos, sin_pi_squared, square, wrap};
 
 #[derive(Clone, Copy)]
 pub enum Base {

@@ -2,12 +2,11 @@
 
 use std::array;
 
-use fearless_simd::{Simd, SimdInto, dispatch, f64x8};
-use mmop_core::internal::swarm::{LANES, simd_level};
+use fearless_simd::{Level, Simd, SimdInto, dispatch, f64x8};
 
 use super::base::Base::{self, *};
 use super::placement::{Matrix, Source};
-use crate::maths::{decay, square, squared_distance};
+use crate::maths::{LANES, decay, square, squared_distance};
 use crate::{Benchmark, Error};
 
 const MOST_COMPONENTS: usize = 8;
@@ -71,7 +70,11 @@ pub const CF4: Recipe = Recipe {
     ],
 };
 
-pub fn build<const D: usize>(recipe: &Recipe, source: Source) -> Result<Benchmark, Error> {
+pub fn build<const D: usize>(
+    recipe: &Recipe,
+    source: Source,
+    level: Level,
+) -> Result<Benchmark, Error> {
     let count = recipe.components.len();
     let centres = source.centres::<D>(count)?;
     let identity = array::from_fn(|row| array::from_fn(|column| f64::from(row == column)));
@@ -80,9 +83,8 @@ pub fn build<const D: usize>(recipe: &Recipe, source: Source) -> Result<Benchmar
         None => vec![identity; count],
     };
     let components: Vec<_> = (0..count)
-        .map(|i| Component::new(recipe.components[i], centres[i], matrices[i]))
+        .map(|i| Component::new(recipe.components[i], centres[i], matrices[i], level))
         .collect();
-    let level = simd_level();
     Ok(Benchmark::new([(-5.0, 5.0); D], centres, move |x| {
         x.try_into().map_or(
             f64::NAN,
@@ -103,7 +105,12 @@ struct Component<const D: usize> {
 }
 
 impl<const D: usize> Component<D> {
-    fn new((base, width, scale): (Base, f64, f64), centre: [f64; D], rotation: Matrix<D>) -> Self {
+    fn new(
+        (base, width, scale): (Base, f64, f64),
+        centre: [f64; D],
+        rotation: Matrix<D>,
+        level: Level,
+    ) -> Self {
         let entry =
             |row: &[f64; D], column: usize| row.get(column).map_or(0.0, |entry| entry / scale);
         let block = |first| rotation.map(|row| array::from_fn(|lane| entry(&row, first + lane)));
@@ -114,8 +121,7 @@ impl<const D: usize> Component<D> {
             falloff: 1.0 / (2.0 * D as f64 * square(width)),
             height: 2000.0,
         };
-        component.height /=
-            dispatch!(simd_level(), simd => component.value(simd, &[5.0; D], &[0.0; D]));
+        component.height /= dispatch!(level, simd => component.value(simd, &[5.0; D], &[0.0; D]));
         component
     }
 

@@ -7,6 +7,7 @@ mod simple;
 
 use std::path::Path;
 
+use fearless_simd::Level;
 use mmop_core::InvalidInput;
 
 use crate::{Benchmark, Error, paper};
@@ -33,16 +34,16 @@ impl Cec2013 {
     /// Like the official ones, the shifts are uniform in the box and the matrices are orthogonal.
     /// Results on problems 11 to 20 cannot be compared with published ones.
     pub fn generated(number: usize, seed: u64) -> Result<Self, Error> {
-        Self::new(number, Source::Seed(seed))
+        Self::new(number, Source::Seed(seed), Level::new())
     }
 
     /// Problem `number`, from 1 to 20, with the official shifts and rotations. `folder` is
     /// `c++/data` of <https://github.com/mikeagn/CEC2013>; problems 1 to 10 read nothing from it.
     pub fn official(number: usize, folder: impl AsRef<Path>) -> Result<Self, Error> {
-        Self::new(number, Source::Folder(folder.as_ref()))
+        Self::new(number, Source::Folder(folder.as_ref()), Level::new())
     }
 
-    fn new(number: usize, source: Source) -> Result<Self, Error> {
+    fn new(number: usize, source: Source, level: Level) -> Result<Self, Error> {
         let (benchmark, optimum_value, radius, budget) = match number {
             1 => (simple::trap(), 200.0, 0.01, 50_000),
             2 => (simple::equal_maxima(), 1.0, 0.01, 50_000),
@@ -54,16 +55,16 @@ impl Cec2013 {
             8 => (simple::shubert(3), 2709.09350557282, 0.5, 400_000),
             9 => (simple::vincent(3), 1.0, 0.2, 400_000),
             10 => (simple::modified_rastrigin(), -2.0, 0.01, 200_000),
-            11 => (build::<2>(&CF1, source)?, 0.0, 0.01, 200_000),
-            12 => (build::<2>(&CF2, source)?, 0.0, 0.01, 200_000),
-            13 => (build::<2>(&CF3, source)?, 0.0, 0.01, 200_000),
-            14 => (build::<3>(&CF3, source)?, 0.0, 0.01, 400_000),
-            15 => (build::<3>(&CF4, source)?, 0.0, 0.01, 400_000),
-            16 => (build::<5>(&CF3, source)?, 0.0, 0.01, 400_000),
-            17 => (build::<5>(&CF4, source)?, 0.0, 0.01, 400_000),
-            18 => (build::<10>(&CF3, source)?, 0.0, 0.01, 400_000),
-            19 => (build::<10>(&CF4, source)?, 0.0, 0.01, 400_000),
-            20 => (build::<20>(&CF4, source)?, 0.0, 0.01, 400_000),
+            11 => (build::<2>(&CF1, source, level)?, 0.0, 0.01, 200_000),
+            12 => (build::<2>(&CF2, source, level)?, 0.0, 0.01, 200_000),
+            13 => (build::<2>(&CF3, source, level)?, 0.0, 0.01, 200_000),
+            14 => (build::<3>(&CF3, source, level)?, 0.0, 0.01, 400_000),
+            15 => (build::<3>(&CF4, source, level)?, 0.0, 0.01, 400_000),
+            16 => (build::<5>(&CF3, source, level)?, 0.0, 0.01, 400_000),
+            17 => (build::<5>(&CF4, source, level)?, 0.0, 0.01, 400_000),
+            18 => (build::<10>(&CF3, source, level)?, 0.0, 0.01, 400_000),
+            19 => (build::<10>(&CF4, source, level)?, 0.0, 0.01, 400_000),
+            20 => (build::<20>(&CF4, source, level)?, 0.0, 0.01, 400_000),
             _ => {
                 return Err(InvalidInput::new("the problem number", number, "from 1 to 20").into());
             }
@@ -94,5 +95,37 @@ impl Cec2013 {
     /// The evaluations that a run may make.
     pub fn budget(&self) -> u64 {
         self.budget
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_vector_width_gives_the_same_bits() {
+        for number in 1..=20 {
+            let diagonal = |level| {
+                let benchmark = Cec2013::new(number, Source::Seed(1), level)
+                    .unwrap()
+                    .benchmark;
+                let bits = |step| {
+                    let fraction = f64::from(step) / 50.0;
+                    let bounds = benchmark.bounds().iter();
+                    let point: Vec<_> = bounds
+                        .map(|(low, high)| low + fraction * (high - low))
+                        .collect();
+                    benchmark.value(&point).to_bits()
+                };
+                (0..=50).map(bits).collect::<Vec<_>>()
+            };
+            for level in mmop_swarm::simd_levels() {
+                assert_eq!(
+                    diagonal(level),
+                    diagonal(Level::new()),
+                    "{number} {level:?}"
+                );
+            }
+        }
     }
 }

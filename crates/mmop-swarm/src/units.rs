@@ -1,8 +1,7 @@
 //! Lengths in the problem's own units, or as fractions of the box.
 
+use mmop_core::Evaluator;
 use serde::{Deserialize, Serialize};
-
-use crate::Evaluator;
 
 /// What an optimizer's lengths and thresholds are measured in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -67,7 +66,7 @@ impl Ruler {
     }
 
     #[inline]
-    pub(super) fn sides(&self) -> &[f64] {
+    pub(crate) fn sides(&self) -> &[f64] {
         &self.sides
     }
 }

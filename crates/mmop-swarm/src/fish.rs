@@ -1,7 +1,8 @@
 //! What plain and density FSS have in common. Equation numbers are those of Madeiro et al. (2011).
 
-use mmop_core::internal::swarm::{Points, signed_draw};
 use mmop_core::{Candidate, Evaluator, Generator, Stop, finite_score};
+
+use crate::{Points, signed_draw};
 
 /// The paper's x_max, in the unit cube.
 pub const HALF_WIDTH: f64 = 0.5;

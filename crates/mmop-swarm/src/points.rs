@@ -3,7 +3,8 @@
 use std::ops::{Index, IndexMut};
 use std::slice::{ChunksExact, ChunksExactMut};
 
-use crate::{Evaluator, Stop};
+use mmop_core::ndarray::ArrayView2;
+use mmop_core::{Evaluator, Stop};
 
 /// The `D` of a swarm whose dimension is known only at run time.
 pub const ANY: usize = 0;
@@ -43,7 +44,9 @@ impl<const D: usize> Points<D> {
 
     /// [`Evaluator::evaluate`].
     pub fn evaluate(&self, evaluator: &mut Evaluator, scores: &mut [f64]) -> Result<(), Stop> {
-        evaluator.evaluate_rows(&self.coordinates, scores)
+        let shape = (self.count(), self.dimension());
+        let points = ArrayView2::from_shape(shape, &self.coordinates).expect("the rows are whole");
+        evaluator.evaluate(points, scores)
     }
 
     /// Zeros in the same shape.

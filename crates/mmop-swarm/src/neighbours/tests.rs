@@ -1,8 +1,8 @@
+use mmop_core::Generator;
 use rand::{RngExt, SeedableRng};
 
 use super::*;
-use crate::Generator;
-use crate::swarm::{ANY, simd_levels, with_simd_level};
+use crate::{ANY, simd_levels, with_simd_level};
 
 /// A third spread out, a third in a tight cluster, and a third on a coarse grid, where they tie.
 fn scatter(count: usize, dimension: usize, generator: &mut Generator) -> Points<ANY> {

@@ -3,7 +3,7 @@
 use fearless_simd::f64x8;
 use fearless_simd::prelude::*;
 
-use crate::swarm::{ANY, LANES, Points};
+use crate::{ANY, LANES, Points};
 
 /// The agents in a leaf.
 pub(super) const LEAF: usize = 2 * LANES;

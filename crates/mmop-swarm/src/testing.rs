@@ -3,8 +3,9 @@
 
 use std::fmt::Write;
 
-use super::squared_distance;
-use crate::{Error, MultimodalOptimizer, Outcome, Problem, Settings};
+use mmop_core::{Error, MultimodalOptimizer, Outcome, Problem, Settings};
+
+use crate::squared_distance;
 
 const HIMMELBLAU_MINIMA: [[f64; 2]; 4] = [
     [3.0, 2.0],

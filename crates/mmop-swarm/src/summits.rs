@@ -3,9 +3,9 @@
 //! A swarm drifts toward strong optima, and may leave a weak one that an agent once stood on.
 //! Summits are found by comparing values alone, so the weakest counts as much as the strongest.
 
-use super::{Neighbours, Points, Ruler};
-use crate::Candidate;
-use crate::starts::compare;
+use mmop_core::Candidate;
+
+use crate::{Neighbours, Points, Ruler};
 
 /// Fewer would let in more agents on slopes; more would hide small hills beside large ones.
 const NEIGHBOURS: usize = 3;
@@ -42,8 +42,14 @@ impl Summits {
     ) {
         answer.extend_from_slice(&self.0);
         answer.extend(Self::among(positions, scores).0);
-        answer.sort_by(|a, b| compare(&a.position, &b.position));
-        answer.dedup_by(|a, b| a.position == b.position);
+        let bits = |x: &f64| x.to_bits();
+        answer.sort_by(|a, b| {
+            a.position()
+                .iter()
+                .map(bits)
+                .cmp(b.position().iter().map(bits))
+        });
+        answer.dedup_by(|a, b| a.position() == b.position());
     }
 }
 

@@ -18,7 +18,7 @@ pub enum Preset {
 
 /// Each rule passes a value, or says what is allowed. NaN passes none.
 pub mod rule {
-    use crate::MAX_POPULATION;
+    use mmop_core::MAX_POPULATION;
 
     type Verdict = Result<(), String>;
 
@@ -79,7 +79,6 @@ pub mod rule {
 /// that passes the same checks. The struct must have `default()` and `paper(n)`.
 ///
 /// Each line reads `name, setter: type = rule`. A closing `ordered a <= b` ties two together.
-#[doc(hidden)]
 #[macro_export]
 macro_rules! swarm_parameters {
     (
@@ -92,7 +91,7 @@ macro_rules! swarm_parameters {
         $(#[$meta])*
         #[derive(Clone, Debug, PartialEq)]
         pub struct $name {
-            preset: $crate::internal::swarm::Preset,
+            preset: $crate::Preset,
             population: Option<usize>,
             $($field: $type,)*
         }
@@ -100,7 +99,7 @@ macro_rules! swarm_parameters {
         impl $name {
             /// Sets the number of agents, which otherwise follows from the budget and the
             /// dimension.
-            pub fn with_population(self, population: usize) -> Result<Self, $crate::Error> {
+            pub fn with_population(self, population: usize) -> Result<Self, ::mmop_core::Error> {
                 $crate::swarm_parameters!(@check population = agents(population))?;
                 let population = Some(population);
                 Ok(Self { population, ..self })
@@ -108,16 +107,16 @@ macro_rules! swarm_parameters {
 
             $(
                 $(#[$doc])*
-                pub fn $setter(self, $field: $type) -> Result<Self, $crate::Error> {
+                pub fn $setter(self, $field: $type) -> Result<Self, ::mmop_core::Error> {
                     $crate::swarm_parameters!(@check $field = $rule($field))?;
                     Ok(Self { $field, ..self }.in_order()?)
                 }
             )*
 
-            fn in_order(self) -> Result<Self, $crate::InvalidInput> {
+            fn in_order(self) -> Result<Self, ::mmop_core::InvalidInput> {
                 $(if self.$lesser > self.$greater {
                     let allowed = format!("at most {}, {}", stringify!($greater), self.$greater);
-                    return Err($crate::InvalidInput::new(stringify!($lesser), self.$lesser, allowed));
+                    return Err(::mmop_core::InvalidInput::new(stringify!($lesser), self.$lesser, allowed));
                 })*
                 Ok(self)
             }
@@ -126,7 +125,7 @@ macro_rules! swarm_parameters {
         const _: () = {
             use ::serde::de::Error as _;
             use ::serde::{Deserialize, Deserializer, Serialize, Serializer};
-            use $crate::internal::swarm::{Preset, STORED_VERSION};
+            use $crate::{Preset, STORED_VERSION};
 
             // A type for each field, so that a format can point at the line of a bad value.
             $crate::swarm_parameters!(@checked version: u32 = version);
@@ -174,8 +173,8 @@ macro_rules! swarm_parameters {
     };
 
     (@check $field:ident = $rule:ident($value:expr)) => {
-        $crate::internal::swarm::rule::$rule($value)
-            .map_err(|allowed| $crate::InvalidInput::new(stringify!($field), $value, allowed))
+        $crate::rule::$rule($value)
+            .map_err(|allowed| ::mmop_core::InvalidInput::new(stringify!($field), $value, allowed))
     };
 
     (@checked $field:ident: $type:ty = $rule:ident) => {

@@ -5,7 +5,7 @@ use fearless_simd::{f64x8, mask64x8, u32x8};
 
 use super::found::Found;
 use super::tree::{FAN, LEAF, Lanes, Tier, Tree, at_seat};
-use crate::swarm::LANES;
+use crate::LANES;
 
 /// Enough tiers for 2^28 agents.
 const MAX_TIERS: usize = 4;

@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{f64x8, u32x8};
 
-use crate::swarm::{LANES, Writer};
+use crate::{LANES, Writer};
 
 /// Agents in no particular order, each with its squared distance.
 #[derive(Debug, Default)]

@@ -9,7 +9,7 @@ use fearless_simd::prelude::*;
 
 use super::kernels::{Query, agents, descend, distances};
 use super::tree::{LEAF, Tree, at_seat};
-use crate::swarm::{Points, Writer};
+use crate::{Points, Writer};
 
 /// A batch ends at this many queries, or once it has this many leaves to visit.
 const QUERIES: usize = 64;

@@ -21,7 +21,7 @@ pub use self::higher::Higher;
 use self::kernels::Query;
 use self::order::Upkeep;
 use self::tree::{NOBODY, Tree};
-use super::{Points, Ruler, simd_level};
+use crate::{Points, Ruler, simd_level};
 
 /// A search over agents, each named by its row. Distances and radii are squared throughout.
 #[derive(Debug)]

@@ -1,7 +1,7 @@
 //! Sorting agents into k-d order, and deciding when that pays.
 
 use super::tree::{FAN, LEAF};
-use crate::swarm::{Points, Ruler};
+use crate::{Points, Ruler};
 
 /// Up to this many agents, looking at all is quicker than looking at boxes.
 const FEW_AGENTS: usize = 3 * LEAF;
