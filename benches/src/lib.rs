@@ -1,6 +1,7 @@
 //! What the benchmarks share.
 
 pub mod all_pairs;
+pub mod vector;
 
 use std::f64::consts::TAU;
 

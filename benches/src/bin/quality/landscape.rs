@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use clap::ValueEnum;
-use mmop_core::internal::local::vector::{distance, dot, length, square};
+use mmop_benches::vector::{distance, dot, length, square};
 use mmop_core::rand::{RngExt, SeedableRng};
 use mmop_core::{Generator, Optimum, Problem};
 

@@ -1,6 +1,6 @@
 //! How well `Outcome::unseen` is calibrated.
 
-use mmop_core::internal::local::vector::distance;
+use mmop_benches::vector::distance;
 use mmop_core::{MultimodalOptimizer, Outcome, Settings};
 use multistart::Multistart;
 
