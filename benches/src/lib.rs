@@ -1,6 +1,16 @@
-//! What the benchmarks share.
+//! What the benchmarks, the studies of quality and their tests share.
 
 pub mod all_pairs;
+pub mod case;
+mod dormand_prince;
+pub mod entrant;
+pub mod families;
+pub mod faults;
+pub mod judge;
+pub mod landscape;
+mod newton;
+#[cfg(test)]
+mod tests;
 pub mod vector;
 
 use std::f64::consts::TAU;

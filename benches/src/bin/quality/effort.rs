@@ -2,10 +2,11 @@
 
 use std::sync::{Arc, OnceLock};
 
+use mmop_benches::landscape::Landscape;
 use mmop_core::{Cancel, MultimodalOptimizer, Settings};
 
-use crate::landscape::Landscape;
-use crate::{Plan, mean};
+use crate::plan::Plan;
+use crate::table::mean;
 
 pub fn report(plan: &Plan) {
     println!(
@@ -13,7 +14,13 @@ pub fn report(plan: &Plan) {
         plan.budget
     );
     plan.tabulate(
-        |optimizer, landscape, seed| effort(optimizer, landscape, seed, plan.budget),
+        |optimizer, landscape, seed| {
+            effort(
+                optimizer,
+                landscape,
+                plan.common.settings(plan.budget, seed),
+            )
+        },
         |runs| {
             let logs = runs
                 .iter()
@@ -32,24 +39,20 @@ pub fn report(plan: &Plan) {
 fn effort(
     optimizer: &dyn MultimodalOptimizer,
     landscape: &Landscape,
-    seed: u64,
-    budget: u64,
+    settings: Settings,
 ) -> Option<u64> {
     let (reached, done) = (Arc::new(OnceLock::new()), Cancel::new());
-    let settings = Settings::budget(budget)
-        .seed(seed)
-        .cancel_on(&done)
-        .observer({
-            let (landscape, reached) = (landscape.clone(), Arc::clone(&reached));
-            move |progress| {
-                let list = progress.candidates();
-                let found = landscape.count(&list);
-                if 10 * found >= 9 * landscape.peaks.len() && 20 * found >= 19 * list.len() {
-                    reached.get_or_init(|| progress.evaluations());
-                    done.cancel();
-                }
+    let settings = settings.cancel_on(&done).observer({
+        let (landscape, reached) = (landscape.clone(), Arc::clone(&reached));
+        move |progress| {
+            let list = progress.candidates();
+            let found = landscape.count(&list);
+            if 10 * found >= 9 * landscape.peaks.len() && 20 * found >= 19 * list.len() {
+                reached.get_or_init(|| progress.evaluations());
+                done.cancel();
             }
-        });
+        }
+    });
     optimizer
         .optimize(&landscape.problem(), settings)
         .expect("a valid run");

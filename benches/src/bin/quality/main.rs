@@ -1,130 +1,57 @@
-//! Studies of the optimizers' answers on generated smooth problems. Each prints a Markdown table.
+//! Studies of the optimizers' answers. Each prints a Markdown table.
 
+mod cec;
+mod common;
+mod crowded;
 mod effort;
-mod landscape;
+mod faults;
+mod plan;
 mod recall;
+mod table;
+mod truth;
 mod unseen;
 
-use clap::{Parser, ValueEnum};
-use landscape::{Family, Landscape};
-use mmop_core::MultimodalOptimizer;
-use rayon::prelude::*;
+use std::process::ExitCode;
 
-#[derive(Clone, Copy, ValueEnum)]
+use clap::Parser;
+use plan::Plan;
+
+/// Studies of the optimizers' answers. Each prints a Markdown table.
+#[derive(Parser)]
 enum Study {
     /// The share of true optima found, and of reported optima that are true and distinct.
-    Recall,
+    Recall(Plan),
     /// Evaluations until 90% of the optima are held, with 95% of the reported points true.
-    Effort,
+    Effort(Plan),
     /// The estimate of what is unseen, against the true chance that a random start finds it.
-    Unseen,
+    Unseen(Plan),
+    /// False, repeated and missed optima on small awkward problems, and on published ones.
+    Faults(faults::Flags),
+    /// False, repeated and missed optima on generated problems with kinks, ridges, rounding or ties.
+    Truth(truth::Flags),
+    /// The share found of 20 tied bowls that crowd around one of them.
+    Crowded(crowded::Flags),
+    /// The peak ratio of `global()` on the CEC 2013 suite, and its evaluations against HillVallEA19.
+    Cec(cec::Flags),
 }
 
-#[derive(Clone, Copy, Debug, ValueEnum)]
-enum Entrant {
-    Dfss,
-    NichePso,
-    Gso,
-    Multistart,
-    HillValley,
-}
-
-impl Entrant {
-    fn optimizer(self) -> Box<dyn MultimodalOptimizer> {
-        match self {
-            Self::Dfss => Box::new(dfss::Dfss::default()),
-            Self::NichePso => Box::new(niche_pso::NichePso::default()),
-            Self::Gso => Box::new(gso::Gso::default()),
-            Self::HillValley => Box::new(hill_valley::HillValley::default()),
-            Self::Multistart => Box::new(multistart::Multistart::default()),
-        }
+fn run(study: Study) -> Result<(), Box<dyn std::error::Error>> {
+    match study {
+        Study::Recall(plan) => recall::report(&plan),
+        Study::Effort(plan) => effort::report(&plan),
+        Study::Unseen(plan) => unseen::report(&plan),
+        Study::Faults(flags) => faults::report(&flags)?,
+        Study::Truth(flags) => truth::report(&flags),
+        Study::Crowded(flags) => crowded::report(&flags),
+        Study::Cec(flags) => cec::report(&flags)?,
     }
+    Ok(())
 }
 
-/// Studies of the optimizers' answers on generated smooth problems.
-#[derive(Parser)]
-struct Plan {
-    study: Study,
-    #[arg(long, value_delimiter = ',', default_values_t = Entrant::value_variants().to_vec(), value_enum)]
-    optimizers: Vec<Entrant>,
-    #[arg(long, value_delimiter = ',', default_values_t = Family::value_variants().to_vec(), value_enum)]
-    families: Vec<Family>,
-    #[arg(long, value_delimiter = ',', default_value = "2,4,8", value_parser = clap::value_parser!(u8).range(2..))]
-    dimensions: Vec<u8>,
-    /// Runs for each family and dimension, each on a problem of its own.
-    #[arg(long, default_value_t = 50)]
-    runs: u64,
-    /// The most optima that a problem has.
-    #[arg(long, default_value_t = 12)]
-    optima: usize,
-    #[arg(long, default_value_t = 20_000, value_parser = clap::value_parser!(u64).range(1..))]
-    budget: u64,
-    #[arg(long, default_value_t = 0)]
-    seed: u32,
-}
-
-impl Plan {
-    /// Calls `run` with each problem of a family, and its seed.
-    fn each<T: Send>(
-        &self,
-        family: Family,
-        dimension: u8,
-        run: impl Fn(&Landscape, u64) -> T + Sync,
-    ) -> Vec<T> {
-        let seeds = (0..self.runs)
-            .into_par_iter()
-            .map(|run| (u64::from(self.seed) << 32) + run);
-        seeds
-            .map(|seed| {
-                run(
-                    &Landscape::new(family, dimension.into(), self.optima, !seed),
-                    seed,
-                )
-            })
-            .collect()
+fn main() -> ExitCode {
+    if let Err(error) = run(Study::parse()) {
+        eprintln!("error: {error}");
+        return ExitCode::FAILURE;
     }
-
-    /// Prints a row for each optimizer and dimension, with a cell for each family and for all.
-    fn tabulate<T: Send>(
-        &self,
-        run: impl Fn(&dyn MultimodalOptimizer, &Landscape, u64) -> T + Sync,
-        summarise: impl Fn(&[T]) -> String,
-    ) {
-        let names: String = self
-            .families
-            .iter()
-            .map(|family| format!(" {family:?} |"))
-            .collect();
-        println!("| optimizer | variables |{names} all |");
-        println!("|{}", " --- |".repeat(self.families.len() + 3));
-        for &dimension in &self.dimensions {
-            for entrant in &self.optimizers {
-                let optimizer = entrant.optimizer();
-                let mut all = Vec::new();
-                print!("| {entrant:?} | {dimension} |");
-                for &family in &self.families {
-                    let results = self.each(family, dimension, |landscape, seed| {
-                        run(&optimizer, landscape, seed)
-                    });
-                    print!(" {} |", summarise(&results));
-                    all.extend(results);
-                }
-                println!(" {} |", summarise(&all));
-            }
-        }
-    }
-}
-
-fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
-    let count = values.len() as f64;
-    values.sum::<f64>() / count
-}
-
-fn main() {
-    let plan = Plan::parse();
-    match plan.study {
-        Study::Recall => recall::report(&plan),
-        Study::Effort => effort::report(&plan),
-        Study::Unseen => unseen::report(&plan),
-    }
+    ExitCode::SUCCESS
 }

@@ -1,8 +1,7 @@
 //! How much of the true list a default run finds, and how much of its own list is true.
 
-use mmop_core::Settings;
-
-use crate::{Plan, mean};
+use crate::plan::Plan;
+use crate::table::mean;
 
 pub fn report(plan: &Plan) {
     println!(
@@ -11,7 +10,7 @@ pub fn report(plan: &Plan) {
     );
     plan.tabulate(
         |optimizer, landscape, seed| {
-            let settings = Settings::budget(plan.budget).seed(seed);
+            let settings = plan.common.settings(plan.budget, seed);
             let outcome = optimizer
                 .optimize(&landscape.problem(), settings)
                 .expect("a valid run");

@@ -1,11 +1,12 @@
 //! How well `Outcome::unseen` is calibrated.
 
+use mmop_benches::landscape::Landscape;
 use mmop_benches::vector::distance;
 use mmop_core::{MultimodalOptimizer, Outcome, Settings};
 use multistart::Multistart;
 
-use crate::landscape::Landscape;
-use crate::{Plan, mean};
+use crate::plan::Plan;
+use crate::table::mean;
 
 const EDGES: [f64; 7] = [0.0, 0.003, 0.01, 0.03, 0.1, 0.3, 1.01];
 /// Independent climbs from random starts, which measure the size of each basin.

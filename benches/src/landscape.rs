@@ -4,11 +4,11 @@ use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use clap::ValueEnum;
-use mmop_benches::vector::{distance, dot, length, square};
 use mmop_core::rand::{RngExt, SeedableRng};
 use mmop_core::{Generator, Optimum, Problem};
 
-type Function = Arc<dyn Fn(&[f64]) -> f64 + Send + Sync>;
+use crate::case::Function;
+use crate::vector::{distance, dot, length, square};
 
 /// A kind of problem.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -28,7 +28,9 @@ pub enum Family {
 /// A function on the unit cube, with every one of its maxima.
 #[derive(Clone)]
 pub struct Landscape {
-    function: Function,
+    /// The objective, to be maximised.
+    pub function: Function,
+    /// Where its maxima are.
     pub peaks: Vec<Vec<f64>>,
 }
 
@@ -46,6 +48,7 @@ impl Landscape {
         }
     }
 
+    /// What an optimizer gets to see: the box and the function.
     pub fn problem(&self) -> Problem<'_> {
         Problem::maximize(vec![(0.0, 1.0); self.peaks[0].len()], &*self.function)
             .expect("a valid box")

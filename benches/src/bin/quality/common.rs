@@ -1,0 +1,41 @@
+//! The flags that most studies share.
+
+use std::ops::Range;
+
+use clap::Args;
+use clap::builder::RangedU64ValueParser;
+use mmop_core::Settings;
+use rayon::prelude::*;
+
+#[derive(Args)]
+pub struct Common {
+    /// Picks another set of problems and runs.
+    #[arg(long, default_value_t = 0)]
+    pub seed: u32,
+    /// The points in a round. Without it, runs have the library's default.
+    #[arg(long, value_parser = RangedU64ValueParser::<usize>::new().range(1..))]
+    pub concurrency: Option<usize>,
+}
+
+impl Common {
+    /// Calls `run` with the seed of each of `runs`, on all cores.
+    pub fn each<T: Send>(&self, runs: Range<u64>, run: impl Fn(u64) -> T + Sync) -> Vec<T> {
+        each(self.seed, runs, &run)
+    }
+
+    pub fn settings(&self, budget: u64, seed: u64) -> Settings {
+        mmop_benches::entrant::settings(budget, seed, self.concurrency)
+    }
+}
+
+/// Calls `run` with the seed of each of `runs` in the set that `seed` picks, on all cores.
+pub fn each<T: Send>(seed: u32, runs: Range<u64>, run: &(dyn Fn(u64) -> T + Sync)) -> Vec<T> {
+    let first = u64::from(seed) << 32;
+    runs.into_par_iter()
+        .map(|index| run(first + index))
+        .collect()
+}
+
+pub fn at_least(least: u64) -> RangedU64ValueParser {
+    RangedU64ValueParser::new().range(least..)
+}
