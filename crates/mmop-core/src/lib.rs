@@ -23,6 +23,7 @@ mod starts;
 pub use error::{MAX_COORDINATES, MAX_DIMENSION, MAX_POPULATION};
 pub use evaluator::{Evaluator, finite_score};
 pub use faure::Faure;
+pub use journal::storage;
 pub use ndarray;
 pub use optimizer::{Candidate, Search, Stop};
 pub use prelude::*;

@@ -1,16 +1,20 @@
 //! An append-only record of evaluations, from which a run resumes.
 
 mod format;
+pub mod storage;
+mod syncer;
 
 use std::collections::{HashMap, VecDeque};
-use std::fs::{File, TryLockError};
+use std::fs::File;
 use std::io::{self, BufReader, ErrorKind, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use crate::interruption::Interruption;
 use crate::{Domain, Error};
+use storage::{Lock, sync_parent};
+use syncer::Syncer;
 
 /// A write outlives the process at once, but a power cut only after a sync, which is slow.
 const SYNC_INTERVAL: Duration = Duration::from_secs(1);
@@ -22,9 +26,10 @@ pub(crate) struct Journal {
 }
 
 struct State {
-    file: LockedFile,
+    file: File,
+    _lock: Lock,
     backlog: Backlog,
-    synced: Instant,
+    syncer: Syncer,
     /// A failed write may have torn a line, so nothing may follow it.
     failure: Option<io::Error>,
 }
@@ -81,68 +86,63 @@ impl Journal {
     }
 }
 
+impl Drop for Journal {
+    fn drop(&mut self) {
+        // The outcome is already made, and holds all that the run found.
+        if let Err(cause) = self.state().syncer.finish() {
+            let path = self.path.display();
+            log::warn!("the end of the journal {path} may not be on the disk: {cause}");
+        }
+    }
+}
+
 impl State {
     fn open(path: &Path, domain: &Domain) -> io::Result<Self> {
-        let mut file = LockedFile::open(path)?;
+        let mut file = open_regular_file(path)?;
+        let lock = Lock::new(&file)?;
+        if let Some(warning) = lock.warning() {
+            log::warn!("the journal {}: {warning}", path.display());
+        }
         let mut backlog = Backlog::default();
         let keep = |point: &[f64], value| backlog.push(point, value);
-        let sound_length = format::read(BufReader::new(&file.0), domain, keep)?;
-        if sound_length < file.0.metadata()?.len() {
-            file.0.set_len(sound_length)?;
+        let sound_length = format::read(BufReader::new(&file), domain, keep)?;
+        if sound_length < file.metadata()?.len() {
+            file.set_len(sound_length)?;
         }
-        file.0.seek(SeekFrom::Start(sound_length))?;
+        file.seek(SeekFrom::Start(sound_length))?;
         if sound_length == 0 {
-            file.0.write_all(format::header(domain).as_bytes())?;
+            file.write_all(format::header(domain).as_bytes())?;
+            file.sync_data()?;
+            sync_parent(path)?;
         }
+        let synced = file.try_clone()?;
         Ok(Self {
             file,
+            _lock: lock,
             backlog,
-            synced: Instant::now(),
+            syncer: Syncer::start(SYNC_INTERVAL, move || synced.sync_data())?,
             failure: None,
         })
     }
 
     fn append(&mut self, lines: &str) -> io::Result<()> {
-        self.file.0.write_all(lines.as_bytes())?;
-        if self.synced.elapsed() >= SYNC_INTERVAL {
-            self.file.0.sync_data()?;
-            self.synced = Instant::now();
-        }
-        Ok(())
+        self.file.write_all(lines.as_bytes())?;
+        self.syncer.written()
     }
 }
 
-struct LockedFile(File);
-
-impl LockedFile {
-    fn open(path: &Path) -> io::Result<Self> {
-        let file = File::options()
-            .read(true)
-            .write(true)
-            .create(true)
-            .truncate(false)
-            .open(path)?;
-        if !file.metadata()?.is_file() {
-            let cause = "it is not a regular file";
-            return Err(io::Error::new(ErrorKind::InvalidInput, cause));
-        }
-        match file.try_lock() {
-            Err(TryLockError::WouldBlock) => {
-                let cause = "another run is writing to it";
-                Err(io::Error::new(ErrorKind::WouldBlock, cause))
-            }
-            // Some cluster file systems have no locks, and long runs live on them.
-            Err(TryLockError::Error(cause)) if cause.kind() != ErrorKind::Unsupported => Err(cause),
-            _ => Ok(Self(file)),
-        }
+fn open_regular_file(path: &Path) -> io::Result<File> {
+    let file = File::options()
+        .read(true)
+        .write(true)
+        .create(true)
+        .truncate(false)
+        .open(path)?;
+    if !file.metadata()?.is_file() {
+        let cause = "it is not a regular file";
+        return Err(io::Error::new(ErrorKind::InvalidInput, cause));
     }
-}
-
-impl Drop for LockedFile {
-    fn drop(&mut self) {
-        // Closing alone leaves the lock with any child process that is just being spawned.
-        let _ = self.0.unlock();
-    }
+    Ok(file)
 }
 
 /// The recorded values that this run has not used yet, oldest first for each point. Each serves
