@@ -11,12 +11,13 @@ use serde::de::{DeserializeOwned, IntoDeserializer};
 use toml::de::{DeTable, DeValue};
 use toml::{Spanned, Value};
 
+use super::builder::Plan;
 use super::encoding::{decode, line_at};
-use super::limits::{self, Limit, choose, folded};
-use super::suite::Source;
-use super::{Entrant, Plan, Setup, Suite};
-use crate::Error;
-use crate::error::one_line;
+use crate::entrant::{Entrant, Setup};
+use crate::error::{Error, one_line};
+use crate::limits::{self, Limit};
+use crate::names::{check_distinct, check_name, choose, folded};
+use crate::suite::{Source, Suite};
 
 const VERSION: u64 = 1;
 const MAX_BYTES: u64 = 1 << 20;
@@ -49,7 +50,15 @@ fn at<T, E: Display>(place: &Spanned<T>) -> impl FnOnce(E) -> Mistake + use<T, E
     }
 }
 
-pub fn read(plan: Plan, path: &Path) -> Result<Plan, Error> {
+impl Plan {
+    /// Applies a TOML plan file. The entrants that it lists are picked from this plan's, and
+    /// replace them. `docs/comparing.md` in the repository describes the format.
+    pub fn read(self, path: impl AsRef<Path>) -> Result<Self, Error> {
+        read(self, path.as_ref())
+    }
+}
+
+fn read(plan: Plan, path: &Path) -> Result<Plan, Error> {
     let mut bytes = Vec::new();
     File::open(path)
         .and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes))
@@ -120,7 +129,7 @@ fn entries<'a>(
     for (key, item) in table {
         let known = *choose("a key", key.get_ref(), keys, |key| key).map_err(at(key))?;
         found.push((known, item));
-        limits::check_distinct("a key", found.iter().map(|(key, _)| *key)).map_err(at(key))?;
+        check_distinct("a key", found.iter().map(|(key, _)| *key)).map_err(at(key))?;
     }
     found.sort_by_key(|(key, _)| keys.iter().position(|known| known == key));
     Ok(found)
@@ -182,7 +191,7 @@ fn problems(plan: &Plan, item: &Item) -> Result<Vec<String>, Mistake> {
                 .iter()
                 .map(Source::name),
         );
-        limits::check_distinct("a problem", found.iter().map(String::as_str)).map_err(at(item))?;
+        check_distinct("a problem", found.iter().map(String::as_str)).map_err(at(item))?;
         names.push(name);
     }
     Ok(names)
@@ -193,7 +202,7 @@ fn entrants(plan: &Plan, item: &Item) -> Result<Vec<Entrant>, Mistake> {
     for item in list(item, &limits::ENTRANTS)? {
         entrants.push(entrant(plan, item)?);
         let labels = entrants.iter().map(|entrant| entrant.label.as_str());
-        limits::check_distinct("an entrant's label", labels).map_err(at(item))?;
+        check_distinct("an entrant's label", labels).map_err(at(item))?;
     }
     Ok(entrants)
 }
@@ -218,7 +227,7 @@ fn entrant(plan: &Plan, item: &Item) -> Result<Entrant, Mistake> {
     for &(key, item) in rest {
         if key == "label" {
             entrant.label = value(item)?;
-            limits::check_name(&entrant.label).map_err(at(item))?;
+            check_name(&entrant.label).map_err(at(item))?;
         } else {
             set_parameters(plan, &mut entrant, item)?;
         }

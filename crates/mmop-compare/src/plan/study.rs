@@ -6,12 +6,14 @@ use mmop_core::InvalidInput;
 use mmop_metrics::ACCURACIES;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::limits::{self, Limit};
-use super::suite::{Instance, Source};
-use super::{Entrant, Plan, Suite, config};
-use crate::Error;
-use crate::run::fingerprint;
-use crate::stored::{ALL, Cells, Design, EntrantInfo, Job, Landscape, ProblemInfo, Row};
+use super::builder::Plan;
+use super::{config, probe};
+use crate::entrant::Entrant;
+use crate::error::Error;
+use crate::limits::{self, Limit};
+use crate::panics::catch;
+use crate::stored::{Cells, Design, EntrantInfo, Job, Landscape, ProblemInfo, Row};
+use crate::suite::{Instance, Source, Suite};
 
 pub(crate) struct Study {
     pub design: Design,
@@ -61,7 +63,7 @@ impl Study {
             (problem.fingerprint, problem.landscape) = survey(&problem.name, instance)?;
         }
         for (info, entrant) in design.entrants.iter_mut().zip(&plan.entrants) {
-            info.fingerprint = fingerprint::of_entrant(entrant, &design.problems[0]);
+            info.fingerprint = probe::of_entrant(entrant, &design.problems[0]);
         }
         Ok(Self {
             design,
@@ -95,15 +97,13 @@ fn instance_seed(seed: u64, trial: usize) -> u64 {
 
 fn survey(name: &str, instance: &Instance) -> Result<(String, Option<Landscape>), InvalidInput> {
     let benchmark = instance.benchmark();
-    crate::run::catch(|| (fingerprint::of_problem(benchmark), Landscape::of(benchmark))).map_err(
-        |cause| {
-            InvalidInput::new(
-                "the problem",
-                name,
-                format!("defined all over its box: it {cause}"),
-            )
-        },
-    )
+    catch(|| (probe::of_problem(benchmark), Landscape::of(benchmark))).map_err(|cause| {
+        InvalidInput::new(
+            "the problem",
+            name,
+            format!("defined all over its box: it {cause}"),
+        )
+    })
 }
 
 fn sorted(list: &Option<Vec<u64>>, limit: &Limit) -> Result<Option<Vec<u64>>, InvalidInput> {
@@ -133,20 +133,6 @@ impl Plan {
         self.sizes.is_some() || self.iterations.is_some()
     }
 
-    pub(super) fn check_grid(&self) -> Result<(), InvalidInput> {
-        match self.sizes.as_ref().or(self.iterations.as_ref()) {
-            Some(list) if self.budgets.is_some() || self.suite == Suite::Cec2013 => {
-                let allowed = "left out with budgets, and in the cec2013 suite";
-                Err(InvalidInput::new(
-                    "a list of sizes or iterations",
-                    list,
-                    allowed,
-                ))
-            }
-            _ => Ok(()),
-        }
-    }
-
     fn check_combination(&self) -> Result<(), InvalidInput> {
         let needs = |suite: Suite, what: &str| {
             let suite_name = format_args!("{}", self.suite);
@@ -169,45 +155,6 @@ impl Plan {
         } else {
             self.check_grid()
         }
-    }
-
-    pub(super) fn find_problem(&self, name: &str) -> Result<Vec<Source>, InvalidInput> {
-        if self.own_problems.is_empty() {
-            return self.suite.find(name, self.full);
-        }
-        let all: Vec<_> = self
-            .all_sources()
-            .map(|source| (source.name(), source))
-            .collect();
-        Ok(vec![
-            limits::choose("a problem", name, &all, |(name, _)| name)?
-                .1
-                .clone(),
-        ])
-    }
-
-    fn all_sources(&self) -> impl Iterator<Item = Source> {
-        let own = self.own_problems.iter().cloned();
-        let own = own.map(|(name, benchmark)| Source::Own(name, benchmark));
-        self.suite.problems(self.full).into_iter().chain(own)
-    }
-
-    fn sources(&self) -> Result<Vec<Source>, InvalidInput> {
-        let all: Vec<_> = self.all_sources().map(|source| source.name()).collect();
-        if all.iter().any(|name| limits::folded(name) == ALL) {
-            return Err(InvalidInput::new(
-                "a problem's name",
-                ALL,
-                "another: that is their mean",
-            ));
-        }
-        limits::check_distinct("a problem's name", all.iter().map(String::as_str))?;
-        let Some(names) = &self.problems else {
-            return Ok(self.all_sources().collect());
-        };
-        limits::PROBLEMS.check(names.len())?;
-        let found: Result<Vec<_>, _> = names.iter().map(|name| self.find_problem(name)).collect();
-        Ok(found?.concat())
     }
 
     fn cells(&self) -> Cells {

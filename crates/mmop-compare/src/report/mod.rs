@@ -13,21 +13,12 @@ use std::path::{Path, PathBuf};
 use std::{fmt, fs};
 
 use crate::analysis::{Analysis, failures};
-use crate::stored::{Folder, Manifest, write_whole};
-use crate::{Error, Shard};
+use crate::error::Error;
+use crate::stored::files::{
+    CELLS, LATEX, MARKDOWN, PLOTS, REPEAT, REPORT, SUMMARY, TESTS, write_whole,
+};
+use crate::stored::{Folder, Manifest, Shard};
 pub(crate) use words::account;
-
-const SUMMARY: &str = "summary.csv";
-const CELLS: &str = "cells.csv";
-const TESTS: &str = "tests.csv";
-const REPEAT: &str = "repeat.toml";
-const MARKDOWN: &str = "tables.md";
-const LATEX: &str = "tables.tex";
-const PLOTS: &str = "plots";
-const REPORT: &str = "report.html";
-pub(crate) const OUTPUTS: &[&str] = &[
-    SUMMARY, CELLS, TESTS, REPEAT, MARKDOWN, LATEX, PLOTS, REPORT,
-];
 
 /// What a comparison or a merge left in its folder. It prints as the headline table, the verdict
 /// and the path of the report.

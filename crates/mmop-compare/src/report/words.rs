@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use mmop_metrics::Estimate;
 
 use super::published;
-use crate::Suite;
 use crate::analysis::{Analysis, Contest, Metric, Scope, failures};
 use crate::error::one_line;
 use crate::stored::{Cells, Design, Records};
+use crate::suite::Suite;
 
 pub fn count(number: impl TryInto<u128>, noun: &str) -> String {
     let digits = number.try_into().unwrap_or(0).to_string();
@@ -301,4 +301,21 @@ fn agreement(analysis: &Analysis, entrant: usize) -> Option<String> {
             clauses.join("; ")
         )
     })
+}
+
+pub fn problem_title(design: &Design, problem: usize) -> String {
+    let name = &design.problems[problem].name;
+    match design.suite {
+        Suite::Cec2013 if design.official => format!("problem {name}"),
+        Suite::Cec2013 => format!("generated {name}"),
+        _ => name.clone(),
+    }
+}
+
+pub fn panel_title(analysis: &Analysis, entrant: usize, problem: usize) -> String {
+    format!(
+        "{} on {}",
+        analysis.label(entrant),
+        problem_title(analysis.design, problem)
+    )
 }

@@ -4,8 +4,8 @@ use mmop_bench::Benchmark;
 use mmop_core::Optimum;
 use mmop_metrics::{ACCURACIES, GlobalOptima, Peaks};
 
-use crate::plan::Instance;
 use crate::stored::Score;
+use crate::suite::Instance;
 
 pub struct Judge {
     pub benchmark: Benchmark,

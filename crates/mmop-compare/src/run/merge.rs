@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use crate::stored::{Folder, Manifest, Records};
-use crate::{Error, Shard, Summary, report};
+use crate::error::Error;
+use crate::report::{self, Summary};
+use crate::stored::{Folder, Manifest, Records, Shard};
 
 /// Joins the finished shards in `folders` into `out`, whose files are then those of one run.
 ///

@@ -4,11 +4,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use mmop_core::{MultimodalOptimizer, Settings};
 
-use super::catch;
 use super::judge::Judge;
 use super::watch::{Shorter, Watch};
-use crate::Error;
-use crate::error::one_line;
+use crate::error::{Error, one_line};
+use crate::panics::catch;
 use crate::plan::Study;
 use crate::stored::{Job, Record, Score, Trace};
 

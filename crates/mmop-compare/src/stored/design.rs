@@ -7,9 +7,11 @@ use mmop_core::InvalidInput;
 use mmop_metrics::ACCURACIES;
 use serde::{Deserialize, Serialize};
 
-use super::Landscape;
-use crate::plan::limits;
-use crate::{Setup, Suite};
+use super::landscape::Landscape;
+use crate::entrant::Setup;
+use crate::limits;
+use crate::names::{check_distinct, check_name};
+use crate::suite::Suite;
 
 /// The name of the mean over all problems.
 pub const ALL: &str = "all";
@@ -148,9 +150,9 @@ impl Design {
         labels
             .clone()
             .chain(names.clone())
-            .try_for_each(limits::check_name)?;
-        limits::check_distinct("an optimizer", labels)?;
-        limits::check_distinct("a problem", names)?;
+            .try_for_each(check_name)?;
+        check_distinct("an optimizer", labels)?;
+        check_distinct("a problem", names)?;
         self.problems
             .iter()
             .try_for_each(|problem| problem.check(self.suite))?;

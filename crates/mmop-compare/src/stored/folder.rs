@@ -4,13 +4,11 @@ use std::fs::{self, File, TryLockError};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use super::{Job, Manifest, Record, Records};
-use crate::Error;
-use crate::report::OUTPUTS;
-
-const MANIFEST: &str = "manifest.json";
-const TRIALS: &str = "trials.jsonl";
-const LOCK: &str = ".lock";
+use super::design::Job;
+use super::files::{LOCK, MANIFEST, OUTPUTS, TRIALS, write_whole};
+use super::manifest::Manifest;
+use super::record::{Record, Records};
+use crate::error::Error;
 
 /// A folder that this run alone may write.
 pub struct Folder {
@@ -84,21 +82,6 @@ impl Folder {
         let lines: io::Result<Vec<_>> = self.records.values().map(line).collect();
         write_whole(&path, lines.map_err(Error::io("write", &path))?.concat())
     }
-}
-
-/// Replaces a file in one step, and only once its new contents are on the disk.
-pub fn write_whole(path: &Path, contents: impl AsRef<[u8]>) -> Result<(), Error> {
-    let partial = path.with_extension("partial");
-    let written = File::create(&partial).and_then(|mut file| {
-        file.write_all(contents.as_ref())?;
-        file.sync_data()
-    });
-    written
-        .and_then(|()| fs::rename(&partial, path))
-        .map_err(|cause| {
-            let _ = fs::remove_file(&partial);
-            Error::io("write", path)(cause)
-        })
 }
 
 fn line(record: &Record) -> io::Result<Vec<u8>> {

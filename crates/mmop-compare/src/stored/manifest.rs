@@ -3,7 +3,8 @@
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::{Design, Job, Shard};
+use super::design::{Design, Job};
+use super::shard::Shard;
 
 /// The version of the manifest and of the trials beside it.
 const VERSION: u64 = 1;

@@ -2,6 +2,7 @@
 //! release must go on reading.
 
 mod design;
+pub(crate) mod files;
 mod folder;
 mod landscape;
 mod manifest;
@@ -9,7 +10,7 @@ mod record;
 mod shard;
 
 pub(crate) use design::{ALL, Cells, Design, EntrantInfo, Job, ProblemInfo, Row};
-pub(crate) use folder::{Folder, write_whole};
+pub(crate) use folder::Folder;
 pub(crate) use landscape::Landscape;
 pub(crate) use manifest::Manifest;
 pub(crate) use record::{CHECKPOINTS, Record, Records, Score, Trace, checkpoints};

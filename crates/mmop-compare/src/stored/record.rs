@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use mmop_metrics::Tally;
 use serde::{Deserialize, Serialize};
 
-use super::{Design, Job};
+use super::design::{Design, Job};
 
 pub type Records = BTreeMap<Job, Record>;
 

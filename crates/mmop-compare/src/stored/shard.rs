@@ -6,8 +6,8 @@ use std::str::FromStr;
 use mmop_core::InvalidInput;
 use serde::{Deserialize, Serialize};
 
-use crate::Error;
-use crate::plan::limits::SHARDS;
+use crate::error::Error;
+use crate::limits::SHARDS;
 
 /// Part K of a plan that is dealt out in N parts. Parse it from `"K/N"`, with K from 1 to N.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

@@ -42,7 +42,7 @@ pub fn draw(analysis: &Analysis, entrant: usize, problem: usize) -> io::Result<S
                 .to_string(),
         )
     });
-    let title = super::panel_title(analysis, entrant, problem);
+    let title = words::panel_title(analysis, entrant, problem);
     let legend = TOP + HEIGHT + BOTTOM + 16;
     frame(
         [&title, &words::setting(analysis.design)],

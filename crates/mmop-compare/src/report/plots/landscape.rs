@@ -53,7 +53,7 @@ pub fn draw(
             words::count(score.reported, "point")
         ),
     };
-    let title = super::panel_title(analysis, entrant, problem);
+    let title = words::panel_title(analysis, entrant, problem);
     let legend = TOP + SIDE + BOTTOM - 10;
     frame([&title, &outcome], legend + LINE, backdrop, |area| {
         let axis = |(lower, upper)| Axis {

@@ -36,7 +36,7 @@ pub fn progress(analysis: &Analysis, problem: usize) -> io::Result<String> {
     let agents = row
         .agents
         .map(|agents| format!(", {}", words::count(agents, "agent")));
-    let title = super::problem_title(analysis.design, problem) + &agents.unwrap_or_default();
+    let title = words::problem_title(analysis.design, problem) + &agents.unwrap_or_default();
     lines(
         analysis,
         &title,

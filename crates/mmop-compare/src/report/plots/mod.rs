@@ -13,9 +13,8 @@ use rayon::prelude::*;
 
 use super::escape::slug;
 use super::words;
-use crate::Suite;
 use crate::analysis::{Analysis, Metric};
-use crate::stored::Design;
+use crate::suite::Suite;
 
 pub struct Plot {
     pub file: String,
@@ -70,23 +69,6 @@ pub fn draw(analysis: &Analysis) -> io::Result<Gallery> {
     Ok(Gallery { rankings, sections })
 }
 
-fn problem_title(design: &Design, problem: usize) -> String {
-    let name = &design.problems[problem].name;
-    match design.suite {
-        Suite::Cec2013 if design.official => format!("problem {name}"),
-        Suite::Cec2013 => format!("generated {name}"),
-        _ => name.clone(),
-    }
-}
-
-fn panel_title(analysis: &Analysis, entrant: usize, problem: usize) -> String {
-    format!(
-        "{} on {}",
-        analysis.label(entrant),
-        problem_title(analysis.design, problem)
-    )
-}
-
 fn numbered(index: usize, name: &str) -> String {
     format!("{:02}-{}", index + 1, slug(name))
 }
@@ -114,7 +96,7 @@ fn panels(
         .into_par_iter()
         .map(plot)
         .collect();
-    Ok((Some(problem_title(design, problem)), plots?))
+    Ok((Some(words::problem_title(design, problem)), plots?))
 }
 
 fn dimensions(analysis: &Analysis) -> io::Result<Section> {

@@ -8,8 +8,8 @@ use mmop_bench::{Benchmark, Cec2013, Paper};
 use mmop_core::InvalidInput;
 use serde::{Deserialize, Serialize};
 
-use super::limits::{choose, folded};
-use crate::Error;
+use crate::error::Error;
+use crate::names::{choose, folded};
 
 /// A set of problems with its protocol.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]

@@ -8,8 +8,8 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use toml::{Table, Value};
 
-use super::limits::folded;
 use crate::error::one_line;
+use crate::names::folded;
 
 /// All that an entrant is told before a run. It says nothing of the problem.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

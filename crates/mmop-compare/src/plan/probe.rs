@@ -11,9 +11,10 @@ use mmop_core::rand::SeedableRng;
 use mmop_core::{Faure, Generator, Problem, Settings};
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
-use super::catch;
+use crate::entrant::Entrant;
+use crate::error::Error;
+use crate::panics::catch;
 use crate::stored::{ProblemInfo, Row};
-use crate::{Entrant, Error};
 
 const PROBE_AGENTS: u64 = 20;
 const PROBE_BUDGET: u64 = 1_000;
@@ -28,7 +29,7 @@ fn feed(hasher: &mut Xxh3, numbers: &[f64]) {
         .for_each(|number| hasher.update(&number.to_le_bytes()));
 }
 
-pub fn of_program() -> Result<String, Error> {
+pub fn program_hash() -> Result<String, Error> {
     static HASH: OnceLock<u64> = OnceLock::new();
     if let Some(&hash) = HASH.get() {
         return Ok(hex(hash));

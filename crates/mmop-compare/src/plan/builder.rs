@@ -1,0 +1,132 @@
+//! A plan as its author gives it.
+
+use std::path::PathBuf;
+
+use mmop_bench::Benchmark;
+
+use crate::entrant::Entrant;
+use crate::error::Error;
+use crate::names;
+use crate::suite::Suite;
+
+/// The entrants, problems, budgets, trials and seed of a comparison: all that its results depend
+/// on. It is checked when a [`Comparison`](crate::Comparison) opens.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Plan {
+    pub(crate) entrants: Vec<Entrant>,
+    pub(crate) suite: Suite,
+    pub(crate) full: bool,
+    pub(crate) problems: Option<Vec<String>>,
+    pub(crate) own_problems: Vec<(String, Benchmark)>,
+    pub(crate) trials: Option<usize>,
+    pub(crate) seed: u64,
+    pub(crate) sizes: Option<Vec<u64>>,
+    pub(crate) iterations: Option<Vec<u64>>,
+    pub(crate) budgets: Option<Vec<u64>>,
+    pub(crate) cec2013_data: Option<PathBuf>,
+}
+
+impl Plan {
+    /// A short run of the paper's suite, with seed 0.
+    pub fn new(entrants: impl IntoIterator<Item = Entrant>) -> Self {
+        Self {
+            entrants: entrants.into_iter().collect(),
+            suite: Suite::default(),
+            full: false,
+            problems: None,
+            own_problems: Vec::new(),
+            trials: None,
+            seed: 0,
+            sizes: None,
+            iterations: None,
+            budgets: None,
+            cec2013_data: None,
+        }
+    }
+
+    /// Keeps only the entrants with these names, in this order. Letter case does not matter.
+    pub fn select(self, names: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Self, Error> {
+        let pick = |name: &str| {
+            names::choose("an optimizer", name, &self.entrants, |entrant| {
+                &entrant.label
+            })
+            .cloned()
+        };
+        let entrants = names
+            .into_iter()
+            .map(|name| pick(name.as_ref()))
+            .collect::<Result<_, _>>()?;
+        Ok(Self { entrants, ..self })
+    }
+
+    /// Picks the problems and the protocol.
+    pub fn suite(self, suite: Suite) -> Self {
+        Self { suite, ..self }
+    }
+
+    /// Whether to run the suite's whole protocol rather than a short version of it.
+    pub fn full(self, full: bool) -> Self {
+        Self { full, ..self }
+    }
+
+    /// Runs only the problems with these names. Letter case does not matter.
+    pub fn problems(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self {
+            problems: Some(names.into_iter().map(Into::into).collect()),
+            ..self
+        }
+    }
+
+    /// Adds a problem of your own to the paper's suite. Its peaks are captured by the paper's rule.
+    pub fn add_problem(mut self, name: impl Into<String>, benchmark: Benchmark) -> Self {
+        self.own_problems.push((name.into(), benchmark));
+        self
+    }
+
+    /// Sets the number of trials in each cell, from 1 to 10,000.
+    pub fn trials(self, trials: usize) -> Self {
+        Self {
+            trials: Some(trials),
+            ..self
+        }
+    }
+
+    /// Sets the seed that every run and every generated instance follows from.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Replaces the grid's swarm sizes.
+    pub fn sizes(self, sizes: impl IntoIterator<Item = u64>) -> Self {
+        Self {
+            sizes: Some(sizes.into_iter().collect()),
+            ..self
+        }
+    }
+
+    /// Replaces the grid's iterations. With n agents, t iterations are n (t + 1) evaluations.
+    pub fn iterations(self, iterations: impl IntoIterator<Item = u64>) -> Self {
+        Self {
+            iterations: Some(iterations.into_iter().collect()),
+            ..self
+        }
+    }
+
+    /// Runs each entrant's defaults, refined, at each of these budgets, in place of the suite's
+    /// own grid or budgets.
+    pub fn budgets(self, budgets: impl IntoIterator<Item = u64>) -> Self {
+        Self {
+            budgets: Some(budgets.into_iter().collect()),
+            ..self
+        }
+    }
+
+    /// Loads the official CEC 2013 instances from `folder`, rather than generating some.
+    pub fn cec2013_data(self, folder: impl Into<PathBuf>) -> Self {
+        Self {
+            cec2013_data: Some(folder.into()),
+            ..self
+        }
+    }
+}
