@@ -7,7 +7,7 @@ use crate::newton;
 
 /// Known minima are tied if their values differ by less than this. It is above the rounding in any
 /// case's list of minima, and far below any difference that a case means to have.
-const TIE: f64 = 1e-9;
+pub const TIE: f64 = 1e-9;
 
 /// The minima that a run is meant to list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

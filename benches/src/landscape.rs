@@ -10,6 +10,9 @@ use mmop_core::{Generator, Optimum, Problem};
 use crate::case::Function;
 use crate::vector::{distance, dot, length, square};
 
+/// A point stands for a maximum only if it is this close, in widths of the box.
+pub const RADIUS: f64 = 1e-3;
+
 /// A kind of problem.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Family {
@@ -23,6 +26,19 @@ pub enum Family {
     Waves,
     /// The roots of a complex polynomial: tied maxima amid values of a huge range.
     Roots,
+    /// Bells of equal height.
+    Tied,
+}
+
+impl Family {
+    /// Those that a study runs unless it is told otherwise.
+    pub const USUAL: [Self; 5] = [
+        Self::Bells,
+        Self::Ranks,
+        Self::Bent,
+        Self::Waves,
+        Self::Roots,
+    ];
 }
 
 /// A function on the unit cube, with every one of its maxima.
@@ -43,6 +59,7 @@ impl Landscape {
             Family::Bells => bells(random, dimension, count, 0.5, 0.0),
             Family::Ranks => bells(random, dimension, count, 6.0, 0.0),
             Family::Bent => bells(random, dimension, count, 0.5, 0.6),
+            Family::Tied => bells(random, dimension, count, 0.0, 0.0),
             Family::Waves => waves(random, dimension, count.max(4)),
             Family::Roots => roots(random, dimension, count),
         }
@@ -57,7 +74,7 @@ impl Landscape {
     /// The maximum that `optimum` is: within 0.1% of the box, with its value right to 1e-5.
     pub fn identify(&self, optimum: &Optimum) -> Option<usize> {
         self.peaks.iter().position(|peak| {
-            distance(peak, optimum.position()) < 1e-3
+            distance(peak, optimum.position()) < RADIUS
                 && ((self.function)(peak) - optimum.value()).abs() <= 1e-5
         })
     }

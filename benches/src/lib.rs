@@ -1,6 +1,7 @@
 //! What the benchmarks, the studies of quality and their tests share.
 
 pub mod all_pairs;
+mod basins;
 pub mod case;
 mod dormand_prince;
 pub mod entrant;

@@ -45,7 +45,7 @@ pub fn spring(constraints: Constraints) -> Case {
     };
     let bounds = [(0.05, 2.0), (0.25, 1.3), (2.0, 15.0)];
     let best = [0.051_689_06, 0.356_717_713_2, 11.288_967_36];
-    // The cost is so flat along the edge that this accuracy allows 4% of the box.
+    // The cost is so flat along the edge that this accuracy allows 3% of the box.
     let tolerance = Tolerance::new(0.05, DESIGN_ACCURACY * 0.012_665_233);
     let case = Case::new(bounds, function, [best], tolerance);
     match constraints {

@@ -7,7 +7,7 @@ mod roots;
 mod surfaces;
 
 pub use fits::NIST_DATA;
-pub use surfaces::himmelblau;
+pub use surfaces::{HIMMELBLAU_MINIMA, himmelblau};
 
 use crate::case::Constraints::{Fence, Penalty};
 use crate::case::{Case, Tolerance, six_digits};

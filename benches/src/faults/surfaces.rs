@@ -6,6 +6,14 @@ use std::sync::Arc;
 use crate::case::{Case, Tolerance};
 use crate::vector::{dot, square};
 
+/// The minima of [`himmelblau`].
+pub const HIMMELBLAU_MINIMA: [[f64; 2]; 4] = [
+    [3.0, 2.0],
+    [-2.805_118_087, 3.131_312_518],
+    [-3.779_310_253, -3.283_185_991],
+    [3.584_428_340, -1.848_126_527],
+];
+
 /// Himmelblau's function.
 pub fn himmelblau(x: &[f64]) -> f64 {
     square(x[0] * x[0] + x[1] - 11.0) + square(x[0] + x[1] * x[1] - 7.0)
@@ -18,13 +26,7 @@ pub fn himmelblau_f32(x: &[f64]) -> f64 {
 
 /// Some form of Himmelblau's function, with its box and its minima.
 pub fn four_minima(function: fn(&[f64]) -> f64, tolerance: Tolerance) -> Case {
-    let minima = [
-        [3.0, 2.0],
-        [-2.805_118_087, 3.131_312_518],
-        [-3.779_310_253, -3.283_185_991],
-        [3.584_428_340, -1.848_126_527],
-    ];
-    Case::new([(-6.0, 6.0); 2], function, minima, tolerance)
+    Case::new([(-6.0, 6.0); 2], function, HIMMELBLAU_MINIMA, tolerance)
 }
 
 /// A curved cusp with a faint slope along it. Leaving its one minimum unconverged is right too.

@@ -13,7 +13,7 @@ pub struct Common {
     #[arg(long, default_value_t = 0)]
     pub seed: u32,
     /// The points in a round. Without it, runs have the library's default.
-    #[arg(long, value_parser = RangedU64ValueParser::<usize>::new().range(1..))]
+    #[arg(long, value_parser = points_in_a_round())]
     pub concurrency: Option<usize>,
 }
 
@@ -34,6 +34,10 @@ pub fn each<T: Send>(seed: u32, runs: Range<u64>, run: &(dyn Fn(u64) -> T + Sync
     runs.into_par_iter()
         .map(|index| run(first + index))
         .collect()
+}
+
+pub fn points_in_a_round() -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(1..)
 }
 
 pub fn at_least(least: u64) -> RangedU64ValueParser {

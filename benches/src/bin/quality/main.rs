@@ -1,12 +1,16 @@
 //! Studies of the optimizers' answers. Each prints a Markdown table.
 
+mod budget;
 mod cec;
 mod common;
 mod crowded;
 mod effort;
 mod faults;
+mod growth;
+mod noise;
 mod plan;
 mod recall;
+mod rounds;
 mod table;
 mod truth;
 mod unseen;
@@ -33,6 +37,14 @@ enum Study {
     Crowded(crowded::Flags),
     /// The peak ratio of `global()` on the CEC 2013 suite, and its evaluations against HillVallEA19.
     Cec(cec::Flags),
+    /// Rounds of many points until every optimum is listed, against rounds of one.
+    Rounds(rounds::Flags),
+    /// The least budget that finds 90% of the minima of tilted bowls.
+    Budget,
+    /// Memory and the time per evaluation, with ten times the variables or the budget.
+    Growth,
+    /// The minima found and the points reported on Himmelblau's function with added noise.
+    Noise,
 }
 
 fn run(study: Study) -> Result<(), Box<dyn std::error::Error>> {
@@ -44,6 +56,10 @@ fn run(study: Study) -> Result<(), Box<dyn std::error::Error>> {
         Study::Truth(flags) => truth::report(&flags),
         Study::Crowded(flags) => crowded::report(&flags),
         Study::Cec(flags) => cec::report(&flags)?,
+        Study::Rounds(flags) => rounds::report(&flags),
+        Study::Budget => budget::report()?,
+        Study::Growth => growth::report()?,
+        Study::Noise => noise::report()?,
     }
     Ok(())
 }

@@ -1,6 +1,6 @@
 //! The flags of the studies on generated smooth problems, and their table.
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 use mmop_benches::entrant::Entrant;
 use mmop_benches::landscape::{Family, Landscape};
 use mmop_core::MultimodalOptimizer;
@@ -11,7 +11,7 @@ use crate::common::{Common, at_least};
 pub struct Plan {
     #[arg(long, value_delimiter = ',', default_values_t = Entrant::EVERY.to_vec(), value_enum)]
     pub optimizers: Vec<Entrant>,
-    #[arg(long, value_delimiter = ',', default_values_t = Family::value_variants().to_vec(), value_enum)]
+    #[arg(long, value_delimiter = ',', default_values_t = Family::USUAL.to_vec(), value_enum)]
     pub families: Vec<Family>,
     #[arg(long, value_delimiter = ',', default_value = "2,4,8", value_parser = clap::value_parser!(u8).range(2..))]
     pub dimensions: Vec<u8>,

@@ -1,16 +1,19 @@
-//! How well `Outcome::unseen` is calibrated.
+//! How well `Outcome::unseen` is calibrated. The truth is the chance that a climb from a uniform
+//! random start ends at an optimum that is not listed; for `global()`, at one that is also tied with
+//! the best that is listed, or better.
 
-use mmop_benches::landscape::Landscape;
+use mmop_benches::entrant::Entrant;
+use mmop_benches::judge::{Goal, TIE};
+use mmop_benches::landscape::{Landscape, RADIUS};
 use mmop_benches::vector::distance;
-use mmop_core::{MultimodalOptimizer, Outcome, Settings};
-use multistart::Multistart;
+use mmop_core::Optimum;
 
 use crate::plan::Plan;
 use crate::table::mean;
 
 const EDGES: [f64; 7] = [0.0, 0.003, 0.01, 0.03, 0.1, 0.3, 1.01];
-/// Independent climbs from random starts, which measure the size of each basin.
-const CLIMBS: u64 = 200;
+/// Less than this hardly pays for one climb.
+const LEAST_BUDGET: u64 = 200;
 
 struct Reading {
     estimate: f64,
@@ -24,14 +27,13 @@ pub fn report(plan: &Plan) {
     );
     println!("|{}", " --- |".repeat(6));
     for entrant in &plan.optimizers {
-        let optimizer = entrant.optimizer();
         let mut readings = Vec::new();
         for (&dimension, &family) in plan
             .dimensions
             .iter()
             .flat_map(|d| plan.families.iter().map(move |f| (d, f)))
         {
-            let read = |landscape: &Landscape, seed| read(&optimizer, landscape, seed, plan.budget);
+            let read = |landscape: &Landscape, seed| read(plan, *entrant, landscape, seed);
             readings.extend(plan.each(family, dimension, read).into_iter().flatten());
         }
         for edges in EDGES.windows(2) {
@@ -56,54 +58,31 @@ pub fn report(plan: &Plan) {
     }
 }
 
-/// One reading for each budget from `most` down to 200, by halves.
-fn read(
-    optimizer: &dyn MultimodalOptimizer,
-    landscape: &Landscape,
-    seed: u64,
-    most: u64,
-) -> Vec<Reading> {
-    let ends: Vec<Vec<f64>> = (0..CLIMBS)
-        .filter_map(|climb| first_optimum(landscape, !seed ^ (climb << 16)))
-        .collect();
+/// One reading for each budget, from the plan's down by halves.
+fn read(plan: &Plan, entrant: Entrant, landscape: &Landscape, seed: u64) -> Vec<Reading> {
+    // Apart from the seeds of the problem and of the run.
+    let basins = landscape.basins(seed.rotate_left(16) ^ 1 << 63);
     let reading = |budget| {
-        let settings = Settings::budget(budget).seed(seed);
-        let outcome: Outcome = optimizer
-            .optimize(&landscape.problem(), settings)
-            .expect("a valid run");
-        let is_unseen = |end: &Vec<f64>| {
-            outcome
-                .optima()
-                .iter()
-                .all(|o| distance(o.position(), end) > 1e-3)
+        let settings = plan.common.settings(budget, seed);
+        let outcome = entrant.optimizer().optimize(&landscape.problem(), settings);
+        let outcome = outcome.expect("a valid run");
+        let least = match entrant.goal() {
+            Goal::Every => f64::NEG_INFINITY,
+            Goal::Best => outcome.best()?.value() - TIE,
         };
+        let is_unseen = |&(peak, _): &(&Vec<f64>, &f64)| {
+            let is_far = |listed: &Optimum| distance(listed.position(), peak) > RADIUS;
+            (landscape.function)(peak) >= least && outcome.optima().iter().all(is_far)
+        };
+        let unseen = || landscape.peaks.iter().zip(&basins).filter(is_unseen);
         Some(Reading {
             estimate: outcome.unseen()?,
-            truth: mean(ends.iter().map(|end| f64::from(u8::from(is_unseen(end))))),
-            is_incomplete: landscape.count(outcome.optima()) < landscape.peaks.len(),
+            truth: unseen().fold(0.0, |sum, (_, share)| sum + share),
+            is_incomplete: unseen().next().is_some(),
         })
     };
-    let budgets = std::iter::successors(Some(most), |budget| Some(budget / 2));
-    budgets
-        .take_while(|&budget| budget >= 200)
+    std::iter::successors(Some(plan.budget), |budget| Some(budget / 2))
+        .take_while(|&budget| budget >= LEAST_BUDGET)
         .filter_map(reading)
         .collect()
-}
-
-/// Where multistart's first climb ends.
-fn first_optimum(landscape: &Landscape, seed: u64) -> Option<Vec<f64>> {
-    let done = mmop_core::Cancel::new();
-    let settings = Settings::budget(20_000)
-        .seed(seed)
-        .refine(false)
-        .cancel_on(&done);
-    let settings = settings.observer(move |progress| {
-        if progress.evaluations() > 0 {
-            done.cancel();
-        }
-    });
-    let outcome = Multistart::default()
-        .optimize(&landscape.problem(), settings)
-        .ok()?;
-    Some(outcome.optima().first()?.position().to_vec())
 }

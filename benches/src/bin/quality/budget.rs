@@ -1,8 +1,9 @@
 //! What budget it takes to find 90% of the minima of randomly placed, tilted bowls.
 
-use conformance::table;
 use mmop_core::rand::{RngExt, SeedableRng};
 use mmop_core::{Error, Generator, MultimodalOptimizer, Problem, Settings};
+
+use crate::table::by_optimizer;
 
 const PROBLEMS: u64 = 10;
 const BUDGETS: [u64; 9] = [
@@ -90,12 +91,8 @@ fn least_budget(
     Ok("more".into())
 }
 
-fn main() -> Result<(), Error> {
+pub fn report() -> Result<(), Error> {
     let sizes = [(2, 5), (2, 20), (5, 5), (5, 20), (10, 5), (20, 5)];
     let label = |(variables, minima)| format!("{variables}, {minima}");
-    println!(
-        "{}",
-        table("variables, minima", &sizes, label, least_budget)?
-    );
-    Ok(())
+    by_optimizer("variables, minima", &sizes, label, least_budget)
 }

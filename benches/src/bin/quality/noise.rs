@@ -2,21 +2,13 @@
 
 use std::sync::Mutex;
 
-use conformance::table;
+use mmop_benches::faults::{HIMMELBLAU_MINIMA, himmelblau};
 use mmop_core::rand::{RngExt, SeedableRng};
 use mmop_core::{Error, Generator, MultimodalOptimizer, Optimum, Problem, Settings};
 
-const SEEDS: u64 = 20;
-const MINIMA: [[f64; 2]; 4] = [
-    [3.0, 2.0],
-    [-2.805_118, 3.131_313],
-    [-3.779_310, -3.283_186],
-    [3.584_428, -1.848_127],
-];
+use crate::table::by_optimizer;
 
-fn himmelblau(x: &[f64]) -> f64 {
-    (x[0] * x[0] + x[1] - 11.0).powi(2) + (x[0] + x[1] * x[1] - 7.0).powi(2)
-}
+const SEEDS: u64 = 20;
 
 /// At a minimum, as far as noise of this size lets anyone tell.
 fn holds(optimum: &Optimum, [x0, x1]: [f64; 2], noise: f64) -> bool {
@@ -34,18 +26,14 @@ fn measure(optimizer: &dyn MultimodalOptimizer, noise: f64) -> Result<String, Er
         let problem = Problem::minimize([(-6.0, 6.0); 2], noisy)?;
         let outcome = optimizer.optimize(&problem, Settings::budget(20_000).seed(seed))?;
         let is_held = |&at: &_| outcome.optima().iter().any(|x| holds(x, at, noise));
-        found += MINIMA.into_iter().filter(is_held).count();
+        found += HIMMELBLAU_MINIMA.into_iter().filter(is_held).count();
         reported += outcome.optima().len();
     }
     let [found, reported] = [found, reported].map(|sum| sum as f64 / SEEDS as f64);
     Ok(format!("{found:.1} / {reported:.1}"))
 }
 
-fn main() -> Result<(), Error> {
+pub fn report() -> Result<(), Error> {
     let levels = [0.0, 1e-6, 1e-3, 0.1, 1.0];
-    println!(
-        "{}",
-        table("noise", &levels, |it| format!("{it:?}"), measure)?
-    );
-    Ok(())
+    by_optimizer("noise", &levels, |it| format!("{it:?}"), measure)
 }
