@@ -125,9 +125,18 @@ impl<const D: usize> Component<D> {
         component
     }
 
-    /// The base function of the row vector `x - origin` times the matrix.
-    #[inline(always)]
+    /// The base function of the row vector `x - origin` times the matrix. It is most of this
+    /// crate's machine code, so its callers share one copy.
+    #[inline(never)]
     fn value<S: Simd>(&self, simd: S, x: &[f64; D], origin: &[f64; D]) -> f64 {
+        simd.vectorize(
+            #[inline(always)]
+            || self.base.value(simd, self.rotate(simd, x, origin)),
+        )
+    }
+
+    #[inline(always)]
+    fn rotate<S: Simd>(&self, simd: S, x: &[f64; D], origin: &[f64; D]) -> [f64; D] {
         let mut z = [0.0; D];
         for index in 0..D.div_ceil(LANES) {
             let mut sum: f64x8<S> = 0.0.simd_into(simd);
@@ -139,7 +148,7 @@ impl<const D: usize> Component<D> {
             let count = LANES.min(D - first);
             z[first..first + count].copy_from_slice(&sum[..count]);
         }
-        self.base.value(simd, z)
+        z
     }
 }
 
