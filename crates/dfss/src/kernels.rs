@@ -11,6 +11,11 @@ use mmop_swarm::{Found, LANES, Neighbours, Writer, lane_sum, simd_level};
 const MAX_COINCIDENT: usize = 64;
 /// Up to this many fish, counting the nearer ones is quicker than sorting.
 const MAX_COUNTED: usize = 160;
+/// Keeps rounding from hiding a portion that is just above the cut-off.
+const REACH_MARGIN: f64 = 1.0 + 1e-9;
+/// The most that a squared radius grows at once. The radius that is sure to be enough may hold
+/// the whole school, and shrinks as more fish are found.
+const MAX_WIDENING: f64 = 8.0;
 
 /// Fish and amounts, in two columns with room for a whole vector past the end.
 #[derive(Default)]
@@ -69,8 +74,7 @@ pub(crate) struct Portions {
 
 impl Portions {
     pub fn new(size: usize, dimension: usize, cutoff: f64) -> Self {
-        // The margin keeps rounding from hiding a portion that is just above the cut-off.
-        let reach = |nearer: usize| libm::pow(cutoff, -2.0 / (nearer + 1) as f64) * (1.0 + 1e-9);
+        let reach = |nearer: usize| libm::pow(cutoff, -2.0 / (nearer + 1) as f64) * REACH_MARGIN;
         let reaches: Vec<f64> = (0..size).map(reach).collect();
         let within_reach = |q: usize| libm::pow(reaches[q], dimension as f64 / 2.0);
         let typical = (1..size)
@@ -101,7 +105,7 @@ impl Portions {
             let found = neighbours.others_within(donor, radius);
             match dispatch!(self.level, simd => self.serve_found(simd, found, radius, shares)) {
                 Ok(sum) => return 1.0 + sum,
-                Err(needed) => radius = needed.min(radius * 8.0),
+                Err(needed) => radius = needed.min(radius * MAX_WIDENING),
             }
         }
     }
@@ -184,7 +188,7 @@ impl Portions {
             }
             let fed = portions.simd_gt(self.cutoff);
             let mut writer = Writer::new(&mut shares.fish, &mut shares.amounts);
-            shares.count = writer.put(shares.count, fish, portions, fed.to_bitmask());
+            shares.count = writer.put(shares.count, fish, portions, fed);
             sum = fed.select(sum + ((portions + ROUNDER) - ROUNDER), sum);
         }
         lane_sum(sum)

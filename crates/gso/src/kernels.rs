@@ -3,8 +3,15 @@
 use std::hint::{black_box, select_unpredictable};
 
 use mmop_swarm::fearless_simd::prelude::*;
-use mmop_swarm::fearless_simd::{f32x16, f64x8, mask32x16, mask64x8, u32x8, u32x16};
+use mmop_swarm::fearless_simd::{f32x16, f64x8, i32x16, mask32x16, mask64x8, u32x8, u32x16};
 use mmop_swarm::{Higher, LANES, lane_sum};
+
+/// The slots that one vector of singles holds.
+const ROUGH_SLOTS: usize = 2 * LANES;
+/// A share of the whole wheel, well above what rounding can add to a sum of sixteen singles.
+const MARGIN: f32 = 1e-5;
+/// Covers weights so small that a single loses their digits.
+const LEAST_MARGIN: f32 = 1e-30;
 
 /// The first glowworm at which the running sum of luciferin above `own` passes the share `draw` of
 /// the whole.
@@ -20,28 +27,35 @@ pub(crate) fn spin<S: Simd>(simd: S, brighter: Higher, own: f64, draw: f64) -> O
 /// the mark is further inside a slot than that rounding could move it.
 #[inline(always)]
 fn spin_roughly<S: Simd>(simd: S, brighter: Higher, own: f64, draw: f64) -> Option<u32> {
-    if !(1..=2 * LANES).contains(&brighter.count) {
+    if !(1..=ROUGH_SLOTS).contains(&brighter.count) {
         return None;
     }
-    let rows = u32x16::from_slice(simd, &brighter.agents[..2 * LANES]);
+    // AVX2 compares only signed integers, and every row fits one.
+    let rows: i32x16<S> = u32x16::from_slice(simd, &brighter.agents[..ROUGH_SLOTS]).bitcast();
     let low = f64x8::from_slice(simd, &brighter.heights[..LANES]);
-    let high = f64x8::from_slice(simd, &brighter.heights[LANES..2 * LANES]);
+    let high = f64x8::from_slice(simd, &brighter.heights[LANES..ROUGH_SLOTS]);
     let zero = f32x16::splat(simd, 0.0);
     let used = mask32x16::from_bitmask(simd, (1 << brighter.count) - 1);
     let weights = used.select((low - own).narrow(high - own), zero);
-    let mut parts = [zero; 2];
     // From memory, a number is spread over a vector for free.
-    let stored: [f32; 2 * LANES] = weights.into();
-    let slots = black_box(brighter.agents.first_chunk::<16>()?)
+    let stored: [f32; ROUGH_SLOTS] = weights.into();
+    let others = black_box(brighter.agents.first_chunk::<ROUGH_SLOTS>()?);
+    // The weight is masked and not the sum, which would become a masked store: slow on AMD.
+    let before = |row: u32, weight: f32| {
+        rows.simd_gt(row as i32)
+            .select(f32x16::splat(simd, weight), zero)
+    };
+    let mut starts = zero;
+    for (row, weight) in others
+        .as_chunks::<2>()
+        .0
         .iter()
-        .zip(black_box(&stored));
-    for (lane, (&row, &weight)) in slots.enumerate() {
-        let part = parts[lane % 2];
-        parts[lane % 2] = rows.simd_gt(row).select(part + weight, part);
+        .zip(black_box(&stored).as_chunks::<2>().0)
+    {
+        starts += before(row[0], weight[0]) + before(row[1], weight[1]);
     }
-    let starts = parts[0] + parts[1];
     let total = weights.reduce_sum();
-    let (mark, margin) = (draw as f32 * total, 1e-5 * total + 1e-30);
+    let (mark, margin) = (draw as f32 * total, MARGIN * total + LEAST_MARGIN);
     let hit = starts.simd_lt(mark - margin) & (starts + weights).simd_gt(mark + margin);
     hit.any_true()
         .then(|| brighter.agents[hit.to_bitmask().trailing_zeros() as usize])

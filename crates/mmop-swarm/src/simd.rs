@@ -4,7 +4,7 @@
 use std::cell::Cell;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, f64x8, mask32x8, mask64x8, u32x8};
+use fearless_simd::{Level, f64x8, mask64x8, u32x8};
 
 /// The doubles in a vector.
 pub const LANES: usize = 8;
@@ -71,27 +71,37 @@ impl<'a> Writer<'a> {
         at: usize,
         agents: u32x8<S>,
         values: f64x8<S>,
-        mut chosen: u64,
+        chosen: mask64x8<S>,
     ) -> usize {
-        let (simd, mut count) = (values.simd, 0);
         let agent_slots = &mut self.agents[at..at + LANES];
         let value_slots = &mut self.values[at..at + LANES];
-        // Packing four narrow vectors into each other costs more than a loop.
-        if S::f64s::LEN > 2 {
-            agents
-                .compress(mask32x8::from_bitmask(simd, chosen))
-                .store_slice(agent_slots);
-            values
-                .compress(mask64x8::from_bitmask(simd, chosen))
-                .store_slice(value_slots);
-            return at + chosen.count_ones() as usize;
+        let (simd, mut bits) = (values.simd, chosen.to_bitmask());
+        let end = at + bits.count_ones() as usize;
+        match S::f64s::LEN {
+            // Packing four narrow vectors into each other costs more than a loop.
+            ..=2 => {
+                for place in 0..end - at {
+                    let lane = bits.trailing_zeros() as usize;
+                    (agent_slots[place], value_slots[place]) = (agents[lane], values[lane]);
+                    bits &= bits - 1;
+                }
+                return end;
+            }
+            // Joining two halves takes branches that a CPU cannot predict, so each is stored alone.
+            4 => {
+                let ((low, high), (in_low, in_high)) =
+                    (values.split(), simd.split_mask64x8(chosen));
+                let middle = in_low.to_bitmask().count_ones() as usize;
+                low.compress(in_low).store_slice(&mut value_slots[..4]);
+                high.compress(in_high)
+                    .store_slice(&mut value_slots[middle..][..4]);
+            }
+            _ => values.compress(chosen).store_slice(value_slots),
         }
-        while chosen != 0 {
-            let lane = chosen.trailing_zeros() as usize;
-            (agent_slots[count], value_slots[count]) = (agents[lane], values[lane]);
-            count += 1;
-            chosen &= chosen - 1;
-        }
-        at + count
+        let (low, high) = simd.split_mask64x8(chosen);
+        agents
+            .compress(simd.narrow_mask64x4(low, high))
+            .store_slice(agent_slots);
+        end
     }
 }

@@ -63,7 +63,7 @@ impl Found {
         for start in (0..self.count).step_by(LANES) {
             let agents = u32x8::from_slice(simd, &self.agents[start..][..LANES]);
             let distances = f64x8::from_slice(simd, &self.distances[start..][..LANES]);
-            let chosen = distances.simd_lt(limit).to_bitmask();
+            let chosen = distances.simd_lt(limit);
             count = self.writer().put(count, agents, distances, chosen);
         }
         self.close(simd, count);

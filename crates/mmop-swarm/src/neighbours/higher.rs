@@ -11,8 +11,9 @@ use super::kernels::{Query, agents, descend, distances};
 use super::tree::{LEAF, Tree, at_seat};
 use crate::{Points, Writer};
 
-/// A batch ends at this many queries, or once it has this many leaves to visit.
+/// A batch ends at this many queries, which are enough to spread the cost of starting one.
 const QUERIES: usize = 64;
+/// It ends sooner once it has this many leaves to visit, so that its answers stay in the cache.
 const VISITS: usize = 256;
 
 /// The neighbours above one agent, in no particular order. Both slices go on for at least sixteen
@@ -160,7 +161,7 @@ impl<const D: usize> Batch<D> {
             for ((agents, heights), distances) in halves.zip(distances) {
                 let heights = heights.load(simd);
                 let chosen = distances.simd_lt(radius) & heights.simd_gt(floor);
-                count = writer.put(count, agents, heights, chosen.to_bitmask());
+                count = writer.put(count, agents, heights, chosen);
             }
             ends[query] = count;
         }

@@ -9,6 +9,12 @@ use crate::LANES;
 
 /// Enough tiers for 2^28 agents.
 const MAX_TIERS: usize = 4;
+/// Among more unsorted leaves than this, most hold no answer, so it pays to look before packing.
+const FEW_LEAVES: usize = 4;
+/// Widens the square around a circle by far more than the rounding of a distance.
+const REACH_MARGIN: f64 = 1.0 + 1e-9;
+/// Covers the whole box, and is finite, which keeps empty boxes out.
+const MAX_REACH: f64 = 1e100;
 
 #[derive(Clone, Copy)]
 pub(super) struct Query<'a> {
@@ -39,8 +45,7 @@ pub(super) fn search<S: Simd, const D: usize>(
     found: &mut Found,
 ) -> usize {
     let (mut writer, mut count, mut visits) = (found.writer(), 0, 0);
-    // Among many unsorted leaves, most hold no answer, so it pays to look before packing.
-    let mostly_empty = tree.tiers.is_empty() && tree.agents.len() > 4;
+    let mostly_empty = tree.tiers.is_empty() && tree.agents.len() > FEW_LEAVES;
     descend(
         simd,
         tree,
@@ -61,8 +66,9 @@ pub(super) fn search<S: Simd, const D: usize>(
                     continue;
                 }
                 for (agents, distances) in agents(simd, tree, leaf).into_iter().zip(distances) {
-                    let near = distances.simd_lt(query.radius).to_bitmask();
-                    let chosen = near & !agents.simd_eq(skipped).to_bitmask();
+                    let (low, high) = simd.widen_mask32x8(agents.simd_eq(skipped));
+                    let chosen =
+                        distances.simd_lt(query.radius) & !simd.combine_mask64x4(low, high);
                     count = writer.put(count, agents, distances, chosen);
                 }
             }
@@ -122,9 +128,8 @@ fn touched<S: Simd>(simd: S, tier: &Tier, dimension: usize, parent: usize, query
     );
     let mut touched = 0;
     if let [x, y] = query.centre[..dimension] {
-        // In the plane, the square around a circle is nearly as tight, and half the work. The
-        // margin covers the rounding of a distance, and the limit keeps empty boxes out.
-        let reach = (query.radius.sqrt() * (1.0 + 1e-9)).min(1e100);
+        // In the plane, the square around a circle is nearly as tight, and half the work.
+        let reach = (query.radius.sqrt() * REACH_MARGIN).min(MAX_REACH);
         for (summit, [[left, right], [bottom, top]]) in summits.iter().zip(ends.as_chunks().0).rev()
         {
             let across = left.load(simd).simd_le(x + reach) & right.load(simd).simd_ge(x - reach);

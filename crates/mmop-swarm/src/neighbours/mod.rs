@@ -23,6 +23,11 @@ use self::order::Upkeep;
 use self::tree::{NOBODY, Tree};
 use crate::{Points, Ruler, simd_level};
 
+/// Widening a squared radius by this over the dimension takes in a few times the volume.
+const FIRST_WIDENING: f64 = 4.0;
+/// Where agents coincide a search widens from here: about the square of a coordinate's rounding.
+const LEAST_RADIUS: f64 = 1e-30;
+
 /// A search over agents, each named by its row. Distances and radii are squared throughout.
 #[derive(Debug)]
 pub struct Neighbours<const D: usize> {
@@ -56,7 +61,7 @@ impl<const D: usize> Neighbours<D> {
         if self.tree.count() != count || self.upkeep.is_due(count) {
             self.hold(points, 0..count, usize::MAX);
         } else {
-            dispatch!(self.level, simd => self.tree.fit(simd, points, self.ruler.sides()));
+            self.fit(points);
         }
     }
 
@@ -65,7 +70,7 @@ impl<const D: usize> Neighbours<D> {
         let (agents, sorted) = self.upkeep.arrange(points, &self.ruler, rows, queries);
         self.tree.seat(agents, points.count(), sorted);
         self.found.reserve(self.tree.count());
-        dispatch!(self.level, simd => self.tree.fit(simd, points, self.ruler.sides()));
+        self.fit(points);
     }
 
     /// Hides an agent until the next [`track`](Self::track) or [`hold`](Self::hold).
@@ -111,7 +116,6 @@ impl<const D: usize> Neighbours<D> {
     }
 
     /// A cheap upper bound on the distance from `agent` to the nearest other. It may be infinite.
-    #[inline]
     pub fn nearest_bound(&self, agent: usize) -> f64 {
         dispatch!(self.level, simd => kernels::nearest_in_leaf(simd, &self.tree, agent))
     }
@@ -127,8 +131,8 @@ impl<const D: usize> Neighbours<D> {
     /// Lists the `count` agents nearest to `agent`, with their distances, or all if there are
     /// fewer. Ties go to the first.
     pub fn several_nearest(&mut self, agent: usize, count: usize, nearest: &mut Vec<(usize, f64)>) {
-        let mut growth = 1.0 + 4.0 / self.centre.dimension() as f64;
-        let mut radius = self.nearest_bound(agent).max(1e-30) * growth;
+        let mut growth = 1.0 + FIRST_WIDENING / self.centre.dimension() as f64;
+        let mut radius = self.nearest_bound(agent).max(LEAST_RADIUS) * growth;
         while self.others_within(agent, radius).count() < count && radius.is_finite() {
             radius *= growth;
             growth *= growth;
@@ -143,7 +147,10 @@ impl<const D: usize> Neighbours<D> {
         }
     }
 
-    #[inline]
+    fn fit(&mut self, points: &Points<D>) {
+        dispatch!(self.level, simd => self.tree.fit(simd, points, self.ruler.sides()));
+    }
+
     fn search(&mut self, radius: f64, skipped: u32) -> &mut Found {
         let (tree, centre, found) = (&self.tree, &self.centre[0], &mut self.found);
         let leaves = dispatch!(self.level, simd => {

@@ -11,6 +11,8 @@ const FEW_QUERIES: usize = 200;
 const SORT_COST: f64 = 8.0;
 /// Sorting this seldom is nearly free, and corrects a misleading first round.
 const MAX_AGE: u32 = 48;
+/// About this many agents are enough to tell the widest axis. A wrong choice costs only time.
+const EXTENT_SAMPLE: usize = 8;
 
 /// Compares the work of each round of queries with that of the first round after sorting.
 #[derive(Debug, Default)]
@@ -72,7 +74,7 @@ fn split<const D: usize>(keys: &mut [u64], points: &Points<D>, sides: &[f64]) {
     }
     let row = |key: u64| &points[key as u32 as usize];
     let extent = |axis: usize| {
-        let sample = keys.iter().step_by(keys.len() / 8);
+        let sample = keys.iter().step_by(keys.len() / EXTENT_SAMPLE);
         let (low, high) = sample.fold((1.0, 0.0), |(low, high), &key| {
             let x = row(key)[axis];
             (
