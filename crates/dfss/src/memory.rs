@@ -1,89 +1,51 @@
 //! The memory operator, section 3.2: how much each fish owes to each other.
-//!
-//! M is sparse and is stored by donor. All of it fades at one rate, and only a fish that has just
-//! moved adds to it or sways the instinctive move, so an iteration visits those columns alone.
-
-use std::hint::{black_box, select_unpredictable};
 
 use mmop_swarm::{Points, flush_tiny};
 
 use crate::food::Food;
+use crate::sparse::{Entry, SparseMatrix};
 
-/// Room for this many entries saves most columns from ever being moved.
-const USUAL_COLUMN: usize = 24;
-/// How many columns are fetched from main memory at a time.
+/// How many columns are fetched from main memory at a time: few enough to stay in the cache.
 const PREFETCHED: usize = 32;
 
 pub(crate) struct Memory<const D: usize> {
-    retention: f64,
-    cutoff: f64,
-    /// Column j: each fish i that remembers j, with M_ij as it was when j last gave food.
-    columns: Vec<Vec<Entry>>,
-    /// How far each column has faded since then.
-    fading: Vec<f64>,
+    rho: f64,
+    /// M_ij: how much fish i remembers of the food from fish j.
+    matrix: SparseMatrix,
     /// The sum of each row, with the entries that were dropped.
     totals: Vec<f64>,
-    /// The other fish that each remembers most, or itself if it remembers none; and how much.
-    leaders: Vec<u32>,
-    loyalties: Vec<f64>,
-    sieve: Vec<Mesh>,
     /// The sum over j of M_ij Δx_j, for each fish i.
     pulls: Points<D>,
-}
-
-#[derive(Clone, Copy)]
-#[repr(C, packed(4))]
-struct Entry {
-    fish: u32,
-    amount: f64,
-}
-
-/// A fish's part of the sieve that a column passes through.
-#[derive(Clone, Copy, Default)]
-struct Mesh {
-    /// What an entry must exceed to stay in the column. It is negated while the fish is being fed.
-    floor: f64,
-    /// The last entry that came by.
-    caught: f64,
 }
 
 impl<const D: usize> Memory<D> {
     pub fn new(size: usize, dimension: usize, rho: f64, cutoff: f64) -> Self {
         Self {
-            retention: 1.0 - rho,
-            cutoff: cutoff.abs(),
-            columns: (0..size)
-                .map(|_| Vec::with_capacity(USUAL_COLUMN))
-                .collect(),
-            fading: vec![1.0; size],
+            rho,
+            matrix: SparseMatrix::zeros(size, cutoff),
             totals: vec![0.0; size],
-            leaders: (0..size as u32).collect(),
-            loyalties: vec![0.0; size],
-            sieve: vec![Mesh::default(); size],
             pulls: Points::new(vec![0.0; size * dimension], dimension),
         }
     }
 
-    /// Equation 10: M_ij = (1 - ρ) M_ij + C(j, i). While a column is at hand, its donor's
-    /// displacement goes into the numerators of equation 11.
+    /// Equation 10: M_ij = (1 - ρ) M_ij + C(j, i).
+    ///
+    /// Only a fish that has just moved gives food or sways the instinctive move. So while its
+    /// column is at hand, its displacement goes into the numerators of equation 11.
     pub fn remember(&mut self, food: &Food<D>, displacements: &Points<D>) {
-        self.fade();
+        let retention = 1.0 - self.rho;
+        self.matrix.scale(retention);
         for (total, received) in self.totals.iter_mut().zip(food.received()) {
-            *total += received;
+            *total = flush_tiny(*total * retention) + received;
         }
         self.pulls.flat_mut().fill(0.0);
         let mut ahead = food.gifts().map(|(donor, _)| donor);
         for (number, (donor, gifts)) in food.gifts().enumerate() {
             if number % PREFETCHED == 0 {
-                prefetch(
-                    ahead
-                        .by_ref()
-                        .take(PREFETCHED)
-                        .map(|donor| &self.columns[donor][..]),
-                );
+                self.matrix.prefetch(ahead.by_ref().take(PREFETCHED));
             }
-            self.add(donor, gifts);
-            recall(&self.columns[donor], &displacements[donor], &mut self.pulls);
+            let column = self.matrix.add_to_column(donor, gifts);
+            recall(column, &displacements[donor], &mut self.pulls);
         }
     }
 
@@ -97,57 +59,7 @@ impl<const D: usize> Memory<D> {
 
     /// The links of equation 12: the other fish that each remembers most, or else itself.
     pub fn leaders(&self) -> &[u32] {
-        &self.leaders
-    }
-
-    fn fade(&mut self) {
-        for amounts in [&mut self.fading, &mut self.totals, &mut self.loyalties] {
-            amounts
-                .iter_mut()
-                .for_each(|amount| *amount = flush_tiny(*amount * self.retention));
-        }
-        let rows = self.leaders.iter_mut().zip(&mut self.sieve);
-        for ((fish, (leader, mesh)), &loyalty) in (0..).zip(rows).zip(&self.loyalties) {
-            *leader = select_unpredictable(loyalty > 0.0, *leader, fish);
-            mesh.floor = self.cutoff * loyalty;
-        }
-    }
-
-    /// Brings a column up to date. The entries of the fish that are fed come out of it with the
-    /// faded ones, and go back in with their gifts.
-    fn add(&mut self, donor: usize, gifts: impl Iterator<Item = (usize, f64)> + Clone) {
-        let size = self.totals.len();
-        let (leaders, loyalties) = (&mut self.leaders[..size], &mut self.loyalties[..size]);
-        let (column, sieve) = (&mut self.columns[donor], &mut self.sieve[..size]);
-        let fading = std::mem::replace(&mut self.fading[donor], 1.0);
-        for (fish, _) in gifts.clone() {
-            sieve[fish] = Mesh {
-                floor: -sieve[fish].floor,
-                caught: 0.0,
-            };
-        }
-        let (entries, mut kept) = (&mut column[..], 0);
-        for place in 0..entries.len() {
-            let (fish, amount) = (entries[place].fish, entries[place].amount * fading);
-            let mesh = &mut sieve[fish as usize];
-            mesh.caught = amount;
-            entries[kept] = Entry { fish, amount };
-            // As unsigned bits, a negated floor is above every amount.
-            kept += usize::from(amount.to_bits() > mesh.floor.to_bits());
-        }
-        column.truncate(kept);
-        column.extend(gifts.map(|(fish, gift)| {
-            sieve[fish].floor = -sieve[fish].floor;
-            let amount = sieve[fish].caught + gift;
-            let claim = select_unpredictable(fish == donor, 0.0, amount);
-            let won = claim > loyalties[fish];
-            leaders[fish] = select_unpredictable(won, donor as u32, leaders[fish]);
-            loyalties[fish] = if won { claim } else { loyalties[fish] };
-            Entry {
-                fish: fish as u32,
-                amount,
-            }
-        }));
+        self.matrix.leaders()
     }
 }
 
@@ -168,17 +80,6 @@ fn recall<const D: usize>(column: &[Entry], displacement: &[f64], pulls: &mut Po
         Ok(copy) => add(&copy),
         Err(_) => add(displacement),
     }
-}
-
-/// Touches columns in a loop so tight that their cache misses overlap.
-fn prefetch<'a>(columns: impl Iterator<Item = &'a [Entry]>) {
-    let mut sum = 0;
-    for column in columns.filter(|column| column.len() > 12) {
-        for line in 0..8 {
-            sum ^= column[(5 * line).min(column.len() - 1)].fish;
-        }
-    }
-    black_box(sum);
 }
 
 #[cfg(test)]

@@ -4,9 +4,9 @@ use mmop_core::{Candidate, Evaluator, Generator, Search, Stop};
 use mmop_swarm::fish::{Barycentres, Fish, Moves, iterations};
 use mmop_swarm::{Points, Summits, flush_tiny};
 
-use crate::Dfss;
 use crate::food::Food;
 use crate::memory::Memory;
+use crate::parameters::Dfss;
 use crate::partition::Subschools;
 
 pub(crate) struct School<'a, const D: usize> {

@@ -1,53 +1,23 @@
 #![doc = include_str!("../README.md")]
 
+mod parameters;
 mod school;
 
 pub use mmop_core::prelude::*;
 use mmop_core::{Evaluator, Search, Stop};
-use mmop_swarm::{ANY, Preset, default_population};
+use mmop_swarm::{ANY, default_population};
 
+pub use crate::parameters::Fss;
 use crate::school::School;
 
-mmop_swarm::swarm_parameters! {
-    /// Fish School Search, which seeks one optimum. See the [crate's page](crate).
-    pub struct Fss {
-        /// Sets the first individual step, as a fraction of half the box's side: above 0 and at
-        /// most 1.
-        step_initial, with_step_initial: f64 = positive_fraction;
-        /// Sets the step that it shrinks to, in a straight line: from 0 to the first step.
-        step_final, with_step_final: f64 = fraction;
-    }
-    ordered step_final <= step_initial;
-}
-
-impl Fss {
-    /// A school of `n` fish for the paper's protocol. The paper gives no steps for plain FSS, so
-    /// they are those of `default()`. A run refuses an `n` of 0 or past the limits.
-    pub fn paper(n: usize) -> Self {
-        Self {
-            preset: Preset::Paper,
-            population: Some(n),
-            ..Self::default()
-        }
-    }
-}
-
-impl Default for Fss {
-    fn default() -> Self {
-        Self {
-            preset: Preset::Default,
-            population: None,
-            step_initial: 0.1,
-            step_final: 1e-4,
-        }
-    }
-}
+/// Fish for each unit of the root of the budget. One optimum needs a small school and many iterations.
+const DENSITY: f64 = 0.5;
 
 impl MultimodalOptimizer for Fss {
     fn start(&self, evaluator: &mut Evaluator) -> Result<Box<dyn Search + '_>, Stop> {
         let size = self
             .population
-            .unwrap_or_else(|| default_population(evaluator, 0.5));
+            .unwrap_or_else(|| default_population(evaluator, DENSITY));
         Ok(match evaluator.dimension() {
             2 => Box::new(School::<2>::new(self, size, evaluator)?),
             _ => Box::new(School::<ANY>::new(self, size, evaluator)?),

@@ -7,7 +7,7 @@ use mmop_swarm::fish::{Barycentres, Fish, HALF_WIDTH, Moves, iterations};
 use mmop_swarm::{Points, squared_distance};
 use rand::RngExt;
 
-use crate::Fss;
+use crate::parameters::Fss;
 
 pub(crate) struct School<'a, const D: usize> {
     parameters: &'a Fss,

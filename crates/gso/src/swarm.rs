@@ -5,8 +5,11 @@ use mmop_swarm::fearless_simd::dispatch;
 use mmop_swarm::{Neighbours, Points, Ruler, Summits, flush_tiny};
 use rand::RngExt;
 
-use crate::Gso;
 use crate::kernels::spin;
+use crate::parameters::Gso;
+
+/// Keeps the stretch of a move finite, so that a glowworm with nowhere to go stays.
+const LEAST_DISTANCE: f64 = 1e-200;
 
 pub(crate) struct Swarm<'a, const D: usize> {
     parameters: &'a Gso,
@@ -123,13 +126,8 @@ impl<'a, const D: usize> Swarm<'a, D> {
         let rows = self.targets.rows_mut().zip(self.positions.rows());
         for ((target, position), &(_, chosen)) in rows.zip(&self.choices) {
             let goal = &self.positions[chosen as usize];
-            // The floor keeps the stretch finite, so that one with nowhere to go stays.
-            let stretch = step
-                / self
-                    .ruler
-                    .squared_distance(position, goal)
-                    .sqrt()
-                    .max(1e-200);
+            let distance = self.ruler.squared_distance(position, goal).sqrt();
+            let stretch = step / distance.max(LEAST_DISTANCE);
             for ((target, x), goal) in target.iter_mut().zip(position).zip(goal) {
                 *target = (x + stretch * (goal - x)).clamp(0.0, 1.0);
             }

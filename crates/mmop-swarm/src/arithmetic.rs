@@ -3,6 +3,9 @@
 use mmop_core::Generator;
 use rand::RngExt;
 
+/// Far enough above the subnormals that products with it stay normal too.
+const TINY: f64 = 1e-290;
+
 /// A draw from U(-1, 1).
 #[inline]
 pub fn signed_draw(generator: &mut Generator) -> f64 {
@@ -12,7 +15,7 @@ pub fn signed_draw(generator: &mut Generator) -> f64 {
 /// Zero in place of a number so small that further decay would make it subnormal, and slow.
 #[inline]
 pub fn flush_tiny(x: f64) -> f64 {
-    if x.abs() < 1e-290 { 0.0 } else { x }
+    if x.abs() < TINY { 0.0 } else { x }
 }
 
 /// The squared Euclidean distance.

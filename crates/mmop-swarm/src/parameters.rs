@@ -20,6 +20,9 @@ pub enum Preset {
 pub mod rule {
     use mmop_core::MAX_POPULATION;
 
+    /// Far above any useful coefficient, and small enough to keep products with scores finite.
+    const MAX_COEFFICIENT: f64 = 1e3;
+
     type Verdict = Result<(), String>;
 
     fn require(holds: bool, allowed: &str) -> Verdict {
@@ -41,14 +44,14 @@ pub mod rule {
         require(x > 0.0 && x <= 1.0, "above 0 and at most 1")
     }
 
-    /// [0, 1000], which keeps products with scores finite.
+    /// [0, 1000].
     pub fn coefficient(x: f64) -> Verdict {
-        require((0.0..=1e3).contains(&x), "from 0 to 1000")
+        require((0.0..=MAX_COEFFICIENT).contains(&x), "from 0 to 1000")
     }
 
     /// (0, 1000].
     pub fn positive_coefficient(x: f64) -> Verdict {
-        require(x > 0.0 && x <= 1e3, "above 0 and at most 1000")
+        require(x > 0.0 && x <= MAX_COEFFICIENT, "above 0 and at most 1000")
     }
 
     /// [0, ∞).
@@ -92,8 +95,8 @@ macro_rules! swarm_parameters {
         #[derive(Clone, Debug, PartialEq)]
         pub struct $name {
             preset: $crate::Preset,
-            population: Option<usize>,
-            $($field: $type,)*
+            pub(crate) population: Option<usize>,
+            $(pub(crate) $field: $type,)*
         }
 
         impl $name {

@@ -14,6 +14,11 @@ const HIMMELBLAU_MINIMA: [[f64; 2]; 4] = [
     [3.584_428, -1.848_126],
 ];
 
+/// The radius of a ball that fills 0.1% of the unit cube.
+const ISLAND_RADIUS: f64 = 0.06;
+/// A value this low is the minimum itself, and not just a point of the island.
+const AT_MINIMUM: f64 = 1e-9;
+
 fn himmelblau(optimizer: &impl MultimodalOptimizer, settings: Settings) -> Result<Outcome, Error> {
     let problem = Problem::minimize([(-6.0, 6.0); 2], |x| {
         let (a, b) = (x[0] * x[0] + x[1] - 11.0, x[0] + x[1] * x[1] - 7.0);
@@ -53,7 +58,7 @@ pub fn portrait(optimizer: impl MultimodalOptimizer) -> Result<String, Error> {
 pub fn islands_found(optimizer: impl MultimodalOptimizer) -> Result<usize, Error> {
     let problem = Problem::minimize([(0.0, 1.0); 3], |x| {
         let distance = squared_distance(x, &[0.3, 0.6, 0.8]);
-        if distance < 0.06 * 0.06 {
+        if distance < ISLAND_RADIUS * ISLAND_RADIUS {
             distance
         } else {
             f64::NAN
@@ -62,7 +67,7 @@ pub fn islands_found(optimizer: impl MultimodalOptimizer) -> Result<usize, Error
     let mut found = 0;
     for seed in 0..10 {
         let outcome = optimizer.optimize(&problem, Settings::budget(10_000).seed(seed))?;
-        found += usize::from(outcome.best().is_some_and(|best| best.value() < 1e-9));
+        found += usize::from(outcome.best().is_some_and(|best| best.value() < AT_MINIMUM));
     }
     Ok(found)
 }

@@ -3,6 +3,9 @@
 use mmop_core::Evaluator;
 use serde::{Deserialize, Serialize};
 
+/// Longer than any diagonal of the box, and short enough for its square to be finite.
+const MAX_READING: f64 = 1e100;
+
 /// What an optimizer's lengths and thresholds are measured in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -53,7 +56,7 @@ impl Ruler {
 
     /// The reading for a length given in its units.
     pub fn reading(&self, length: f64) -> f64 {
-        (length / self.longest).min(1e100)
+        (length / self.longest).min(MAX_READING)
     }
 
     /// The square of the reading between two points of the unit cube.

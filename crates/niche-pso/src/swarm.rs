@@ -3,9 +3,9 @@
 use mmop_core::{Candidate, Evaluator, Search, Stop, finite_score};
 use mmop_swarm::{Neighbours, Points, Ruler, Summits, Units, squared_distance};
 
+use crate::parameters::{Merge, NichePso};
 use crate::particles::{Particles, Pulls};
 use crate::subswarm::Subswarm;
-use crate::{Merge, NichePso};
 
 pub(crate) struct Swarm<'a, const D: usize> {
     parameters: &'a NichePso,
