@@ -26,41 +26,35 @@ struct Entrant {
     name: &'static str,
     paper: Make,
     all_pairs: Option<Make>,
-    target: &'static str,
 }
 
 const FSS: Entrant = Entrant {
     name: "fss",
     paper: |n| Box::new(Fss::paper(n)),
     all_pairs: None,
-    target: "",
 };
 const DFSS: Entrant = Entrant {
     name: "dfss",
     paper: |n| Box::new(Dfss::paper(n)),
     all_pairs: Some(|fish| Box::new(AllPairsDfss { fish, cutoff: 0.0 })),
-    target: "at most 6",
 };
 const NICHE_PSO: Entrant = Entrant {
     name: "niche-pso",
     paper: |n| Box::new(NichePso::paper(n)),
     all_pairs: None,
-    target: "at most 6",
 };
 const GSO: Entrant = Entrant {
     name: "gso",
     paper: |n| Box::new(Gso::paper(n)),
     all_pairs: Some(|glowworms| Box::new(AllPairsGso { glowworms })),
-    target: "at most 12",
 };
 
 impl Entrant {
     /// How many times as long the all-pairs version takes, if there is one.
-    fn race(&self, watch: &mut Stopwatch, name: &str, target: &str, workload: Workload) {
+    fn race(&self, watch: &mut Stopwatch, name: &str, workload: Workload) {
         if let Some(all_pairs) = self.all_pairs {
             watch.ratio(
                 name,
-                target,
                 || workload.run(all_pairs),
                 || workload.run(self.paper),
             );
@@ -132,19 +126,8 @@ fn unit() -> impl Fn() -> u64 {
 }
 
 fn cost(watch: &mut Stopwatch) {
-    for Entrant {
-        name,
-        paper,
-        target,
-        ..
-    } in [FSS, DFSS, NICHE_PSO, GSO]
-    {
-        watch.ratio(
-            &format!("units/{name}"),
-            target,
-            || STANDARD.run(paper),
-            unit(),
-        );
+    for Entrant { name, paper, .. } in [FSS, DFSS, NICHE_PSO, GSO] {
+        watch.ratio(&format!("units/{name}"), || STANDARD.run(paper), unit());
     }
 }
 
@@ -163,7 +146,6 @@ fn hill_valley(watch: &mut Stopwatch) {
             };
             watch.ratio(
                 &format!("hill-valley/{name}, {budget} evaluations"),
-                "under 100",
                 run,
                 unit(),
             );
@@ -173,12 +155,7 @@ fn hill_valley(watch: &mut Stopwatch) {
 
 fn against_all_pairs(watch: &mut Stopwatch) {
     for entrant in [DFSS, GSO] {
-        entrant.race(
-            watch,
-            &format!("speed-up/{}", entrant.name),
-            "at least 50",
-            STANDARD,
-        );
+        entrant.race(watch, &format!("speed-up/{}", entrant.name), STANDARD);
     }
 }
 
@@ -191,14 +168,8 @@ fn growth(watch: &mut Stopwatch) {
                 ..STANDARD
             };
             let name_and_size = format!("growth/{name}/{agents} agents, {rounds} rounds");
-            let target = if name == DFSS.name && agents == 10_000 {
-                "at most 2"
-            } else {
-                ""
-            };
             watch.ratio(
                 &name_and_size,
-                target,
                 || workload.run(paper),
                 || STANDARD.run(paper),
             );
@@ -269,16 +240,10 @@ fn shapes(watch: &mut Stopwatch) {
             let name = format!("shapes/{}/{shape}", entrant.name);
             watch.ratio(
                 &format!("{name}, cost"),
-                "",
                 || workload.run(entrant.paper),
                 unit(),
             );
-            entrant.race(
-                watch,
-                &format!("{name}, over all pairs"),
-                "at least 1",
-                workload,
-            );
+            entrant.race(watch, &format!("{name}, over all pairs"), workload);
         }
     }
 }
@@ -289,7 +254,7 @@ fn vector_widths(watch: &mut Stopwatch) {
         let instructions = instructions.split('(').next().unwrap_or_default();
         for Entrant { name, paper, .. } in [DFSS, NICHE_PSO, GSO] {
             let run = || with_simd_level(level, || STANDARD.run(paper));
-            watch.ratio(&format!("widths/{instructions}/{name}"), "", run, unit());
+            watch.ratio(&format!("widths/{instructions}/{name}"), run, unit());
         }
     }
 }
@@ -299,7 +264,7 @@ fn memory(watch: &mut Stopwatch) {
         agents: 100_000,
         ..STANDARD
     };
-    watch.count("memory/dfss, 100000 fish, peak MB", "under 200", || {
+    watch.count("memory/dfss, 100000 fish, peak MB", || {
         allocation_counter::measure(|| _ = workload.run(DFSS.paper)).bytes_max as f64 / 1e6
     });
 }
@@ -319,22 +284,15 @@ fn threads(watch: &mut Stopwatch) {
     };
     watch.ratio(
         "threads/bare threads, the machine's limit",
-        "",
         call,
         twice_at_once,
     );
 
     let problem = Problem::maximize([(-5.0, 5.0); 2], slow).unwrap();
-    for (name, target, swarm, refine) in [
-        (
-            "threads/slow objective",
-            "at least 1.9",
-            Dfss::paper(1_000),
-            false,
-        ),
+    for (name, swarm, refine) in [
+        ("threads/slow objective", Dfss::paper(1_000), false),
         (
             "threads/the same, default and refined",
-            "",
             Dfss::default(),
             true,
         ),
@@ -343,7 +301,7 @@ fn threads(watch: &mut Stopwatch) {
             let settings = Settings::budget(3_000).refine(refine).threads(threads);
             swarm.optimize(&problem, settings).unwrap().evaluations()
         };
-        watch.ratio(name, target, || run(1), || run(2));
+        watch.ratio(name, || run(1), || run(2));
     }
 
     let dfss = mmop_compare::Entrant::new("dfss", |setup| Dfss::paper(setup.agents().unwrap()));
@@ -355,10 +313,5 @@ fn threads(watch: &mut Stopwatch) {
         Comparison::open(&plan, options).unwrap().run().unwrap();
         1
     };
-    watch.ratio(
-        "threads/comparison",
-        "at least 1.9",
-        || compare(1),
-        || compare(2),
-    );
+    watch.ratio("threads/comparison", || compare(1), || compare(2));
 }

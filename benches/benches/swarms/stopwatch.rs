@@ -31,13 +31,7 @@ impl Stopwatch {
     ///
     /// Criterion times the subject. A shared machine's speed drifts, so the reference runs on both
     /// sides of each sample, and the result is the median of the samples' ratios.
-    pub fn ratio(
-        &mut self,
-        name: &str,
-        target: &str,
-        subject: impl Fn() -> u64,
-        reference: impl Fn() -> u64,
-    ) {
+    pub fn ratio(&mut self, name: &str, subject: impl Fn() -> u64, reference: impl Fn() -> u64) {
         let mut ratios = Vec::new();
         let (group, measure) = name.split_once('/').unwrap_or((name, ""));
         let mut group = self.criterion.benchmark_group(group);
@@ -57,33 +51,29 @@ impl Stopwatch {
         ratios.sort_by(f64::total_cmp);
         if let (Some(least), Some(most)) = (ratios.first(), ratios.last()) {
             let median = ratios[(ratios.len() - 1) / 2].midpoint(ratios[ratios.len() / 2]);
-            self.note(name, median, &format!("{least:.2} to {most:.2}"), target);
+            self.note(name, median, &format!("{least:.2} to {most:.2}"));
         }
     }
 
     /// Notes a figure that is not a time, unless the command line asks for others.
-    pub fn count(&mut self, name: &str, target: &str, measure: impl FnOnce() -> f64) {
+    pub fn count(&mut self, name: &str, measure: impl FnOnce() -> f64) {
         let filter = std::env::args()
             .nth(1)
             .filter(|word| !word.starts_with('-'));
         if filter.is_none_or(|filter| filter.split('|').any(|word| name.contains(word))) {
-            self.note(name, measure(), "", target);
+            self.note(name, measure(), "");
         }
     }
 
     pub fn print(self) {
-        println!(
-            "\n{:<52} {:>8}  {:<18} target",
-            "measure", "median", "range"
-        );
+        println!("\n{:<52} {:>8}  range", "measure", "median");
         self.rows
             .iter()
             .for_each(|row| println!("{}", row.trim_end()));
     }
 
-    fn note(&mut self, name: &str, figure: f64, range: &str, target: &str) {
-        self.rows
-            .push(format!("{name:<52} {figure:>8.2}  {range:<18} {target}"));
+    fn note(&mut self, name: &str, figure: f64, range: &str) {
+        self.rows.push(format!("{name:<52} {figure:>8.2}  {range}"));
     }
 }
 
