@@ -9,10 +9,13 @@ use std::fmt;
 use mmop_metrics::{ACCURACIES, Estimate, RankTest, Tally, holm, solved_percent};
 use rayon::prelude::*;
 
-use crate::stored::{ALL, Design, Job, Record, Records, Trace};
+use crate::names::ALL;
+use crate::stored::{Design, Job, Origin, Record, Records, Trace};
 
 /// The level at which a corrected p-value counts as a difference.
 pub const ALPHA: f64 = 0.05;
+/// Equal means of different terms can differ in the last bits, which must not break a tie.
+pub const TIE: f64 = 1e-11;
 
 /// A problem's index, or the mean over all of them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -136,6 +139,13 @@ impl<'a> Analysis<'a> {
         }
     }
 
+    pub fn origin(&self, scope: Scope) -> Option<Origin> {
+        match scope {
+            Scope::Problem(problem) => self.design.origin(problem),
+            Scope::All => self.design.overall_origin(),
+        }
+    }
+
     pub fn label(&self, entrant: usize) -> &'a str {
         &self.design.entrants[entrant].label
     }
@@ -150,6 +160,20 @@ impl<'a> Analysis<'a> {
         let value = |entrant| self.overall(entrant, metric).value();
         entrants.sort_by(|&a, &b| value(b).total_cmp(&value(a)));
         entrants
+    }
+
+    /// The tests of two entrants, in either order.
+    pub fn contests_of(&self, [a, b]: [usize; 2]) -> impl Iterator<Item = &Contest> {
+        let pair = [a.min(b), a.max(b)];
+        self.contests
+            .iter()
+            .filter(move |contest| contest.entrants == pair)
+    }
+
+    /// Whether the test over all problems puts `entrant` ahead.
+    pub fn beats(&self, entrant: usize, rival: usize) -> bool {
+        self.contests_of([entrant, rival])
+            .any(|contest| contest.scope == Scope::All && contest.winner() == Some(entrant))
     }
 
     /// Whether the trials are enough for the most uneven outcome to pass the corrected test.
@@ -286,10 +310,9 @@ impl<'a> Analysis<'a> {
     }
 
     fn test(&self, scope: Scope) -> Vec<Contest> {
-        // Equal means of different terms can differ in the last bit, which must not break a tie.
         let rounded = |entrant| -> Vec<f64> {
             let samples = self.samples(entrant, scope, Metric::PeakRatio(None));
-            samples.iter().map(|ratio| (ratio * 1e11).round()).collect()
+            samples.iter().map(|ratio| (ratio / TIE).round()).collect()
         };
         let samples: Vec<_> = (0..self.design.entrants.len()).map(rounded).collect();
         let pairs = (0..samples.len()).flat_map(|a| (a + 1..samples.len()).map(move |b| [a, b]));

@@ -1,15 +1,17 @@
 //! An optimizer as it enters a comparison.
 
 use std::fmt;
+use std::str::FromStr;
 use std::sync::Arc;
 
 use mmop_core::MultimodalOptimizer;
-use serde::Serialize;
 use serde::de::DeserializeOwned;
-use toml::{Table, Value};
+use serde::{Deserialize, Serialize};
+use toml::Table;
 
-use crate::error::one_line;
-use crate::names::folded;
+use crate::error::Error;
+use crate::names::choose;
+use crate::parameters::overlay;
 
 /// All that an entrant is told before a run. It says nothing of the problem.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,14 +27,46 @@ impl Setup {
         self.agents
     }
 
-    /// Whether only the optima tied for best count, as in CEC 2013.
+    /// Whether to seek only the optima tied for best. So it is in CEC 2013, where no others count,
+    /// unless the plan gives the entrant another goal.
     pub fn global_only(&self) -> bool {
         self.global_only
     }
 }
 
-type Built = Result<Box<dyn MultimodalOptimizer>, String>;
-type Builder = dyn Fn(Setup, &Table) -> Built + Send + Sync;
+/// The optima that an entrant is told to seek.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Goal {
+    All,
+    Global,
+}
+
+impl Goal {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::All => "all",
+            Self::Global => "global",
+        }
+    }
+}
+
+impl FromStr for Goal {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let all = [Self::All, Self::Global];
+        Ok(*choose("a goal", name, &all, |goal| goal.name())?)
+    }
+}
+
+pub struct Built {
+    pub optimizer: Box<dyn MultimodalOptimizer>,
+    /// Its serialised fields, if it was entered with them.
+    pub fields: Table,
+}
+
+type Builder = dyn Fn(Setup, &Table) -> Result<Built, String> + Send + Sync;
 
 /// A named optimizer. Cheap to clone.
 #[derive(Clone)]
@@ -41,6 +75,8 @@ pub struct Entrant {
     pub(crate) name: String,
     pub(crate) label: String,
     pub(crate) parameters: Table,
+    /// In place of the suite's.
+    pub(crate) goal: Option<Goal>,
     pub(crate) reports_swarm: bool,
     pub(crate) published: Vec<(String, f64)>,
     builder: Arc<Builder>,
@@ -57,29 +93,38 @@ impl Entrant {
                 Some(key) => Err(format!(
                     "unknown parameter {key:?}: this optimizer has none"
                 )),
-                None => Ok(Box::new(build(setup))),
+                None => Ok(Built {
+                    optimizer: Box::new(build(setup)),
+                    fields: Table::new(),
+                }),
             }
         })
     }
 
-    /// Like [`new`](Self::new), but a plan file may replace any of the serialised fields.
+    /// Like [`new`](Self::new), but the report lists its serialised fields, and a plan file may
+    /// replace any of them.
     pub fn with_parameters<O: MultimodalOptimizer + Serialize + DeserializeOwned + 'static>(
         name: impl Into<String>,
         build: impl Fn(Setup) -> O + Send + Sync + 'static,
     ) -> Self {
         Self::from_builder(name.into(), move |setup, parameters| {
-            Ok(Box::new(overlay(build(setup), parameters)?))
+            let optimizer = overlay(build(setup), parameters)?;
+            Ok(Built {
+                fields: Table::try_from(&optimizer).unwrap_or_default(),
+                optimizer: Box::new(optimizer),
+            })
         })
     }
 
     fn from_builder(
         name: String,
-        builder: impl Fn(Setup, &Table) -> Built + Send + Sync + 'static,
+        builder: impl Fn(Setup, &Table) -> Result<Built, String> + Send + Sync + 'static,
     ) -> Self {
         Self {
             label: name.clone(),
             name,
             parameters: Table::new(),
+            goal: None,
             reports_swarm: false,
             published: Vec::new(),
             builder: Arc::new(builder),
@@ -106,7 +151,7 @@ impl Entrant {
         }
     }
 
-    pub(crate) fn build(&self, setup: Setup) -> Built {
+    pub(crate) fn build(&self, setup: Setup) -> Result<Built, String> {
         (self.builder)(setup, &self.parameters)
     }
 }
@@ -117,49 +162,5 @@ impl fmt::Debug for Entrant {
             .field("label", &self.label)
             .field("parameters", &self.parameters)
             .finish_non_exhaustive()
-    }
-}
-
-/// Replaces some of an optimizer's fields, through its own checks.
-fn overlay<O: Serialize + DeserializeOwned>(base: O, parameters: &Table) -> Result<O, String> {
-    if parameters.is_empty() {
-        return Ok(base);
-    }
-    let mut fields = Table::try_from(base).map_err(one_line)?;
-    for (key, value) in parameters {
-        let known = fields.keys().find(|field| folded(field) == *key);
-        fields.insert(known.unwrap_or(key).clone(), value.clone());
-    }
-    let read = |fields: Table| {
-        fields
-            .try_into::<O>()
-            .map_err(|error| one_line(error.message()))
-    };
-    // A word is tried as it was typed, and then as serde's snake case would spell it.
-    let optimizer = read(fields.clone()).or_else(|_| {
-        for (_, value) in fields
-            .iter_mut()
-            .filter(|(key, _)| parameters.contains_key(*key))
-        {
-            if let Value::String(word) = value {
-                *word = folded(word);
-            }
-        }
-        read(fields)
-    })?;
-    // Unless a type says otherwise, serde drops unknown keys in silence.
-    let kept = Table::try_from(&optimizer).map_err(one_line)?;
-    match parameters
-        .keys()
-        .find(|key| kept.keys().all(|field| folded(field) != **key))
-    {
-        Some(key) => {
-            let known: Vec<_> = kept.keys().map(String::as_str).collect();
-            Err(format!(
-                "unknown parameter {key:?}, expected one of {}",
-                known.join(", ")
-            ))
-        }
-        None => Ok(optimizer),
     }
 }

@@ -7,6 +7,7 @@ mod error;
 mod limits;
 mod names;
 mod panics;
+mod parameters;
 mod plan;
 mod report;
 mod run;

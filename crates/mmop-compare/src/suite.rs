@@ -5,11 +5,10 @@ use std::path::Path;
 use std::str::FromStr;
 
 use mmop_bench::{Benchmark, Cec2013, Paper};
-use mmop_core::InvalidInput;
 use serde::{Deserialize, Serialize};
 
 use crate::error::Error;
-use crate::names::{choose, folded};
+use crate::names::choose;
 
 /// A set of problems with its protocol.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -56,40 +55,23 @@ impl Suite {
         }
     }
 
-    /// The problems that `name` stands for.
-    pub(crate) fn find(self, name: &str, full: bool) -> Result<Vec<Source>, InvalidInput> {
-        let wanted = folded(name);
-        let named = |source: &Source| folded(&source.name()) == wanted;
-        let (mut found, choices) = match self {
-            Self::Paper => (
-                self.problems(full),
-                "one of F1, F2, F3, F4, F5, F6, F7".to_owned(),
-            ),
-            Self::Cec2013 => (self.problems(full), "from 1 to 20, or F1 to F20".to_owned()),
-            Self::Dimensions => (
-                resized(1, MOST_F1_DIMENSIONS, MOST_F7_DIMENSIONS),
-                format!(
-                    "F1, F7, F1-1d to F1-{MOST_F1_DIMENSIONS}d, or F7-1d to F7-{MOST_F7_DIMENSIONS}d"
-                ),
-            ),
-        };
-        found.retain(named);
-        if found.is_empty() {
-            found = self.problems(full);
-            found.retain(|source| match source {
-                Source::Cec2013(number) => wanted == format!("f{number}"),
-                Source::Resized(function, _) => wanted == folded(&function.to_string()),
-                _ => false,
-            });
+    /// Every problem that can be named, in or out of the protocol.
+    pub(crate) fn catalogue(self) -> Vec<Source> {
+        match self {
+            Self::Dimensions => resized(1, MOST_F1_DIMENSIONS, MOST_F7_DIMENSIONS),
+            _ => self.problems(true),
         }
-        if found.is_empty() {
-            return Err(InvalidInput::new(
-                format!("a problem of the {self} suite"),
-                name,
-                choices,
-            ));
+    }
+
+    /// The catalogue in a few words.
+    pub(crate) fn choices(self) -> String {
+        match self {
+            Self::Paper => "one of F1, F2, F3, F4, F5, F6, F7".to_owned(),
+            Self::Cec2013 => "from 1 to 20, or F1 to F20".to_owned(),
+            Self::Dimensions => format!(
+                "F1, F7, F1-1d to F1-{MOST_F1_DIMENSIONS}d, or F7-1d to F7-{MOST_F7_DIMENSIONS}d"
+            ),
         }
-        Ok(found)
     }
 }
 
@@ -150,16 +132,27 @@ impl Source {
         }
     }
 
-    /// Whether each trial has an instance of its own.
-    pub fn varies(&self, official: bool) -> bool {
+    /// The number of its function: 2 for `F2`, and for `F2-3d`.
+    pub fn number(&self) -> Option<usize> {
+        match self {
+            Self::Paper(function) | Self::Resized(function, _) => {
+                Some(1 + Paper::ALL.iter().position(|other| other == function)?)
+            }
+            Self::Cec2013(number) => Some(*number),
+            Self::Own(..) => None,
+        }
+    }
+
+    /// Whether each trial has an instance of its own, given whether there is CEC 2013 data.
+    pub fn varies(&self, has_data: bool) -> bool {
         matches!(
-            (self, official),
+            (self, has_data),
             (Self::Paper(Paper::F6), _) | (Self::Cec2013(11..), false)
         )
     }
 
-    pub fn instance(&self, seed: u64, official: Option<&Path>) -> Result<Instance, Error> {
-        Ok(match (self, official) {
+    pub fn instance(&self, seed: u64, data: Option<&Path>) -> Result<Instance, Error> {
+        Ok(match (self, data) {
             (Self::Paper(function), _) => Instance::Peaks(function.instance(seed)),
             (Self::Resized(function, m), _) => Instance::Peaks(function.in_dimension(*m)?),
             (Self::Cec2013(n), None) => Instance::Cec2013(Cec2013::generated(*n, seed)?),

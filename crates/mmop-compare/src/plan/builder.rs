@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use mmop_bench::Benchmark;
+use mmop_core::InvalidInput;
 
 use crate::entrant::Entrant;
 use crate::error::Error;
-use crate::names;
+use crate::names::{ALL, choose, folded};
 use crate::suite::Suite;
 
 /// The entrants, problems, budgets, trials and seed of a comparison: all that its results depend
@@ -25,6 +26,8 @@ pub struct Plan {
     pub(crate) iterations: Option<Vec<u64>>,
     pub(crate) budgets: Option<Vec<u64>>,
     pub(crate) cec2013_data: Option<PathBuf>,
+    /// The CEC 2013 data that a plan file insists on: `official`, or the checksum of other data.
+    pub(crate) instances: Option<String>,
 }
 
 impl Plan {
@@ -42,22 +45,29 @@ impl Plan {
             iterations: None,
             budgets: None,
             cec2013_data: None,
+            instances: None,
         }
     }
 
-    /// Keeps only the entrants with these names, in this order. Letter case does not matter.
+    /// Keeps only the entrants with these names, in this order. Letter case and dashes do not
+    /// matter, and `all` stands for every entrant.
     pub fn select(self, names: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Self, Error> {
-        let pick = |name: &str| {
-            names::choose("an optimizer", name, &self.entrants, |entrant| {
-                &entrant.label
-            })
-            .cloned()
-        };
-        let entrants = names
-            .into_iter()
-            .map(|name| pick(name.as_ref()))
-            .collect::<Result<_, _>>()?;
+        let mut entrants = Vec::new();
+        for name in names {
+            entrants.extend(self.find_entrants(name.as_ref(), |entrant| &entrant.label)?);
+        }
         Ok(Self { entrants, ..self })
+    }
+
+    pub(super) fn find_entrants(
+        &self,
+        name: &str,
+        name_of: fn(&Entrant) -> &str,
+    ) -> Result<Vec<Entrant>, InvalidInput> {
+        match choose("an optimizer", name, &self.entrants, name_of) {
+            Err(_) if folded(name) == ALL => Ok(self.entrants.clone()),
+            found => Ok(vec![found?.clone()]),
+        }
     }
 
     /// Picks the problems and the protocol.
@@ -70,7 +80,8 @@ impl Plan {
         Self { full, ..self }
     }
 
-    /// Runs only the problems with these names. Letter case does not matter.
+    /// Runs only the problems with these names. Letter case does not matter, `2` is `F2`, `1-3` is
+    /// a range, and `all` stands for every problem.
     pub fn problems(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self {
             problems: Some(names.into_iter().map(Into::into).collect()),
@@ -122,7 +133,8 @@ impl Plan {
         }
     }
 
-    /// Loads the official CEC 2013 instances from `folder`, rather than generating some.
+    /// Loads the instances of CEC 2013 problems 11 to 20 from `folder`, rather than generating
+    /// some. They count as official if their checksums are those of the published files.
     pub fn cec2013_data(self, folder: impl Into<PathBuf>) -> Self {
         Self {
             cec2013_data: Some(folder.into()),

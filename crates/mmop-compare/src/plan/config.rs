@@ -1,25 +1,26 @@
 //! The TOML plan file. It is walked by hand, so that keys may be in any letter case and every
 //! mistake has its line.
 
-use std::fmt::{Display, Write};
+use std::fmt::Display;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
 use mmop_core::InvalidInput;
 use serde::de::{DeserializeOwned, IntoDeserializer};
+use toml::Spanned;
 use toml::de::{DeTable, DeValue};
-use toml::{Spanned, Value};
 
 use super::builder::Plan;
 use super::encoding::{decode, line_at};
-use crate::entrant::{Entrant, Setup};
+use crate::entrant::Entrant;
 use crate::error::{Error, one_line};
 use crate::limits::{self, Limit};
 use crate::names::{check_distinct, check_name, choose, folded};
+use crate::stored::OFFICIAL;
 use crate::suite::{Source, Suite};
 
-const VERSION: u64 = 1;
+pub const VERSION: u64 = 1;
 const MAX_BYTES: u64 = 1 << 20;
 const KEYS: &[&str] = &[
     "version",
@@ -31,9 +32,10 @@ const KEYS: &[&str] = &[
     "sizes",
     "iterations",
     "budgets",
+    "instances",
     "entrants",
 ];
-const ENTRANT_KEYS: &[&str] = &["optimizer", "label", "parameters"];
+const ENTRANT_KEYS: &[&str] = &["optimizer", "label", "goal", "parameters"];
 
 type Item<'a> = Spanned<DeValue<'a>>;
 
@@ -112,6 +114,7 @@ fn parse(mut plan: Plan, text: &str) -> Result<Plan, Mistake> {
             "sizes" => plan.sizes = Some(counts(item, &limits::SIZE)?),
             "iterations" => plan.iterations = Some(counts(item, &limits::ITERATIONS)?),
             "budgets" => plan.budgets = Some(counts(item, &limits::BUDGET)?),
+            "instances" => plan.instances = Some(instances(&plan, item)?),
             "entrants" => plan.entrants = entrants(&plan, item)?,
             _ => {}
         }
@@ -197,10 +200,25 @@ fn problems(plan: &Plan, item: &Item) -> Result<Vec<String>, Mistake> {
     Ok(names)
 }
 
+fn instances(plan: &Plan, item: &Item) -> Result<String, Mistake> {
+    let name = folded(&value::<String>(item)?);
+    let allowed = if plan.suite != Suite::Cec2013 {
+        "left out, except in the cec2013 suite"
+    } else if name != OFFICIAL && u64::from_str_radix(&name, 16).is_err() {
+        "official, or the checksum of other data; leave it out to generate instances"
+    } else {
+        return Ok(name);
+    };
+    Err(at(item)(InvalidInput::new("instances", name, allowed)))
+}
+
 fn entrants(plan: &Plan, item: &Item) -> Result<Vec<Entrant>, Mistake> {
     let mut entrants = Vec::new();
     for item in list(item, &limits::ENTRANTS)? {
-        entrants.push(entrant(plan, item)?);
+        match item.get_ref().as_str() {
+            Some(name) => entrants.extend(plan.find_entrants(name, |x| &x.name).map_err(at(item))?),
+            None => entrants.push(entrant(plan, item)?),
+        }
         let labels = entrants.iter().map(|entrant| entrant.label.as_str());
         check_distinct("an entrant's label", labels).map_err(at(item))?;
     }
@@ -208,28 +226,25 @@ fn entrants(plan: &Plan, item: &Item) -> Result<Vec<Entrant>, Mistake> {
 }
 
 fn entrant(plan: &Plan, item: &Item) -> Result<Entrant, Mistake> {
-    let pick = |item: &Item| {
-        let name: String = value(item)?;
-        choose("an optimizer", &name, &plan.entrants, |entrant| {
-            &entrant.name
-        })
-        .cloned()
-        .map_err(at(item))
-    };
-    if item.get_ref().is_str() {
-        return pick(item);
-    }
     let entries = entries(table(item)?, ENTRANT_KEYS)?;
     let [("optimizer", name), rest @ ..] = &entries[..] else {
         return Err(at(item)("an entrant needs an optimizer"));
     };
-    let mut entrant = pick(name)?;
+    let optimizer: String = value(name)?;
+    let chosen = choose("an optimizer", &optimizer, &plan.entrants, |x| &x.name);
+    let mut entrant = chosen.map_err(at(name))?.clone();
     for &(key, item) in rest {
-        if key == "label" {
-            entrant.label = value(item)?;
-            check_name(&entrant.label).map_err(at(item))?;
-        } else {
-            set_parameters(plan, &mut entrant, item)?;
+        match key {
+            "label" => {
+                entrant.label = value(item)?;
+                check_name(&entrant.label).map_err(at(item))?;
+            }
+            "goal" => {
+                entrant.goal = Some(value::<String>(item)?.parse().map_err(at(item))?);
+                let refuse = |cause| at(item)(format!("{}: {cause}", entrant.name));
+                plan.check_goal(&entrant).map_err(refuse)?;
+            }
+            _ => set_parameters(plan, &mut entrant, item)?,
         }
     }
     Ok(entrant)
@@ -250,16 +265,7 @@ fn set_parameters(plan: &Plan, entrant: &mut Entrant, item: &Item) -> Result<(),
             )));
         }
     }
-    let global_only = plan.suite == Suite::Cec2013;
-    let agents = (!global_only && plan.budgets.is_none()).then_some(10);
-    let fault = |entrant: &Entrant| {
-        entrant
-            .build(Setup {
-                agents,
-                global_only,
-            })
-            .err()
-    };
+    let fault = |entrant: &Entrant| plan.check_parameters(entrant).err();
     let Some(cause) = fault(entrant) else {
         return Ok(());
     };
@@ -275,46 +281,4 @@ fn set_parameters(plan: &Plan, entrant: &mut Entrant, item: &Item) -> Result<(),
         offset,
         cause: format!("{}: {cause}", entrant.name),
     })
-}
-
-/// The file that repeats `plan`, with nothing left to a default.
-pub fn write(plan: &Plan, sources: &[Source], trials: usize) -> String {
-    let problems = Value::from(sources.iter().map(Source::name).collect::<Vec<_>>());
-    let Plan {
-        suite, full, seed, ..
-    } = plan;
-    let mut text = format!(
-        "version = {VERSION}\nsuite = \"{suite}\"\nfull = {full}\nproblems = {problems}\n\
-         trials = {trials}\nseed = {seed}\n"
-    );
-    let lists = [
-        ("sizes", &plan.sizes),
-        ("iterations", &plan.iterations),
-        ("budgets", &plan.budgets),
-    ];
-    for (key, list) in lists {
-        if let Some(list) = list {
-            let _ = writeln!(text, "{key} = {list:?}");
-        }
-    }
-    text += "entrants = [\n";
-    for entrant in &plan.entrants {
-        let _ = write!(
-            text,
-            "    {{ optimizer = {}",
-            Value::from(entrant.name.as_str())
-        );
-        if entrant.label != entrant.name {
-            let _ = write!(text, ", label = {}", Value::from(entrant.label.as_str()));
-        }
-        if !entrant.parameters.is_empty() {
-            let _ = write!(
-                text,
-                ", parameters = {}",
-                Value::from(entrant.parameters.clone())
-            );
-        }
-        text += " },\n";
-    }
-    text + "]\n"
 }

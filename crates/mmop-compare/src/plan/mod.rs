@@ -3,7 +3,10 @@
 mod builder;
 mod config;
 mod encoding;
+mod introduction;
+mod official;
 mod probe;
+mod repeat;
 mod selection;
 mod study;
 

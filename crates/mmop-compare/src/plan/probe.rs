@@ -6,20 +6,24 @@
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::{env, fs};
 
-use mmop_bench::{Benchmark, Paper};
+use mmop_bench::{Benchmark, Cec2013};
 use mmop_core::rand::SeedableRng;
 use mmop_core::{Faure, Generator, Problem, Settings};
+use toml::Table;
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
-use crate::entrant::Entrant;
+use crate::entrant::{Built, Entrant, Setup};
 use crate::error::Error;
 use crate::panics::catch;
-use crate::stored::{ProblemInfo, Row};
 
-const PROBE_AGENTS: u64 = 20;
-const PROBE_BUDGET: u64 = 1_000;
+/// Its number in the CEC 2013 suite.
+const CAMEL: usize = 5;
+/// Enough to converge on several optima, and over in a moment.
+const BUDGET: u64 = 1_000;
+/// Enough that a change to a small part of the box is likely to show.
+const POINTS: usize = 64;
 
-fn hex(hash: u64) -> String {
+pub fn hex(hash: u64) -> String {
     format!("{hash:016x}")
 }
 
@@ -39,31 +43,51 @@ pub fn program_hash() -> Result<String, Error> {
     Ok(hex(*HASH.get_or_init(|| xxh3_64(&bytes))))
 }
 
-/// Hashes every point that a short run on Himmelblau's function evaluates.
-pub fn of_entrant(entrant: &Entrant, like: &ProblemInfo) -> String {
-    let agents = like.rows[0].agents.map(|_| PROBE_AGENTS);
-    let setup = like.setup(&Row {
-        agents,
-        budgets: Vec::new(),
-    });
-    let (benchmark, hasher) = (Paper::F4.instance(0), Mutex::new(Xxh3::new()));
-    let objective = |x: &[f64]| {
+/// What an entrant is, and what it does in a short run, under one setup.
+#[derive(Default)]
+pub struct Probe {
+    pub fields: Table,
+    pub refinement_share: f64,
+    /// A hash of every point that it evaluates, and of its answer.
+    pub fingerprint: String,
+}
+
+impl Probe {
+    pub fn differs_from(&self, other: &Self) -> bool {
+        // As text, in which NaN equals itself.
+        self.fingerprint != other.fingerprint || self.fields.to_string() != other.fields.to_string()
+    }
+}
+
+/// The run is on the six-hump camel, whose local optima show which goal an entrant has.
+pub fn of_entrant(entrant: &Entrant, setup: Setup) -> Probe {
+    let (mut probe, hasher) = (Probe::default(), Mutex::new(Xxh3::new()));
+    let hash = |x: &[f64]| {
         feed(
             &mut hasher.lock().unwrap_or_else(PoisonError::into_inner),
             x,
-        );
-        benchmark.value(x)
+        )
     };
     // The trials report a failure. Here the points up to it are fingerprint enough.
     let _ = catch(|| {
-        let problem = Problem::maximize(benchmark.bounds(), objective).ok()?;
-        let settings = Settings::budget(PROBE_BUDGET).refine(agents.is_none());
-        entrant.build(setup).ok()?.optimize(&problem, settings).ok()
+        let Built { optimizer, fields } = entrant.build(setup).ok()?;
+        // A share that is not a number fails every run, and could not be stored.
+        let share = Some(optimizer.refinement_share()).filter(|share| share.is_finite());
+        (probe.fields, probe.refinement_share) = (fields, share.unwrap_or(0.0));
+        let camel = Cec2013::generated(CAMEL, 0).ok()?;
+        let objective = |x: &[f64]| {
+            hash(x);
+            camel.benchmark().value(x)
+        };
+        let problem = Problem::maximize(camel.benchmark().bounds(), objective).ok()?;
+        let settings = Settings::budget(BUDGET).refine(setup.agents.is_none());
+        let outcome = optimizer.optimize(&problem, settings).ok()?;
+        outcome.optima().iter().for_each(|x| hash(x.position()));
+        Some(())
     });
-    hex(hasher
-        .into_inner()
-        .unwrap_or_else(PoisonError::into_inner)
-        .digest())
+    let hasher = hasher.into_inner().unwrap_or_else(PoisonError::into_inner);
+    probe.fingerprint = hex(hasher.digest());
+    probe
 }
 
 /// Hashes the box, the peaks, and the values at some points spread over the box.
@@ -72,7 +96,7 @@ pub fn of_problem(benchmark: &Benchmark) -> String {
     benchmark.peaks().for_each(|peak| feed(&mut hasher, &peak));
     let mut faure = Faure::seeded(bounds.len(), &mut Generator::seed_from_u64(0));
     let mut x = vec![0.0; bounds.len()];
-    for _ in 0..64 {
+    for _ in 0..POINTS {
         faure.fill(&mut x);
         for (x, &(lower, upper)) in x.iter_mut().zip(bounds) {
             *x = (lower + *x * (upper - lower)).min(upper);

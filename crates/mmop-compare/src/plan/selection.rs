@@ -1,11 +1,12 @@
 //! Which problems a plan names, and whether they can take its grid.
 
+use std::ops::RangeInclusive;
+
 use mmop_core::InvalidInput;
 
 use super::builder::Plan;
 use crate::limits;
-use crate::names::{check_distinct, choose, folded};
-use crate::stored::ALL;
+use crate::names::{ALL, check_distinct, find, folded, suggestion};
 use crate::suite::{Source, Suite};
 
 impl Plan {
@@ -23,23 +24,49 @@ impl Plan {
         }
     }
 
+    /// The problems that `name` stands for: one, a function's whole series, a range, or all.
     pub(super) fn find_problem(&self, name: &str) -> Result<Vec<Source>, InvalidInput> {
-        if self.own_problems.is_empty() {
-            return self.suite.find(name, self.full);
-        }
-        let all: Vec<_> = self
-            .all_sources()
-            .map(|source| (source.name(), source))
-            .collect();
-        Ok(vec![
-            choose("a problem", name, &all, |(name, _)| name)?.1.clone(),
-        ])
+        let catalogue = self.suite.catalogue().into_iter().chain(self.own_sources());
+        let named: Vec<_> = catalogue.map(|source| (source.name(), source)).collect();
+        let exact = named.iter().find(|(own, _)| folded(own) == folded(name));
+        let found = match (exact, numbers(name)) {
+            (Some((_, source)), _) => Some(vec![source.clone()]),
+            // Before the looser spellings, to which `1-3` is `13`.
+            (None, Some(numbers)) => self.numbered(numbers),
+            (None, None) if folded(name) == ALL => Some(self.all_sources().collect()),
+            (None, None) => find(name, &named, |(name, _)| name)
+                .filter(|_| name.contains(char::is_alphabetic))
+                .map(|(_, source)| vec![source.clone()]),
+        };
+        found.ok_or_else(|| {
+            let mut allowed = self.suite.choices();
+            for (own, _) in &self.own_problems {
+                allowed += &format!(", {own}");
+            }
+            let names: Vec<_> = named.iter().map(|(name, _)| name).collect();
+            let field = format!("a problem of the {} suite", self.suite);
+            InvalidInput::new(field, name, allowed + &suggestion(name, &names))
+        })
+    }
+
+    /// The problems of the functions in a range, if the suite has both of its ends.
+    fn numbered(&self, numbers: RangeInclusive<usize>) -> Option<Vec<Source>> {
+        let mut found = self.suite.problems(self.full);
+        found.retain(|source| source.number().is_some_and(|n| numbers.contains(&n)));
+        let ends = (found.first()?.number()?, found.last()?.number()?);
+        (ends == numbers.into_inner()).then_some(found)
+    }
+
+    fn own_sources(&self) -> impl Iterator<Item = Source> {
+        let own = self.own_problems.iter().cloned();
+        own.map(|(name, benchmark)| Source::Own(name, benchmark))
     }
 
     fn all_sources(&self) -> impl Iterator<Item = Source> {
-        let own = self.own_problems.iter().cloned();
-        let own = own.map(|(name, benchmark)| Source::Own(name, benchmark));
-        self.suite.problems(self.full).into_iter().chain(own)
+        self.suite
+            .problems(self.full)
+            .into_iter()
+            .chain(self.own_sources())
     }
 
     pub(super) fn sources(&self) -> Result<Vec<Source>, InvalidInput> {
@@ -59,4 +86,15 @@ impl Plan {
         let found: Result<Vec<_>, _> = names.iter().map(|name| self.find_problem(name)).collect();
         Ok(found?.concat())
     }
+}
+
+/// Reads `2`, `F2`, `1-3`, `F1-F3` or `1..3`.
+fn numbers(name: &str) -> Option<RangeInclusive<usize>> {
+    let number = |text: &str| {
+        let text = text.trim().to_lowercase();
+        text.strip_prefix('f').unwrap_or(&text).trim().parse().ok()
+    };
+    let ends = ["-", "–", ".."].iter().find_map(|to| name.split_once(to));
+    let (first, last) = ends.unwrap_or((name, name));
+    Some(number(first)?..=number(last)?)
 }

@@ -7,17 +7,17 @@ use mmop_metrics::ACCURACIES;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::builder::Plan;
-use super::{config, probe};
-use crate::entrant::Entrant;
+use super::{probe, repeat};
+use crate::entrant::{Built, Entrant, Goal, Setup};
 use crate::error::Error;
 use crate::limits::{self, Limit};
 use crate::panics::catch;
-use crate::stored::{Cells, Design, EntrantInfo, Job, Landscape, ProblemInfo, Row};
+use crate::stored::{Cells, Design, EntrantInfo, Job, Landscape, Origin, ProblemInfo, Row};
 use crate::suite::{Instance, Source, Suite};
 
 pub(crate) struct Study {
     pub design: Design,
-    pub entrants: Vec<Entrant>,
+    plan: Plan,
     /// For each of the design's problems, its source and its instance in the first trial.
     sources: Vec<(Source, Instance)>,
 }
@@ -26,6 +26,7 @@ impl Study {
     pub fn new(plan: &Plan) -> Result<Self, Error> {
         plan.check_combination()?;
         let chosen = plan.sources()?;
+        let instances = plan.data_used(&chosen)?;
         let budgets = sorted(&plan.budgets, &limits::BUDGET)?;
         limits::PROBLEMS.check(chosen.len() * budgets.as_ref().map_or(1, Vec::len))?;
         let trials = plan.trials.unwrap_or(plan.suite.trials(plan.full));
@@ -44,11 +45,13 @@ impl Study {
         }
         let mut design = Design {
             suite: plan.suite,
-            official: plan.cec2013_data.is_some(),
+            official: problems
+                .iter()
+                .all(|problem| problem.origin == Some(Origin::Official)),
             cells: plan.cells(),
             trials,
             seed: plan.seed,
-            plan: config::write(plan, &chosen, trials),
+            plan: repeat::write(plan, &chosen, trials, instances),
             entrants: plan
                 .entrants
                 .iter()
@@ -63,19 +66,37 @@ impl Study {
             (problem.fingerprint, problem.landscape) = survey(&problem.name, instance)?;
         }
         for (info, entrant) in design.entrants.iter_mut().zip(&plan.entrants) {
-            info.fingerprint = probe::of_entrant(entrant, &design.problems[0]);
+            // A flag may have changed the suite or the grid since the plan file was checked.
+            let checked = plan
+                .check_goal(entrant)
+                .and_then(|()| plan.check_parameters(entrant));
+            checked.map_err(|cause| {
+                let allowed = format!("set up for this plan: {cause}");
+                InvalidInput::new("an entrant", &entrant.label, allowed)
+            })?;
+            let (configuration, fingerprint) = plan.examine(entrant);
+            (info.configuration, info.fingerprint) = (Some(configuration), fingerprint);
         }
         Ok(Self {
             design,
-            entrants: plan.entrants.clone(),
+            plan: plan.clone(),
             sources,
+        })
+    }
+
+    /// The optimizer for one run.
+    pub fn build(&self, job: Job) -> Result<Built, String> {
+        let entrant = &self.plan.entrants[job.entrant];
+        entrant.build(Setup {
+            agents: self.design.row(job).agents.map(|agents| agents as usize),
+            global_only: self.plan.goal_of(entrant) == Goal::Global,
         })
     }
 
     /// The instance that every entrant meets in this trial.
     pub fn instance(&self, job: Job) -> Result<Instance, Error> {
         let (source, first) = &self.sources[job.problem];
-        if source.varies(self.design.official) {
+        if source.varies(self.plan.cec2013_data.is_some()) {
             source.instance(instance_seed(self.design.seed, job.trial), None)
         } else {
             Ok(first.clone())
@@ -210,6 +231,7 @@ impl Plan {
         Ok(ProblemInfo {
             name,
             dimension: bounds.len(),
+            origin: self.origin(source),
             accuracies,
             rows,
             fingerprint: String::new(),
@@ -221,9 +243,11 @@ impl Plan {
     fn introduce(&self, entrant: &Entrant) -> EntrantInfo {
         let comparable = self.suite == Suite::Paper
             && self.cells() != Cells::Custom
-            && entrant.parameters.is_empty();
+            && entrant.parameters.is_empty()
+            && self.goal_of(entrant) == Goal::All;
         EntrantInfo {
             label: entrant.label.clone(),
+            configuration: None,
             reports_swarm: entrant.reports_swarm,
             published: entrant
                 .published

@@ -37,6 +37,7 @@ pub fn latex(text: &str) -> String {
             '<' => "\\textless{}".into(),
             '>' => "\\textgreater{}".into(),
             '|' => "\\textbar{}".into(),
+            '∞' => "$\\infty$".into(),
             '"' => "\\texttt{\\char34}".into(),
             '`' => "\\textasciigrave{}".into(),
             // At the start of a row, these would be read as options of the line break before it.

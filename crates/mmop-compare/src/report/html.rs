@@ -3,6 +3,7 @@
 use super::escape::html;
 use super::plots::{Gallery, Plot, Section};
 use super::table::Table;
+use super::verdict::verdict;
 use super::words;
 use crate::analysis::Analysis;
 use crate::stored::Manifest;
@@ -18,7 +19,7 @@ pub fn page(
     let design = analysis.design;
     let verdict = [
         paragraphs("failure", words::failed(design, analysis.records)),
-        paragraphs("verdict", words::verdict(analysis)),
+        paragraphs("verdict", verdict(analysis)),
         paragraphs("note", words::account(design)),
         panels("wide", &gallery.rankings),
     ];
@@ -40,7 +41,7 @@ pub fn page(
         links += &format!("<a href=\"#part-{index}\">{title}</a> ");
         body += &format!("<h2 id=\"part-{index}\">{title}</h2>\n{content}");
     }
-    let title = html(words::title(design));
+    let title = html(&words::title(design));
     format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
@@ -76,7 +77,8 @@ fn pictures(section: &Section) -> String {
 
 fn repeat(manifest: &Manifest) -> String {
     let design = &manifest.design;
-    let data = if design.official {
+    let plan = design.plan_file();
+    let data = if plan.lines().any(|line| line.starts_with("instances = ")) {
         " --cec2013-data DIR"
     } else {
         ""
@@ -90,6 +92,6 @@ fn repeat(manifest: &Manifest) -> String {
     format!(
         "{}<pre>cargo xtask compare --config repeat.toml{data}</pre>\n<pre>{}</pre>\n",
         paragraphs("plain", vec![origin]),
-        html(&design.plan)
+        html(&plan)
     )
 }

@@ -1,12 +1,15 @@
 //! Writes the figures, tables, plots and report of a finished comparison.
 
+mod configurations;
 mod escape;
 mod html;
+mod pairs;
 mod plots;
 mod published;
 mod sheets;
 mod table;
 mod tables;
+mod verdict;
 mod words;
 
 use std::path::{Path, PathBuf};
@@ -81,7 +84,7 @@ fn write_files(manifest: &Manifest, analysis: &Analysis, folder: &Path) -> Resul
         let path = folder.join(name);
         write_whole(&path, sheet.map_err(Error::io("write", &path))?)?;
     }
-    write_whole(&folder.join(REPEAT), &design.plan)?;
+    write_whole(&folder.join(REPEAT), design.plan_file())?;
 
     let tables = tables::all(analysis);
     let markdown: Vec<_> = tables.iter().map(table::Table::markdown).collect();
@@ -103,7 +106,7 @@ fn write_files(manifest: &Manifest, analysis: &Analysis, folder: &Path) -> Resul
     write_whole(&report, html::page(manifest, analysis, &tables, &gallery))?;
 
     let mut lines = words::failed(design, analysis.records);
-    lines.extend(words::verdict(analysis));
+    lines.extend(verdict::verdict(analysis));
     lines.extend(words::f6_note(design).map(str::to_owned));
     Ok(format!(
         "{}\n\n{}\n\nReport: {}",

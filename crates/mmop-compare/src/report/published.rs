@@ -4,7 +4,7 @@
 //! <https://github.com/mikeagn/CEC2013>.
 
 use crate::analysis::Scope;
-use crate::stored::{Cells, Design};
+use crate::stored::{Cells, Design, Origin};
 
 pub struct Published {
     pub name: &'static str,
@@ -37,9 +37,10 @@ const CEC2013: &[Published] = &[
     },
 ];
 
-/// The results that may stand beside ours: none unless the instances and budgets are official.
+/// The results that may stand beside ours: none unless the budgets, and some instances, are official.
 pub fn comparable(design: &Design) -> &'static [Published] {
-    if design.official && design.cells == Cells::Standard {
+    let is_official = |problem| design.origin(problem) == Some(Origin::Official);
+    if (0..design.problems.len()).any(is_official) && design.cells == Cells::Standard {
         CEC2013
     } else {
         &[]
@@ -47,11 +48,12 @@ pub fn comparable(design: &Design) -> &'static [Published] {
 }
 
 impl Published {
-    /// The mean is over the problems that the design has.
+    /// Only for official instances. The mean is over the problems that the design has.
     pub fn peak_ratio(&self, design: &Design, scope: Scope) -> Option<f64> {
         let of = |problem: usize| {
             let number: usize = design.problems[problem].name.parse().ok()?;
-            self.peak_ratios.get(number.checked_sub(1)?).copied()
+            let figure = self.peak_ratios.get(number.checked_sub(1)?).copied();
+            figure.filter(|_| design.origin(problem) == Some(Origin::Official))
         };
         let count = design.problems.len();
         match scope {

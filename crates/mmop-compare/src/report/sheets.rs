@@ -46,7 +46,7 @@ impl<'a> Sheet<'a> {
 
     fn row(&mut self, entrant: usize, scope: Scope, parts: &[&[String]]) -> io::Result<()> {
         let analysis = self.analysis;
-        let suite = analysis.design.suite_name();
+        let suite = analysis.design.suite_name(analysis.origin(scope));
         let names = [
             suite.as_str(),
             analysis.label(entrant),

@@ -3,8 +3,10 @@
 use comfy_table::{CellAlignment, presets};
 use mmop_metrics::Estimate;
 
-use super::escape;
+use super::{escape, words};
 
+/// The class of a figure that is quoted from a publication rather than measured.
+const QUOTED: &str = "quoted";
 const ESTIMATE: &str =
     r"\def\estimate#1#2{\begin{tabular}[t]{@{}r@{}}#1\\[-3pt]{\scriptsize #2}\end{tabular}}";
 
@@ -12,7 +14,17 @@ const ESTIMATE: &str =
 pub struct Table {
     pub title: String,
     pub note: String,
+    pub kind: Kind,
     pub rows: Vec<Vec<Cell>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Figures,
+    /// Figures that a page folds away.
+    Detail,
+    /// Words, whose last column is long enough to wrap.
+    Prose,
 }
 
 #[derive(Clone, Default)]
@@ -20,8 +32,8 @@ pub struct Cell {
     text: String,
     /// An interval, which needs no escaping.
     interval: Option<String>,
-    /// Whether it is quoted from a publication rather than measured.
-    quoted: bool,
+    /// Its class in the style sheet.
+    class: Option<&'static str>,
 }
 
 impl Cell {
@@ -33,26 +45,34 @@ impl Cell {
     }
 
     pub fn quoted(text: impl Into<String>) -> Self {
+        Self::text(text).of_class(QUOTED)
+    }
+
+    pub fn of_class(self, class: &'static str) -> Self {
         Self {
-            quoted: true,
-            ..Self::text(text)
+            class: Some(class),
+            ..self
         }
     }
 
     pub fn estimate(estimate: Estimate, decimals: usize) -> Self {
         Self {
-            interval: Some(format!(
-                "[{:.decimals$}, {:.decimals$}]",
-                estimate.low(),
-                estimate.high()
-            )),
-            ..Self::text(format!("{:.decimals$}", estimate.value()))
+            interval: words::interval(estimate, decimals),
+            ..Self::text(words::decimal(estimate.value(), decimals))
         }
+    }
+
+    pub fn has_interval(&self) -> bool {
+        self.interval.is_some()
     }
 
     fn show(&self, escape: fn(&str) -> String, wrap: impl Fn(&str) -> String) -> String {
         escape(&self.text) + &self.interval.as_deref().map(wrap).unwrap_or_default()
     }
+}
+
+pub fn row(name: Cell, cells: impl IntoIterator<Item = Cell>) -> Vec<Cell> {
+    std::iter::once(name).chain(cells).collect()
 }
 
 pub fn transposed(rows: &[Vec<Cell>]) -> Vec<Vec<Cell>> {
@@ -74,7 +94,7 @@ impl Table {
         for (text, _) in lines[0]
             .iter_mut()
             .zip(&self.rows[0])
-            .filter(|(_, cell)| cell.quoted)
+            .filter(|(_, cell)| cell.class == Some(QUOTED))
         {
             *text = text.replace(", ", "\n");
         }
@@ -94,7 +114,12 @@ impl Table {
 
     pub fn markdown(&self) -> String {
         let mut lines = self.lines(|cell| cell.show(escape::markdown, |range| format!(" {range}")));
-        let mut rule = vec!["---:".to_owned(); lines[0].len()];
+        let rule = if self.kind == Kind::Prose {
+            "---"
+        } else {
+            "---:"
+        };
+        let mut rule = vec![rule.to_owned(); lines[0].len()];
         rule[0] = "---".into();
         lines.insert(1, rule);
         let body: String = lines
@@ -111,7 +136,10 @@ impl Table {
             (text, Some(range)) => format!("\\estimate{{{text}}}{{{range}}}"),
             (text, None) => text,
         });
-        let columns = "r".repeat(lines[0].len() - 1);
+        let columns = match self.kind {
+            Kind::Prose => "l".repeat(lines[0].len() - 2) + "p{0.5\\linewidth}",
+            _ => "r".repeat(lines[0].len() - 1),
+        };
         let lines: Vec<_> = lines
             .iter()
             .map(|line| line.join(" & ") + " \\\\\n")
@@ -129,9 +157,14 @@ impl Table {
 
     pub fn html(&self) -> String {
         let [title, note] = [&self.title, &self.note].map(|text| escape::html(text));
+        let prose = if self.kind == Kind::Prose {
+            " prose"
+        } else {
+            ""
+        };
         let mut html = format!(
-            "<h3>{title}</h3>\n<p class=\"note\">{note}</p>\n\
-             <div class=\"scroll\" tabindex=\"0\" role=\"region\" aria-label=\"{title}\"><table>\n"
+            "<p class=\"note\">{note}</p>\n\
+             <div class=\"scroll{prose}\" tabindex=\"0\" role=\"region\" aria-label=\"{title}\"><table>\n"
         );
         for (row, cells) in self.rows.iter().enumerate() {
             html += "<tr>";
@@ -141,12 +174,18 @@ impl Table {
                     (_, 0) => ("th", " scope=\"row\""),
                     _ => ("td", ""),
                 };
-                let class = if cell.quoted { " class=\"quoted\"" } else { "" };
+                let class = cell
+                    .class
+                    .map_or(String::new(), |class| format!(" class=\"{class}\""));
                 let text = cell.show(escape::html, |range| format!("<small>{range}</small>"));
                 html += &format!("<{tag}{scope}{class}>{text}</{tag}>");
             }
             html += "</tr>\n";
         }
-        html + "</table></div>\n"
+        html += "</table></div>\n";
+        match self.kind {
+            Kind::Detail => format!("<details><summary>{title}</summary>\n{html}</details>\n"),
+            _ => format!("<h3>{title}</h3>\n{html}"),
+        }
     }
 }

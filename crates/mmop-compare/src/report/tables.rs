@@ -2,9 +2,9 @@
 
 use std::iter::once;
 
-use super::table::{Cell, Table, transposed};
-use super::{published, words};
-use crate::analysis::{Analysis, Contest, Metric, Scope};
+use super::table::{Cell, Kind, Table, row, transposed};
+use super::{configurations, pairs, published, words};
+use crate::analysis::{Analysis, Metric, Scope};
 
 /// The headline table comes first.
 pub fn all(analysis: &Analysis) -> Vec<Table> {
@@ -36,25 +36,31 @@ pub fn all(analysis: &Analysis) -> Vec<Table> {
         tables.push(by_accuracy(analysis));
     }
     if design.entrants.len() > 1 {
-        tables.push(contests(analysis));
+        tables.extend([pairs::matrix(analysis), pairs::detail(analysis)]);
     }
+    let fair = |mut table: Table| {
+        for note in words::precision_notes(design) {
+            table.note += &format!(" {note}");
+        }
+        table
+    };
     tables.extend([
         ratio(
             Metric::SuccessRate(None),
             "Success rate",
             "The share of runs that find every optimum.",
         ),
-        ratio(
+        fair(ratio(
             Metric::Precision,
             "Precision",
             "The share of reported points that are distinct, listed optima. A true optimum that the \
              suite does not count, such as one on a wall or a local one, lowers it too.",
-        ),
-        ratio(
+        )),
+        fair(ratio(
             Metric::StaticF1,
             "Static F1",
             "The harmonic mean of a run's peak ratio and precision.",
-        ),
+        )),
         by_problem(
             analysis,
             Metric::EvaluationsToAll,
@@ -67,13 +73,12 @@ pub fn all(analysis: &Analysis) -> Vec<Table> {
     ]);
     for table in &mut tables {
         table.title += &format!(" ({})", words::setting(design));
-        table.note += " Brackets give 95% intervals.";
+        if table.rows.iter().flatten().any(Cell::has_interval) {
+            table.note += " Brackets give 95% intervals, where those have any width.";
+        }
     }
+    tables.extend(configurations::table(design));
     tables
-}
-
-fn row(name: Cell, cells: impl IntoIterator<Item = Cell>) -> Vec<Cell> {
-    once(name).chain(cells).collect()
 }
 
 fn by_problem(analysis: &Analysis, metric: Metric, title: &str, note: String) -> Table {
@@ -116,6 +121,7 @@ fn by_problem(analysis: &Analysis, metric: Metric, title: &str, note: String) ->
     Table {
         title: title.into(),
         note,
+        kind: Kind::Figures,
         rows,
     }
 }
@@ -137,61 +143,9 @@ fn by_accuracy(analysis: &Analysis) -> Table {
         note:
             "Mean over the problems. At a coarse accuracy, two points on one peak can both count."
                 .into(),
+        kind: Kind::Figures,
         rows: once(row(Cell::text("optimizer"), header))
             .chain(lines)
-            .collect(),
-    }
-}
-
-fn contests(analysis: &Analysis) -> Table {
-    let header = [
-        "pair", "effect A", "p", "p, Holm", "better", "won", "tied", "lost",
-    ];
-    let line = |overall: &Contest| {
-        let [first, second] = overall.entrants;
-        let count = |winner| {
-            let same =
-                |other: &&Contest| other.entrants == overall.entrants && other.scope != Scope::All;
-            let problems = analysis.contests.iter().filter(same);
-            Cell::text(
-                problems
-                    .filter(|contest| contest.winner() == winner)
-                    .count()
-                    .to_string(),
-            )
-        };
-        vec![
-            Cell::text(format!(
-                "{} against {}",
-                analysis.label(first),
-                analysis.label(second)
-            )),
-            Cell::estimate(overall.test.effect(), 2),
-            Cell::text(words::p_value(overall.test.p_value())),
-            Cell::text(words::p_value(overall.corrected)),
-            Cell::text(
-                overall
-                    .winner()
-                    .map_or("undecided", |winner| analysis.label(winner)),
-            ),
-            count(Some(first)),
-            count(None),
-            count(Some(second)),
-        ]
-    };
-    let overall = analysis
-        .contests
-        .iter()
-        .filter(|contest| contest.scope == Scope::All);
-    Table {
-        title: "Rank tests".into(),
-        note:
-            "Two-sided Mann-Whitney tests of each trial's mean peak ratio, with Holm's correction \
-               over all pairs, at 0.05. A is the chance that the first of the pair has the better \
-               trial. Won, tied and lost count the problems, each tested in the same way."
-                .into(),
-        rows: once(header.map(Cell::text).to_vec())
-            .chain(overall.map(line))
             .collect(),
     }
 }

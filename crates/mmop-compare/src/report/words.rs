@@ -4,11 +4,13 @@ use std::collections::BTreeMap;
 
 use mmop_metrics::Estimate;
 
-use super::published;
-use crate::analysis::{Analysis, Contest, Metric, Scope, failures};
+use crate::analysis::{Analysis, failures};
 use crate::error::one_line;
-use crate::stored::{Cells, Design, Records};
+use crate::stored::{Cells, Design, EntrantInfo, Origin, Records};
 use crate::suite::Suite;
+
+/// As the competitions give them.
+pub const RATIO_DECIMALS: usize = 3;
 
 pub fn count(number: impl TryInto<u128>, noun: &str) -> String {
     let digits = number.try_into().unwrap_or(0).to_string();
@@ -29,22 +31,50 @@ pub fn p_value(p: f64) -> String {
     }
 }
 
-fn with_interval(estimate: Estimate) -> String {
-    format!(
-        "{:.3} [{:.3}, {:.3}]",
-        estimate.value(),
-        estimate.low(),
-        estimate.high()
-    )
+pub fn with_interval(estimate: Estimate) -> String {
+    let figure = decimal(estimate.value(), RATIO_DECIMALS);
+    match interval(estimate, RATIO_DECIMALS) {
+        Some(interval) => format!("{figure} {interval}"),
+        None => figure,
+    }
 }
 
-pub fn title(design: &Design) -> &'static str {
-    match design.suite {
-        Suite::Paper => "The density FSS paper's suite",
-        Suite::Cec2013 if design.official => "CEC 2013 niching suite, official instances",
-        Suite::Cec2013 => "CEC 2013 niching suite, generated instances",
-        Suite::Dimensions => "F1 and F7 in growing dimension",
+pub fn decimal(value: f64, decimals: usize) -> String {
+    if value.is_infinite() {
+        "∞".into()
+    } else {
+        format!("{value:.decimals$}")
     }
+}
+
+/// Nothing for an interval of no width, which would only repeat its figure.
+pub fn interval(estimate: Estimate, decimals: usize) -> Option<String> {
+    let [low, high] = [estimate.low(), estimate.high()].map(|end| decimal(end, decimals));
+    (low != high).then(|| format!("[{low}, {high}]"))
+}
+
+pub fn title(design: &Design) -> String {
+    match design.suite {
+        Suite::Paper => "The density FSS paper's suite".into(),
+        Suite::Cec2013 => format!(
+            "CEC 2013 niching suite, {}",
+            instances(design).unwrap_or_default()
+        ),
+        Suite::Dimensions => "F1 and F7 in growing dimension".into(),
+    }
+}
+
+fn instances(design: &Design) -> Option<String> {
+    let origin = design.overall_origin()?;
+    let is_mixed = problems_from(design, origin).len() < design.problems.len();
+    let some = if is_mixed { "some " } else { "" };
+    Some(format!("{some}{} instances", origin.name()))
+}
+
+fn problems_from(design: &Design, origin: Origin) -> Vec<&str> {
+    let problems = design.problems.iter().enumerate();
+    let from = problems.filter(|&(index, _)| design.origin(index) == Some(origin));
+    from.map(|(_, problem)| problem.name.as_str()).collect()
 }
 
 fn is_short(design: &Design) -> bool {
@@ -53,15 +83,20 @@ fn is_short(design: &Design) -> bool {
 
 /// The few words that must stay with a table or plot when it is taken out of the report.
 pub fn setting(design: &Design) -> String {
+    let instances = instances(design);
     let parts = [
-        design.official.then_some("official instances"),
-        design.is_generated().then_some("generated instances"),
+        instances.as_deref(),
         (design.cells == Cells::Thinned).then_some("thinned grid"),
         (design.cells == Cells::Custom).then_some("custom budgets"),
         (design.cells == Cells::Standard && is_short(design)).then_some("short run"),
         Some(&count(design.trials, "trial")),
     ];
     parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+}
+
+fn labels(design: &Design, holds: impl Fn(&EntrantInfo) -> bool) -> Vec<&str> {
+    let entrants = design.entrants.iter().filter(|entrant| holds(entrant));
+    entrants.map(|entrant| entrant.label.as_str()).collect()
 }
 
 /// What is run, and how it falls short of the suite's protocol.
@@ -87,24 +122,44 @@ pub fn account(design: &Design) -> Vec<String> {
         Cells::Standard => is_short(design)
             .then(|| format!("This is a short run: the full protocol has {full} trials.")),
     });
-    if design.is_generated() {
-        lines.push(
-            "The shifts and rotations are generated, so the figures cannot be compared with \
-             published ones; --cec2013-data loads the official instances."
-                .into(),
-        );
+    let told = labels(design, EntrantInfo::seeks_global);
+    if !told.is_empty() {
+        lines.push(format!(
+            "Told to seek only global optima: {}.",
+            listed(told)
+        ));
+    }
+    for (origin, cause) in [
+        (
+            Origin::Generated,
+            "are generated; --cec2013-data loads the official ones",
+        ),
+        (
+            Origin::Unofficial,
+            "come from files whose checksums are not the official ones",
+        ),
+    ] {
+        let names = problems_from(design, origin);
+        if !names.is_empty() {
+            let plural = if names.len() == 1 { "" } else { "s" };
+            lines.push(format!(
+                "The figures on problem{plural} {} cannot be compared with published ones. \
+                 The shifts and rotations {cause}.",
+                listed(names)
+            ));
+        }
     }
     lines
 }
 
 pub fn method(design: &Design) -> Vec<String> {
-    let mut lines = vec![if design.is_unrefined() {
-        "Each entrant runs unrefined, in its published configuration if it has one. With n agents \
-         and t iterations, every entrant gets n (t + 1) evaluations."
+    let budget = if design.is_unrefined() {
+        "Each entrant runs unrefined. With n agents and t iterations, every entrant gets n (t + 1) \
+         evaluations."
     } else {
-        "Each entrant runs with its defaults, and refinement is paid from the same budget."
-    }
-    .to_owned()];
+        "Each entrant's answer is refined, and refinement is paid from the same budget."
+    };
+    let mut lines = vec![budget.to_owned()];
     lines.push(if design.suite == Suite::Cec2013 {
         "Only global optima count. A reported point counts if its value is within the accuracy of \
          the optimum's, and no better point lies within the problem's radius."
@@ -113,18 +168,48 @@ pub fn method(design: &Design) -> Vec<String> {
          captures a peak within 0.005, in normalised distance."
     }
     .to_owned());
-    for entrant in design
-        .entrants
-        .iter()
-        .filter(|entrant| entrant.reports_swarm && design.is_unrefined())
-    {
-        lines.push(format!(
+    lines.extend(precision_notes(design));
+    lines
+}
+
+/// Whether it is unknown which entrants sought only global optima, as in results of version 1.
+pub fn hides_goals(design: &Design) -> bool {
+    design.suite == Suite::Cec2013 && design.entrants[0].configuration.is_none()
+}
+
+/// Where the entrants' goals make precision and F1 unfair.
+pub fn goal_note(design: &Design) -> Option<String> {
+    let told = labels(design, EntrantInfo::seeks_global);
+    let others = labels(design, |entrant| !entrant.seeks_global());
+    if hides_goals(design) && others.len() > 1 {
+        return Some(
+            "These results do not record which entrants were told to seek only global optima, so \
+             precision and F1 may not be comparable between entrants."
+                .into(),
+        );
+    }
+    (!told.is_empty() && !others.is_empty()).then(|| {
+        format!(
+            "Precision and F1 are not comparable between {}, told to seek only global optima, \
+             and {}, whose answers may hold local optima too.",
+            listed(told),
+            listed(others)
+        )
+    })
+}
+
+/// Every reason why precision and F1 may be unfair to an entrant.
+pub fn precision_notes(design: &Design) -> Vec<String> {
+    let swarms = design.entrants.iter();
+    let swarms = swarms.filter(|entrant| entrant.reports_swarm && design.is_unrefined());
+    let notes = swarms.map(|entrant| {
+        format!(
             "{} reports its whole swarm, so its precision is low by design. Nothing is merged, \
              and a capture takes three agents.",
             entrant.label
-        ));
-    }
-    lines
+        )
+    });
+    goal_note(design).into_iter().chain(notes).collect()
 }
 
 pub fn solved_note(design: &Design) -> String {
@@ -185,130 +270,19 @@ pub fn failed(design: &Design, records: &Records) -> Vec<String> {
     by_entrant.into_iter().map(line).collect()
 }
 
-pub fn verdict(analysis: &Analysis) -> Vec<String> {
-    let (design, ranking) = (analysis.design, analysis.ranking(Metric::PeakRatio(None)));
-    let mut lines = vec![highest(analysis, Metric::PeakRatio(None), "peak ratio")];
-    if ranking.len() > 1 {
-        lines.push(lead(analysis, &ranking));
-    }
-    lines.push(
-        highest(analysis, Metric::StaticF1, "static F1")
-            + " Stray and repeated points lower that measure.",
-    );
-    if let Some(record) = published::comparable(design).first()
-        && let Some(figure) = record.peak_ratio(design, Scope::All)
-    {
-        lines.push(format!(
-            "{}, the record holder, has a published {figure:.3} on these problems.",
-            record.name
-        ));
-    }
-    lines.extend((0..ranking.len()).filter_map(|entrant| agreement(analysis, entrant)));
-    lines
-}
-
-fn highest(analysis: &Analysis, metric: Metric, name: &str) -> String {
-    let mut leaders = analysis.ranking(metric);
-    let best = analysis.overall(leaders[0], metric);
-    leaders.retain(|&entrant| best.value() - analysis.overall(entrant, metric).value() < 1e-11);
-    let (who, figure) = (names(analysis, &leaders), with_interval(best));
-    match (analysis.design.entrants.len(), leaders.len()) {
-        (1, _) => format!("{who} has a mean {name} of {figure}."),
-        (_, 1) => format!("{who} has the highest mean {name}, {figure}."),
-        _ => format!("{who} share the highest mean {name}, {:.3}.", best.value()),
-    }
-}
-
-fn names(analysis: &Analysis, entrants: &[usize]) -> String {
-    listed(
-        entrants
-            .iter()
-            .map(|&entrant| analysis.label(entrant))
-            .collect(),
-    )
-}
-
-fn listed(mut names: Vec<&str>) -> String {
+pub fn listed(mut names: Vec<&str>) -> String {
     match names.pop() {
         Some(last) if !names.is_empty() => format!("{} and {last}", names.join(", ")),
         last => last.unwrap_or_default().to_owned(),
     }
 }
 
-/// Whom the rank tests put the best entrant ahead of.
-fn lead(analysis: &Analysis, ranking: &[usize]) -> String {
-    let best = ranking[0];
-    let beats = |rival: &usize| {
-        let decides =
-            |contest: &Contest| contest.scope == Scope::All && contest.entrants.contains(rival);
-        analysis
-            .contests
-            .iter()
-            .any(|contest| decides(contest) && contest.winner() == Some(best))
-    };
-    let (beaten, rest): (Vec<usize>, Vec<usize>) =
-        ranking[1..].iter().partition(|rival| beats(rival));
-    let (tests, best) = ("Rank tests with Holm's correction", analysis.label(best));
-    match (beaten.is_empty(), rest.is_empty()) {
-        (true, _) if !analysis.has_power() => format!(
-            "With {}, no rank test can show a difference; raise --trials.",
-            count(analysis.design.trials, "trial")
-        ),
-        (true, _) => format!(
-            "With {}, rank tests with Holm's correction do not set {best} apart from any other entrant.",
-            count(analysis.design.trials, "trial")
-        ),
-        (false, true) => format!("{tests} put {best} ahead of every other entrant."),
-        (false, false) => format!(
-            "{tests} put {best} ahead of {}, but not of {}.",
-            names(analysis, &beaten),
-            names(analysis, &rest)
-        ),
-    }
-}
-
-/// Where an entrant's share of cells solved is far from the published one.
-fn agreement(analysis: &Analysis, entrant: usize) -> Option<String> {
-    let info = &analysis.design.entrants[entrant];
-    let gap = |scope| {
-        let (name, ours) = (
-            analysis.name(scope),
-            analysis
-                .figures
-                .get(&(entrant, scope, Metric::SolvedPercent))?,
-        );
-        Some((name, ours.value() - info.published.get(name)?))
-    };
-    let gaps: Vec<_> = analysis.scopes().filter_map(gap).collect();
-    let clause = |words: &str, holds: fn(f64) -> bool| {
-        let names: Vec<_> = gaps
-            .iter()
-            .filter(|(_, gap)| holds(*gap))
-            .map(|(name, _)| *name)
-            .collect();
-        (!names.is_empty()).then(|| format!("{words} on {}", listed(names)))
-    };
-    let clauses = [
-        clause("within 10 points", |gap| gap.abs() <= 10.0),
-        clause("over 10 points higher", |gap| gap > 10.0),
-        clause("over 10 points lower", |gap| gap < -10.0),
-    ];
-    let clauses: Vec<_> = clauses.into_iter().flatten().collect();
-    (!gaps.is_empty()).then(|| {
-        format!(
-            "Against its published row, {} is {}.",
-            info.label,
-            clauses.join("; ")
-        )
-    })
-}
-
 pub fn problem_title(design: &Design, problem: usize) -> String {
     let name = &design.problems[problem].name;
-    match design.suite {
-        Suite::Cec2013 if design.official => format!("problem {name}"),
-        Suite::Cec2013 => format!("generated {name}"),
-        _ => name.clone(),
+    match design.origin(problem) {
+        Some(Origin::Official) => format!("problem {name}"),
+        Some(origin) => format!("{} {name}", origin.name()),
+        None => name.clone(),
     }
 }
 

@@ -15,7 +15,7 @@ const MOST_PLOTTED_POINTS: usize = 2_000;
 const MOST_FAILURE_CHARACTERS: usize = 300;
 
 pub fn run(study: &Study, job: Job) -> Result<Record, Error> {
-    let (entrant, design) = (&study.entrants[job.entrant], &study.design);
+    let (entrant, design) = (&study.design.entrants[job.entrant], &study.design);
     let (problem, row) = (&design.problems[job.problem], design.row(job));
     let unrefined = row.agents.is_some();
     let trial = Trial {
@@ -28,14 +28,7 @@ pub fn run(study: &Study, job: Job) -> Result<Record, Error> {
         plotted: job.trial == 0 && problem.landscape.is_some(),
     };
     let attempt = |budget, shorter: Vec<Shorter>, traced| {
-        let result = catch(|| {
-            trial.run(
-                &*entrant.build(problem.setup(row))?,
-                budget,
-                shorter,
-                traced,
-            )
-        });
+        let result = catch(|| trial.run(&*study.build(job)?.optimizer, budget, shorter, traced));
         result
             .flatten()
             .unwrap_or_else(|cause| Run::failed(&cause, problem.levels(), traced))

@@ -8,18 +8,18 @@ use mmop_metrics::ACCURACIES;
 use serde::{Deserialize, Serialize};
 
 use super::landscape::Landscape;
-use crate::entrant::Setup;
+use crate::entrant::Goal;
 use crate::limits;
 use crate::names::{check_distinct, check_name};
 use crate::suite::Suite;
 
-/// The name of the mean over all problems.
-pub const ALL: &str = "all";
+/// What a plan file calls the published CEC 2013 data.
+pub const OFFICIAL: &str = "official";
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Design {
     pub suite: Suite,
-    /// Whether the CEC 2013 instances are the official ones.
+    /// Whether every problem is an official CEC 2013 instance.
     pub official: bool,
     pub cells: Cells,
     pub trials: usize,
@@ -39,9 +39,46 @@ pub enum Cells {
     Custom,
 }
 
+/// Where a CEC 2013 problem's instances come from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Origin {
+    Official,
+    Generated,
+    /// Files whose numbers are not the published ones.
+    Unofficial,
+}
+
+impl Origin {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Official => OFFICIAL,
+            Self::Generated => "generated",
+            Self::Unofficial => "unofficial",
+        }
+    }
+}
+
+/// How an entrant ran.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Configuration {
+    pub optimizer: String,
+    /// `None` if it runs the same under either.
+    pub goal: Option<Goal>,
+    /// Whether it heeds a cell's swarm size.
+    pub takes_size: bool,
+    /// The share of the budget kept back; `None` if it runs unrefined.
+    pub refinement_share: Option<f64>,
+    /// Its serialised fields, each as TOML would write it.
+    pub parameters: BTreeMap<String, String>,
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct EntrantInfo {
     pub label: String,
+    /// Since version 2.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub configuration: Option<Configuration>,
     pub reports_swarm: bool,
     /// `solved_percent` by problem.
     pub published: BTreeMap<String, f64>,
@@ -52,6 +89,9 @@ pub struct EntrantInfo {
 pub struct ProblemInfo {
     pub name: String,
     pub dimension: usize,
+    /// Since version 2. [`Design::origin`] serves both.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub origin: Option<Origin>,
     /// Those of the CEC 2013 rule; none where peaks are captured by position.
     pub accuracies: Vec<f64>,
     pub rows: Vec<Row>,
@@ -123,21 +163,40 @@ impl Design {
         self.problems[0].rows[0].agents.is_some()
     }
 
-    pub fn is_generated(&self) -> bool {
-        self.suite == Suite::Cec2013 && !self.official
+    /// Version 1 has one origin for all problems, and took it on trust.
+    pub fn origin(&self, problem: usize) -> Option<Origin> {
+        let trusted = if self.official {
+            Origin::Official
+        } else {
+            Origin::Generated
+        };
+        self.problems[problem]
+            .origin
+            .or((self.suite == Suite::Cec2013).then_some(trusted))
     }
 
-    /// The suite's name, which says so if the instances are generated.
-    pub fn suite_name(&self) -> String {
-        format!(
-            "{}{}",
-            self.suite,
-            if self.is_generated() {
-                "-generated"
-            } else {
-                ""
-            }
-        )
+    /// The origin of the least official problem.
+    pub fn overall_origin(&self) -> Option<Origin> {
+        (0..self.problems.len())
+            .filter_map(|problem| self.origin(problem))
+            .max()
+    }
+
+    /// The suite's name, which says so if the instances are not official.
+    pub fn suite_name(&self, origin: Option<Origin>) -> String {
+        match origin {
+            None | Some(Origin::Official) => self.suite.to_string(),
+            Some(origin) => format!("{}-{}", self.suite, origin.name()),
+        }
+    }
+
+    /// The plan file that repeats it. Version 1 stored none that asks for the official data.
+    pub fn plan_file(&self) -> String {
+        if self.official && self.problems[0].origin.is_none() {
+            format!("{}instances = \"{OFFICIAL}\"\n", self.plan)
+        } else {
+            self.plan.clone()
+        }
     }
 
     /// Holds a new plan to the limits, and a stored one to what the rest of the crate relies on.
@@ -162,6 +221,14 @@ impl Design {
     }
 }
 
+impl EntrantInfo {
+    pub fn seeks_global(&self) -> bool {
+        self.configuration
+            .as_ref()
+            .is_some_and(|x| x.goal == Some(Goal::Global))
+    }
+}
+
 impl ProblemInfo {
     /// How many counts a score has.
     pub fn levels(&self) -> usize {
@@ -174,13 +241,6 @@ impl ProblemInfo {
 
     pub fn traced_row(&self) -> &Row {
         &self.rows[self.rows.len() - 1]
-    }
-
-    pub fn setup(&self, row: &Row) -> Setup {
-        Setup {
-            agents: row.agents.map(|agents| agents as usize),
-            global_only: !self.accuracies.is_empty(),
-        }
     }
 
     fn check(&self, suite: Suite) -> Result<(), InvalidInput> {

@@ -7,7 +7,7 @@ use super::design::{Design, Job};
 use super::shard::Shard;
 
 /// The version of the manifest and of the trials beside it.
-const VERSION: u64 = 1;
+const VERSION: u64 = 2;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Manifest {
@@ -41,9 +41,9 @@ impl Manifest {
             |cause: &dyn std::fmt::Display| format!("has a damaged manifest.json: {cause}");
         let Versioned { version } =
             serde_json::from_slice(bytes).map_err(|cause| damaged(&cause))?;
-        if version != VERSION {
+        if !(1..=VERSION).contains(&version) {
             return Err(format!(
-                "holds results in format version {version}, and this release reads version {VERSION}"
+                "holds results in format version {version}, and this release reads 1 to {VERSION}"
             ));
         }
         let manifest: Self = serde_json::from_slice(bytes).map_err(|cause| damaged(&cause))?;
@@ -59,7 +59,10 @@ impl Manifest {
     pub fn folder_name(&self) -> String {
         let design = serde_json::to_string(&self.design).unwrap_or_default();
         let hash = xxh3_64((design + &self.build).as_bytes()) >> 16;
-        let name = format!("{}-{hash:012x}", self.design.suite_name());
+        let name = format!(
+            "{}-{hash:012x}",
+            self.design.suite_name(self.design.overall_origin())
+        );
         match self.shard {
             Shard::WHOLE => name,
             shard => format!("{name}-shard-{}", shard.to_string().replace('/', "-of-")),

@@ -9,7 +9,9 @@ mod manifest;
 mod record;
 mod shard;
 
-pub(crate) use design::{ALL, Cells, Design, EntrantInfo, Job, ProblemInfo, Row};
+pub(crate) use design::{
+    Cells, Configuration, Design, EntrantInfo, Job, OFFICIAL, Origin, ProblemInfo, Row,
+};
 pub(crate) use folder::Folder;
 pub(crate) use landscape::Landscape;
 pub(crate) use manifest::Manifest;

@@ -16,9 +16,17 @@ pub fn draw(analysis: &Analysis, metric: Metric, name: &str) -> io::Result<Strin
     let ranking = analysis.ranking(metric);
     let height = ROW * ranking.len() as i32;
     let titles = [format!("Mean {name}"), words::setting(analysis.design)];
+    let design = analysis.design;
+    let is_unfair = metric != Metric::PeakRatio(None) && words::goal_note(design).is_some();
+    let footnote = match (is_unfair, words::hides_goals(design)) {
+        (false, _) => None,
+        (true, false) => Some("* seeks only global optima: not comparable"),
+        (true, true) => Some("the entrants' goals may differ"),
+    };
+    let bottom = TOP + height + BOTTOM + 8;
     frame(
         [&titles[0], &titles[1]],
-        TOP + height + BOTTOM + 8,
+        bottom + footnote.map_or(0, |_| LINE),
         "",
         |area| {
             let x = Axis {
@@ -43,14 +51,17 @@ pub fn draw(analysis: &Analysis, metric: Metric, name: &str) -> io::Result<Strin
                 let interval = [at(estimate.low()), at(estimate.high())];
                 area.draw(&PathElement::new(interval, colour(entrant).stroke_width(5)))?;
                 area.draw(&marker(entrant, at(estimate.value())))?;
-                write(
-                    area,
-                    &shortened(analysis.label(entrant), 16),
-                    HPos::Right,
-                    (NAMES - 18, y),
-                )?;
+                let star = if is_unfair && design.entrants[entrant].seeks_global() {
+                    "*"
+                } else {
+                    ""
+                };
+                let label = shortened(analysis.label(entrant), 16) + star;
+                write(area, &label, HPos::Right, (NAMES - 18, y))?;
             }
-            Ok(())
+            footnote.map_or(Ok(()), |text| {
+                write(area, text, HPos::Left, (12, bottom + LINE / 2))
+            })
         },
     )
 }
