@@ -1,8 +1,10 @@
 //! The comparison as a program. Nothing else in this crate prints.
 
+mod budgets;
 mod flags;
 mod progress;
 
+use std::fmt::Display;
 use std::io::{Write, stderr, stdout};
 use std::process::ExitCode;
 
@@ -11,7 +13,7 @@ use clap::{CommandFactory, FromArgMatches};
 
 use crate::error::Error;
 use crate::plan::Plan;
-use crate::run::{Comparison, merge};
+use crate::run::{Comparison, Expected, merge_as};
 use flags::Command;
 
 /// clap's exit code for flags that cannot be read.
@@ -39,10 +41,7 @@ pub fn command_line(plan: Plan) -> ExitCode {
         Ok(command) => command,
         Err(error) => return explain(&error),
     };
-    execute(command, plan).unwrap_or_else(|error| {
-        let _ = writeln!(stderr(), "error: {error}");
-        ExitCode::FAILURE
-    })
+    execute(command, plan).unwrap_or_else(fail)
 }
 
 fn parse(plan: &Plan) -> Result<Command, clap::Error> {
@@ -66,15 +65,43 @@ fn explain(error: &clap::Error) -> ExitCode {
 }
 
 fn execute(command: Command, plan: Plan) -> Result<ExitCode, Error> {
-    let summary = match command {
+    let (summary, ending) = match command {
         Command::Compare(flags) => {
-            let comparison = Comparison::open(&flags.plan(plan)?, flags.options()?)?;
-            // A closed pipe must not end a long run.
-            let _ = writeln!(stdout(), "{comparison}\n");
-            comparison.run_with_progress(progress::display())?
+            let (plan, options) = (flags.plan(plan)?, flags.options()?);
+            if flags.dry_run {
+                show(Comparison::check(&plan, &options)?);
+                return Ok(ExitCode::SUCCESS);
+            }
+            let comparison = Comparison::open(&plan, options)?;
+            show(format_args!("{comparison}\n"));
+            (
+                comparison.run_with_progress(progress::display())?,
+                flags.ending,
+            )
         }
-        Command::Merge { folders, out } => merge(folders, out)?,
+        Command::Merge(flags) => {
+            let expected = Expected {
+                plan_id: flags.plan_id,
+            };
+            (
+                merge_as(&flags.folders, &flags.out, &expected)?,
+                flags.ending,
+            )
+        }
     };
-    let _ = writeln!(stdout(), "{summary}");
-    Ok(ExitCode::SUCCESS)
+    show(&summary);
+    Ok(match summary.failed_runs() {
+        failed @ 1.. if ending.strict => fail(format_args!("{failed} of the runs failed")),
+        _ => ExitCode::SUCCESS,
+    })
+}
+
+/// A closed pipe must not end a long run.
+fn show(text: impl Display) {
+    let _ = writeln!(stdout(), "{text}");
+}
+
+fn fail(cause: impl Display) -> ExitCode {
+    let _ = writeln!(stderr(), "error: {cause}");
+    ExitCode::FAILURE
 }

@@ -12,8 +12,8 @@ mod tables;
 mod verdict;
 mod words;
 
+use std::fmt;
 use std::path::{Path, PathBuf};
-use std::{fmt, fs};
 
 use crate::analysis::{Analysis, failures};
 use crate::error::Error;
@@ -53,7 +53,7 @@ impl fmt::Display for Summary {
 /// A shard gets no files of its own, since its figures would pass for those of the whole.
 pub(crate) fn write(manifest: &Manifest, folder: &Folder) -> Result<Summary, Error> {
     let (path, records) = (&folder.path, &folder.records);
-    let text = if manifest.shard == Shard::WHOLE {
+    let mut text = if manifest.shard == Shard::WHOLE {
         write_files(manifest, &Analysis::new(&manifest.design, records), path)?
     } else {
         let mut lines = words::failed(&manifest.design, records);
@@ -64,6 +64,9 @@ pub(crate) fn write(manifest: &Manifest, folder: &Folder) -> Result<Summary, Err
         ));
         lines.join("\n")
     };
+    if let Some(warning) = folder.warning() {
+        text = format!("{warning}\n{text}");
+    }
     let failed_runs = failures(records).values().map(|failure| failure.runs).sum();
     Ok(Summary {
         folder: path.clone(),
@@ -97,11 +100,7 @@ fn write_files(manifest: &Manifest, analysis: &Analysis, folder: &Path) -> Resul
 
     let plots = folder.join(PLOTS);
     let gallery = plots::draw(analysis).map_err(Error::io("draw", &plots))?;
-    fs::create_dir_all(&plots).map_err(Error::io("create the folder", &plots))?;
-    for plot in gallery.plots() {
-        let path = plots.join(&plot.file);
-        fs::write(&path, &plot.svg).map_err(Error::io("write", &path))?;
-    }
+    gallery.save(&plots)?;
     let report = folder.join(REPORT);
     write_whole(&report, html::page(manifest, analysis, &tables, &gallery))?;
 

@@ -9,48 +9,16 @@ use mmop_core::InvalidInput;
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use super::options::Options;
 use super::trial;
 use crate::error::Error;
 use crate::limits;
 use crate::plan::{Plan, Study, program_hash};
 use crate::report::{self, Summary};
-use crate::stored::{Folder, Job, Manifest, Record, Shard};
+use crate::stored::{Contents, Folder, Job, Manifest, Record, Shard, gather};
 
-/// Where and how a plan is run. None of it changes a result.
-#[derive(Clone, Debug, Default)]
-#[must_use]
-pub struct Options {
-    out: Option<PathBuf>,
-    jobs: Option<usize>,
-    shard: Option<Shard>,
-}
-
-impl Options {
-    /// Sets the folder for the results. The default is a folder under `results/` that belongs to
-    /// this plan and this build of the program.
-    pub fn out(self, folder: impl Into<PathBuf>) -> Self {
-        Self {
-            out: Some(folder.into()),
-            ..self
-        }
-    }
-
-    /// Runs this many trials at once, from 1 to 1,024. The default is one for each core.
-    pub fn jobs(self, jobs: usize) -> Self {
-        Self {
-            jobs: Some(jobs),
-            ..self
-        }
-    }
-
-    /// Runs only one part of the plan. [`merge`](crate::merge) puts the parts together.
-    pub fn shard(self, shard: Shard) -> Self {
-        Self {
-            shard: Some(shard),
-            ..self
-        }
-    }
-}
+/// Where the folders go that the user does not name.
+const RESULTS: &str = "results";
 
 /// A checked plan that holds its folder, ready to run. It prints as an account of the work ahead.
 pub struct Comparison {
@@ -61,35 +29,46 @@ pub struct Comparison {
 }
 
 impl Comparison {
-    /// Checks the plan, locks its folder and reads the trials that are stored there.
+    /// Checks the plan, locks its folder and reads the trials that are stored there. A plan with
+    /// more trials, entrants, problems, swarm sizes or budgets extends the folder.
     ///
-    /// A folder is refused if another run is writing it, or if its trials come from another plan
-    /// or another build of the program.
+    /// A folder is refused if another run is writing it, if the plan has no place for one of its
+    /// trials, or if they come from another build of the program.
     pub fn open(plan: &Plan, options: Options) -> Result<Self, Error> {
-        let threads = options
-            .jobs
-            .map(|jobs| limits::THREADS.check(jobs))
-            .transpose()?;
-        let study = Study::new(plan)?;
-        let shard = options.shard.unwrap_or(Shard::WHOLE);
-        let manifest = Manifest::new(study.design.clone(), program_hash()?, shard);
-        let pool = ThreadPoolBuilder::new()
-            .num_threads(threads.unwrap_or(0) as usize)
-            .build();
+        let (study, manifest, path) = prepare(plan, &options)?;
+        let threads = options.jobs.unwrap_or(0);
+        let pool = ThreadPoolBuilder::new().num_threads(threads).build();
         let pool = pool.map_err(|cause| {
             let allowed = format!("a number that this machine can start ({cause})");
-            InvalidInput::new("the number of jobs", threads.unwrap_or(0), allowed)
+            InvalidInput::new("the number of jobs", threads, allowed)
         })?;
-        let path = options
-            .out
-            .unwrap_or_else(|| Path::new("results").join(manifest.folder_name()));
-        let folder = Folder::open(&path, &manifest)?;
+        let mut folder = Folder::open(&path, &manifest)?;
+        if options.out.is_none() {
+            for (job, record) in gather(RESULTS.as_ref(), &manifest) {
+                if !folder.records.contains_key(&job) {
+                    folder.append(record)?;
+                }
+            }
+        }
         Ok(Self {
             study,
             manifest,
             folder,
             pool,
         })
+    }
+
+    /// Checks the plan and its folder as [`open`](Self::open) does, and writes nothing. It returns
+    /// an account that ends with the plan's ID.
+    pub(crate) fn check(plan: &Plan, options: &Options) -> Result<String, Error> {
+        let (_, manifest, path) = prepare(plan, options)?;
+        Contents::for_plan(&path, &manifest)?;
+        let account = report::account(&manifest.design).join("\n");
+        Ok(format!(
+            "{account}\nFolder: {}\nPlan ID: {}",
+            path.display(),
+            manifest.id()
+        ))
     }
 
     /// Runs the trials that are not yet stored and, unless this is a shard, writes the report.
@@ -137,11 +116,26 @@ impl Comparison {
     }
 }
 
+fn prepare(plan: &Plan, options: &Options) -> Result<(Study, Manifest, PathBuf), Error> {
+    if let Some(jobs) = options.jobs {
+        limits::THREADS.check(jobs)?;
+    }
+    let study = Study::new(plan)?;
+    let shard = options.shard.unwrap_or(Shard::WHOLE);
+    let manifest = Manifest::new(study.design.clone(), program_hash()?, shard);
+    let default = || Path::new(RESULTS).join(manifest.folder_name());
+    let path = options.out.clone().unwrap_or_else(default);
+    Ok((study, manifest, path))
+}
+
 impl fmt::Display for Comparison {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "{}", report::account(&self.manifest.design).join("\n"))?;
         if self.manifest.shard != Shard::WHOLE {
             writeln!(f, "This is shard {}.", self.manifest.shard)?;
+        }
+        if let Some(warning) = self.folder.warning() {
+            writeln!(f, "{warning}")?;
         }
         if self.folder.damaged_lines > 0 {
             let count = self.folder.damaged_lines;

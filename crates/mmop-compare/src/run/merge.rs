@@ -5,7 +5,7 @@ use std::path::Path;
 
 use crate::error::Error;
 use crate::report::{self, Summary};
-use crate::stored::{Folder, Manifest, Records, Shard};
+use crate::stored::{Contents, Folder, Manifest, Placement, Records, Shard};
 
 /// Joins the finished shards in `folders` into `out`, whose files are then those of one run.
 ///
@@ -16,9 +16,35 @@ pub fn merge(
     out: impl AsRef<Path>,
 ) -> Result<Summary, Error> {
     let folders: Vec<_> = folders.into_iter().collect();
+    merge_as(&folders, out.as_ref(), &Expected::default())
+}
+
+/// What the command line may ask of a merge.
+#[derive(Default)]
+pub struct Expected {
+    /// That of the plan which every shard must hold.
+    pub plan_id: Option<String>,
+}
+
+pub fn merge_as(
+    folders: &[impl AsRef<Path>],
+    out: &Path,
+    expected: &Expected,
+) -> Result<Summary, Error> {
     let (mut parts, mut faults) = (Vec::new(), Vec::new());
     for folder in folders.iter().map(AsRef::as_ref) {
-        match Folder::read(folder) {
+        match Contents::read(folder) {
+            Ok((manifest, _))
+                if expected
+                    .plan_id
+                    .as_ref()
+                    .is_some_and(|id| *id != manifest.id()) =>
+            {
+                let id = manifest.id();
+                faults.push(format!(
+                    "{folder:?} holds the plan {id}, not the one that was asked for"
+                ));
+            }
             Ok((manifest, records)) => parts.push(Part {
                 folder,
                 manifest,
@@ -28,7 +54,7 @@ pub fn merge(
         }
     }
     let Some(mut manifest) = commonest(&parts).cloned() else {
-        faults.push("there is no folder of results".into());
+        faults.push("there is no folder of results to merge".into());
         return Err(Error::Merge { faults });
     };
     faults.extend(find_faults(&manifest, &parts));
@@ -37,8 +63,14 @@ pub fn merge(
     }
 
     manifest.shard = Shard::WHOLE;
-    let mut folder = Folder::open(out.as_ref(), &manifest)?;
-    folder.records = parts.into_iter().flat_map(|part| part.records).collect();
+    let mut records = Records::new();
+    for part in parts {
+        let placed =
+            Placement::new(&part.manifest, &manifest).and_then(|x| x.place_all(part.records));
+        records.extend(placed.map_err(|reason| Error::folder(part.folder, reason))?);
+    }
+    let mut folder = Folder::open(out, &manifest)?;
+    folder.records = records;
     folder.finish()?;
     report::write(&manifest, &folder)
 }
@@ -68,7 +100,8 @@ fn commonest<'a>(parts: &'a [Part]) -> Option<&'a Manifest> {
 }
 
 fn foreignness(part: &Manifest, run: &Manifest) -> Option<String> {
-    part.difference(run).or_else(|| {
+    let is_same = Placement::new(part, run).is_ok_and(|places| places.is_rearrangement());
+    part.difference(run).filter(|_| !is_same).or_else(|| {
         let (shard, count) = (part.shard, run.shard.count);
         (shard.count != count).then(|| format!("holds shard {shard}, not one of {count}"))
     })

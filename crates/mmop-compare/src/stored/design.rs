@@ -230,6 +230,12 @@ impl EntrantInfo {
 }
 
 impl ProblemInfo {
+    /// Its name without the budget that sets it apart in a plan with several.
+    pub fn function(&self) -> &str {
+        let suffix = format!("@{}", self.traced_row().largest_budget());
+        self.name.strip_suffix(&suffix).unwrap_or(&self.name)
+    }
+
     /// How many counts a score has.
     pub fn levels(&self) -> usize {
         self.accuracies.len().max(1)

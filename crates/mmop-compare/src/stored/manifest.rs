@@ -3,11 +3,15 @@
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::design::{Design, Job};
+use super::design::{Design, Job, Origin};
 use super::shard::Shard;
+use crate::names::folded;
 
 /// The version of the manifest and of the trials beside it.
 const VERSION: u64 = 2;
+
+pub const ANOTHER_BUILD: &str =
+    "holds trials from another build of the program, whose optimizers may differ";
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Manifest {
@@ -51,26 +55,48 @@ impl Manifest {
         Ok(manifest)
     }
 
+    /// Version 1 deals its jobs out by place, and says too little of its entrants to match them.
+    pub fn can_grow(&self) -> bool {
+        self.version > 1
+    }
+
+    /// This shard's jobs, in order. A row's trials go to the shards in turn, from one that its
+    /// names pick, so that they stay there when the plan grows.
     pub fn jobs(&self) -> impl Iterator<Item = Job> {
-        self.shard.share_of(self.design.jobs())
+        let (design, mut first) = (&self.design, 0);
+        let turns = design.jobs().zip(0..).map(move |(job, place)| {
+            if !self.can_grow() {
+                return (job, place);
+            }
+            if job.trial == 0 {
+                let (label, row) = (folded(&design.entrants[job.entrant].label), design.row(job));
+                let function = design.problems[job.problem].function();
+                let (agents, budget) = (row.agents.unwrap_or(0), row.largest_budget());
+                first = xxh3_64(format!("{label} {function} {agents} {budget}").as_bytes()) >> 32;
+            }
+            (job, first + job.trial as u64)
+        });
+        turns.filter_map(|(job, turn)| self.shard.has(turn).then_some(job))
+    }
+
+    /// What no other plan or build has.
+    pub fn id(&self) -> String {
+        let design = serde_json::to_string(&self.design).unwrap_or_default();
+        format!("{:012x}", xxh3_64((design + &self.build).as_bytes()) >> 16)
     }
 
     /// A folder name that no other plan, build or shard has.
     pub fn folder_name(&self) -> String {
-        let design = serde_json::to_string(&self.design).unwrap_or_default();
-        let hash = xxh3_64((design + &self.build).as_bytes()) >> 16;
-        let name = format!(
-            "{}-{hash:012x}",
-            self.design.suite_name(self.design.overall_origin())
-        );
+        let suite = self.design.suite_name(self.design.overall_origin());
+        let name = format!("{suite}-{}", self.id());
         match self.shard {
             Shard::WHOLE => name,
             shard => format!("{name}-shard-{}", shard.to_string().replace('/', "-of-")),
         }
     }
 
-    /// Why these trials cannot stand among those of `wanted`, whatever the shards. It completes a
-    /// sentence about the folder.
+    /// The first way in which its plan or build is not that of `wanted`. It completes a sentence
+    /// about the folder.
     pub fn difference(&self, wanted: &Self) -> Option<String> {
         let (held, design) = (&self.design, &wanted.design);
         let mut lines = held.plan.lines().zip(design.plan.lines());
@@ -84,11 +110,7 @@ impl Manifest {
                 });
                 format!("holds another plan, with {there} in place of {here}")
             } else if held.official != design.official {
-                let kind = if held.official {
-                    "official"
-                } else {
-                    "generated"
-                };
+                let kind = held.overall_origin().map_or("", Origin::name);
                 format!("holds another plan, on the {kind} CEC 2013 instances")
             } else if let Some((old, _)) = entrants.find(|(old, new)| old != new) {
                 format!(
@@ -101,7 +123,7 @@ impl Manifest {
                     old.name
                 )
             } else if self.build != wanted.build || held != design {
-                "holds trials from another build of the program, whose optimizers may differ".into()
+                ANOTHER_BUILD.into()
             } else {
                 return None;
             },

@@ -23,8 +23,9 @@ impl Shard {
         count: 1,
     };
 
-    pub(crate) fn share_of<T>(self, all: impl Iterator<Item = T>) -> impl Iterator<Item = T> {
-        all.skip(self.number - 1).step_by(self.count)
+    /// Whether it gets the job that is dealt at this turn, counted from 0.
+    pub(crate) fn has(self, turn: u64) -> bool {
+        turn % self.count as u64 == self.number as u64 - 1
     }
 }
 

@@ -1,6 +1,7 @@
 //! Which plots a report has. Each is a whole SVG document.
 
 mod canvas;
+mod gallery;
 mod heat;
 mod landscape;
 mod lines;
@@ -15,32 +16,8 @@ use super::escape::slug;
 use super::words;
 use crate::analysis::{Analysis, Metric};
 use crate::suite::Suite;
-
-pub struct Plot {
-    pub file: String,
-    pub svg: String,
-}
-
-/// Plots under an optional heading.
-pub type Group = (Option<String>, Vec<Plot>);
-
-pub struct Section {
-    pub title: &'static str,
-    pub note: String,
-    pub groups: Vec<Group>,
-}
-
-pub struct Gallery {
-    pub rankings: Vec<Plot>,
-    pub sections: Vec<Section>,
-}
-
-impl Gallery {
-    pub fn plots(&self) -> impl Iterator<Item = &Plot> {
-        let groups = self.sections.iter().flat_map(|section| &section.groups);
-        groups.flat_map(|(_, plots)| plots).chain(&self.rankings)
-    }
-}
+use gallery::Group;
+pub use gallery::{Gallery, Plot, Section};
 
 pub fn draw(analysis: &Analysis) -> io::Result<Gallery> {
     let mut sections = vec![
