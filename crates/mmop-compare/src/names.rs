@@ -9,6 +9,8 @@ pub const ALL: &str = "all";
 
 /// Enough for any label, and little enough for a table.
 const MOST_CHARACTERS: usize = 200;
+/// Two of them and a few numbers stay far below any limit on a file's name.
+const SLUG_CHARACTERS: usize = 32;
 /// With more than one edit in this many letters, a word is another word and not a slip.
 const LETTERS_AN_EDIT: usize = 3;
 /// More names that are equally near say no more than the whole list does.
@@ -94,4 +96,16 @@ pub fn suggestion(slip: &str, names: &[impl AsRef<str>]) -> String {
         1..=MOST_SUGGESTIONS => format!("; did you mean {}?", nearest.join(" or ")),
         _ => String::new(),
     }
+}
+
+/// Part of a file name. It is not unique, so it goes with a number that is.
+pub fn slug(text: &str) -> String {
+    let words = text.split(|character: char| !character.is_ascii_alphanumeric());
+    let words: Vec<_> = words.filter(|word| !word.is_empty()).collect();
+    words
+        .join("-")
+        .to_lowercase()
+        .chars()
+        .take(SLUG_CHARACTERS)
+        .collect()
 }

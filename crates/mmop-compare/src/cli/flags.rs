@@ -35,6 +35,9 @@ pub struct Merge {
 
 #[derive(Args)]
 pub struct Ending {
+    /// Also write the CEC niching competitions' _PR.dat, _SR.dat and run files
+    #[arg(long)]
+    pub competition_files: bool,
     /// Fail, once the report is written, if any run failed
     #[arg(long)]
     pub strict: bool,
@@ -120,7 +123,8 @@ impl Compare {
 
     pub fn options(&self) -> Result<Options, Error> {
         let shard = self.shard.as_deref().map(str::parse).transpose()?;
-        let mut options = with(Options::default(), shard, Options::shard);
+        let mut options = Options::default().competition_files(self.ending.competition_files);
+        options = with(options, shard, Options::shard);
         options = with(options, self.jobs, Options::jobs);
         Ok(with(options, self.out.as_ref(), Options::out))
     }

@@ -13,7 +13,7 @@ use clap::{CommandFactory, FromArgMatches};
 
 use crate::error::Error;
 use crate::plan::Plan;
-use crate::run::{Comparison, Expected, merge_as};
+use crate::run::{Comparison, Requests, merge_as};
 use flags::Command;
 
 /// clap's exit code for flags that cannot be read.
@@ -80,11 +80,12 @@ fn execute(command: Command, plan: Plan) -> Result<ExitCode, Error> {
             )
         }
         Command::Merge(flags) => {
-            let expected = Expected {
+            let requests = Requests {
                 plan_id: flags.plan_id,
+                competition_files: flags.ending.competition_files,
             };
             (
-                merge_as(&flags.folders, &flags.out, &expected)?,
+                merge_as(&flags.folders, &flags.out, &requests)?,
                 flags.ending,
             )
         }

@@ -59,13 +59,6 @@ pub fn spreadsheet(text: &str) -> String {
     text.split(';').map(guard).collect::<Vec<_>>().join(";")
 }
 
-/// Part of a file name. It is not unique, so it follows a number that is.
-pub fn slug(text: &str) -> String {
-    let words = text.split(|character: char| !character.is_ascii_alphanumeric());
-    let words: Vec<_> = words.filter(|word| !word.is_empty()).collect();
-    words.join("-").to_lowercase().chars().take(32).collect()
-}
-
 fn replace(text: &str, substitute: impl Fn(char) -> Option<String>) -> String {
     let plain = |character| {
         if is_unprintable(character) {

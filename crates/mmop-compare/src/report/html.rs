@@ -20,19 +20,17 @@ pub fn page(
     let verdict = [
         paragraphs("failure", words::failed(design, analysis.records)),
         paragraphs("verdict", verdict(analysis)),
+        panels("small", &gallery.rankings),
         paragraphs("note", words::account(design)),
-        panels("wide", &gallery.rankings),
     ];
-    let mut sections = vec![
-        ("Verdict", verdict.concat()),
-        ("Tables", tables.iter().map(Table::html).collect()),
-    ];
+    let mut sections = vec![("Verdict", verdict.concat())];
     sections.extend(
         gallery
             .sections
             .iter()
             .map(|section| (section.title, pictures(section))),
     );
+    sections.push(("Tables", tables.iter().map(Table::html).collect()));
     sections.push(("Method", paragraphs("plain", words::method(design))));
     sections.push(("How to repeat it", repeat(manifest)));
 
@@ -66,9 +64,15 @@ fn panels(class: &str, plots: &[Plot]) -> String {
 
 fn pictures(section: &Section) -> String {
     let mut content = paragraphs("note", vec![section.note.clone()]);
-    for (heading, plots) in &section.groups {
+    for (index, (heading, plots)) in section.groups.iter().enumerate() {
+        // One problem shows what the rest are, and keeps the tables within reach.
+        let open = if index == 0 { " open" } else { "" };
         content += &match heading {
-            Some(heading) => format!("<h3>{}</h3>\n{}", html(heading), panels("small", plots)),
+            Some(heading) => format!(
+                "<details{open}><summary>{}</summary>\n{}</details>\n",
+                html(heading),
+                panels("small", plots)
+            ),
             None => panels("wide", plots),
         };
     }

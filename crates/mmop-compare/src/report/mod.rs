@@ -1,5 +1,6 @@
 //! Writes the figures, tables, plots and report of a finished comparison.
 
+mod competition;
 mod configurations;
 mod escape;
 mod html;
@@ -20,7 +21,7 @@ use crate::error::Error;
 use crate::stored::files::{
     CELLS, LATEX, MARKDOWN, PLOTS, REPEAT, REPORT, SUMMARY, TESTS, write_whole,
 };
-use crate::stored::{Folder, Manifest, Shard};
+use crate::stored::{Folder, Manifest, Shard, competition::is_kept_in};
 pub(crate) use words::account;
 
 /// What a comparison or a merge left in its folder. It prints as the headline table, the verdict
@@ -107,6 +108,9 @@ fn write_files(manifest: &Manifest, analysis: &Analysis, folder: &Path) -> Resul
     let mut lines = words::failed(design, analysis.records);
     lines.extend(verdict::verdict(analysis));
     lines.extend(words::f6_note(design).map(str::to_owned));
+    if is_kept_in(folder) {
+        lines.push(competition::write_tables(analysis, folder)?);
+    }
     Ok(format!(
         "{}\n\n{}\n\nReport: {}",
         tables[0].terminal(),

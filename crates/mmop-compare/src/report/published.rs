@@ -62,3 +62,10 @@ impl Published {
         }
     }
 }
+
+/// HillVallEA19's, the best mean in the organisers' table for 2016 to 2019. It is over all 20
+/// problems, so it stands only beside the whole official suite.
+pub fn dynamic_f1(design: &Design) -> Option<f64> {
+    let is_whole = design.problems.len() == CEC2013[0].peak_ratios.len();
+    (is_whole && design.official && design.cells == Cells::Standard).then_some(0.883)
+}

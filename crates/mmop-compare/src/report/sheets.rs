@@ -78,6 +78,7 @@ pub fn summary(analysis: &Analysis) -> io::Result<Vec<u8>> {
                 let record = published::comparable(design).first();
                 record.and_then(|record| record.peak_ratio(design, scope))
             }
+            Metric::DynamicF1 if scope == Scope::All => published::dynamic_f1(design),
             _ => None,
         };
         let published = optional(published.map(number));

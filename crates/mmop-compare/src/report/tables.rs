@@ -5,6 +5,11 @@ use std::iter::once;
 use super::table::{Cell, Kind, Table, row, transposed};
 use super::{configurations, pairs, published, words};
 use crate::analysis::{Analysis, Metric, Scope};
+use crate::stored::Design;
+use crate::suite::Suite;
+
+/// With more problems than this, a table is too wide for a page, and they become its rows.
+const MOST_COLUMNS: usize = 8;
 
 /// The headline table comes first.
 pub fn all(analysis: &Analysis) -> Vec<Table> {
@@ -38,12 +43,7 @@ pub fn all(analysis: &Analysis) -> Vec<Table> {
     if design.entrants.len() > 1 {
         tables.extend([pairs::matrix(analysis), pairs::detail(analysis)]);
     }
-    let fair = |mut table: Table| {
-        for note in words::precision_notes(design) {
-            table.note += &format!(" {note}");
-        }
-        table
-    };
+    let fair = |table| with_precision_notes(design, table);
     tables.extend([
         ratio(
             Metric::SuccessRate(None),
@@ -71,6 +71,9 @@ pub fn all(analysis: &Analysis) -> Vec<Table> {
             ),
         ),
     ]);
+    if analysis.has_paces {
+        tables.extend(paces(analysis));
+    }
     for table in &mut tables {
         table.title += &format!(" ({})", words::setting(design));
         if table.rows.iter().flatten().any(Cell::has_interval) {
@@ -81,14 +84,55 @@ pub fn all(analysis: &Analysis) -> Vec<Table> {
     tables
 }
 
+fn with_precision_notes(design: &Design, mut table: Table) -> Table {
+    for note in words::precision_notes(design) {
+        table.note += &format!(" {note}");
+    }
+    table
+}
+
+fn paces(analysis: &Analysis) -> Vec<Table> {
+    let design = analysis.design;
+    let is_cec = design.suite == Suite::Cec2013;
+    let (cell, accuracy, accuracies) = match (design.has_grid(), is_cec) {
+        (true, _) => (" In each problem's largest cell.", "", ""),
+        (_, true) => ("", " At accuracy 1e-5.", " Mean over the five accuracies."),
+        _ => ("", "", ""),
+    };
+    let ert = format!(
+        "The evaluations of all runs, each until it holds every optimum or ends, over the number \
+         that hold them all. It is infinite if none does.{cell}{accuracy}"
+    );
+    let speed = "The mean evaluations until all optima are held at accuracy 1e-4. A run that never \
+                 holds them all counts as its budget.";
+    let f1 = format!("The F1 of a run's candidates, averaged over its budget.{cell}{accuracies}");
+    let mut tables = vec![by_problem(
+        analysis,
+        Metric::ExpectedRunningTime,
+        "Expected running time",
+        ert,
+    )];
+    if is_cec {
+        tables.push(by_problem(
+            analysis,
+            Metric::ConvergenceSpeed,
+            "Convergence speed",
+            speed.into(),
+        ));
+    }
+    let dynamic = by_problem(analysis, Metric::DynamicF1, "Dynamic F1", f1);
+    tables.push(with_precision_notes(design, dynamic));
+    tables
+}
+
 fn by_problem(analysis: &Analysis, metric: Metric, title: &str, note: String) -> Table {
     let design = analysis.design;
     let has_figure = |&scope: &Scope| analysis.figures.contains_key(&(0, scope, metric));
     let scopes: Vec<Scope> = analysis.scopes().filter(has_figure).collect();
     let decimals = match metric {
         Metric::SolvedPercent => 1,
-        Metric::EvaluationsToAll => 0,
-        _ => 3,
+        Metric::EvaluationsToAll | Metric::ExpectedRunningTime | Metric::ConvergenceSpeed => 0,
+        _ => words::RATIO_DECIMALS,
     };
     let quote = |name: String, figure: &dyn Fn(Scope) -> Option<f64>| {
         let text = |scope| figure(scope).map_or(String::new(), |x| format!("{x:.decimals$}"));
@@ -114,7 +158,7 @@ fn by_problem(analysis: &Analysis, metric: Metric, title: &str, note: String) ->
             rows.push(quote(format!("{}, published", record.name), &figure));
         }
     }
-    if design.problems.len() > 8 {
+    if design.problems.len() > MOST_COLUMNS {
         rows[0][0] = Cell::text("problem");
         rows = transposed(&rows);
     }
@@ -134,7 +178,8 @@ fn by_accuracy(analysis: &Analysis) -> Table {
     let line = |entrant| {
         let figure =
             |level| analysis.figures[&(entrant, Scope::All, Metric::PeakRatio(Some(level)))];
-        let figures = (0..accuracies.len()).map(|level| Cell::estimate(figure(level), 3));
+        let figures =
+            (0..accuracies.len()).map(|level| Cell::estimate(figure(level), words::RATIO_DECIMALS));
         row(Cell::text(analysis.label(entrant)), figures)
     };
     let lines = (0..analysis.design.entrants.len()).map(line);

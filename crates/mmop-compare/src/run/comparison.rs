@@ -15,7 +15,8 @@ use crate::error::Error;
 use crate::limits;
 use crate::plan::{Plan, Study, program_hash};
 use crate::report::{self, Summary};
-use crate::stored::{Contents, Folder, Job, Manifest, Record, Shard, gather};
+use crate::stored::files::{COMPETITION, create_folder};
+use crate::stored::{Contents, Folder, Job, Manifest, Record, Shard, competition, gather};
 
 /// Where the folders go that the user does not name.
 const RESULTS: &str = "results";
@@ -43,6 +44,9 @@ impl Comparison {
             InvalidInput::new("the number of jobs", threads, allowed)
         })?;
         let mut folder = Folder::open(&path, &manifest)?;
+        if options.competition_files {
+            create_folder(&path.join(COMPETITION))?;
+        }
         if options.out.is_none() {
             for (job, record) in gather(RESULTS.as_ref(), &manifest) {
                 if !folder.records.contains_key(&job) {
@@ -91,6 +95,8 @@ impl Comparison {
         pending.sort_by_key(|&job| (job.trial, Reverse((weight(job), job.problem))));
         let total: u64 = pending.iter().map(|&job| weight(job)).sum();
 
+        let path = self.folder.path.clone();
+        let with_run_files = competition::is_kept_in(&path);
         let mut done = 0;
         let store = Mutex::new(|record: Record| {
             done += weight(record.job);
@@ -100,7 +106,10 @@ impl Comparison {
         });
         self.pool.install(|| {
             pending.into_iter().par_bridge().try_for_each(|job| {
-                let record = trial::run(&self.study, job)?;
+                let (record, run_file) = trial::run(&self.study, job, with_run_files)?;
+                if with_run_files {
+                    competition::write(&competition::run_file(&path, design, job), run_file)?;
+                }
                 store.lock().unwrap_or_else(PoisonError::into_inner)(record)
             })
         })?;
@@ -110,9 +119,12 @@ impl Comparison {
     }
 
     fn pending(&self) -> impl Iterator<Item = Job> {
-        self.manifest
-            .jobs()
-            .filter(|job| !self.folder.records.contains_key(job))
+        let (Folder { path, records, .. }, design) = (&self.folder, &self.manifest.design);
+        let with_run_files = competition::is_kept_in(path);
+        self.manifest.jobs().filter(move |&job| {
+            !records.contains_key(&job)
+                || (with_run_files && !competition::run_file(path, design, job).exists())
+        })
     }
 }
 
@@ -125,6 +137,9 @@ fn prepare(plan: &Plan, options: &Options) -> Result<(Study, Manifest, PathBuf),
     let manifest = Manifest::new(study.design.clone(), program_hash()?, shard);
     let default = || Path::new(RESULTS).join(manifest.folder_name());
     let path = options.out.clone().unwrap_or_else(default);
+    if options.competition_files || competition::is_kept_in(&path) {
+        competition::check(&manifest.design)?;
+    }
     Ok((study, manifest, path))
 }
 
@@ -144,7 +159,8 @@ impl fmt::Display for Comparison {
                 "Damaged lines in trials.jsonl, whose trials are run again: {count}."
             )?;
         }
-        let (stored, pending) = (self.folder.records.len(), self.pending().count());
+        let pending = self.pending().count();
+        let stored = self.manifest.jobs().count() - pending;
         write!(f, "Folder: {}", self.folder.path.display())?;
         if stored > 0 {
             write!(

@@ -45,27 +45,26 @@ impl Judge {
     pub fn score(&self, answer: &[Optimum]) -> Score {
         let positions = answer.iter().map(Optimum::position);
         let points: Vec<_> = positions.map(|x| (x, self.benchmark.value(x))).collect();
-        self.score_points(&points, &ACCURACIES)
+        self.score_points(&points)
     }
 
-    /// The optima that a run in progress holds, at the finest accuracy.
-    pub fn held(&self, candidates: &[Optimum]) -> usize {
+    /// What a run in progress holds. Its values are those that the run loop reports.
+    pub fn score_candidates(&self, candidates: &[Optimum]) -> Score {
         let points: Vec<_> = candidates
             .iter()
             .map(|x| (x.position(), x.value()))
             .collect();
-        self.score_points(&points, &ACCURACIES[ACCURACIES.len() - 1..])
-            .found[0]
+        self.score_points(&points)
     }
 
-    fn score_points(&self, points: &[(&[f64], f64)], accuracies: &[f64]) -> Score {
+    fn score_points(&self, points: &[(&[f64], f64)]) -> Score {
         let listed = || points.iter().copied();
         let counts = |tally: mmop_metrics::Tally| (vec![tally.found()], tally.reported());
         let (found, reported) = match &self.rule {
             Rule::List(peaks) => counts(peaks.captured(listed())),
             Rule::Swarm(peaks) => counts(peaks.captured_by_swarm(listed())),
             Rule::Cec2013(optima) => {
-                let found = accuracies
+                let found = ACCURACIES
                     .iter()
                     .map(|&accuracy| optima.found(listed(), accuracy));
                 (found.collect(), points.len())

@@ -5,7 +5,8 @@ use std::path::Path;
 
 use crate::error::Error;
 use crate::report::{self, Summary};
-use crate::stored::{Contents, Folder, Manifest, Placement, Records, Shard};
+use crate::stored::files::{COMPETITION, create_folder, read_if_present};
+use crate::stored::{Contents, Folder, Manifest, Placement, Records, Shard, competition};
 
 /// Joins the finished shards in `folders` into `out`, whose files are then those of one run.
 ///
@@ -16,26 +17,28 @@ pub fn merge(
     out: impl AsRef<Path>,
 ) -> Result<Summary, Error> {
     let folders: Vec<_> = folders.into_iter().collect();
-    merge_as(&folders, out.as_ref(), &Expected::default())
+    merge_as(&folders, out.as_ref(), &Requests::default())
 }
 
 /// What the command line may ask of a merge.
 #[derive(Default)]
-pub struct Expected {
+pub struct Requests {
     /// That of the plan which every shard must hold.
     pub plan_id: Option<String>,
+    /// They are also written if any of the folders has them.
+    pub competition_files: bool,
 }
 
 pub fn merge_as(
     folders: &[impl AsRef<Path>],
     out: &Path,
-    expected: &Expected,
+    requests: &Requests,
 ) -> Result<Summary, Error> {
     let (mut parts, mut faults) = (Vec::new(), Vec::new());
     for folder in folders.iter().map(AsRef::as_ref) {
         match Contents::read(folder) {
             Ok((manifest, _))
-                if expected
+                if requests
                     .plan_id
                     .as_ref()
                     .is_some_and(|id| *id != manifest.id()) =>
@@ -63,15 +66,24 @@ pub fn merge_as(
     }
 
     manifest.shard = Shard::WHOLE;
+    let mut all_folders = parts.iter().map(|part| part.folder).chain([out]);
+    let for_competition = requests.competition_files || all_folders.any(competition::is_kept_in);
+    if for_competition {
+        competition::check(&manifest.design)?;
+    }
     let mut records = Records::new();
-    for part in parts {
-        let placed =
-            Placement::new(&part.manifest, &manifest).and_then(|x| x.place_all(part.records));
+    for part in &parts {
+        let placed = Placement::new(&part.manifest, &manifest)
+            .and_then(|x| x.place_all(part.records.clone()));
         records.extend(placed.map_err(|reason| Error::folder(part.folder, reason))?);
     }
     let mut folder = Folder::open(out, &manifest)?;
     folder.records = records;
     folder.finish()?;
+    if for_competition {
+        create_folder(&out.join(COMPETITION))?;
+        parts.iter().try_for_each(|part| part.copy_run_files(out))?;
+    }
     report::write(&manifest, &folder)
 }
 
@@ -79,6 +91,18 @@ struct Part<'a> {
     folder: &'a Path,
     manifest: Manifest,
     records: Records,
+}
+
+impl Part<'_> {
+    fn copy_run_files(&self, out: &Path) -> Result<(), Error> {
+        for &job in self.records.keys() {
+            let file = |folder| competition::run_file(folder, &self.manifest.design, job);
+            if let Some(text) = read_if_present(&file(self.folder))? {
+                competition::write(&file(out), text)?;
+            }
+        }
+        Ok(())
+    }
 }
 
 /// The run that most parts belong to, so that it is the stray ones that are called foreign.

@@ -11,6 +11,7 @@ pub struct Options {
     pub(super) out: Option<PathBuf>,
     pub(super) jobs: Option<usize>,
     pub(super) shard: Option<Shard>,
+    pub(super) competition_files: bool,
 }
 
 impl Options {
@@ -35,6 +36,15 @@ impl Options {
     pub fn shard(self, shard: Shard) -> Self {
         Self {
             shard: Some(shard),
+            ..self
+        }
+    }
+
+    /// Whether to also write the CEC niching competitions' `_PR.dat`, `_SR.dat` and run files, in
+    /// the folder `competition`. A stored trial that has no run file is then run again.
+    pub fn competition_files(self, competition_files: bool) -> Self {
+        Self {
+            competition_files,
             ..self
         }
     }

@@ -1,9 +1,11 @@
 //! Runs one job.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use mmop_core::{MultimodalOptimizer, Settings};
+use mmop_core::{MultimodalOptimizer, Outcome, Problem, Settings};
 
+use super::camera::Camera;
+use super::course::Course;
 use super::judge::Judge;
 use super::watch::{Shorter, Watch};
 use crate::error::{Error, one_line};
@@ -11,10 +13,13 @@ use crate::panics::catch;
 use crate::plan::Study;
 use crate::stored::{Job, Record, Score, Trace};
 
+/// More would only blot a picture.
 const MOST_PLOTTED_POINTS: usize = 2_000;
+/// A failure may be stored for thousands of trials.
 const MOST_FAILURE_CHARACTERS: usize = 300;
 
-pub fn run(study: &Study, job: Job) -> Result<Record, Error> {
+/// Returns the job's record, and the text of its run file, which is empty unless it is asked for.
+pub fn run(study: &Study, job: Job, with_run_file: bool) -> Result<(Record, String), Error> {
     let (entrant, design) = (&study.design.entrants[job.entrant], &study.design);
     let (problem, row) = (&design.problems[job.problem], design.row(job));
     let unrefined = row.agents.is_some();
@@ -25,13 +30,18 @@ pub fn run(study: &Study, job: Job) -> Result<Record, Error> {
         )),
         seed: study.run_seed(job),
         unrefined,
-        plotted: job.trial == 0 && problem.landscape.is_some(),
+        picture: problem
+            .landscape
+            .as_ref()
+            .filter(|_| job.trial == 0)
+            .map(|x| x.bounds),
+        with_run_file,
     };
     let attempt = |budget, shorter: Vec<Shorter>, traced| {
         let result = catch(|| trial.run(&*study.build(job)?.optimizer, budget, shorter, traced));
         result
             .flatten()
-            .unwrap_or_else(|cause| Run::failed(&cause, problem.levels(), traced))
+            .unwrap_or_else(|cause| trial.failed(&cause, budget, problem.levels(), traced))
     };
 
     let budgets = &row.budgets[..row.budgets.len() - 1];
@@ -51,7 +61,7 @@ pub fn run(study: &Study, job: Job) -> Result<Record, Error> {
             .flatten()
             .unwrap_or_else(|| attempt(budget, Vec::new(), false).score)
     };
-    Ok(Record {
+    let record = Record {
         job,
         optima: trial.judge.optima,
         scores: budgets
@@ -60,19 +70,23 @@ pub fn run(study: &Study, job: Job) -> Result<Record, Error> {
             .chain([longest.score])
             .collect(),
         trace: longest.trace,
-    })
+    };
+    Ok((record, longest.run_file))
 }
 
 struct Trial {
     judge: Arc<Judge>,
     seed: u64,
     unrefined: bool,
-    plotted: bool,
+    /// The box of the landscape, if this trial is drawn on it.
+    picture: Option<[(f64, f64); 2]>,
+    with_run_file: bool,
 }
 
 struct Run {
     score: Score,
     trace: Option<Trace>,
+    run_file: String,
     shorter: Vec<Shorter>,
 }
 
@@ -87,45 +101,37 @@ impl Trial {
         if !(self.unrefined && optimizer.ignores_budget()) {
             shorter.clear();
         }
-        let observed = traced || !shorter.is_empty();
-        let watch = Arc::new(Mutex::new(Watch::new(&self.judge, shorter, traced)));
-        let mut settings = Settings::budget(budget)
-            .seed(self.seed)
-            .refine(!self.unrefined);
-        if observed {
-            let watch = Arc::clone(&watch);
-            settings = settings.observer(move |progress| {
-                watch
-                    .lock()
-                    .unwrap_or_else(PoisonError::into_inner)
-                    .observe(progress);
-            });
+        let mut watch = Watch::new(&self.judge, shorter);
+        if traced {
+            let kept_back = if self.unrefined {
+                0.0
+            } else {
+                optimizer.refinement_share()
+            };
+            let length = budget as f64 * (1.0 - kept_back);
+            watch.course = Some(Course::new(self.with_run_file));
+            watch.camera = self.picture.map(|bounds| Camera::new(bounds, length));
         }
-        let problem = self.judge.benchmark.problem().map_err(one_line)?;
-        let outcome = optimizer.optimize(&problem, settings).map_err(one_line)?;
-        if outcome.evaluations() > budget {
-            return Err(format!(
-                "made {} evaluations of {budget}",
-                outcome.evaluations()
-            ));
-        }
+        let watch = Arc::new(Mutex::new(watch));
+        let outcome = self.optimize(optimizer, budget, &watch)?;
+        let (spent, score) = (outcome.evaluations(), self.judge.score(outcome.optima()));
 
-        let score = self.judge.score(outcome.optima());
-        let mut watch = watch.lock().unwrap_or_else(PoisonError::into_inner);
-        let trace = traced.then(|| {
-            let finest = score.found[score.found.len() - 1];
-            let most = if self.plotted { MOST_PLOTTED_POINTS } else { 0 };
+        let (mut watch, mut run_file) = (lock(&watch), String::new());
+        let trace = watch.course.take().map(|mut course| {
+            course.hold(spent, score.clone(), outcome.optima().to_vec());
+            run_file = course.run_file.take().unwrap_or_default().text;
+            let most = self.picture.map_or(0, |_| MOST_PLOTTED_POINTS);
             let plotted = outcome.optima().iter().take(most);
             Trace {
                 points: plotted
                     .filter_map(|x| x.position().try_into().ok())
                     .collect(),
-                ..watch.trace(budget, outcome.evaluations(), finest)
+                moments: watch.camera.take().map_or(Vec::new(), |x| x.moments),
+                ..course.trace([spent, budget], self.judge.optima, score.found.len())
             }
         });
         let mut shorter = std::mem::take(&mut watch.shorter);
         // Its own answer serves its budget, and any that it finished within.
-        let spent = outcome.evaluations();
         for run in shorter
             .iter_mut()
             .filter(|run| run.budget == budget || (spent < budget && spent <= run.budget))
@@ -135,22 +141,68 @@ impl Trial {
         Ok(Run {
             score,
             trace,
+            run_file,
             shorter,
         })
     }
-}
 
-impl Run {
-    fn failed(cause: &str, levels: usize, traced: bool) -> Self {
+    fn optimize(
+        &self,
+        optimizer: &dyn MultimodalOptimizer,
+        budget: u64,
+        watch: &Arc<Mutex<Watch>>,
+    ) -> Result<Outcome, String> {
+        let (is_observed, is_filmed) = {
+            let watch = lock(watch);
+            (
+                watch.course.is_some() || !watch.shorter.is_empty(),
+                watch.camera.is_some(),
+            )
+        };
+        let mut settings = Settings::budget(budget)
+            .seed(self.seed)
+            .refine(!self.unrefined);
+        if is_observed {
+            let watch = Arc::clone(watch);
+            settings = settings.observer(move |progress| lock(&watch).observe(progress));
+        }
+        let benchmark = &self.judge.benchmark;
+        let problem = if is_filmed {
+            Problem::maximize(benchmark.bounds(), |x: &[f64]| {
+                lock(watch)
+                    .camera
+                    .iter_mut()
+                    .for_each(|camera| camera.see(x));
+                benchmark.value(x)
+            })
+        } else {
+            benchmark.problem()
+        };
+        let outcome = optimizer
+            .optimize(&problem.map_err(one_line)?, settings)
+            .map_err(one_line)?;
+        match outcome.evaluations() {
+            spent if spent > budget => Err(format!("made {spent} evaluations of {budget}")),
+            _ => Ok(outcome),
+        }
+    }
+
+    /// It counts as spending its budget and finding nothing.
+    fn failed(&self, cause: &str, budget: u64, levels: usize, traced: bool) -> Run {
         let failure = Some(cause.chars().take(MOST_FAILURE_CHARACTERS).collect());
-        Self {
+        Run {
             score: Score {
                 found: vec![0; levels],
                 reported: 0,
                 failure,
             },
-            trace: traced.then(Trace::default),
+            trace: traced.then(|| Course::default().trace([budget; 2], self.judge.optima, levels)),
+            run_file: String::new(),
             shorter: Vec::new(),
         }
     }
+}
+
+fn lock(watch: &Mutex<Watch>) -> MutexGuard<'_, Watch> {
+    watch.lock().unwrap_or_else(PoisonError::into_inner)
 }

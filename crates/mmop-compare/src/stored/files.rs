@@ -22,9 +22,18 @@ pub const REPEAT: &str = "repeat.toml";
 pub const MARKDOWN: &str = "tables.md";
 pub const LATEX: &str = "tables.tex";
 pub const PLOTS: &str = "plots";
+pub const COMPETITION: &str = "competition";
 pub const REPORT: &str = "report.html";
 pub const OUTPUTS: &[&str] = &[
-    SUMMARY, CELLS, TESTS, REPEAT, MARKDOWN, LATEX, PLOTS, REPORT,
+    SUMMARY,
+    CELLS,
+    TESTS,
+    REPEAT,
+    MARKDOWN,
+    LATEX,
+    PLOTS,
+    COMPETITION,
+    REPORT,
 ];
 
 /// Replaces a file in one step, and only once its new contents are on the disk.

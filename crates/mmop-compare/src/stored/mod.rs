@@ -1,6 +1,7 @@
 //! What a results folder holds. `docs/comparing.md` describes the formats, which every later
 //! release must go on reading.
 
+pub(crate) mod competition;
 mod contents;
 mod design;
 pub(crate) mod files;
@@ -19,5 +20,7 @@ pub(crate) use folder::Folder;
 pub(crate) use growth::Placement;
 pub(crate) use landscape::Landscape;
 pub(crate) use manifest::Manifest;
-pub(crate) use record::{CHECKPOINTS, Record, Records, Score, Trace, checkpoints};
+pub(crate) use record::{
+    CHECKPOINTS, Moment, PARTS, Pace, Record, Records, Score, Trace, checkpoints,
+};
 pub use shard::Shard;

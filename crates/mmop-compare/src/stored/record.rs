@@ -40,7 +40,35 @@ pub struct Trace {
     /// The best of the reported points, for the first trial on a landscape.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub points: Vec<[f64; 2]>,
+    /// Since version 2.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub pace: Option<Pace>,
+    /// For the first trial of a swarm on a landscape. Since version 2.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub moments: Vec<Moment>,
 }
+
+/// How soon a run found what it did.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Pace {
+    /// Those that it made in all.
+    pub evaluations: u64,
+    /// At each accuracy.
+    pub all_held_at: Vec<Option<u64>>,
+    /// At each accuracy.
+    pub dynamic_f1: Vec<f64>,
+}
+
+/// Where a swarm was after some evaluations.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Moment {
+    pub evaluations: u64,
+    /// From the box's lower bounds, in [`PARTS`] of its sides.
+    pub agents: Vec<[u16; 2]>,
+}
+
+/// Finer than a picture's pixels, and short to store.
+pub const PARTS: f64 = 1_000.0;
 
 pub const CHECKPOINTS: usize = 31;
 
@@ -63,7 +91,9 @@ impl Record {
         let fits = |score: &Score| {
             score.found.len() == levels && score.found.iter().all(|&found| found <= self.optima)
         };
+        let pace = self.trace.as_ref().and_then(|trace| trace.pace.as_ref());
         self.optima > 0
+            && pace.is_none_or(|x| [x.all_held_at.len(), x.dynamic_f1.len()] == [levels; 2])
             && self.scores.len() == design.row(self.job).budgets.len()
             && self.scores.iter().all(fits)
             && self.trace.is_some() == design.is_traced(self.job)

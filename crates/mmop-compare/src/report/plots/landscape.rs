@@ -14,8 +14,8 @@ use crate::stored::Landscape;
 
 const SIDE: i32 = WIDTH - LEFT - RIGHT;
 
-/// The shades as an embedded image, in light greys so that the marks stand out.
-pub fn backdrop(landscape: &Landscape) -> io::Result<String> {
+/// The shades as the address of an embedded image, in light greys so that the marks stand out.
+pub fn image(landscape: &Landscape) -> io::Result<String> {
     let grey = |shade: u8| 135 + 8 * char::from(shade).to_digit(16).unwrap_or(0) as u8;
     let pixels: Vec<u8> = landscape
         .shades
@@ -27,8 +27,7 @@ pub fn backdrop(landscape: &Landscape) -> io::Result<String> {
     writer.write_image_data(&pixels)?;
     writer.finish()?;
     Ok(format!(
-        "\n<image x=\"{LEFT}\" y=\"{TOP}\" width=\"{SIDE}\" height=\"{SIDE}\" \
-         href=\"data:image/png;base64,{}\"/>",
+        "data:image/png;base64,{}",
         BASE64_STANDARD.encode(image)
     ))
 }
@@ -37,7 +36,7 @@ pub fn draw(
     analysis: &Analysis,
     entrant: usize,
     problem: usize,
-    (landscape, backdrop): (&Landscape, &str),
+    (landscape, image): (&Landscape, &str),
 ) -> io::Result<String> {
     let (record, trace) = analysis
         .traces(entrant, problem)
@@ -55,7 +54,10 @@ pub fn draw(
     };
     let title = words::panel_title(analysis, entrant, problem);
     let legend = TOP + SIDE + BOTTOM - 10;
-    frame([&title, &outcome], legend + LINE, backdrop, |area| {
+    let backdrop = format!(
+        "\n<image x=\"{LEFT}\" y=\"{TOP}\" width=\"{SIDE}\" height=\"{SIDE}\" href=\"{image}\"/>"
+    );
+    frame([&title, &outcome], legend + LINE, &backdrop, |area| {
         let axis = |(lower, upper)| Axis {
             name: "",
             range: lower..upper,

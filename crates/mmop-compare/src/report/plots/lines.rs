@@ -13,6 +13,69 @@ use crate::stored::{CHECKPOINTS, checkpoints};
 
 const HEIGHT: i32 = 400;
 
+/// The points of a distribution's curve: enough that its steps look like steps.
+const STEPS: usize = 150;
+
+/// `xs` are logarithms, rising.
+fn evaluations_axis(xs: &[f64]) -> Axis<'static> {
+    fn label(x: &f64) -> String {
+        whole_label(|power| {
+            let suffix = ["", "k", "M", "G"].get(power / 3)?;
+            Some(format!("1{}{suffix}", "0".repeat(power % 3)))
+        })(x)
+    }
+    let range = xs[0]..xs[xs.len() - 1];
+    Axis {
+        name: "evaluations",
+        ticks: (range.end - range.start).round() as usize + 1,
+        range,
+        label: &label,
+    }
+}
+
+/// The empirical distribution of the running times, over all problems and trials.
+pub fn running_times(analysis: &Analysis) -> io::Result<String> {
+    let design = analysis.design;
+    // By entrant, trial and problem.
+    let mut times = vec![vec![Vec::new(); design.trials]; design.entrants.len()];
+    for record in analysis.records.values() {
+        let time = record.trace.as_ref().and_then(|trace| trace.all_held_at);
+        times[record.job.entrant][record.job.trial].extend(time.map(|x| libm::log10(x as f64)));
+    }
+    let budgets = design
+        .problems
+        .iter()
+        .map(|x| x.traced_row().largest_budget());
+    let last = libm::log10(budgets.max().unwrap_or(1) as f64);
+    let soonest = times
+        .iter()
+        .flatten()
+        .flatten()
+        .copied()
+        .fold(last - 1.0, f64::min);
+    let first = (soonest.max(0.0).ceil() - 1.0).min(last - 1.0);
+    let at = |step| last - (last - first) * (STEPS - step) as f64 / STEPS as f64;
+    let xs: Vec<f64> = (0..=STEPS).map(at).collect();
+    let estimate = |entrant: usize, index: usize| {
+        let share = |times: &Vec<f64>| {
+            let solved = times.iter().filter(|&&time| time <= xs[index]).count();
+            solved as f64 / design.problems.len() as f64
+        };
+        Estimate::mean(
+            &times[entrant].iter().map(share).collect::<Vec<_>>(),
+            0.0..=1.0,
+        )
+    };
+    let axes = (evaluations_axis(&xs), "runs with every optimum");
+    lines(
+        analysis,
+        "Distribution of running times",
+        axes,
+        &xs,
+        estimate,
+    )
+}
+
 pub fn progress(analysis: &Analysis, problem: usize) -> io::Result<String> {
     let info = &analysis.design.problems[problem];
     let row = info.traced_row();
@@ -23,16 +86,7 @@ pub fn progress(analysis: &Analysis, problem: usize) -> io::Result<String> {
             traces.map(|(record, trace)| trace.held[checkpoint] as f64 / record.optima as f64);
         Estimate::mean(&shares.collect::<Vec<_>>(), 0.0..=1.0)
     };
-    let power = whole_label(|power| {
-        let suffix = ["", "k", "M", "G"].get(power / 3)?;
-        Some(format!("1{}{suffix}", "0".repeat(power % 3)))
-    });
-    let axis = Axis {
-        name: "evaluations",
-        range: xs[0]..xs[CHECKPOINTS - 1],
-        ticks: 4,
-        label: &power,
-    };
+    let axis = evaluations_axis(&xs);
     let agents = row
         .agents
         .map(|agents| format!(", {}", words::count(agents, "agent")));
@@ -114,12 +168,18 @@ fn lines(
                     colour(entrant).stroke_width(4),
                 ))?;
                 // Staggered, so that lines that coincide still show each marker.
-                let stride = if xs.len() == CHECKPOINTS {
+                let spacing = xs.len().div_ceil(CHECKPOINTS);
+                let turns = if xs.len() >= CHECKPOINTS {
                     entrants.clamp(4, 8)
                 } else {
                     1
                 };
-                for &at in line.iter().rev().skip(entrant % stride).step_by(stride) {
+                for &at in line
+                    .iter()
+                    .rev()
+                    .skip(entrant % turns * spacing)
+                    .step_by(turns * spacing)
+                {
                     area.draw(&marker(entrant, at))?;
                 }
                 let (x, y) = (

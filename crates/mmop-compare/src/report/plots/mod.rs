@@ -5,6 +5,7 @@ mod gallery;
 mod heat;
 mod landscape;
 mod lines;
+mod moments;
 mod ranking;
 
 use std::collections::BTreeMap;
@@ -12,18 +13,20 @@ use std::io;
 
 use rayon::prelude::*;
 
-use super::escape::slug;
 use super::words;
-use crate::analysis::{Analysis, Metric};
+use crate::analysis::{Analysis, Metric, Scope};
+use crate::names::slug;
+use crate::stored::Landscape;
 use crate::suite::Suite;
 use gallery::Group;
 pub use gallery::{Gallery, Plot, Section};
 
 pub fn draw(analysis: &Analysis) -> io::Result<Gallery> {
     let mut sections = vec![
+        swarms(analysis)?,
         dimensions(analysis)?,
-        heat_maps(analysis)?,
         progress(analysis)?,
+        heat_maps(analysis)?,
         landscapes(analysis)?,
     ];
     sections.retain(|section| section.groups.iter().any(|(_, plots)| !plots.is_empty()));
@@ -38,23 +41,29 @@ pub fn draw(analysis: &Analysis) -> io::Result<Gallery> {
         (Metric::PeakRatio(None), "peak ratio"),
         (Metric::Precision, "precision"),
         (Metric::StaticF1, "static F1"),
+        (Metric::DynamicF1, "dynamic F1"),
     ];
     let rankings = measures
         .into_iter()
+        .filter(|&(metric, _)| analysis.figures.contains_key(&(0, Scope::All, metric)))
         .map(ranking)
         .collect::<io::Result<_>>()?;
     Ok(Gallery { rankings, sections })
+}
+
+fn everyone(analysis: &Analysis) -> Vec<usize> {
+    (0..analysis.design.entrants.len()).collect()
 }
 
 fn numbered(index: usize, name: &str) -> String {
     format!("{:02}-{}", index + 1, slug(name))
 }
 
-/// One plot for each entrant on `problem`.
+/// One plot for each of `entrants` on `problem`.
 fn panels(
     analysis: &Analysis,
     kind: &str,
-    problem: usize,
+    (entrants, problem): (Vec<usize>, usize),
     draw: impl Fn(usize) -> io::Result<String> + Sync,
 ) -> io::Result<Group> {
     let design = analysis.design;
@@ -69,10 +78,7 @@ fn panels(
             svg: draw(entrant)?,
         })
     };
-    let plots: io::Result<_> = (0..design.entrants.len())
-        .into_par_iter()
-        .map(plot)
-        .collect();
+    let plots: io::Result<_> = entrants.into_par_iter().map(plot).collect();
     Ok((Some(words::problem_title(design, problem)), plots?))
 }
 
@@ -120,7 +126,7 @@ fn heat_maps(analysis: &Analysis) -> io::Result<Section> {
     let problems = &analysis.design.problems;
     let grids = (0..problems.len()).filter(|&problem| problems[problem].cell_count() > 1);
     let group = |problem| {
-        panels(analysis, "heat", problem, |entrant| {
+        panels(analysis, "heat", (everyone(analysis), problem), |entrant| {
             heat::draw(analysis, entrant, problem)
         })
     };
@@ -145,30 +151,62 @@ fn progress(analysis: &Analysis) -> io::Result<Section> {
             svg: lines::progress(analysis, problem)?,
         })
     };
-    let plots: io::Result<_> = (0..design.problems.len())
-        .into_par_iter()
-        .map(plot)
-        .collect();
+    let by_problem = (0..design.problems.len()).into_par_iter().map(plot);
+    let mut plots: Vec<_> = by_problem.collect::<io::Result<_>>()?;
+    let svg = lines::running_times(analysis)?;
+    plots.insert(
+        0,
+        Plot {
+            file: "running-times.svg".into(),
+            svg,
+        },
+    );
     Ok(Section {
         title: "Optima against evaluations",
         note: format!(
-            "The optima among each run's candidates as it goes. {} Bands are 95% intervals.",
+            "First, over all problems, the share of runs whose candidates have held every optimum \
+             by then; a run stops at its problem's budget. Then, for each problem, the optima \
+             among a run's candidates as it goes. {} Bands are 95% intervals.",
             words::traced_note(design)
         ),
-        groups: vec![(None, plots?)],
+        groups: vec![(None, plots)],
+    })
+}
+
+/// For each problem with a landscape, a plot for each entrant that `is_shown`.
+fn on_landscapes(
+    analysis: &Analysis,
+    kind: &str,
+    is_shown: impl Fn(usize, usize) -> bool,
+    draw: fn(&Analysis, usize, usize, (&Landscape, &str)) -> io::Result<String>,
+) -> io::Result<Vec<Group>> {
+    let mut groups = Vec::new();
+    for (problem, info) in analysis.design.problems.iter().enumerate() {
+        let mut entrants = everyone(analysis);
+        entrants.retain(|&entrant| is_shown(entrant, problem));
+        if let Some(landscape) = info.landscape.as_ref().filter(|_| !entrants.is_empty()) {
+            let image = landscape::image(landscape)?;
+            let draw = |entrant| draw(analysis, entrant, problem, (landscape, &image));
+            groups.push(panels(analysis, kind, (entrants, problem), draw)?);
+        }
+    }
+    Ok(groups)
+}
+
+fn swarms(analysis: &Analysis) -> io::Result<Section> {
+    let is_swarm = |entrant, problem| !moments::of(analysis, entrant, problem).is_empty();
+    Ok(Section {
+        title: "How the swarms move",
+        note: "Moments of the first trial at the largest budget, before any refinement. The dots \
+               are the latest points evaluated, one for each agent of the swarm, or for some of a \
+               large one. The landscape is lighter where it is higher."
+            .into(),
+        groups: on_landscapes(analysis, "moments", is_swarm, moments::draw)?,
     })
 }
 
 fn landscapes(analysis: &Analysis) -> io::Result<Section> {
-    let mut groups = Vec::new();
-    for (problem, info) in analysis.design.problems.iter().enumerate() {
-        if let Some(landscape) = &info.landscape {
-            let backdrop = landscape::backdrop(landscape)?;
-            let draw =
-                |entrant| landscape::draw(analysis, entrant, problem, (landscape, &backdrop));
-            groups.push(panels(analysis, "landscape", problem, draw)?);
-        }
-    }
+    let groups = on_landscapes(analysis, "landscape", |_, _| true, landscape::draw)?;
     Ok(Section {
         title: "Landscapes",
         note: "Each problem of two variables, lighter where it is higher, with the answer of the \

@@ -4,53 +4,20 @@
 //! figure over many cells or problems is first averaged within each trial.
 
 use std::collections::BTreeMap;
-use std::fmt;
 
-use mmop_metrics::{ACCURACIES, Estimate, RankTest, Tally, holm, solved_percent};
+use mmop_metrics::{Estimate, RankTest, Tally, holm, solved_percent};
 use rayon::prelude::*;
 
+use super::metric::{Metric, Scope};
+use super::running_time::{convergence_speed, expected_running_time, mean_time};
 use crate::names::ALL;
-use crate::stored::{Design, Job, Origin, Record, Records, Trace};
+use crate::stored::{Design, Job, Origin, Pace, Record, Records, Trace};
+use crate::suite::Suite;
 
 /// The level at which a corrected p-value counts as a difference.
 pub const ALPHA: f64 = 0.05;
 /// Equal means of different terms can differ in the last bits, which must not break a tie.
 pub const TIE: f64 = 1e-11;
-
-/// A problem's index, or the mean over all of them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Scope {
-    Problem(usize),
-    All,
-}
-
-/// An index of an accuracy narrows a metric from the mean over all five to that one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Metric {
-    SolvedPercent,
-    PeakRatio(Option<usize>),
-    SuccessRate(Option<usize>),
-    Precision,
-    StaticF1,
-    EvaluationsToAll,
-}
-
-impl fmt::Display for Metric {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (name, level) = match *self {
-            Self::SolvedPercent => ("solved_percent", None),
-            Self::PeakRatio(level) => ("peak_ratio", level),
-            Self::SuccessRate(level) => ("success_rate", level),
-            Self::Precision => ("precision", None),
-            Self::StaticF1 => ("static_f1", None),
-            Self::EvaluationsToAll => ("evaluations_to_all", None),
-        };
-        match level {
-            Some(level) => write!(f, "{name}_{:e}", ACCURACIES[level]),
-            None => f.write_str(name),
-        }
-    }
-}
 
 /// A rank test of two entrants' peak ratios.
 pub struct Contest {
@@ -68,26 +35,6 @@ impl Contest {
     }
 }
 
-/// The failed runs of one entrant on one problem.
-pub struct Failure<'a> {
-    pub runs: usize,
-    pub first: &'a str,
-}
-
-/// Failures by entrant and problem.
-pub fn failures(records: &Records) -> BTreeMap<(usize, usize), Failure<'_>> {
-    let mut failures = BTreeMap::new();
-    for Record { job, scores, .. } in records.values() {
-        for first in scores.iter().filter_map(|score| score.failure.as_deref()) {
-            failures
-                .entry((job.entrant, job.problem))
-                .or_insert(Failure { runs: 0, first })
-                .runs += 1;
-        }
-    }
-    failures
-}
-
 /// A design with all of its trials.
 pub struct Analysis<'a> {
     pub design: &'a Design,
@@ -95,11 +42,15 @@ pub struct Analysis<'a> {
     /// By entrant, scope and metric.
     pub figures: BTreeMap<(usize, Scope, Metric), Estimate>,
     pub contests: Vec<Contest>,
+    /// Results of version 1 lack the data for some measures.
+    pub has_paces: bool,
 }
 
 impl<'a> Analysis<'a> {
     pub fn new(design: &'a Design, records: &'a Records) -> Self {
+        let mut traces = records.values().filter_map(|record| record.trace.as_ref());
         let mut analysis = Self {
+            has_paces: traces.all(|trace| trace.pace.is_some()),
             design,
             records,
             figures: BTreeMap::new(),
@@ -216,6 +167,12 @@ impl<'a> Analysis<'a> {
         trials.filter_map(|record| Some((record, record.trace.as_ref()?)))
     }
 
+    fn paces(&self, entrant: usize, problem: usize) -> Vec<&'a Pace> {
+        self.traces(entrant, problem)
+            .filter_map(|(_, trace)| trace.pace.as_ref())
+            .collect()
+    }
+
     /// The tally of each trial in one cell.
     pub fn cell(
         &self,
@@ -241,15 +198,23 @@ impl<'a> Analysis<'a> {
             .map(Some)
             .chain([None]);
         let single = scope != Scope::All;
+        let (is_timed, is_cec) = (
+            single && self.has_paces,
+            self.design.suite == Suite::Cec2013,
+        );
         let ratios =
             levels.flat_map(|level| [Metric::PeakRatio(level), Metric::SuccessRate(level)]);
         ratios
             .chain([Metric::Precision, Metric::StaticF1])
             .chain((single && self.design.has_grid()).then_some(Metric::SolvedPercent))
             .chain(single.then_some(Metric::EvaluationsToAll))
+            .chain(self.has_paces.then_some(Metric::DynamicF1))
+            .chain(is_timed.then_some(Metric::ExpectedRunningTime))
+            .chain((is_timed && is_cec).then_some(Metric::ConvergenceSpeed))
     }
 
     fn estimate(&self, entrant: usize, scope: Scope, metric: Metric) -> Estimate {
+        let budget = |problem: usize| self.design.problems[problem].traced_row().largest_budget();
         match (metric, scope) {
             (Metric::SolvedPercent, Scope::Problem(problem)) => {
                 let cells: Vec<_> = self
@@ -266,12 +231,14 @@ impl<'a> Analysis<'a> {
                 })
             }
             (Metric::EvaluationsToAll, Scope::Problem(problem)) => {
-                let budget = self.design.problems[problem].traced_row().largest_budget();
                 let traces = self.traces(entrant, problem);
-                let counts: Vec<f64> = traces
-                    .map(|(_, trace)| trace.all_held_at.unwrap_or(budget) as f64)
-                    .collect();
-                Estimate::mean(&counts, 0.0..=budget as f64)
+                mean_time(traces.map(|(_, trace)| trace.all_held_at), budget(problem))
+            }
+            (Metric::ConvergenceSpeed, Scope::Problem(problem)) => {
+                convergence_speed(&self.paces(entrant, problem), budget(problem))
+            }
+            (Metric::ExpectedRunningTime, Scope::Problem(problem)) => {
+                expected_running_time(&self.paces(entrant, problem))
             }
             (Metric::SuccessRate(_), Scope::Problem(problem))
                 if self.cells(problem).count() == 1 =>
@@ -288,6 +255,11 @@ impl<'a> Analysis<'a> {
             let problems = (0..self.design.problems.len()).map(Scope::Problem);
             return mean_by_trial(problems.map(|scope| self.samples(entrant, scope, metric)));
         };
+        if metric == Metric::DynamicF1 {
+            let mean =
+                |pace: &Pace| pace.dynamic_f1.iter().sum::<f64>() / pace.dynamic_f1.len() as f64;
+            return self.paces(entrant, problem).into_iter().map(mean).collect();
+        }
         let levels = match metric {
             Metric::PeakRatio(Some(level)) | Metric::SuccessRate(Some(level)) => level..level + 1,
             _ => 0..self.design.problems[problem].levels(),
