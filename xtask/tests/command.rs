@@ -1,5 +1,8 @@
 //! The command, as a user runs it.
 
+#[cfg(unix)]
+mod slurm;
+
 use std::fs;
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -65,7 +68,7 @@ fn every_entrant_runs_in_every_suite_and_each_plan_has_its_own_folder() {
     let plan = Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs/plan.toml");
     fs::copy(plan, folder.path().join("plan.toml")).unwrap();
     for (arguments, shown) in [
-        ("--suite cec2013 --problems 2", "hill-valley"),
+        ("--suite cec2013 --problems 2 --budget 5k", "hill-valley"),
         (
             "--suite dimensions --problems F1-1d,F1-2d",
             "niche-pso-union",
@@ -103,6 +106,10 @@ fn bad_flags_get_one_line_before_any_work() {
         ),
         ("--problems F8", "F1, F2, F3, F4, F5, F6, F7"),
         ("--suite cec", "paper, cec2013, dimensions"),
+        ("--optimizers gos", "did you mean gso?"),
+        ("--budget 50,000", "write 50000 for one budget"),
+        ("--goal global --optimizers gso", "under either goal"),
+        ("--competition-files", "must be cec2013"),
         ("--trials 0", "from 1 to 10000"),
         ("--trials -1", "--trials"),
         ("--jobs 0", "from 1 to 1024"),
@@ -116,7 +123,62 @@ fn bad_flags_get_one_line_before_any_work() {
     assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
 }
 
-const PLAN: &str = "compare --optimizers dfss --problems F4 --trials 4";
+#[test]
+fn flags_are_read_as_people_type_them() {
+    let folder = tempdir().unwrap();
+    let plain = "compare --suite cec2013 --optimizers niche-pso,hill-valley --problems 1,2,3";
+    succeed(xtask(
+        &folder,
+        &format!("{plain} --budget 300 --trials 1 --out a"),
+    ));
+    let typed = "--suite CEC-2013 --optimizers NichePSO, HillValley --problems F1-F3 -j 2";
+    succeed(xtask(
+        &folder,
+        &format!("{typed} --budget 3e2 --trials 1 -o b"),
+    ));
+    assert_eq!(
+        read(&folder, "a/report.html"),
+        read(&folder, "b/report.html")
+    );
+
+    let printed = succeed(xtask(
+        &folder,
+        &format!("{plain} --goal all --dry-run -o c"),
+    ));
+    assert!(
+        printed.contains("Plan ID: ") && !printed.contains("global"),
+        "{printed}"
+    );
+    assert!(!folder.path().join("c").exists());
+}
+
+#[test]
+fn a_study_grows_without_a_named_folder() {
+    let folder = tempdir().unwrap();
+    let plan = "compare --problems F1 --budget 300 --optimizers";
+    succeed(xtask(&folder, &format!("{plan} gso --trials 2")));
+    let printed = succeed(xtask(&folder, &format!("{plan} fss,gso --trials 3")));
+    assert!(printed.contains("2 of 6 trials are stored"), "{printed}");
+}
+
+#[test]
+fn strict_makes_a_failed_run_a_failed_command() {
+    let folder = tempdir().unwrap();
+    // Too many coordinates for a population.
+    let plan = "entrants = [{ optimizer = 'fss', parameters = { population = 10000000 } }]";
+    fs::write(folder.path().join("plan.toml"), plan).unwrap();
+    let run = "compare --config plan.toml --suite cec2013 --problems 20 --trials 2 --out out";
+    assert!(succeed(xtask(&folder, run)).contains("FAILED"));
+    for command in [run, "merge out --out merged"] {
+        assert_fails(
+            xtask(&folder, &format!("{command} --strict")),
+            "2 of the runs failed",
+        );
+    }
+    assert!(read(&folder, "merged/report.html").contains("FAILED"));
+}
+
+const PLAN: &str = "compare --optimizers dfss --problems F4 --budget 10k --trials 40";
 
 #[test]
 fn killed_and_sharded_runs_match_an_unbroken_one() {

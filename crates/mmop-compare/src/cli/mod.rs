@@ -4,6 +4,8 @@ mod budgets;
 mod flags;
 mod progress;
 
+use std::env;
+use std::ffi::OsString;
 use std::fmt::Display;
 use std::io::{Write, stderr, stdout};
 use std::process::ExitCode;
@@ -44,13 +46,22 @@ pub fn command_line(plan: Plan) -> ExitCode {
     execute(command, plan).unwrap_or_else(fail)
 }
 
+/// Flags with no command before them are those of `compare`.
 fn parse(plan: &Plan) -> Result<Command, clap::Error> {
     let labels: Vec<_> = plan.entrants.iter().map(|x| x.label.as_str()).collect();
     let help = format!("From {} [default: all]", labels.join(", "));
     let command = Command::command().mut_subcommand("compare", |compare| {
         compare.mut_arg("optimizers", |flag| flag.help(help))
     });
-    Command::from_arg_matches(&command.try_get_matches()?)
+    let mut arguments: Vec<_> = env::args_os().collect();
+    let is_flag = |word: &OsString| {
+        let asks_for_help = word == "-h" || word == "--help";
+        word.as_encoded_bytes().starts_with(b"-") && !asks_for_help
+    };
+    if arguments.get(1).is_some_and(is_flag) {
+        arguments.insert(1, "compare".into());
+    }
+    Command::from_arg_matches(&command.try_get_matches_from(arguments)?)
 }
 
 /// Prints the help, or what is wrong with the flags.

@@ -33,7 +33,7 @@ pub fn write_tables(analysis: &Analysis, folder: &Path) -> Result<String, Error>
         text += &format!("\nThere is no run file for {runs}, made without --competition-files.");
     }
     if design.overall_origin() != Some(Origin::Official) || design.cells != Cells::Standard {
-        text += "\nThey are no entry to a competition, whose instances or budgets are others.";
+        text += "\nTheir instances or budgets are not the competitions', so do not submit them.";
     }
     Ok(text)
 }

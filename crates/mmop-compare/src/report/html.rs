@@ -17,10 +17,13 @@ pub fn page(
     gallery: &Gallery,
 ) -> String {
     let design = analysis.design;
+    let mut headline = verdict(analysis);
+    let rest = headline.split_off(1);
     let verdict = [
         paragraphs("failure", words::failed(design, analysis.records)),
-        paragraphs("verdict", verdict(analysis)),
+        paragraphs("verdict", headline),
         panels("small", &gallery.rankings),
+        paragraphs("plain", rest),
         paragraphs("note", words::account(design)),
     ];
     let mut sections = vec![("Verdict", verdict.concat())];

@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 use crate::stored::{Moment, PARTS};
 
 /// The shares of the search at which to look. A swarm splits early, and then only tightens.
-const SHARES: [f64; 4] = [0.0, 0.04, 0.2, 0.9];
+const SHARES: [f64; 4] = [0.0, 0.03, 0.1, 0.9];
 /// More would only blot a small picture.
 const MOST_AGENTS: usize = 400;
 
@@ -19,7 +19,9 @@ pub struct Camera {
     latest: VecDeque<[u16; 2]>,
     /// Known once the search has started.
     agents: Option<usize>,
-    next: usize,
+    /// Those at the last step.
+    evaluations: u64,
+    is_over: bool,
     pub moments: Vec<Moment>,
 }
 
@@ -30,7 +32,8 @@ impl Camera {
             length,
             latest: VecDeque::new(),
             agents: None,
-            next: 0,
+            evaluations: 0,
+            is_over: false,
             moments: Vec::new(),
         }
     }
@@ -49,14 +52,17 @@ impl Camera {
     /// To be called after the start and after each step.
     pub fn observe(&mut self, evaluations: u64) {
         let is_swarm = *self.agents.get_or_insert(self.latest.len()) > 1;
-        let passed = SHARES.partition_point(|share| share * self.length <= evaluations as f64);
-        if is_swarm && passed > self.next {
-            self.next = passed;
+        // Where one more such step would end. Past the search's length, refinement comes instead.
+        let ahead = (2 * evaluations - self.evaluations) as f64;
+        self.evaluations = evaluations;
+        let is_due = |share: &f64| share * self.length < ahead;
+        if is_swarm && !self.is_over && SHARES.get(self.moments.len()).is_some_and(is_due) {
             let agents = self.latest.iter().copied().collect();
             self.moments.push(Moment {
                 evaluations,
                 agents,
             });
         }
+        self.is_over |= ahead > self.length;
     }
 }

@@ -1,32 +1,8 @@
 //! The figures, against answers that are known beforehand.
 
-use std::f64::consts::TAU;
 use std::sync::Mutex;
 
-use mmop_compare::{Benchmark, Suite};
-
 use super::*;
-
-/// Peaks at 0.25 and 0.75.
-fn two_peaks(entrants: impl IntoIterator<Item = Entrant>) -> Plan {
-    let peaks = Benchmark::new([(0.0, 1.0)], [[0.25], [0.75]], |x| {
-        (TAU * x[0]).sin().powi(2)
-    });
-    Plan::new(entrants)
-        .add_problem("two", peaks)
-        .problems(["two"])
-        .sizes([1])
-}
-
-#[track_caller]
-fn assert_rows(sheet: &str, rows: &[&str]) {
-    for row in rows {
-        assert!(
-            sheet.lines().any(|line| line == *row),
-            "{row} is not in\n{sheet}"
-        );
-    }
-}
 
 #[test]
 fn each_measure_has_its_worked_value() {
@@ -70,9 +46,7 @@ fn evaluations_to_all_is_exact_early_and_within_two_percent_later() {
         let folder = run(&two_peaks([scripted("s", points, 2)])
             .iterations([99_999])
             .trials(1));
-        let summary = read(&folder, "summary.csv");
-        let (_, rest) = summary.split_once("evaluations_to_all,").unwrap();
-        let ratio = rest.split(',').next().unwrap().parse::<f64>().unwrap() / moment as f64;
+        let ratio = figure(&folder, "evaluations_to_all") / moment as f64;
         assert!((1.0..=1.0 + slack).contains(&ratio), "{ratio}");
     }
 }
@@ -155,34 +129,6 @@ fn published_figures_stand_only_beside_comparable_ones() {
     let plan = || Plan::new(roster()).select(["dfss"]).unwrap();
     assert!(solved(plan()).contains(",86.91\n"));
     assert!(!solved(plan().sizes([10])).contains(",86.91\n"));
-
-    // Problem 2 reads no data, so any folder makes it official.
-    let plan = Plan::new([scripted("s", [0.1, 0.3], 2), scripted("t", [0.1], 1)])
-        .suite(Suite::Cec2013)
-        .problems(["F2"]);
-    let (generated, official) = (run(&plan), run(&plan.clone().cec2013_data(".")));
-    assert_rows(
-        &read(&official, "summary.csv"),
-        &[
-            "cec2013,s,all,peak_ratio,0.4,0.4,0.4,1",
-            "cec2013,s,2,success_rate_1e-5,0,0,0.561497,",
-        ],
-    );
-    assert_rows(
-        &read(&generated, "summary.csv"),
-        &["cec2013-generated,s,all,peak_ratio,0.4,0.4,0.4,"],
-    );
-    assert!(read(&official, "report.html").contains("RS-CMSA-ESII"));
-    for (name, bytes) in files(&generated) {
-        let text = String::from_utf8(bytes).unwrap();
-        let shown = ["csv", "html", "md", "svg", "tex"]
-            .iter()
-            .any(|kind| name.extension() == Some(kind.as_ref()));
-        assert!(
-            !text.contains("RS-CMSA-ESII") && (!shown || text.contains("generated")),
-            "{name:?}"
-        );
-    }
 }
 
 #[test]

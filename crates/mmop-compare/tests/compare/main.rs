@@ -1,16 +1,26 @@
 //! Whole comparisons, through the public API.
 
+mod configurations;
 mod figures;
+mod growth;
+mod instances;
+mod measures;
 mod names;
 mod plans;
+mod report;
 mod storage;
 
 use std::collections::BTreeMap;
+use std::f64::consts::TAU;
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use mmop_compare::mmop_core::{Candidate, Evaluator, MultimodalOptimizer, Search, Stop};
-use mmop_compare::{Comparison, Entrant, Error, Options, Plan, Setup, Summary};
+use mmop_compare::{
+    Benchmark, Comparison, Entrant, Error, Options, Plan, Setup, Suite, Summary, merge,
+};
 use tempfile::{TempDir, tempdir};
 
 fn dfss(setup: Setup) -> dfss::Dfss {
@@ -52,6 +62,80 @@ fn run(plan: &Plan) -> TempDir {
 
 fn read(folder: impl AsRef<Path>, name: &str) -> String {
     fs::read_to_string(folder.as_ref().join(name)).unwrap()
+}
+
+/// Peaks at 0.25 and 0.75.
+fn two_peaks(entrants: impl IntoIterator<Item = Entrant>) -> Plan {
+    let peaks = Benchmark::new([(0.0, 1.0)], [[0.25], [0.75]], |x| {
+        (TAU * x[0]).sin().powi(2)
+    });
+    Plan::new(entrants)
+        .add_problem("two", peaks)
+        .problems(["two"])
+        .sizes([1])
+}
+
+#[track_caller]
+fn assert_rows(sheet: &str, rows: &[&str]) {
+    for row in rows {
+        assert!(
+            sheet.lines().any(|line| line == *row),
+            "{row} is not in\n{sheet}"
+        );
+    }
+}
+
+fn shard(plan: &Plan, shard: &str) -> TempDir {
+    let folder = tempdir().unwrap();
+    let options = Options::default()
+        .out(folder.path())
+        .shard(shard.parse().unwrap());
+    Comparison::open(plan, options).unwrap().run().unwrap();
+    folder
+}
+
+fn load_among(
+    entrants: impl IntoIterator<Item = Entrant>,
+    bytes: impl AsRef<[u8]>,
+) -> Result<Plan, Error> {
+    let folder = tempdir().unwrap();
+    fs::write(folder.path().join("plan.toml"), bytes).unwrap();
+    Plan::new(entrants).read(folder.path().join("plan.toml"))
+}
+
+fn load(bytes: impl AsRef<[u8]>) -> Result<Plan, Error> {
+    load_among(roster(), bytes)
+}
+
+fn hill_valley() -> Entrant {
+    Entrant::new("hill-valley", |setup| match setup.global_only() {
+        true => hill_valley::HillValley::global(),
+        false => hill_valley::HillValley::default(),
+    })
+}
+
+/// dFSS, adding 1 to `runs` for each run.
+fn counted(name: &str, runs: &Arc<AtomicUsize>) -> Entrant {
+    let runs = Arc::clone(runs);
+    Entrant::new(name, move |setup| {
+        runs.fetch_add(1, Relaxed);
+        dfss(setup)
+    })
+}
+
+#[track_caller]
+fn assert_has(text: &str, parts: &[&str]) {
+    for part in parts {
+        assert!(text.contains(part), "{part} is not in\n{text}");
+    }
+}
+
+/// The value in the row of `summary.csv` that ends its names with `names`.
+#[track_caller]
+fn figure(folder: impl AsRef<Path>, names: &str) -> f64 {
+    let summary = read(folder, "summary.csv");
+    let (_, rest) = summary.split_once(&format!(",{names},")).expect(names);
+    rest.split(',').next().unwrap().parse().unwrap()
 }
 
 /// Every file below `folder`, by its relative path.

@@ -1,6 +1,4 @@
-//! Users' names stay text.
-
-use mmop_compare::Benchmark;
+//! Names are read as people type them, and stay text.
 
 use super::*;
 
@@ -25,7 +23,7 @@ fn names_are_never_markup_formulas_or_paths() {
 
     assert!(files(&outer).keys().all(|path| path.starts_with("a/b/c")));
     let plots = files(folder.join("plots"));
-    assert_eq!(plots.len(), 4 + 2 * labels.len());
+    assert_eq!(plots.len(), 6 + 2 * labels.len());
     assert!(plots.keys().all(|path| path.components().count() == 1));
     let pages = ["report.html", "tables.md"].map(|name| read(&folder, name));
     for text in plots
@@ -59,4 +57,53 @@ fn names_are_never_markup_formulas_or_paths() {
                 .all(|cell| !cell.starts_with(['=', '+', '-', '@']))
         );
     }
+}
+
+#[test]
+fn names_are_read_as_people_type_them() {
+    let entrants = || ["niche-pso", "hill-valley"].map(|name| scripted(name, [0.5], 1));
+    let repeat = |text: String| {
+        let plan = load_among(entrants(), text + "\nbudgets = [1]\ntrials = 1").unwrap();
+        read(run(&plan), "repeat.toml")
+    };
+    for (suite, typed, meant) in [
+        ("CEC-2013", r#""1-3""#, r#""1", "2", "3""#),
+        ("cec 2013", r#""F1 – f2", "3..3""#, r#""1", "2", "3""#),
+        ("Paper", r#"2, "F4-F5""#, r#""F2", "F4", "F5""#),
+        (
+            "dimensions",
+            r#""f1 3D", 7"#,
+            r#""F1-3d", "F7-2d", "F7-3d""#,
+        ),
+        (
+            "dimensions",
+            r#""All""#,
+            r#""F1-2d", "F1-3d", "F1-4d", "F1-5d", "F7-2d", "F7-3d""#,
+        ),
+    ] {
+        let text = format!("suite = '{suite}'\nproblems = [{typed}]\nentrants = ['NichePSO']");
+        assert_has(
+            &repeat(text),
+            &[&format!("problems = [{meant}]"), "\"niche-pso\""],
+        );
+    }
+    assert_has(
+        &repeat("problems = [4]\nentrants = ['all']".into()),
+        &["niche-pso", "hill-valley"],
+    );
+
+    for (text, words) in [
+        ("entrants = ['hil-valey']", "did you mean hill-valley?"),
+        ("entrants = ['pso']", "did you mean niche-pso?"),
+        ("suite = 'cec2031'", "did you mean cec2013?"),
+        ("trails = 2", "did you mean trials?"),
+        ("problems = ['5-8']", "must be one of F1, F2"),
+        ("suite = 'cec2013'\nproblems = ['3-1']", "from 1 to 20"),
+        ("suite = 'cec2013'\nproblems = ['1 3']", "from 1 to 20"),
+        ("suite = 'cec2013'\nproblems = ['F1 3']", "from 1 to 20"),
+    ] {
+        assert_refused(load_among(entrants(), text), words);
+    }
+    let slip = "entrants = [{ optimizer = 'dfss', parameters = { step_inital = 1 } }]";
+    assert_refused(load(slip), "did you mean step_initial?");
 }

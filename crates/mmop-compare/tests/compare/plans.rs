@@ -1,7 +1,5 @@
 //! Plan files, and plans that are refused.
 
-use mmop_compare::{Benchmark, Suite};
-
 use super::*;
 
 const CLEAN: &str = r#"version = 1
@@ -20,12 +18,6 @@ optimizer = "dfss"
 label = "ρ = 1"
 parameters = { rho = 1, preset = "paper" }
 "#;
-
-fn load(bytes: impl AsRef<[u8]>) -> Result<Plan, Error> {
-    let folder = tempdir().unwrap();
-    fs::write(folder.path().join("plan.toml"), bytes).unwrap();
-    Plan::new(roster()).read(folder.path().join("plan.toml"))
-}
 
 #[test]
 fn a_plan_file_sets_labels_and_parameters_and_can_be_repeated() {

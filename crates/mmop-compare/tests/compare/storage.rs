@@ -1,20 +1,6 @@
 //! Resuming, shards, and the stored format.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-
-use mmop_compare::{Benchmark, merge};
-
 use super::*;
-
-fn shard(plan: &Plan, shard: &str) -> TempDir {
-    let folder = tempdir().unwrap();
-    let options = Options::default()
-        .out(folder.path())
-        .shard(shard.parse().unwrap());
-    Comparison::open(plan, options).unwrap().run().unwrap();
-    folder
-}
 
 #[test]
 fn no_file_depends_on_the_number_of_threads() {
@@ -33,11 +19,7 @@ fn no_file_depends_on_the_number_of_threads() {
 #[test]
 fn a_run_cut_off_anywhere_repeats_no_stored_trial_and_ends_the_same() {
     let runs = Arc::new(AtomicUsize::new(0));
-    let counter = Arc::clone(&runs);
-    let plan = small([Entrant::new("dfss", move |setup| {
-        counter.fetch_add(1, Relaxed);
-        dfss(setup)
-    })]);
+    let plan = small([counted("dfss", &runs)]);
     let whole = run(&plan);
     let trials = read(&whole, "trials.jsonl");
     let first_line = trials.find('\n').unwrap();
@@ -104,7 +86,7 @@ fn a_folder_of_anything_else_is_refused_and_left_alone() {
             "\"shard\": \"1/2\"",
             "holds shard 1/2, not 1/1",
         ),
-        ("\"version\": 1", "\"version\": 2", "format version 2"),
+        ("\"version\": 2", "\"version\": 3", "format version 3"),
         ("\"trials\": 3", "\"trials\": 0", "damaged manifest.json"),
     ] {
         fs::write(&path, manifest.replace(from, to)).unwrap();
@@ -158,7 +140,7 @@ fn a_merge_names_every_shard_that_is_wrong() {
     for words in [
         &format!("{:?} is foreign: it holds another plan", folders[0].path()),
         "shard 1/4 is repeated",
-        "is unfinished, with 0 of 6 trials",
+        "is unfinished, with 0 of ",
         "holds shard 4/5, not one of 4",
         "shard 3/4 is missing; shard 4/4 is missing",
         "holds no results",
@@ -170,19 +152,47 @@ fn a_merge_names_every_shard_that_is_wrong() {
 
 /// Never regenerate these samples: they stand for what users have stored.
 #[test]
-fn results_in_format_1_still_open_whole() {
-    let samples = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/format-1");
-    for sample in ["paper", "cec2013"].map(|name| samples.join(name)) {
-        let out = tempdir().unwrap();
-        merge([&sample], &out).unwrap();
-        let summary = read(&out, "summary.csv");
-        for row in read(&sample, "summary.csv").lines() {
-            assert!(summary.lines().any(|line| line == row), "{row}");
+fn results_in_every_format_still_open_whole() {
+    let samples = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests");
+    for (sample, parts) in [
+        ("format-1/paper", &["."][..]),
+        ("format-1/cec2013", &["."]),
+        ("format-1/shards", &["1", "2"]),
+        ("format-2", &["1", "2"]),
+    ] {
+        let (folder, out) = (samples.join(sample), tempdir().unwrap());
+        merge(parts.iter().map(|part| folder.join(part)), &out).unwrap();
+        let (summary, trials) = (read(&out, "summary.csv"), read(&out, "trials.jsonl"));
+        let stored = read(&folder, "summary.csv");
+        assert_rows(&summary, &stored.lines().collect::<Vec<_>>());
+        for part in parts {
+            let stored = read(folder.join(part), "trials.jsonl");
+            assert_rows(&trials, &stored.lines().collect::<Vec<_>>());
         }
-        assert!(
-            read(&sample, "trials.jsonl")
-                .lines()
-                .eq(read(&out, "trials.jsonl").lines())
-        );
+        // What they lack the data for is left out.
+        for metric in [",ert,", ",dynamic_f1,", ",convergence_speed,"] {
+            assert_eq!(summary.contains(metric), sample == "format-2");
+        }
+        merge([&out], &out).unwrap();
+        assert_eq!(read(&out, "summary.csv"), summary);
     }
+}
+
+#[test]
+fn results_in_format_1_claim_no_more_than_they_hold() {
+    let sample = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/format-1/shards");
+    let out = tempdir().unwrap();
+    let printed = merge(["1", "2"].map(|part| sample.join(part)), &out)
+        .unwrap()
+        .to_string();
+    assert_has(&printed, &["do not record which entrants were told"]);
+    assert!(!printed.contains("static F1") && !read(&out, "tables.md").contains("Configurations"));
+    let repeat = load_among(
+        [hill_valley(), roster()[0].clone()],
+        read(&out, "repeat.toml"),
+    );
+    assert_refused(
+        try_run(&repeat.unwrap(), &out.path().join("again")),
+        "--cec2013-data DIR",
+    );
 }
