@@ -65,10 +65,7 @@ impl fmt::Display for Entrant {
 /// The settings of one run. Without a concurrency, it has the library's default.
 pub fn settings(budget: u64, seed: u64, concurrency: Option<usize>) -> Settings {
     let settings = Settings::budget(budget).seed(seed);
-    concurrency.into_iter().fold(settings, with_concurrency)
-}
-
-/// Asks for rounds of up to `_points`. It has no effect while `Settings` has no such option.
-fn with_concurrency(settings: Settings, _points: usize) -> Settings {
-    settings
+    concurrency
+        .into_iter()
+        .fold(settings, Settings::concurrency)
 }

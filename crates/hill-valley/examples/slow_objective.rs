@@ -9,6 +9,7 @@ use hill_valley::{Error, HillValley, MultimodalOptimizer, Problem, Settings};
 use indicatif::ProgressBar;
 
 const BUDGET: u64 = 2_000;
+const THREADS: usize = 8;
 
 /// Branin's function stands in for a simulation.
 fn branin(x: &[f64]) -> f64 {
@@ -24,7 +25,8 @@ fn solve(journal: &Path, delay: Duration) -> Result<(), Error> {
     let bar = ProgressBar::new(BUDGET);
     let observed = bar.clone();
     let settings = Settings::budget(BUDGET)
-        .threads(8)
+        .threads(THREADS)
+        .concurrency(THREADS)
         .journal(journal)
         .observer(move |progress| observed.set_position(progress.evaluations()));
     let outcome = HillValley::default().optimize(&problem, settings)?;

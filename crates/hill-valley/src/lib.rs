@@ -1,20 +1,20 @@
 #![doc = include_str!("../README.md")]
 
-mod climbing;
-mod evolving;
-mod funnel;
-mod landing;
-mod map;
-mod mirror;
-mod pool;
+mod climb;
+mod evolve;
+mod exploration;
+mod hop;
+mod known_hill;
+mod random;
+mod ranking;
 mod sample;
 mod schedule;
-mod search;
-mod sites;
-mod starts;
+mod way;
+mod ways;
 
 pub use mmop_core::prelude::*;
 use mmop_core::{Evaluator, Search, Stop};
+use mmop_local::Goal;
 
 /// The hill-valley optimizer. The default seeks every optimum, local ones too.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -22,19 +22,11 @@ pub struct HillValley {
     goal: Goal,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-enum Goal {
-    #[default]
-    Every,
-    Best,
-}
-
 impl HillValley {
     /// Seeks only the optima that are tied for best.
     ///
-    /// Values are tied if they differ by less than their noise, or by less than 1e-8 of the gap
-    /// between the best value and the median one. That margin shrinks when the box is far wider
-    /// than the best optimum's hill.
+    /// An optimum ties with the best if the noise, and the precision to which it was located, can
+    /// account for the difference in their values.
     pub fn global() -> Self {
         Self { goal: Goal::Best }
     }
@@ -42,7 +34,9 @@ impl HillValley {
 
 impl MultimodalOptimizer for HillValley {
     fn start(&self, evaluator: &mut Evaluator) -> Result<Box<dyn Search + '_>, Stop> {
-        Ok(Box::new(search::Exploration::new(evaluator, self.goal)))
+        Ok(Box::new(exploration::Exploration::new(
+            evaluator, self.goal,
+        )))
     }
 
     fn refinement_share(&self) -> f64 {

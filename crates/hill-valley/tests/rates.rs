@@ -99,10 +99,15 @@ fn tied_optima_on_the_edge_of_a_penalty_stay_distinct() {
 
 #[test]
 fn a_starting_point_does_not_change_what_is_tied() {
-    let problem = Problem::minimize([(-6.0, 6.0); 2], |x| himmelblau(x) + 1e-8 * x[0]).unwrap();
-    let settings = Settings::budget(2_000).starting_points([[-3.78, -3.28]]);
-    let outcome = HillValley::global().optimize(&problem, settings).unwrap();
-    assert!(lists(4, 0.0)(&outcome), "{outcome}");
+    for (tilt, tied) in [(0.0, 4), (1e-8, 1)] {
+        let tilted = |x: &[f64]| himmelblau(x) + tilt * x[0];
+        let problem = Problem::minimize([(-6.0, 6.0); 2], tilted).unwrap();
+        for starts in [vec![], vec![[-3.78, -3.28]], vec![[3.58, -1.85]]] {
+            let settings = Settings::budget(2_000).starting_points(starts);
+            let outcome = HillValley::global().optimize(&problem, settings).unwrap();
+            assert!(lists(tied, 0.0)(&outcome), "{outcome}");
+        }
+    }
 }
 
 #[test]

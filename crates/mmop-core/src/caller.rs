@@ -17,6 +17,8 @@ impl<F: Fn(&[f64], &[f64]) -> Result<(), Interruption> + Sync> Witness for F {}
 pub(crate) struct Caller<'a> {
     objective: &'a Objective<'a>,
     variables: usize,
+    /// The most points that are evaluated together.
+    round: usize,
     pool: Option<rayon::ThreadPool>,
     cancel: Option<Cancel>,
     deadline: Option<Instant>,
@@ -30,6 +32,7 @@ impl<'a> Caller<'a> {
         Ok(Self {
             objective: &problem.objective,
             variables: problem.domain.variables.len(),
+            round: settings.concurrency.unwrap_or(usize::MAX),
             pool: match problem.objective {
                 Objective::Point(_) if settings.threads > 1 => Some(start_pool(settings.threads)?),
                 _ => None,
@@ -51,10 +54,13 @@ impl<'a> Caller<'a> {
 
     /// Gives each of the flattened `points` its value. An interruption leaves some `None`.
     pub fn fill(&self, points: &[f64], values: &mut [Option<f64>]) -> Result<(), Interruption> {
-        match &self.journal {
-            None => self.call(points, values, |_, _| Ok(())),
-            Some(journal) => self.fill_through(journal, points, values),
-        }
+        let rounds = points.chunks(self.round.saturating_mul(self.variables));
+        rounds
+            .zip(values.chunks_mut(self.round))
+            .try_for_each(|(points, values)| match &self.journal {
+                None => self.call(points, values, |_, _| Ok(())),
+                Some(journal) => self.fill_through(journal, points, values),
+            })
     }
 
     /// New values are read back from the journal like old ones. A noisy objective's values for a

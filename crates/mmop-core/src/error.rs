@@ -1,17 +1,10 @@
-//! What can go wrong, and the limits past which input is refused.
+//! What can go wrong.
 
 use std::fmt::{self, Debug};
 use std::io;
 use std::path::PathBuf;
 
-use crate::Outcome;
-
-/// The most variables that a problem may have.
-pub const MAX_DIMENSION: usize = 1_000;
-/// The most agents that a population may have.
-pub const MAX_POPULATION: usize = 10_000_000;
-/// The most that a population times the number of free variables may be.
-pub const MAX_COORDINATES: usize = 100_000_000;
+use crate::{InvalidInput, Outcome};
 
 pub(crate) type BoxedError = Box<dyn std::error::Error + Send + Sync>;
 
@@ -76,30 +69,5 @@ impl Error {
 impl Debug for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)
-    }
-}
-
-/// A refused input: the field, its value, and what is allowed.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{field} is {value}, but must be {allowed}")]
-pub struct InvalidInput {
-    field: String,
-    value: String,
-    allowed: String,
-}
-
-impl InvalidInput {
-    /// Reads as "`field` is `value`, but must be `allowed`".
-    pub fn new(field: impl Into<String>, value: impl Debug, allowed: impl Into<String>) -> Self {
-        Self {
-            field: field.into(),
-            value: format!("{value:?}"),
-            allowed: allowed.into(),
-        }
-    }
-
-    /// The name of what was refused.
-    pub fn field(&self) -> &str {
-        &self.field
     }
 }

@@ -1,34 +1,32 @@
 //! A search's only view of the problem.
 
+use std::collections::HashSet;
+
 use ndarray::{Array2, ArrayView2, s};
 use rand::SeedableRng;
 
 use crate::caller::Caller;
 use crate::interruption::Interruption;
-use crate::optimizer::Cause;
-use crate::starts::ExactStarts;
+use crate::starts::{ExactStarts, spread_out};
+use crate::stop::Cause;
 use crate::{
     Candidate, Domain, Error, Faure, Generator, InvalidInput, MAX_COORDINATES, MAX_POPULATION,
     Optimum, Problem, Settings, Stop,
 };
 
-/// Clamps a score to ±1e290, so that sums and differences of scores stay finite.
-#[inline]
-pub fn finite_score(score: f64) -> f64 {
-    score.clamp(-1e290, 1e290)
-}
-
 /// Scores points for a search, and holds it to its budget.
 ///
 /// Every problem looks the same through it: the free variables span the unit cube, and a higher
 /// score is better. A point outside the cube is scored at the nearest wall. A score is never NaN:
-/// an invalid value scores minus infinity. Use [`finite_score`] before doing arithmetic on scores.
+/// an invalid value scores minus infinity. Use [`finite_score`](crate::finite_score) before doing arithmetic on scores.
 pub struct Evaluator<'a> {
     domain: &'a Domain,
     caller: Caller<'a>,
     widths: Vec<f64>,
     generator: Generator,
     budget: u64,
+    concurrency: usize,
+    is_refined: bool,
     answered: u64,
     invalid: u64,
     best: Candidate,
@@ -69,13 +67,30 @@ impl Evaluator<'_> {
         self.budget.saturating_sub(self.used())
     }
 
+    /// The points that the user would like to be asked for at once, at least 1. A batch of another
+    /// size is welcome too.
+    pub fn concurrency(&self) -> usize {
+        self.concurrency
+    }
+
+    /// The user's starting points with their scores, best first.
+    pub fn starting_points(&self) -> &[Candidate] {
+        &self.starts
+    }
+
+    /// The best point that the run has seen, if any was valid.
+    pub fn best(&self) -> Option<&Candidate> {
+        self.best.is_valid().then_some(&self.best)
+    }
+
     /// A new random generator that follows from the run's seed.
     pub fn generator(&mut self) -> Generator {
         Generator::from_rng(&mut self.generator)
     }
 
     /// A first population of `size` rows, with their scores: the best of the user's starting
-    /// points, then a Faure sequence. A size past the limits refuses the run.
+    /// points, then a Faure sequence. With refinement on, only the best of a cluster of starting
+    /// points joins it. A size past the limits refuses the run.
     pub fn populate(&mut self, size: usize) -> Result<(Array2<f64>, Vec<f64>), Stop> {
         let dimension = self.dimension();
         let most = MAX_POPULATION.min(MAX_COORDINATES / dimension);
@@ -83,7 +98,11 @@ impl Evaluator<'_> {
             let allowed = format!("from 1 to {most} with {dimension} free variables");
             return Err(InvalidInput::new("the population", size, allowed).into());
         }
-        let given = self.starts.len().min(size);
+        let starts = match self.is_refined {
+            true => spread_out(&self.starts, size),
+            false => self.starts.clone(),
+        };
+        let given = starts.len().min(size);
         // One row more than the budget allows is enough to end the run.
         let affordable = usize::try_from(self.remaining()).unwrap_or(usize::MAX);
         let size = size.min(affordable.saturating_add(given + 1));
@@ -92,7 +111,7 @@ impl Evaluator<'_> {
         let mut scores = vec![0.0; size];
         let mut faure = Faure::seeded(dimension, &mut self.generator);
         for (index, row) in coordinates.chunks_exact_mut(dimension).enumerate() {
-            match self.starts.get(index) {
+            match starts.get(index) {
                 Some(start) => {
                     row.copy_from_slice(&start.position);
                     scores[index] = start.score;
@@ -118,9 +137,19 @@ impl Evaluator<'_> {
             return Err(InvalidInput::new("the shape of a batch", points.dim(), allowed).into());
         }
         match points.to_slice() {
-            Some(rows) => self.evaluate_rows(rows, scores),
-            None => self.evaluate_rows(&points.iter().copied().collect::<Vec<_>>(), scores),
+            Some(rows) => self.score_rows(rows, scores),
+            None => self.score_rows(&points.iter().copied().collect::<Vec<_>>(), scores),
         }
+    }
+
+    /// The same, for rows that are laid end to end.
+    pub fn evaluate_rows(&mut self, rows: &[f64], scores: &mut [f64]) -> Result<(), Stop> {
+        let expected = scores.len() * self.dimension();
+        if rows.len() != expected {
+            let allowed = format!("{expected}: the scores times the free variables");
+            return Err(InvalidInput::new("the length of a batch", rows.len(), allowed).into());
+        }
+        self.score_rows(rows, scores)
     }
 
     /// Scores one point.
@@ -130,7 +159,7 @@ impl Evaluator<'_> {
             return Err(InvalidInput::new("the length of a point", point.len(), allowed).into());
         }
         let mut score = [0.0];
-        self.evaluate_rows(point, &mut score)?;
+        self.score_rows(point, &mut score)?;
         Ok(score[0])
     }
 }
@@ -139,9 +168,13 @@ impl<'a> Evaluator<'a> {
     pub(crate) fn new(problem: &'a Problem<'a>, settings: &Settings) -> Result<Self, Error> {
         let domain = &problem.domain;
         let mut exact_starts = Vec::new();
-        let mut starts = Vec::new();
+        let (mut starts, mut seen) = (Vec::new(), HashSet::new());
         for (index, point) in settings.starting_points.iter().enumerate() {
             let unit = domain.locate(&format!("starting point {index}"), point)?;
+            // Without refinement they may be a whole first population, as published.
+            if settings.refine && !seen.insert(Vec::from_iter(unit.iter().map(|x| x.to_bits()))) {
+                continue;
+            }
             exact_starts.push((unit.clone(), point.clone()));
             starts.push(Candidate::new(unit, f64::NEG_INFINITY));
         }
@@ -154,6 +187,8 @@ impl<'a> Evaluator<'a> {
                 .collect(),
             generator: Generator::seed_from_u64(settings.seed),
             budget: settings.budget,
+            concurrency: settings.concurrency.unwrap_or(1),
+            is_refined: settings.refine,
             answered: 0,
             invalid: 0,
             best: Candidate::new([], f64::NEG_INFINITY),
@@ -177,7 +212,7 @@ impl<'a> Evaluator<'a> {
             .copied()
             .collect();
         let mut scores = vec![f64::NEG_INFINITY; starts.len()];
-        let result = self.evaluate_rows(&rows, &mut scores);
+        let result = self.score_rows(&rows, &mut scores);
         starts
             .iter_mut()
             .zip(scores)
@@ -187,8 +222,7 @@ impl<'a> Evaluator<'a> {
         result
     }
 
-    /// [`evaluate`](Self::evaluate) for rows laid end to end.
-    pub(crate) fn evaluate_rows(&mut self, rows: &[f64], scores: &mut [f64]) -> Result<(), Stop> {
+    fn score_rows(&mut self, rows: &[f64], scores: &mut [f64]) -> Result<(), Stop> {
         if self.interruption.is_some() {
             return Err(Stop(Cause::Interrupted));
         }
@@ -243,15 +277,6 @@ impl<'a> Evaluator<'a> {
     fn place(&self, units: &[f64], points: &mut [f64]) {
         self.domain.place(units, points, self.dimension());
         self.exact_starts.restore(units, points);
-    }
-
-    /// The user's starting points, best first.
-    pub(crate) fn starts(&self) -> &[Candidate] {
-        &self.starts
-    }
-
-    pub(crate) fn best(&self) -> Option<&Candidate> {
-        self.best.is_valid().then_some(&self.best)
     }
 
     pub(crate) fn invalid(&self) -> u64 {

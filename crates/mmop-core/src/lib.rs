@@ -2,6 +2,7 @@
 
 mod ask_tell;
 mod caller;
+mod candidate;
 #[cfg(any(test, feature = "contract"))]
 pub mod contract;
 mod domain;
@@ -9,25 +10,30 @@ mod error;
 mod evaluator;
 mod faure;
 mod interruption;
+mod invalid;
 mod journal;
-mod local;
 mod optimizer;
 mod outcome;
 mod problem;
 mod progress;
 mod refine;
 mod run;
+mod search;
 mod settings;
 mod starts;
+mod stop;
 
-pub use error::{MAX_COORDINATES, MAX_DIMENSION, MAX_POPULATION};
-pub use evaluator::{Evaluator, finite_score};
+pub use candidate::Candidate;
+pub use evaluator::Evaluator;
 pub use faure::Faure;
+pub use invalid::{MAX_COORDINATES, MAX_DIMENSION, MAX_POPULATION};
 pub use journal::storage;
+pub use mmop_local::finite_score;
 pub use ndarray;
-pub use optimizer::{Candidate, Search, Stop};
 pub use prelude::*;
 pub use rand;
+pub use search::Search;
+pub use stop::Stop;
 
 /// The random generator of every search. Its stream is the same on every machine.
 pub type Generator = rand::rngs::Xoshiro256PlusPlus;
@@ -36,18 +42,11 @@ pub type Generator = rand::rngs::Xoshiro256PlusPlus;
 pub mod prelude {
     pub use crate::ask_tell::AskTell;
     pub use crate::domain::Domain;
-    pub use crate::error::{Error, InvalidInput};
+    pub use crate::error::Error;
+    pub use crate::invalid::InvalidInput;
     pub use crate::optimizer::MultimodalOptimizer;
     pub use crate::outcome::{Optimum, Outcome, StopReason};
     pub use crate::problem::Problem;
     pub use crate::progress::Progress;
     pub use crate::settings::{Cancel, Settings};
-}
-
-/// What only this workspace's crates share. It may change in any release.
-#[doc(hidden)]
-pub mod internal {
-    pub mod local {
-        pub use crate::local::*;
-    }
 }

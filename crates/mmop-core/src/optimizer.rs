@@ -1,8 +1,6 @@
 //! What an optimizer implements.
 
-use std::cmp::Ordering;
-
-use crate::{Error, Evaluator, InvalidInput, Outcome, Problem, Settings};
+use crate::{Error, Evaluator, Outcome, Problem, Search, Settings, Stop};
 
 /// A method that seeks all the optima of a function.
 ///
@@ -30,7 +28,8 @@ pub trait MultimodalOptimizer: Send + Sync {
     /// A run that is cancelled or out of time is not an error: its outcome gives the reason. The
     /// error of a run that fails holds [what it found](Error::outcome).
     fn optimize(&self, problem: &Problem, settings: Settings) -> Result<Outcome, Error> {
-        crate::run::run(self, problem, &settings)
+        let start = &|evaluator: &mut Evaluator| self.start(evaluator);
+        crate::run::run(start, self.refinement_share(), problem, &settings)
     }
 }
 
@@ -56,108 +55,3 @@ macro_rules! forward_through {
     )*};
 }
 forward_through!(&T, Box<T>, std::sync::Arc<T>);
-
-/// One run of an optimizer. It maximises a score on the unit cube: see [`Evaluator`].
-pub trait Search {
-    /// Advances by one iteration. The loop calls it until it returns a [`Stop`].
-    fn step(&mut self, evaluator: &mut Evaluator) -> Result<(), Stop>;
-
-    /// The current answer, in any order: evaluated points, each with its own score. That must
-    /// hold even after a step that stopped half-way.
-    fn candidates(&self) -> Vec<Candidate>;
-
-    /// The estimated chance that one more local search would end at a new optimum, if the method
-    /// can tell.
-    fn unseen(&self) -> Option<f64> {
-        None
-    }
-}
-
-/// An evaluated point of the unit cube that may be, or be near, an optimum.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Candidate {
-    pub(crate) position: Vec<f64>,
-    pub(crate) score: f64,
-    pub(crate) converged: bool,
-    /// For a converged top: how much its other points may differ in score.
-    pub(crate) tolerance: f64,
-    /// Whether that top is a ridge or plateau.
-    pub(crate) is_wide: bool,
-}
-
-impl Candidate {
-    /// A point with the score that the [`Evaluator`] gave it.
-    pub fn new(position: impl Into<Vec<f64>>, score: f64) -> Self {
-        Self {
-            position: position.into(),
-            score,
-            converged: false,
-            tolerance: 0.0,
-            is_wide: false,
-        }
-    }
-
-    /// Vouches that this is an optimum, distinct from the search's other converged candidates.
-    /// Refinement then takes it as it is.
-    #[must_use]
-    pub fn into_converged(self) -> Self {
-        Self {
-            converged: true,
-            ..self
-        }
-    }
-
-    /// Its place in the unit cube.
-    #[inline]
-    pub fn position(&self) -> &[f64] {
-        &self.position
-    }
-
-    /// Its score; higher is better.
-    #[inline]
-    pub fn score(&self) -> f64 {
-        self.score
-    }
-
-    /// Whether it is known to be an optimum.
-    #[inline]
-    pub fn converged(&self) -> bool {
-        self.converged
-    }
-
-    pub(crate) fn is_valid(&self) -> bool {
-        self.score > f64::NEG_INFINITY
-    }
-
-    pub(crate) fn best_first(&self, other: &Self) -> Ordering {
-        // Adding zero ties -0.0 with 0.0, which differ between maximising f and minimising -f.
-        (other.score + 0.0).total_cmp(&(self.score + 0.0))
-    }
-}
-
-/// The end of a search. Pass on the [`Evaluator`]'s with `?`; an [`InvalidInput`] converts to one
-/// that refuses the run.
-#[derive(Debug)]
-pub struct Stop(pub(crate) Cause);
-
-#[derive(Debug)]
-pub(crate) enum Cause {
-    Finished,
-    BudgetSpent,
-    /// The evaluator knows why.
-    Interrupted,
-    Refused(Box<InvalidInput>),
-}
-
-impl Stop {
-    /// The search has nothing more to do.
-    pub fn finished() -> Self {
-        Self(Cause::Finished)
-    }
-}
-
-impl From<InvalidInput> for Stop {
-    fn from(input: InvalidInput) -> Self {
-        Self(Cause::Refused(Box::new(input)))
-    }
-}

@@ -2,19 +2,21 @@
 
 use std::fmt;
 
-use crate::{Candidate, Evaluator, Optimum};
+use crate::{Candidate, Optimum};
 
 /// A run in progress. Nothing is computed until it is asked for.
 pub struct Progress<'a> {
-    pub(crate) evaluator: &'a Evaluator<'a>,
+    pub(crate) evaluations: u64,
     pub(crate) budget: u64,
     pub(crate) candidates: &'a dyn Fn() -> Vec<Candidate>,
+    pub(crate) best: Option<&'a Candidate>,
+    pub(crate) describe: &'a dyn Fn(Vec<Candidate>) -> Vec<Optimum>,
 }
 
 impl Progress<'_> {
     /// The evaluations made so far.
     pub fn evaluations(&self) -> u64 {
-        self.evaluator.used()
+        self.evaluations
     }
 
     /// The budget of the whole run.
@@ -24,14 +26,12 @@ impl Progress<'_> {
 
     /// The best point so far, if any had a valid value.
     pub fn best(&self) -> Option<Optimum> {
-        self.evaluator
-            .best()
-            .map(|best| self.evaluator.describe(best))
+        (self.describe)(vec![self.best?.clone()]).pop()
     }
 
     /// What the run holds now, best first: the search's raw answer, and later the refined one.
     pub fn candidates(&self) -> Vec<Optimum> {
-        self.evaluator.describe_all((self.candidates)())
+        (self.describe)((self.candidates)())
     }
 }
 

@@ -1,21 +1,33 @@
 //! The one loop that runs every optimizer.
 
-use crate::optimizer::Cause;
 use crate::refine::Refinement;
+use crate::stop::Cause;
 use crate::{
-    Candidate, Error, Evaluator, InvalidInput, MultimodalOptimizer, Outcome, Problem, Progress,
-    Settings, Stop, StopReason,
+    Candidate, Error, Evaluator, InvalidInput, Outcome, Problem, Progress, Search, Settings, Stop,
+    StopReason,
 };
 
 /// A search that evaluates nothing for this many steps in a row would never reach its budget.
 const MAX_IDLE_STEPS: u32 = 10_000;
+/// Enough for a search that estimates what is unseen to have done so, on one bowl.
+const REHEARSAL_BUDGET: u64 = 1_000;
 
-pub(crate) fn run<O: MultimodalOptimizer + ?Sized>(
-    optimizer: &O,
+/// How an optimizer begins its search.
+type Start<'a, 'search> = &'a dyn Fn(&mut Evaluator) -> Result<Box<dyn Search + 'search>, Stop>;
+
+pub(crate) fn run(
+    start: Start,
+    refinement_share: f64,
     problem: &Problem,
     settings: &Settings,
 ) -> Result<Outcome, Error> {
     settings.check()?;
+    if let Some(chance) = settings.stop_at_unseen
+        && !estimates_unseen(start, problem)?
+    {
+        let allowed = "left unset, because this optimizer does not estimate what is unseen";
+        return Err(InvalidInput::new("stop_at_unseen", chance, allowed).into());
+    }
     let mut run = Run {
         evaluator: Evaluator::new(problem, settings)?,
         settings,
@@ -26,11 +38,24 @@ pub(crate) fn run<O: MultimodalOptimizer + ?Sized>(
     let stop = if run.evaluator.dimension() == 0 {
         run.evaluate_only_point()
     } else if settings.refine {
-        run.search_and_refine(optimizer)
+        run.search_and_refine(start, refinement_share)
     } else {
-        run.search(optimizer)
+        run.search(start)
     };
     run.conclude(stop)
+}
+
+/// Only a search can tell, so one is rehearsed on a bowl, at no cost in the user's evaluations.
+fn estimates_unseen(start: Start, problem: &Problem) -> Result<bool, Error> {
+    let variables = problem.domain.free_variables().count();
+    if variables == 0 {
+        return Ok(true);
+    }
+    let bowl = Problem::minimize(vec![(-1.0, 1.0); variables], |x| {
+        x.iter().map(|x| x * x).sum()
+    })?;
+    let settings = Settings::budget(REHEARSAL_BUDGET).refine(false);
+    Ok(run(start, 0.0, &bowl, &settings)?.unseen.is_some())
 }
 
 struct Run<'a> {
@@ -53,18 +78,21 @@ impl Run<'_> {
         result.err().unwrap_or_else(Stop::finished)
     }
 
-    fn search<O: MultimodalOptimizer + ?Sized>(&mut self, optimizer: &O) -> Stop {
+    fn search(&mut self, start: Start) -> Stop {
         let evaluator = &mut self.evaluator;
-        let mut search = match evaluator
-            .evaluate_starts()
-            .and_then(|()| optimizer.start(evaluator))
-        {
+        let mut search = match evaluator.evaluate_starts().and_then(|()| start(evaluator)) {
             Ok(search) => search,
             Err(stop) => return stop,
         };
         let mut idle_steps = 0;
         let stop = loop {
             self.observe(&|| search.candidates());
+            let is_reached = |goal| search.unseen().is_some_and(|unseen| unseen <= goal);
+            if self.evaluator.best().is_some()
+                && self.settings.stop_at_unseen.is_some_and(is_reached)
+            {
+                break Stop(Cause::LittleUnseen);
+            }
             let before = self.evaluator.used();
             if let Err(stop) = search.step(&mut self.evaluator) {
                 break stop;
@@ -79,24 +107,25 @@ impl Run<'_> {
             }
         };
         self.answer = search.candidates();
-        self.unseen = search.unseen();
+        self.unfinished = search.unfinished();
+        self.unseen = self.evaluator.best().and(search.unseen());
         stop
     }
 
-    fn search_and_refine<O: MultimodalOptimizer + ?Sized>(&mut self, optimizer: &O) -> Stop {
-        let (budget, share) = (self.settings.budget, optimizer.refinement_share());
+    fn search_and_refine(&mut self, start: Start, share: f64) -> Stop {
+        let budget = self.settings.budget;
         if !(0.0..=1.0).contains(&share) {
             return InvalidInput::new("the refinement share", share, "from 0 to 1").into();
         }
         let kept_back = (budget as f64 * share) as u64;
-        let starts = self.evaluator.starts().len() as u64;
+        let starts = self.evaluator.starting_points().len() as u64;
         self.evaluator.set_budget(
             budget
                 .saturating_sub(kept_back)
                 .max(starts)
                 .clamp(1, budget),
         );
-        let stop = self.search(optimizer);
+        let stop = self.search(start);
         if matches!(stop.0, Cause::Refused(_)) {
             return stop;
         }
@@ -105,26 +134,34 @@ impl Run<'_> {
         let mut candidates = std::mem::take(&mut self.answer);
         // A search that keeps nothing back has climbed from the starting points itself.
         if share > 0.0 {
-            candidates.extend_from_slice(self.evaluator.starts());
+            candidates.extend_from_slice(self.evaluator.starting_points());
         }
-        let mut refinement = Refinement::new(&mut self.evaluator, candidates);
-        let stop = loop {
+        let mut refinement = Refinement::new(
+            &mut self.evaluator,
+            candidates,
+            std::mem::take(&mut self.unfinished),
+        );
+        let end = loop {
             match refinement.step(&mut self.evaluator) {
                 Ok(()) => self.observe(&|| refinement.optima()),
                 Err(stop) => break stop,
             }
         };
         (self.answer, self.unfinished) = refinement.finish(&self.evaluator);
-        stop
+        match (&stop.0, &end.0) {
+            (Cause::LittleUnseen, Cause::Finished) => stop,
+            _ => end,
+        }
     }
 
     fn observe(&self, candidates: &dyn Fn() -> Vec<Candidate>) {
         if let Some(observer) = &self.settings.observer {
-            let (evaluator, budget) = (&self.evaluator, self.settings.budget);
             observer.0(&Progress {
-                evaluator,
-                budget,
+                evaluations: self.evaluator.used(),
+                budget: self.settings.budget,
                 candidates,
+                best: self.evaluator.best(),
+                describe: &|candidates| self.evaluator.describe_all(candidates),
             });
         }
     }
@@ -133,6 +170,7 @@ impl Run<'_> {
         let reason = match stop.0 {
             Cause::Refused(input) => return Err(Error::Invalid(*input)),
             _ if self.evaluator.best().is_none() => StopReason::NoValidValue,
+            Cause::LittleUnseen => StopReason::LittleUnseen,
             _ if self.evaluator.remaining() == 0 => StopReason::BudgetSpent,
             _ => StopReason::Finished,
         };

@@ -8,7 +8,10 @@ use std::time::Duration;
 
 use crate::{InvalidInput, Progress};
 
+/// More than any one machine has cores.
 const MAX_THREADS: usize = 1_024;
+/// Each search of a round holds a matrix, and looks out for all the others.
+const MAX_CONCURRENCY: usize = 4_096;
 
 /// The budget of a run, and everything optional about it. It is checked when the run starts.
 #[derive(Clone, Debug)]
@@ -18,6 +21,8 @@ pub struct Settings {
     pub(crate) seed: u64,
     pub(crate) refine: bool,
     pub(crate) threads: usize,
+    pub(crate) concurrency: Option<usize>,
+    pub(crate) stop_at_unseen: Option<f64>,
     pub(crate) starting_points: Vec<Vec<f64>>,
     pub(crate) time_limit: Option<Duration>,
     pub(crate) cancel: Option<Cancel>,
@@ -33,6 +38,8 @@ impl Settings {
             seed: 0,
             refine: true,
             threads: 1,
+            concurrency: None,
+            stop_at_unseen: None,
             starting_points: Vec::new(),
             time_limit: None,
             cancel: None,
@@ -55,11 +62,36 @@ impl Settings {
     /// Calls the objective from this many threads, from 1 to 1,024. The result is the same for
     /// any number, unless the run is interrupted, when the calls under way still finish. It pays
     /// when a call takes more than some tens of microseconds, and has no effect on a batch objective.
+    /// Set the [`concurrency`](Self::concurrency) too, or most of the threads will be idle.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads, ..self }
     }
 
+    /// Asks for rounds of up to this many points, from 1 to 4,096, and runs enough local searches
+    /// side by side to fill them. Set it to the points that you can evaluate at once, with threads,
+    /// a batch objective or ask and tell. The result depends on it, as it does on the seed.
+    ///
+    /// Left unset, the result is that of 1, which takes the fewest evaluations, but points that are
+    /// ready together, such as those of a gradient or a swarm, still come as one batch.
+    pub fn concurrency(self, points: usize) -> Self {
+        Self {
+            concurrency: Some(points),
+            ..self
+        }
+    }
+
+    /// Ends the search, with [`StopReason::LittleUnseen`](crate::StopReason::LittleUnseen), once
+    /// [`Outcome::unseen`](crate::Outcome::unseen) has fallen to `chance`, from 0 to 1. An optimizer
+    /// that makes no such estimate is refused before the objective is called.
+    pub fn stop_at_unseen(self, chance: f64) -> Self {
+        Self {
+            stop_at_unseen: Some(chance),
+            ..self
+        }
+    }
+
     /// Points to evaluate first. The search starts from them, and refinement climbs from them.
+    /// With refinement on, a point that is given twice is evaluated once.
     pub fn starting_points(self, points: impl IntoIterator<Item = impl AsRef<[f64]>>) -> Self {
         let starting_points = points.into_iter().map(|x| x.as_ref().to_vec()).collect();
         Self {
@@ -118,6 +150,16 @@ impl Settings {
                 self.threads,
                 allowed,
             ));
+        }
+        if let Some(points) = self
+            .concurrency
+            .filter(|it| !(1..=MAX_CONCURRENCY).contains(it))
+        {
+            let allowed = format!("from 1 to {MAX_CONCURRENCY}");
+            return Err(InvalidInput::new("the concurrency", points, allowed));
+        }
+        if let Some(chance) = self.stop_at_unseen.filter(|it| !(0.0..=1.0).contains(it)) {
+            return Err(InvalidInput::new("stop_at_unseen", chance, "from 0 to 1"));
         }
         Ok(())
     }

@@ -1,6 +1,20 @@
-//! The user's starting points, to the last bit.
+//! The user's starting points.
 
 use std::cmp::Ordering;
+
+use mmop_local::{Point, isolations};
+
+use crate::candidate::Candidate;
+
+/// Those of `starts`, which come best first, that would not crowd a population of `size`: each is at
+/// least half its usual spacing from any better one.
+pub(crate) fn spread_out(starts: &[Candidate], size: usize) -> Vec<Candidate> {
+    let points: Vec<Point> = starts.iter().map(Point::from).collect();
+    let spacing = |start: &Candidate| libm::pow(size as f64, -1.0 / start.position.len() as f64);
+    let pairs = starts.iter().zip(isolations(&points));
+    let apart = pairs.filter(|(start, isolation)| 2.0 * isolation >= spacing(start));
+    apart.map(|(start, _)| start.clone()).collect()
+}
 
 /// Scaling to the unit cube and back rounds, so a starting point is looked up instead.
 pub(crate) struct ExactStarts(Vec<(Vec<f64>, Vec<f64>)>);
@@ -29,7 +43,7 @@ impl ExactStarts {
 }
 
 /// An order of points in which only those with the same bits are equal.
-pub(crate) fn compare(a: &[f64], b: &[f64]) -> Ordering {
+fn compare(a: &[f64], b: &[f64]) -> Ordering {
     let bits = |x: &f64| x.to_bits();
     a.iter().map(bits).cmp(b.iter().map(bits))
 }

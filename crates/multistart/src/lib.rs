@@ -1,23 +1,39 @@
 #![doc = include_str!("../README.md")]
 
-use mmop_core::internal::local::{self, Atlas};
-pub use mmop_core::prelude::*;
-use mmop_core::{Candidate, Evaluator, Faure, Search, Stop};
+use std::cell::RefCell;
+use std::rc::Rc;
 
-/// The length of a climb's first step, as a fraction of the box.
+pub use mmop_core::prelude::*;
+use mmop_core::{Candidate, Evaluator, Faure, Generator, Search, Stop};
+use mmop_local::{Census, Findings, Goal, LocalSearch, Point, Scheduler, Task, most_isolated_last};
+
+/// The length of a climb's first step, as a fraction of the box: short enough to stay on its hill.
 const REACH: f64 = 0.01;
 
-/// Low-discrepancy starts, each followed by the shared local climb. It has no parameters.
+/// Low-discrepancy starts, each followed by the shared local search. It has no parameters.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Multistart {}
 
 impl MultimodalOptimizer for Multistart {
     fn start(&self, evaluator: &mut Evaluator) -> Result<Box<dyn Search + '_>, Stop> {
-        Ok(Box::new(Starts {
-            given: local::starting_points(evaluator).into_iter(),
-            sequence: Faure::seeded(evaluator.dimension(), &mut evaluator.generator()),
-            atlas: Atlas::new(evaluator),
+        let dimension = evaluator.dimension();
+        Ok(Box::new(Climbs {
+            scheduler: Scheduler::new(dimension, evaluator.concurrency()),
+            findings: Findings::new(dimension, Goal::Every),
+            starts: Starts {
+                given: most_isolated_last(
+                    evaluator
+                        .starting_points()
+                        .iter()
+                        .map(Point::from)
+                        .collect(),
+                ),
+                sequence: Faure::seeded(dimension, &mut evaluator.generator()),
+                taken: 0,
+                census: Rc::default(),
+            },
+            seeds: evaluator.generator(),
         }))
     }
 
@@ -30,44 +46,69 @@ impl MultimodalOptimizer for Multistart {
     }
 }
 
+struct Climbs {
+    scheduler: Scheduler,
+    findings: Rc<Findings>,
+    starts: Starts,
+    seeds: Generator,
+}
+
 struct Starts {
-    given: std::vec::IntoIter<Candidate>,
+    given: Vec<Point>,
     sequence: Faure,
-    atlas: Atlas,
+    taken: u64,
+    census: Rc<RefCell<Census>>,
 }
 
 impl Starts {
-    fn next(&mut self, evaluator: &mut Evaluator) -> Result<Candidate, Stop> {
-        if let Some(given) = self.given.next() {
-            return Ok(given);
+    /// The user's points take turns with the sequence, so a cluster of them cannot use up the budget.
+    fn next(&mut self, mut search: LocalSearch) -> Task {
+        self.taken += 1;
+        if let Some(start) = self.given.pop_if(|_| self.taken % 2 == 1) {
+            return Box::pin(async move { _ = search.climb(start, REACH).await });
         }
-        let mut position = vec![0.0; evaluator.dimension()];
+        let mut position = vec![0.0; search.oracle().dimension()];
         self.sequence.fill(&mut position);
-        local::probe(evaluator, position)
+        let census = Rc::clone(&self.census);
+        Box::pin(async move {
+            let start = search.oracle().probe(position).await;
+            let ending = search.climb(start, REACH).await;
+            census.borrow_mut().count(ending);
+        })
     }
 }
 
-impl Search for Starts {
+impl Search for Climbs {
     fn step(&mut self, evaluator: &mut Evaluator) -> Result<(), Stop> {
-        let start = self.next(evaluator)?;
-        if start.score() > f64::NEG_INFINITY {
-            self.atlas.climb_from(evaluator, start, REACH)?;
-        }
-        Ok(())
+        let start = |oracle| {
+            Some(
+                self.starts
+                    .next(LocalSearch::new(oracle, &mut self.seeds, &self.findings)),
+            )
+        };
+        self.scheduler
+            .step(start, |rows, scores| evaluator.evaluate_rows(rows, scores))
+            .map(drop)
     }
 
     fn candidates(&self) -> Vec<Candidate> {
-        self.atlas.candidates(|_| true)
+        self.findings
+            .archive()
+            .listed()
+            .map(Candidate::from)
+            .collect()
+    }
+
+    fn unfinished(&self) -> Vec<Candidate> {
+        self.findings
+            .archive()
+            .stalled()
+            .cloned()
+            .map(Candidate::from)
+            .collect()
     }
 
     fn unseen(&self) -> Option<f64> {
-        // Good and Turing: the next climb is as likely to be new as a past one was to be unique.
-        let climbs: u64 = self.atlas.all_visits().sum();
-        let unique = self
-            .atlas
-            .all_visits()
-            .filter(|&visits| visits == 1)
-            .count();
-        (climbs > 0).then(|| unique as f64 / climbs as f64)
+        Some(self.starts.census.borrow().unseen(&self.findings.archive()))
     }
 }

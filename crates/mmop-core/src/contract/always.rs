@@ -4,8 +4,8 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::thread;
 
-use super::trial::{Trial, expect_same, himmelblau, himmelblau_box};
-use super::{Row, Verdict};
+use super::terms::Verdict;
+use super::trial::{Row, Trial, expect_same, himmelblau, himmelblau_box};
 use crate::error::BoxedError;
 use crate::{AskTell, Cancel, Domain, Outcome, Problem, Settings};
 
@@ -120,7 +120,7 @@ fn ignores_budget(trial: &Trial) -> Verdict {
 
 /// Both runs have one budget, because a population may follow from it.
 fn steady_memory(trial: &Trial) -> Verdict {
-    let Some(gauge) = trial.contract.memory_gauge else {
+    let Some(gauge) = trial.terms.memory_gauge else {
         return Ok(());
     };
     let peak_after = |evaluations: u64| -> Verdict<u64> {

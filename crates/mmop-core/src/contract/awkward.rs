@@ -5,8 +5,8 @@ use std::sync::Mutex;
 
 use rand::{RngExt, SeedableRng};
 
-use super::trial::{HIMMELBLAU_MINIMA, Trial, expect_same, himmelblau, himmelblau_box};
-use super::{Row, Seeks, Verdict};
+use super::terms::{Seeks, Verdict};
+use super::trial::{HIMMELBLAU_MINIMA, Row, Trial, expect_same, himmelblau, himmelblau_box};
 use crate::{AskTell, Domain, Generator, StopReason};
 
 pub(super) const ROWS: &[Row] = &[
@@ -103,7 +103,7 @@ fn ridge(trial: &Trial) -> Verdict {
     {
         let settings = trial
             .budget(USUAL)
-            .seed(trial.contract.seed.wrapping_add(repeat));
+            .seed(trial.terms.seed.wrapping_add(repeat));
         let off_ridge = |x: &[f64]| (x[0] - 0.3 - slope * x[1]).powi(2);
         let outcome = trial.run(unit_square()?, off_ridge, settings)?;
         ensure!(
@@ -151,7 +151,7 @@ fn five_peaks(trial: &Trial) -> Verdict {
 }
 
 fn local_optimum(trial: &Trial) -> Verdict {
-    if trial.contract.seeks != Seeks::AllOptima {
+    if trial.terms.seeks != Seeks::AllOptima {
         return Ok(());
     }
     let (deep, shallow) = ([0.2, 0.3], [0.8, 0.6]);
@@ -182,7 +182,7 @@ fn stretched(trial: &Trial) -> Verdict {
 /// beside the typical one, and that must not make a slope pass for an optimum.
 fn wide_box(trial: &Trial) -> Verdict {
     let mut trial = trial.clone();
-    trial.contract.seeks = Seeks::SingleOptimum;
+    trial.terms.seeks = Seeks::SingleOptimum;
     for reach in [300.0, 1_000.0] {
         let domain = Domain::minimize([(-reach, reach); 2])?;
         let outcome = trial.run(domain, himmelblau, trial.budget(USUAL))?;
@@ -248,7 +248,7 @@ fn equal_starts(trial: &Trial) -> Verdict {
 /// No search would find a pit this narrow. It is the best only for those who seek just the best.
 fn known_start(trial: &Trial) -> Verdict {
     let pit = [0.813, 0.127];
-    let floor = match trial.contract.seeks {
+    let floor = match trial.terms.seeks {
         Seeks::AllOptima => 0.1,
         Seeks::GlobalOptima | Seeks::SingleOptimum => -0.1,
     };
@@ -264,7 +264,7 @@ fn known_start(trial: &Trial) -> Verdict {
 }
 
 fn noise(trial: &Trial) -> Verdict {
-    let generator = Mutex::new(Generator::seed_from_u64(trial.contract.seed));
+    let generator = Mutex::new(Generator::seed_from_u64(trial.terms.seed));
     let jitter = || generator.lock().map_or(0.0, |mut it| it.random::<f64>());
     let noisy = |x: &[f64]| himmelblau(x) + jitter();
     let outcome = trial.run(himmelblau_box()?, noisy, trial.budget(SMALL))?;

@@ -3,8 +3,10 @@
 use std::time::Duration;
 use std::{fs, io, thread};
 
-use super::trial::{Calls, Trial, audit, expect_same, expect_words, himmelblau, himmelblau_box};
-use super::{Row, Verdict};
+use super::terms::Verdict;
+use super::trial::{
+    Calls, Row, Trial, audit, expect_same, expect_words, himmelblau, himmelblau_box,
+};
 use crate::error::BoxedError;
 use crate::{AskTell, Cancel, Domain, Error, Problem, StopReason};
 

@@ -31,26 +31,20 @@ mod awkward;
 mod interrupted;
 mod parameters;
 mod refused;
+mod terms;
 #[cfg(test)]
 mod tests;
 mod trial;
 
 use std::fmt;
-use std::sync::Arc;
-use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::thread;
 use std::time::Duration;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use self::trial::Trial;
+use self::terms::{Seeks, Terms, Verdict};
+use self::trial::{Row, Trial};
 use crate::MultimodalOptimizer;
-use crate::error::BoxedError;
-
-type Verdict<T = ()> = Result<T, BoxedError>;
-type Row = (&'static str, fn(&Trial) -> Verdict);
-type MemoryGauge = fn(&mut dyn FnMut()) -> u64;
 
 const TABLES: [&[Row]; 4] = [
     always::ROWS,
@@ -63,18 +57,8 @@ const TABLES: [&[Row]; 4] = [
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Contract {
-    seeks: Seeks,
-    seed: u64,
+    terms: Terms,
     filter: String,
-    patience: Duration,
-    memory_gauge: Option<MemoryGauge>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Seeks {
-    AllOptima,
-    GlobalOptima,
-    SingleOptimum,
 }
 
 impl Contract {
@@ -94,8 +78,9 @@ impl Contract {
     }
 
     /// The seed of the runs. The default is 1.
-    pub fn seed(self, seed: u64) -> Self {
-        Self { seed, ..self }
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.terms.seed = seed;
+        self
     }
 
     /// Runs only the rows whose names contain `text`.
@@ -108,30 +93,29 @@ impl Contract {
 
     /// How long a row may take before it is reported as hanging, and its thread left behind. The
     /// default is two minutes.
-    pub fn patience(self, patience: Duration) -> Self {
-        Self { patience, ..self }
+    pub fn patience(mut self, patience: Duration) -> Self {
+        self.terms.patience = patience;
+        self
     }
 
     /// Turns on the row that memory does not grow with the evaluations. Only a program can count
     /// its allocations, so `gauge` must call its argument and return the peak bytes that the call
     /// held: `|run| allocation_counter::measure(run).bytes_max` does.
-    pub fn memory_gauge(self, gauge: fn(&mut dyn FnMut()) -> u64) -> Self {
-        Self {
-            memory_gauge: Some(gauge),
-            ..self
-        }
+    pub fn memory_gauge(mut self, gauge: fn(&mut dyn FnMut()) -> u64) -> Self {
+        self.terms.memory_gauge = Some(gauge);
+        self
     }
 
     /// Runs every row on `optimizer`, which should have its default parameters. It takes about
     /// half a million evaluations of cheap functions. A panic or a hang fails its row alone.
     pub fn check(&self, optimizer: impl MultimodalOptimizer + 'static) -> Result<(), Failures> {
-        let trial = self.trial(optimizer);
+        let trial = Trial::new(optimizer, self.terms);
         let rows = TABLES.into_iter().flatten();
         let verdicts: Vec<_> = rows
             .filter(|(name, _)| name.contains(&self.filter))
             .map(|&(name, row)| {
                 let trial = trial.clone();
-                (name.to_owned(), self.supervise(move || row(&trial)))
+                (name.to_owned(), self.terms.supervise(move || row(&trial)))
             })
             .collect();
         self.judge(verdicts)
@@ -143,44 +127,19 @@ impl Contract {
     where
         O: MultimodalOptimizer + Serialize + DeserializeOwned + 'static,
     {
-        self.judge(parameters::check(self, optimizer))
+        self.judge(parameters::check(self.terms, optimizer))
     }
 
     fn new(seeks: Seeks) -> Self {
         Self {
-            seeks,
-            seed: 1,
+            terms: Terms {
+                seeks,
+                seed: 1,
+                patience: Duration::from_secs(120),
+                memory_gauge: None,
+            },
             filter: String::new(),
-            patience: Duration::from_secs(120),
-            memory_gauge: None,
         }
-    }
-
-    fn trial(&self, optimizer: impl MultimodalOptimizer + 'static) -> Trial {
-        Trial {
-            optimizer: Arc::new(optimizer),
-            contract: self.clone(),
-        }
-    }
-
-    fn supervise(&self, row: impl FnOnce() -> Verdict + Send + 'static) -> Verdict {
-        // Counting ticks leaves out the time that the process spends suspended.
-        const TICK: Duration = Duration::from_millis(100);
-        let (sender, receiver) = channel::<()>();
-        let worker = thread::Builder::new().spawn(move || {
-            let _hangs_up_at_the_end = sender;
-            row()
-        })?;
-        let mut waited = Duration::ZERO;
-        while receiver.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
-            waited += TICK;
-            ensure!(waited < self.patience, "it hangs: no end in {waited:?}");
-        }
-        worker.join().unwrap_or_else(|payload| {
-            let text = payload.downcast_ref::<String>().map(String::as_str);
-            let text = text.or(payload.downcast_ref::<&str>().copied());
-            Err(format!("it panicked: {}", text.unwrap_or("no message")).into())
-        })
     }
 
     fn judge(&self, verdicts: Vec<(String, Verdict)>) -> Result<(), Failures> {

@@ -4,8 +4,8 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use toml::Value;
 
-use super::trial::{expect_same, expect_words, himmelblau, himmelblau_box};
-use super::{Contract, Verdict};
+use super::terms::{Terms, Verdict};
+use super::trial::{Trial, expect_same, expect_words, himmelblau, himmelblau_box};
 use crate::{Error, MultimodalOptimizer, Outcome};
 
 const FLOATS: [f64; 6] = [f64::NAN, f64::INFINITY, -1.0, 0.0, 5e-324, f64::MAX];
@@ -18,7 +18,7 @@ struct Spoilt {
     number: Value,
 }
 
-pub(super) fn check<O>(contract: &Contract, optimizer: O) -> Vec<(String, Verdict)>
+pub(super) fn check<O>(terms: Terms, optimizer: O) -> Vec<(String, Verdict)>
 where
     O: MultimodalOptimizer + Serialize + DeserializeOwned + 'static,
 {
@@ -28,30 +28,28 @@ where
         Err(error) => return vec![(name, Err(error.into()))],
     };
     let cases = spoil("", &sound);
-    let copy = contract.clone();
-    let round_trip = contract.supervise(move || {
-        let reread = run(&copy, sound.try_into::<O>()?)?;
-        expect_same("serde", &run(&copy, optimizer)?, &reread)
+    let round_trip = terms.supervise(move || {
+        let reread = run(terms, sound.try_into::<O>()?)?;
+        expect_same("serde", &run(terms, optimizer)?, &reread)
     });
     let rows = cases.into_iter().map(|case| {
-        let copy = contract.clone();
         let name = format!("{} = {}", case.key, short(&case.number));
-        (name, contract.supervise(move || try_case::<O>(&copy, case)))
+        (name, terms.supervise(move || try_case::<O>(terms, case)))
     });
     [(name, round_trip)].into_iter().chain(rows).collect()
 }
 
-fn run(contract: &Contract, optimizer: impl MultimodalOptimizer + 'static) -> Verdict<Outcome> {
-    let trial = contract.trial(optimizer);
+fn run(terms: Terms, optimizer: impl MultimodalOptimizer + 'static) -> Verdict<Outcome> {
+    let trial = Trial::new(optimizer, terms);
     trial.run(himmelblau_box()?, himmelblau, trial.budget(1_000))
 }
 
-fn try_case<O>(contract: &Contract, case: Spoilt) -> Verdict
+fn try_case<O>(terms: Terms, case: Spoilt) -> Verdict
 where
     O: MultimodalOptimizer + DeserializeOwned + 'static,
 {
     let is_nan = case.number.as_float().is_some_and(f64::is_nan);
-    let refusal = match case.whole.try_into::<O>().map(|it| run(contract, it)) {
+    let refusal = match case.whole.try_into::<O>().map(|it| run(terms, it)) {
         Err(refusal) => refusal.to_string(),
         Ok(Err(fault)) => match fault.downcast_ref() {
             Some(Error::Invalid(refusal)) => refusal.to_string(),

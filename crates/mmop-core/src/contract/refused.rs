@@ -1,7 +1,7 @@
 //! Input that is refused, naming the field, the value and what is allowed.
 
-use super::trial::{Calls, Trial, expect_words, himmelblau_box};
-use super::{Row, Verdict};
+use super::terms::Verdict;
+use super::trial::{Calls, Row, Trial, expect_words, himmelblau_box};
 use crate::{Domain, Error, MAX_DIMENSION, Problem, Settings};
 
 pub(super) const ROWS: &[Row] = &[

@@ -4,6 +4,8 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use serde::Deserialize;
 
+use std::thread;
+
 use super::*;
 use crate::problem::Objective;
 use crate::{Candidate, Error, Evaluator, InvalidInput, Outcome, Problem, Search, Settings, Stop};
@@ -70,7 +72,12 @@ impl MultimodalOptimizer for Subject {
             Self::Settings(tamper) => tamper(&mut settings),
             _ => {}
         }
-        let mut outcome = crate::run::run(self, problem, &settings)?;
+        let mut outcome = crate::run::run(
+            &|it| self.start(it),
+            self.refinement_share(),
+            problem,
+            &settings,
+        )?;
         if let Self::Outcome(tamper) = self {
             tamper(&mut outcome);
         }

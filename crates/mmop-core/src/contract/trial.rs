@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::{Contract, Seeks, Verdict};
+use super::terms::{Seeks, Terms, Verdict};
 use crate::{Domain, Error, MultimodalOptimizer, Optimum, Outcome, Problem, Settings};
 
 pub(super) const HIMMELBLAU_MINIMA: [[f64; 2]; 4] = [
@@ -22,10 +22,12 @@ pub(super) fn himmelblau_box() -> Result<Domain, Error> {
     Domain::minimize([(-6.0, 6.0); 2])
 }
 
+pub(super) type Row = (&'static str, fn(&Trial) -> Verdict);
+
 #[derive(Clone)]
 pub(super) struct Trial {
     pub optimizer: Arc<dyn MultimodalOptimizer>,
-    pub contract: Contract,
+    pub terms: Terms,
 }
 
 /// Every call of the objective, with its value if it gave one.
@@ -48,8 +50,13 @@ impl Calls {
 }
 
 impl Trial {
+    pub fn new(optimizer: impl MultimodalOptimizer + 'static, terms: Terms) -> Self {
+        let optimizer = Arc::new(optimizer);
+        Self { optimizer, terms }
+    }
+
     pub fn budget(&self, evaluations: u64) -> Settings {
-        Settings::budget(evaluations).seed(self.contract.seed)
+        Settings::budget(evaluations).seed(self.terms.seed)
     }
 
     /// A run that must succeed and pass the audit.
@@ -130,7 +137,7 @@ impl Trial {
             ensure!(optimum.converged, "{x:?} did not converge\n{outcome}");
             missing.retain(|y| !is_near(y));
         }
-        let may_miss = match self.contract.seeks {
+        let may_miss = match self.terms.seeks {
             Seeks::SingleOptimum => known.len() - 1,
             Seeks::AllOptima | Seeks::GlobalOptima => 0,
         };

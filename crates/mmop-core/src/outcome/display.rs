@@ -93,6 +93,7 @@ impl Display for StopReason {
             Self::OutOfTime => "the time limit was reached",
             Self::Failed => "the run failed",
             Self::NoValidValue => "the objective gave no valid value",
+            Self::LittleUnseen => "another search is unlikely to find more",
         })
     }
 }

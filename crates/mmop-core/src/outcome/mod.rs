@@ -1,5 +1,6 @@
 //! What a run returns.
 
+mod any_float;
 mod display;
 mod stored;
 #[cfg(test)]
@@ -11,8 +12,7 @@ use serde::{Deserialize, Serialize};
 ///
 /// It prints as a small table. It goes through serde exactly, with a format version, and what one
 /// release stores opens in every later one.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(into = "stored::Stored", from = "stored::Stored")]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Outcome {
     pub(crate) optima: Vec<Optimum>,
     pub(crate) unfinished: Vec<Optimum>,
@@ -31,9 +31,10 @@ impl Outcome {
         &self.optima
     }
 
-    /// Candidates that the run ended before refining, best first. Each may lead to an optimum
-    /// that is missing from [`optima`](Self::optima), or to one that is there. Those that the
-    /// values between them put on the hill of a listed optimum are left out.
+    /// Points from which no local search has converged, best first: the run ended first, or the
+    /// search stalled. Each may lead to an optimum that is missing from [`optima`](Self::optima),
+    /// or to one that is there. Those that the values between them put on the hill of a listed
+    /// optimum are left out.
     pub fn unfinished(&self) -> &[Optimum] {
         &self.unfinished
     }
@@ -75,7 +76,7 @@ impl Outcome {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Optimum {
     pub(crate) position: Vec<f64>,
-    #[serde(with = "stored::any_float")]
+    #[serde(with = "any_float")]
     pub(crate) value: f64,
     pub(crate) converged: bool,
     pub(crate) on_boundary: bool,
@@ -93,7 +94,7 @@ impl Optimum {
         self.value
     }
 
-    /// Whether a local search ended here, finding nothing better nearby.
+    /// Whether it has passed the check of optimality. The guide says what that promises.
     pub fn converged(&self) -> bool {
         self.converged
     }
@@ -121,4 +122,6 @@ pub enum StopReason {
     Failed,
     /// Every value was NaN or the worst infinity.
     NoValidValue,
+    /// The estimate of what is unseen fell to [`Settings::stop_at_unseen`](crate::Settings::stop_at_unseen).
+    LittleUnseen,
 }

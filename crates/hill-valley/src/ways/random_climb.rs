@@ -1,0 +1,53 @@
+//! Climbs from anywhere, and all the way. That finds a low hill on the flank of a high one, and a
+//! cluster that looks like one top from afar. These climbs alone tell how much is unseen.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use mmop_core::Faure;
+use mmop_local::{Census, Goal, LocalSearch};
+
+use crate::climb::{Guess, climb};
+use crate::way::{Attempt, CLIMB, Standing, Way};
+
+/// The first step in each variable. A longer one would often leave a small basin.
+const REACH: f64 = 0.03;
+/// For every optimum, and for the best.
+const SHARE: (f64, f64) = (0.4, 0.2);
+
+pub(super) struct RandomClimb {
+    sequence: Faure,
+    census: Rc<RefCell<Census>>,
+}
+
+impl RandomClimb {
+    pub fn new(sequence: Faure, census: &Rc<RefCell<Census>>) -> Self {
+        let census = Rc::clone(census);
+        Self { sequence, census }
+    }
+}
+
+impl Way for RandomClimb {
+    fn start(&mut self, mut search: LocalSearch, run: &Standing) -> Option<Attempt> {
+        let mut position = vec![0.0; search.oracle().dimension()];
+        self.sequence.fill(&mut position);
+        let (census, reach) = (Rc::clone(&self.census), REACH * run.dimension.sqrt());
+        Some(Box::pin(async move {
+            let start = search.oracle().probe(position).await;
+            let ending = climb(&mut search, start, reach, Guess::Never).await;
+            census.borrow_mut().count(ending);
+            ending
+        }))
+    }
+
+    fn share(&self, run: &Standing) -> f64 {
+        match run.goal {
+            Goal::Every => SHARE.0,
+            Goal::Best => SHARE.1,
+        }
+    }
+
+    fn stake(&self) -> f64 {
+        CLIMB
+    }
+}

@@ -1,0 +1,50 @@
+//! Evolves a population from anywhere, at some scale that keeps clear of the best optima known.
+
+use mmop_core::Faure;
+use mmop_local::{Goal, LocalSearch};
+
+use crate::evolve::evolve_afresh;
+use crate::random::any_scale;
+use crate::way::{Attempt, EVOLUTION, Standing, Way};
+
+/// The spread, as a share of the distance in each variable to the nearest best optimum.
+const SPREADS: (f64, f64) = (0.006, 0.3);
+/// For every optimum while they can still be listed, and for the best.
+const SHARE: (f64, f64) = (0.1, 0.5);
+
+pub(super) struct RandomEvolution(Faure);
+
+impl RandomEvolution {
+    pub fn new(sequence: Faure) -> Self {
+        Self(sequence)
+    }
+}
+
+impl Way for RandomEvolution {
+    fn start(&mut self, mut search: LocalSearch, run: &Standing) -> Option<Attempt> {
+        let mut centre = vec![0.0; search.oracle().dimension()];
+        self.0.fill(&mut centre);
+        let floor = search.findings().archive().floor();
+        let nearest = search
+            .findings()
+            .archive()
+            .nearest_above(&centre, 1, floor)
+            .pop();
+        let room = nearest.map_or(1.0, |(distance, _)| distance / run.dimension.sqrt());
+        let spread = room * any_scale(search.generator(), SPREADS);
+        Some(Box::pin(async move {
+            evolve_afresh(&mut search, &centre, spread).await
+        }))
+    }
+
+    fn share(&self, run: &Standing) -> f64 {
+        match run.goal {
+            Goal::Every => SHARE.0 + 1.0 - run.worth,
+            Goal::Best => SHARE.1,
+        }
+    }
+
+    fn stake(&self) -> f64 {
+        EVOLUTION
+    }
+}

@@ -1,0 +1,90 @@
+//! The points that a search names as its answer.
+
+use std::cmp::Ordering;
+
+use mmop_local::{Entry, Point, RESOLUTION, Status};
+
+/// An evaluated point of the unit cube that may be, or be near, an optimum.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Candidate {
+    pub(crate) position: Vec<f64>,
+    pub(crate) score: f64,
+    pub(crate) converged: bool,
+    /// For a converged top: how much its other points may differ in score.
+    pub(crate) tolerance: f64,
+    /// And how far away they may lie.
+    pub(crate) radius: f64,
+}
+
+impl Candidate {
+    /// A point with the score that the [`Evaluator`](crate::Evaluator) gave it.
+    pub fn new(position: impl Into<Vec<f64>>, score: f64) -> Self {
+        Self {
+            position: position.into(),
+            score,
+            converged: false,
+            tolerance: 0.0,
+            radius: RESOLUTION,
+        }
+    }
+
+    /// Vouches that this is an optimum, distinct from the search's other converged candidates.
+    /// Refinement then takes it as it is.
+    #[must_use]
+    pub fn into_converged(self) -> Self {
+        Self {
+            converged: true,
+            ..self
+        }
+    }
+
+    /// Its place in the unit cube.
+    #[inline]
+    pub fn position(&self) -> &[f64] {
+        &self.position
+    }
+
+    /// Its score; higher is better.
+    #[inline]
+    pub fn score(&self) -> f64 {
+        self.score
+    }
+
+    /// Whether it is known to be an optimum.
+    #[inline]
+    pub fn converged(&self) -> bool {
+        self.converged
+    }
+
+    pub(crate) fn is_valid(&self) -> bool {
+        self.score > f64::NEG_INFINITY
+    }
+
+    pub(crate) fn best_first(&self, other: &Self) -> Ordering {
+        // Adding zero ties -0.0 with 0.0, which differ between maximising f and minimising -f.
+        (other.score + 0.0).total_cmp(&(self.score + 0.0))
+    }
+}
+
+impl From<Point> for Candidate {
+    fn from(point: Point) -> Self {
+        Self::new(point.position, point.score)
+    }
+}
+
+impl From<&Candidate> for Point {
+    fn from(candidate: &Candidate) -> Self {
+        Self::new(candidate.position(), candidate.score)
+    }
+}
+
+impl From<&Entry> for Candidate {
+    fn from(entry: &Entry) -> Self {
+        Self {
+            converged: entry.status == Status::Converged,
+            tolerance: entry.tolerance,
+            radius: entry.radius,
+            ..entry.point.clone().into()
+        }
+    }
+}

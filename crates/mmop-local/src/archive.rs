@@ -1,0 +1,386 @@
+//! Every place where a search has ended, and which of them are one optimum.
+
+use std::ops::Index;
+
+use crate::index::PointIndex;
+use crate::point::{CAUTIOUS_STEP, Point, RESOLUTION, finite_score, rounding};
+use crate::vector::distance;
+
+/// A search goes on until its gap to the best is this many times what it still expects to gain.
+/// That leaves a lesser optimum precise enough to hop from.
+const HOPE: f64 = 100.0;
+/// A score within this many tolerances of the best is converged before it is judged, since no
+/// model of the ground can be trusted so near to its noise.
+const DOUBT: f64 = 1e3;
+
+/// Which optima are sought.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Goal {
+    /// All of them.
+    #[default]
+    Every,
+    /// Those that are tied for best.
+    Best,
+}
+
+/// What is known of an [`Entry`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    /// It has passed the check of optimality.
+    Converged,
+    /// It has not, though it might be one of the optima sought.
+    Stalled,
+    /// It is near an optimum that is not worth converging on.
+    GivenUp,
+}
+
+/// Where a search ended.
+#[derive(Clone, Debug)]
+pub struct Entry {
+    /// The best point that it found.
+    pub point: Point,
+    /// How far it got.
+    pub status: Status,
+    /// How much higher the true optimum's score may be.
+    pub tolerance: f64,
+    /// How far away other points of the same optimum may lie: any distance on a ridge or plateau.
+    pub radius: f64,
+    /// The last spread of the population that found it, or 0 if the ground was not rough.
+    pub spread: f64,
+    /// The inverse of minus the Hessian, row by row, with zeros for the variables at an active
+    /// bound. It is empty if it was not measured.
+    pub inverse_hessian: Vec<f64>,
+}
+
+impl Entry {
+    /// An entry of which nothing else is known.
+    pub fn new(point: Point, status: Status) -> Self {
+        Self {
+            tolerance: rounding(point.score),
+            point,
+            status,
+            radius: RESOLUTION,
+            spread: 0.0,
+            inverse_hessian: Vec::new(),
+        }
+    }
+
+    /// Whether its optimum's score may be as high as `score`.
+    pub fn may_reach(&self, score: f64) -> bool {
+        self.point.score + self.tolerance >= score
+    }
+
+    /// Whether neither is known to be better than the other.
+    pub fn ties_with(&self, other: &Self) -> bool {
+        self.may_reach(other.point.score) && other.may_reach(self.point.score)
+    }
+
+    /// Whether it is part of a ridge or plateau.
+    pub fn is_wide(&self) -> bool {
+        self.radius == f64::INFINITY
+    }
+}
+
+/// Entries are numbered in order of arrival. Those that are one optimum are merged, and the best
+/// of them, their *root*, stands for all.
+pub struct Archive {
+    goal: Goal,
+    entries: Vec<Entry>,
+    index: PointIndex,
+    parents: Vec<usize>,
+    /// For a root, the searches that were followed all the way to its optimum.
+    visits: Vec<u64>,
+    /// The converged roots that are sought.
+    optima: Vec<usize>,
+    /// The converged roots that are ridges or plateaus.
+    wide: Vec<usize>,
+    best: Option<usize>,
+}
+
+impl Index<usize> for Archive {
+    type Output = Entry;
+
+    fn index(&self, number: usize) -> &Entry {
+        &self.entries[number]
+    }
+}
+
+impl Archive {
+    pub(crate) fn new(dimension: usize, goal: Goal) -> Self {
+        Self {
+            goal,
+            entries: Vec::new(),
+            index: PointIndex::new(dimension),
+            parents: Vec::new(),
+            visits: Vec::new(),
+            optima: Vec::new(),
+            wide: Vec::new(),
+            best: None,
+        }
+    }
+
+    /// Which optima are sought.
+    pub fn goal(&self) -> Goal {
+        self.goal
+    }
+
+    /// All entries, merged ones too.
+    pub fn entries(&self) -> &[Entry] {
+        &self.entries
+    }
+
+    /// The numbers of the distinct, converged optima that are sought.
+    pub fn optima(&self) -> &[usize] {
+        &self.optima
+    }
+
+    /// Those optima themselves.
+    pub fn listed(&self) -> impl Iterator<Item = &Entry> {
+        self.optima.iter().map(|&number| &self[number])
+    }
+
+    /// The numbers of the distinct ridges and plateaus, the newest last.
+    pub(crate) fn wide(&self) -> &[usize] {
+        &self.wide
+    }
+
+    /// Where searches stalled, short of the places that a better entry stands for.
+    pub fn stalled(&self) -> impl Iterator<Item = &Point> {
+        let is_open = |entry: &&Entry| {
+            entry.status == Status::Stalled && !self.is_hopeless(entry.point.score, 0.0)
+        };
+        let points = self.entries.iter().filter(is_open).map(|it| &it.point);
+        points.filter(|point| {
+            let near = self.nearest_above(&point.position, 2, point.score);
+            near.get(1).is_none_or(|near| near.0 > CAUTIOUS_STEP)
+        })
+    }
+
+    /// The entry that stands for this one's optimum.
+    pub fn root(&self, mut number: usize) -> usize {
+        while self.parents[number] != number {
+            number = self.parents[number];
+        }
+        number
+    }
+
+    /// Whether this entry's optimum is sought, and only one search has reached it.
+    pub(crate) fn is_singleton(&self, number: usize) -> bool {
+        let root = self.root(number);
+        self.visits[root] == 1 && self.is_sought(&self[root])
+    }
+
+    /// The score of the best converged optimum.
+    pub fn best_score(&self) -> f64 {
+        self.best
+            .map_or(f64::NEG_INFINITY, |best| self[best].point.score)
+    }
+
+    /// The lowest score that is too close to the best to be judged unconverged.
+    pub fn floor(&self) -> f64 {
+        self.best_score() - self.best.map_or(0.0, |best| DOUBT * self[best].tolerance)
+    }
+
+    /// Whether `score` beats the best optimum by more than that one's tolerance.
+    pub fn is_record(&self, score: f64) -> bool {
+        self.best.is_none_or(|best| !self[best].may_reach(score))
+    }
+
+    /// How far `score` is below the [floor](Self::floor).
+    pub fn gap(&self, score: f64) -> f64 {
+        finite_score(self.floor()) - finite_score(score)
+    }
+
+    /// Whether a search at `score`, which expects to gain `expected`, may as well end.
+    pub fn is_hopeless(&self, score: f64, expected: f64) -> bool {
+        self.goal == Goal::Best && self.gap(score + HOPE * expected) > 0.0
+    }
+
+    /// Whether an optimum belongs in the list. It ties with the best if its own imprecision can
+    /// account for the difference.
+    pub fn is_sought(&self, entry: &Entry) -> bool {
+        self.goal == Goal::Every || entry.may_reach(self.best_score())
+    }
+
+    /// The distances and numbers of the nearest entries, nearest first.
+    pub fn nearest(&self, position: &[f64], count: usize) -> Vec<(f64, usize)> {
+        self.index.nearest(position, count, |_| true)
+    }
+
+    /// The same, among entries that score at least `floor`.
+    pub fn nearest_above(&self, position: &[f64], count: usize, floor: f64) -> Vec<(f64, usize)> {
+        let is_above = |number: usize| self.entries[number].point.score >= floor;
+        self.index.nearest(position, count, is_above)
+    }
+
+    /// The same, among the converged entries that `accepts`.
+    pub fn nearest_converged(
+        &self,
+        position: &[f64],
+        count: usize,
+        accepts: impl Fn(usize) -> bool,
+    ) -> Vec<(f64, usize)> {
+        let accepts = |number: usize| self[number].status == Status::Converged && accepts(number);
+        self.index.nearest(position, count, accepts)
+    }
+
+    /// Whether any search has ended within `radius` of `position`.
+    pub fn has_entry_within(&self, position: &[f64], radius: f64) -> bool {
+        self.index
+            .nearest_within(position, radius, |_| true)
+            .is_some()
+    }
+
+    /// The converged entry within `radius` of `position` that is as good as `score`, if any.
+    pub fn find(&self, position: &[f64], radius: f64, score: f64) -> Option<usize> {
+        let accepts = |number: usize| {
+            self[number].status == Status::Converged && self[number].may_reach(score)
+        };
+        self.index.nearest_within(position, radius, accepts)
+    }
+
+    /// Counts one more search as having reached a known optimum.
+    pub(crate) fn revisit(&mut self, number: usize) {
+        let root = self.root(number);
+        self.visits[root] += 1;
+    }
+
+    /// Adds an entry that is one optimum with those of `same`, and returns their root.
+    pub(crate) fn insert(&mut self, entry: Entry, same: &[usize]) -> usize {
+        let is_converged = entry.status == Status::Converged;
+        let mut root = self.push(entry, self.entries.len());
+        self.visits[root] = 1;
+        for &other in same {
+            root = self.merge(self.root(other), root);
+        }
+        if is_converged {
+            if self[root].point.score > self.best_score() {
+                self.best = Some(root);
+            }
+            let mut optima = std::mem::take(&mut self.optima);
+            if !same.is_empty() || (self.goal == Goal::Best && self.best == Some(root)) {
+                optima.retain(|&it| it != root && self.root(it) == it && self.is_sought(&self[it]));
+            }
+            optima.extend(self.is_sought(&self[root]).then_some(root));
+            self.optima = optima;
+            self.wide.retain(|&it| it != root && self.parents[it] == it);
+            self.wide
+                .extend(self.entries[root].is_wide().then_some(root));
+        }
+        root
+    }
+
+    /// Moves an optimum to `best`, which beats them all, if that is on its top.
+    pub(crate) fn adopt(&mut self, best: &Point) -> bool {
+        let is_on = |number: &usize| {
+            let (top, away) = (
+                &self[*number],
+                distance(&self[*number].point.position, &best.position),
+            );
+            away < RESOLUTION || (top.may_reach(best.score) && away < top.radius.max(CAUTIOUS_STEP))
+        };
+        let away = |number: &usize| distance(&self[*number].point.position, &best.position);
+        let tops = self.optima.iter().copied().filter(is_on);
+        let Some(number) = tops.min_by(|a, b| away(a).total_cmp(&away(b))) else {
+            return false;
+        };
+        (self.entries[number].point, self.best) = (best.clone(), Some(number));
+        true
+    }
+
+    /// Notes one more point of the ridge or plateau that `number` is part of.
+    pub(crate) fn extend(&mut self, number: usize, point: Point) {
+        let root = self.root(number);
+        let entry = Entry {
+            point,
+            ..self[root].clone()
+        };
+        self.push(entry, root);
+    }
+
+    fn push(&mut self, entry: Entry, parent: usize) -> usize {
+        self.parents.push(parent);
+        self.visits.push(0);
+        let number = self.index.insert(&entry.point.position);
+        self.entries.push(entry);
+        number
+    }
+
+    fn merge(&mut self, old: usize, new: usize) -> usize {
+        if old == new {
+            return old;
+        }
+        let is_higher = self[new].point.score > self[old].point.score;
+        let (kept, merged) = if is_higher { (new, old) } else { (old, new) };
+        if self[kept].ties_with(&self[merged]) {
+            self.entries[kept].radius = self[kept].radius.max(self[merged].radius);
+        }
+        self.parents[merged] = kept;
+        self.visits[kept] += self.visits[merged];
+        kept
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn top(x: f64, score: f64, tolerance: f64) -> Entry {
+        Entry {
+            tolerance,
+            ..Entry::new(Point::new([x], score), Status::Converged)
+        }
+    }
+
+    fn places(archive: &Archive) -> Vec<f64> {
+        archive
+            .listed()
+            .map(|entry| entry.point.position[0])
+            .collect()
+    }
+
+    #[test]
+    fn the_best_of_merged_entries_stands_for_all() {
+        let mut archive = Archive::new(1, Goal::Every);
+        let (first, second) = (
+            archive.insert(top(0.1, 1.0, 0.0), &[]),
+            archive.insert(top(0.5, 2.0, 0.0), &[]),
+        );
+        assert!(archive.is_singleton(first));
+        archive.insert(top(0.9, 0.0, 0.0), &[]);
+        assert_eq!(archive.insert(top(0.3, 1.5, 0.0), &[first, second]), second);
+        assert_eq!(places(&archive), [0.9, 0.5]);
+        assert!(archive.root(first) == second && !archive.is_singleton(first));
+    }
+
+    #[test]
+    fn a_tie_rests_on_the_precision_of_the_lesser_optimum() {
+        let mut archive = Archive::new(1, Goal::Best);
+        for entry in [
+            top(0.1, -9e4, 1e-6),
+            top(0.2, -1e-9, 1e-8),
+            top(0.3, -1e-9, 1e-10),
+            top(0.4, 0.0, 1e6),
+        ] {
+            archive.insert(entry, &[]);
+        }
+        assert_eq!(places(&archive), [0.2, 0.4]);
+    }
+
+    #[test]
+    fn only_a_converged_entry_is_listed_or_found() {
+        let mut archive = Archive::new(1, Goal::Every);
+        archive.insert(top(0.1, 1.0, 0.0), &[]);
+        for x in [0.1001, 0.7] {
+            archive.insert(Entry::new(Point::new([x], 0.5), Status::Stalled), &[]);
+        }
+        assert_eq!(places(&archive), [0.1]);
+        assert_eq!(
+            archive.stalled().collect::<Vec<_>>(),
+            [&Point::new([0.7], 0.5)]
+        );
+        let found =
+            [(0.1, 1.0), (0.1, 2.0), (0.7, 0.5)].map(|(x, score)| archive.find(&[x], 0.01, score));
+        assert_eq!(found, [Some(0), None, None]);
+    }
+}

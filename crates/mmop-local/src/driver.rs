@@ -1,0 +1,125 @@
+//! Runs the solvers of one search, and ends it early where another has been.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use crate::Generator;
+use crate::archive::{Entry, Status};
+use crate::ending::Ending;
+use crate::findings::Findings;
+use crate::noise::noise_level;
+use crate::oracle::Oracle;
+use crate::point::{Point, RESOLUTION, rounding};
+use crate::solver::{FINEST_DIFFERENCE, Halt, Solver};
+use crate::vector::{any_direction, distance};
+
+/// A solver's own estimate of what it has left to gain is good to about this factor.
+const MARGIN: f64 = 10.0;
+/// The highest of many noisy scores is up to this many noise levels above a typical one.
+const LUCK: f64 = 4.0;
+
+/// What every stage of a search works with.
+pub(crate) struct Driver {
+    pub oracle: Oracle,
+    pub generator: Generator,
+    pub findings: Rc<Findings>,
+    /// The noise level where it was last measured, or 0.
+    pub noise: f64,
+    claim: Option<Rc<RefCell<Point>>>,
+}
+
+impl Driver {
+    pub fn new(oracle: Oracle, generator: Generator, findings: Rc<Findings>) -> Self {
+        Self {
+            oracle,
+            generator,
+            findings,
+            noise: 0.0,
+            claim: None,
+        }
+    }
+
+    pub async fn step(&mut self, solver: &mut Solver) -> Result<(), Halt> {
+        solver
+            .step(&self.oracle, &mut self.generator, self.noise)
+            .await
+    }
+
+    /// Runs `solver` until it halts, or until it `is_done`, which counts as stationary.
+    pub async fn run(&mut self, solver: &mut Solver, is_done: impl Fn(&Solver) -> bool) -> Halt {
+        while !is_done(solver) {
+            if let Err(halt) = self.step(solver).await {
+                return halt;
+            }
+        }
+        Halt::Stationary
+    }
+
+    /// Ends the search if `target`, where it is bound for, is within `radius` of a known optimum or
+    /// of a search that is further on. Otherwise it tells the others that it is at `point`.
+    pub fn look_out(&mut self, point: &Point, target: &[f64], radius: f64) -> Result<(), Ending> {
+        let radius = radius.max(RESOLUTION);
+        let known = self.findings.archive().find(target, radius, point.score);
+        if let Some(number) = known {
+            self.findings.archive.borrow_mut().revisit(number);
+            return Err(Ending::Known);
+        }
+        let is_ahead =
+            |it: &Point| it.score > point.score && distance(&it.position, target) < radius;
+        self.claim = None;
+        if self.findings.claims().iter().any(is_ahead) {
+            return Err(Ending::GaveWay);
+        }
+        self.claim = Some(self.findings.claim(point.clone()));
+        Ok(())
+    }
+
+    /// Ends the search if it cannot make the list by gaining about `expected`.
+    pub fn give_up_if_hopeless(&self, solver: &Solver, expected: f64) -> Result<(), Ending> {
+        let entry = self.entry(solver, Status::GivenUp);
+        let is_hopeless =
+            (self.findings.archive()).is_hopeless(entry.point.score, expected + self.noise);
+        match is_hopeless {
+            true => Err(Ending::GivenUp(
+                self.findings.archive.borrow_mut().insert(entry, &[]),
+            )),
+            false => Ok(()),
+        }
+    }
+
+    /// Measures the noise level near `point`, and keeps it.
+    pub async fn measure_noise(&mut self, point: &Point) {
+        // Where it has called for longer differences before, the finest spacings would show nothing.
+        let step = self.findings.difference_step.get();
+        let finest = if step > FINEST_DIFFERENCE {
+            1e-2 * step
+        } else {
+            0.0
+        };
+        let direction = self.any_direction();
+        self.noise = noise_level(&self.oracle, point, &direction, finest).await;
+    }
+
+    pub fn any_direction(&mut self) -> Vec<f64> {
+        any_direction(self.oracle.dimension(), &mut self.generator)
+    }
+
+    /// How much higher than `score` an optimum's may be, if a solver predicts this `gain`.
+    pub fn tolerance(&self, score: f64, gain: f64) -> f64 {
+        let gain = if gain.is_finite() { gain.abs() } else { 0.0 };
+        MARGIN * gain + LUCK * self.noise.max(rounding(score))
+    }
+
+    /// Where `solver` is, and how precisely.
+    pub fn entry(&self, solver: &Solver, status: Status) -> Entry {
+        Entry {
+            tolerance: self.tolerance(solver.best().score, solver.predicted_gain()),
+            spread: if let Solver::Rough(it) = solver {
+                it.spread()
+            } else {
+                0.0
+            },
+            ..Entry::new(solver.best().clone(), status)
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! What the searches of one run share.
+
+use std::cell::{Cell, Ref, RefCell};
+use std::rc::{Rc, Weak};
+
+use crate::archive::{Archive, Entry, Goal};
+use crate::point::Point;
+use crate::solver::FINEST_DIFFERENCE;
+use crate::vector::distance;
+
+/// The archive, and what searches that are under way tell one another.
+pub struct Findings {
+    pub(crate) archive: RefCell<Archive>,
+    /// The best points of the searches that are finishing. Each lapses with its search.
+    claims: RefCell<Vec<Weak<RefCell<Point>>>>,
+    /// The difference step that the noise last called for, which the next search starts with.
+    pub(crate) difference_step: Cell<f64>,
+    /// The evaluations spent on walking along ridges.
+    pub(crate) walked: Cell<u64>,
+}
+
+impl Findings {
+    /// Nothing found yet.
+    pub fn new(dimension: usize, goal: Goal) -> Rc<Self> {
+        Rc::new(Self {
+            archive: RefCell::new(Archive::new(dimension, goal)),
+            claims: RefCell::default(),
+            difference_step: Cell::new(FINEST_DIFFERENCE),
+            walked: Cell::new(0),
+        })
+    }
+
+    /// The archive. Let go of it before asking for a score.
+    pub fn archive(&self) -> Ref<'_, Archive> {
+        self.archive.borrow()
+    }
+
+    /// Where the searches that are finishing have got to.
+    pub fn claims(&self) -> Vec<Point> {
+        let claims = self.claims.borrow();
+        let live = claims.iter().filter_map(Weak::upgrade);
+        live.map(|claim| claim.borrow().clone()).collect()
+    }
+
+    /// The nearest optimum, or search that is finishing, and its distance.
+    pub fn nearest_top(&self, position: &[f64]) -> Option<(f64, Point)> {
+        let archive = self.archive();
+        let known = archive.nearest_converged(position, 1, |_| true).pop();
+        let tops = known
+            .map(|(_, number)| archive[number].point.clone())
+            .into_iter()
+            .chain(self.claims());
+        tops.map(|top| (distance(position, &top.position), top))
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+    }
+
+    /// Records an optimum that someone else vouches for.
+    pub fn record(&self, entry: Entry) {
+        self.archive.borrow_mut().insert(entry, &[]);
+    }
+
+    /// Whether the best optimum is as good as `best`. A probe can beat an optimum by a hair, and then
+    /// takes its place.
+    pub fn accounts_for(&self, best: &Point) -> bool {
+        let archive = &mut *self.archive.borrow_mut();
+        best.score <= archive.best_score() || archive.adopt(best)
+    }
+
+    pub(crate) fn claim(&self, point: Point) -> Rc<RefCell<Point>> {
+        let (claim, mut claims) = (Rc::new(RefCell::new(point)), self.claims.borrow_mut());
+        claims.retain(|claim| claim.strong_count() > 0);
+        claims.push(Rc::downgrade(&claim));
+        claim
+    }
+}

@@ -1,0 +1,93 @@
+//! One local search, from its start to its entry in the archive.
+
+use std::rc::Rc;
+
+use rand::SeedableRng;
+
+use crate::Generator;
+use crate::admission::admit;
+use crate::archive::{Entry, Status};
+use crate::converge::converge;
+use crate::driver::Driver;
+use crate::ending::Ending;
+use crate::findings::Findings;
+use crate::oracle::Oracle;
+use crate::point::Point;
+use crate::solver::{Bfgs, MaEs, Solver};
+
+/// A search that has yet to end.
+pub struct LocalSearch(Driver);
+
+impl LocalSearch {
+    /// A search that asks `oracle`, and takes its own random numbers from `seeds`.
+    pub fn new(oracle: Oracle, seeds: &mut Generator, findings: &Rc<Findings>) -> Self {
+        Self(Driver::new(
+            oracle,
+            Generator::from_rng(seeds),
+            Rc::clone(findings),
+        ))
+    }
+
+    /// Where it gets its scores.
+    pub fn oracle(&self) -> &Oracle {
+        &self.0.oracle
+    }
+
+    /// What it shares with the other searches.
+    pub fn findings(&self) -> &Rc<Findings> {
+        &self.0.findings
+    }
+
+    /// Its random numbers.
+    pub fn generator(&mut self) -> &mut Generator {
+        &mut self.0.generator
+    }
+
+    /// The quasi-Newton method from `start`, with a first step of about `reach`.
+    pub fn bfgs(&self, start: Point, reach: f64) -> Bfgs {
+        Bfgs::new(start, reach, self.0.findings.difference_step.get())
+    }
+
+    /// Climbs from `start` all the way, whatever the ground, and records the top.
+    pub async fn climb(&mut self, start: Point, reach: f64) -> Ending {
+        let bfgs = self.bfgs(start.clone(), reach);
+        self.finish_climb(bfgs, start).await
+    }
+
+    /// The same, for a climb from `start` that is under way.
+    pub async fn finish_climb(&mut self, bfgs: Bfgs, start: Point) -> Ending {
+        self.finish(Solver::Smooth(bfgs), start, None).await
+    }
+
+    /// The same, for a population that has halted.
+    pub async fn finish_evolution(&mut self, evolution: MaEs) -> Ending {
+        let best = evolution.best().clone();
+        self.finish(Solver::Rough(evolution.clone()), best, Some(evolution))
+            .await
+    }
+
+    /// Records a point whose optimum is not worth converging on, with its population's `spread`.
+    pub fn give_up(&self, point: Point, spread: f64) -> Ending {
+        let entry = Entry {
+            spread,
+            ..Entry::new(point, Status::GivenUp)
+        };
+        Ending::GivenUp(self.0.findings.archive.borrow_mut().insert(entry, &[]))
+    }
+
+    async fn finish(
+        &mut self,
+        mut solver: Solver,
+        start: Point,
+        evolution: Option<MaEs>,
+    ) -> Ending {
+        if !start.is_valid() {
+            return Ending::NoStart;
+        }
+        // Boxed, so that the many searches that end sooner do not carry its large state.
+        match Box::pin(converge(&mut self.0, &mut solver, start, evolution)).await {
+            Ok(optimum) => Box::pin(admit(&mut self.0, optimum, &solver)).await,
+            Err(ending) => ending,
+        }
+    }
+}

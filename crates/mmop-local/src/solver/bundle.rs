@@ -1,0 +1,274 @@
+//! A level bundle method (Lemaréchal, Nemirovskii and Nesterov, "New Variants of Bundle Methods",
+//! 1995), on finite differences. It finds the crest that kinks and fences make, or their corner.
+//!
+//! Each step is the shortest on which the cutting planes promise a certain gain. Where the ground
+//! bends, planes from afar mislead, so it ends only on planes that were measured close by.
+
+use super::fence::Fence;
+use super::gradient::{FINEST_DIFFERENCE, forward_gradient};
+use super::planes::Planes;
+use super::step::{Halt, snap};
+use crate::Generator;
+use crate::oracle::Oracle;
+use crate::point::{Point, rounding};
+use crate::vector::{along, along_or_turn, any_direction, difference, distance, length};
+
+/// Planes are measured at least this far out. Any nearer, rounding would tilt them more than a bend.
+pub(super) const FINEST_RADIUS: f64 = 1e-6;
+/// At first, planes are trusted if they were measured within this share of a step along the crest.
+pub(super) const CLOSENESS: f64 = 1e-2;
+/// It is content with planes within this many times its radius, since its steps vary in length.
+const LOCALITY: f64 = 16.0;
+/// A corner takes a plane for each variable. It is given a few times that, a few times over.
+const MOST_PLANES: (usize, usize) = (20, 12);
+/// Steps that need no new plane cost one evaluation.
+const STEPS_PER_PLANE: usize = 5;
+/// A step is taken at its word if it gets this share of the gain that was promised.
+const SUFFICIENT_GAIN: f64 = 0.5;
+/// The gain that is asked for falls by this factor whenever the model cannot promise it.
+const RETREAT: f64 = 4.0;
+/// A model that has just been right is asked for nearly all that it has, by this many bisections.
+const BISECTIONS: usize = 7;
+/// A step ends on the kinks that are known, so a plane is measured off to one side of it, by this
+/// share of the way to the new kink.
+const ASIDE: f64 = 0.1;
+/// A difference is this share of that move, so that it seldom straddles a kink.
+const CLEARANCE: f64 = 1e-2;
+/// A difference is longer than usual if that is needed to make it this many times the noise.
+const SIGNAL: f64 = 1e3;
+/// A drop this many times what the slopes on both sides explain is a cliff.
+const CLIFF: f64 = 100.0;
+
+#[derive(Clone, Debug)]
+pub(super) struct Bundle {
+    pub planes: Planes,
+    pub fence: Fence,
+    /// The scale on which it is to end. If infinite, it is chosen once the ground is seen to bend.
+    pub radius: f64,
+    /// A step that climbs no more steeply than this runs along the crest.
+    gentle: f64,
+    /// The gain that the next step is to promise.
+    pub level: f64,
+    reach: f64,
+    pub last_step: f64,
+    was_right: bool,
+    steps: usize,
+    measured: usize,
+}
+
+impl Bundle {
+    /// Starts with steps of about `reach`, from a point that may be beyond the fence.
+    pub fn new(point: Point, fence: Fence, reach: f64) -> Self {
+        Self {
+            planes: Planes::new(point),
+            fence,
+            radius: f64::INFINITY,
+            gentle: 0.0,
+            level: 0.0,
+            reach,
+            last_step: reach,
+            was_right: false,
+            steps: 0,
+            measured: 0,
+        }
+    }
+
+    /// Starts near a crest that climbs no more steeply than `gentle`, to end on it at this `radius`.
+    pub fn near_crest(point: Point, fence: Fence, radius: f64, gentle: f64) -> Self {
+        let radius = radius.max(FINEST_RADIUS);
+        Self {
+            radius,
+            gentle,
+            ..Self::new(point, fence, radius)
+        }
+    }
+
+    pub fn best(&self) -> &Point {
+        &self.planes.centre
+    }
+
+    /// The least gain that can be told. Rounding a position changes its score too.
+    pub fn floor(&self, noise: f64) -> f64 {
+        noise
+            .max(rounding(self.best().score))
+            .max(f64::EPSILON * self.planes.steepest())
+    }
+
+    /// It is stationary once it is on the crest.
+    pub async fn step(
+        &mut self,
+        oracle: &Oracle,
+        generator: &mut Generator,
+        noise: f64,
+    ) -> Result<(), Halt> {
+        let most = MOST_PLANES.0 + MOST_PLANES.1 * oracle.dimension();
+        let noise = self.floor(noise);
+        self.steps += 1;
+        if self.measured > most || self.steps > STEPS_PER_PLANE * most {
+            return Err(Halt::OutOfSteps);
+        } else if !self.planes.has_cuts() {
+            return self.begin(oracle, generator, noise).await;
+        }
+        let Some(step) = self.next_step(noise) else {
+            self.last_step = 0.0;
+            return self.close_in();
+        };
+        self.last_step = length(&step);
+        let (origin, rate) = (self.best().clone(), self.level / self.last_step);
+        let mut trial = oracle
+            .probe(snap(along(&origin.position, &step, 1.0)))
+            .await;
+        let (mut is_new, mut is_fenced) = (false, false);
+        if self.fence.excludes(&trial) {
+            self.fence.follow(oracle, &origin).await;
+            let crossing = self
+                .fence
+                .crossing(oracle, &trial.position, self.last_step)
+                .await;
+            let promise = self
+                .planes
+                .promise(&difference(&crossing.point.position, &origin.position));
+            is_fenced = promise < self.level * (1.0 + SUFFICIENT_GAIN) / 2.0;
+            if is_fenced
+                && let Some(normal) = self.fence.normal(oracle, &trial.position, &crossing).await
+            {
+                self.measured += 1;
+                is_new = self.planes.add_face(&crossing.point.position, normal);
+            }
+            trial = crossing.point;
+        }
+        let shortfall = self.level - (trial.score - origin.score);
+        self.was_right = !is_fenced && shortfall <= (1.0 - SUFFICIENT_GAIN) * self.level;
+        if !self.was_right && !is_fenced {
+            let stretch = (FINEST_RADIUS / self.last_step).max(1.0);
+            let depth = stretch * self.last_step.min(shortfall / self.planes.steepest());
+            is_new = self
+                .cut(
+                    oracle,
+                    generator,
+                    &along(&origin.position, &step, stretch),
+                    depth,
+                    noise,
+                )
+                .await;
+        }
+        if trial.score > origin.score {
+            self.planes.centre = trial;
+        }
+
+        if self.was_right && rate > self.gentle {
+            (self.level, self.reach) = (
+                RETREAT * self.level,
+                self.reach.max(RETREAT * self.last_step),
+            );
+        } else if !is_new {
+            // The step has run along the crest, or only a bend has made it fail.
+            self.gentle = self.gentle.max(2.0 * rate);
+            return self.close_in();
+        }
+        Ok(())
+    }
+
+    /// Ends if all that it knows is from close by. Otherwise it forgets the rest, and looks closer.
+    fn close_in(&mut self) -> Result<(), Halt> {
+        if self.radius == f64::INFINITY {
+            self.radius = (CLOSENESS * self.last_step).max(FINEST_RADIUS);
+        }
+        let range = LOCALITY * self.radius;
+        if !self.planes.forget_beyond(range) && self.last_step <= range {
+            return Err(Halt::Stationary);
+        }
+        (self.reach, self.was_right) = (self.radius, false);
+        self.level = self.reach * self.planes.steepest() / 2.0;
+        Ok(())
+    }
+
+    async fn begin(
+        &mut self,
+        oracle: &Oracle,
+        generator: &mut Generator,
+        noise: f64,
+    ) -> Result<(), Halt> {
+        let start = self.best().clone();
+        if self.fence.excludes(&start) {
+            self.fence.follow(oracle, &start).await;
+            self.planes.centre = self
+                .fence
+                .crossing(oracle, &start.position, self.reach)
+                .await
+                .point;
+        }
+        self.cut(
+            oracle,
+            generator,
+            &self.best().position.clone(),
+            self.reach,
+            noise,
+        )
+        .await;
+        self.level = self.reach * self.planes.steepest() / 2.0;
+        self.planes.has_cuts().then_some(()).ok_or(Halt::Stalled)
+    }
+
+    /// The shortest step that promises the level, once that has been lowered far enough.
+    fn next_step(&mut self, noise: f64) -> Option<Vec<f64>> {
+        let asked = self.level;
+        let mut step = loop {
+            match self.planes.step_to(self.level, self.reach) {
+                _ if self.level <= noise => return None,
+                Some(step) => break step,
+                None => self.level /= RETREAT,
+            }
+        };
+        let mut too_high = RETREAT * self.level;
+        for _ in 0..if self.was_right && self.level < asked {
+            BISECTIONS
+        } else {
+            0
+        } {
+            let middle = self.level.midpoint(too_high);
+            match self.planes.step_to(middle, self.reach) {
+                Some(longer) => (step, self.level) = (longer, middle),
+                None => too_high = middle,
+            }
+        }
+        Some(step)
+    }
+
+    /// Measures the tangent plane near a `position` that is about `depth` beyond a kink. Returns
+    /// whether that has taught it anything.
+    async fn cut(
+        &mut self,
+        oracle: &Oracle,
+        generator: &mut Generator,
+        position: &[f64],
+        depth: f64,
+        noise: f64,
+    ) -> bool {
+        let blur = SIGNAL * noise / self.planes.steepest().max(noise / depth) / CLEARANCE;
+        let aside = (ASIDE * depth.max(FINEST_RADIUS)).max(blur.min(self.reach));
+        let step = (CLEARANCE * aside).min(FINEST_DIFFERENCE.max(CLEARANCE * blur));
+        let mut position =
+            along_or_turn(position, &any_direction(position.len(), generator), aside);
+        self.measured += 1;
+        for is_second_try in [false, true] {
+            let origin = match self.fence.has_been_met() {
+                true => self.fence.inwards(oracle, &position, 4.0 * aside).await,
+                false => oracle.probe(position).await,
+            };
+            if !self.fence.excludes(&origin) {
+                let gradient = forward_gradient(oracle, &origin, |_| step, |_| 0.0).await;
+                let (slope, drop) = (length(&gradient), self.best().score - origin.score);
+                let away = distance(&origin.position, &self.best().position);
+                if drop > CLIFF * (slope + self.planes.steepest()) * away + noise {
+                    self.fence.floor = origin.score.midpoint(self.best().score);
+                } else if slope.is_finite() {
+                    return self.planes.add_cut(origin, gradient) || is_second_try;
+                }
+            }
+            self.fence.follow(oracle, &self.planes.centre).await;
+            position = self.best().position.clone();
+        }
+        false
+    }
+}

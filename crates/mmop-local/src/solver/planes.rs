@@ -1,0 +1,193 @@
+//! The cutting-plane model of ground with kinks and fences: the lowest of the tangent planes that
+//! have been measured, inside the faces that have been met.
+
+use super::projection::{HalfSpace, shortest_step};
+use crate::point::Point;
+use crate::vector::{along, distance, dot, length, scaled, scaled_identity, unit};
+
+/// Two gradients are of one smooth piece if they differ by no more than ground would that bends with
+/// this radius, and by a share within this range.
+const SAME_PIECE: (f64, (f64, f64)) = (0.01, (1e-5, 0.05));
+/// A slope this small a share of the steepest is rounding.
+const LEVEL: f64 = 1e-13;
+
+#[derive(Clone, Debug)]
+pub(super) struct Planes {
+    /// The best point so far. Steps and gains are counted from it.
+    pub centre: Point,
+    cuts: Vec<Plane>,
+    /// These have a slope of 1 and a score of 0, and rise inwards.
+    faces: Vec<Plane>,
+}
+
+#[derive(Clone, Debug)]
+struct Plane {
+    origin: Point,
+    uphill: Vec<f64>,
+    slope: f64,
+}
+
+impl Plane {
+    /// How far it passes above `score` at `position`. Where the ground is not concave it may pass
+    /// below, and is then raised to pass as far above (Kiwiel, 1985).
+    fn error(&self, position: &[f64], score: f64) -> f64 {
+        let moves = position
+            .iter()
+            .zip(&self.origin.position)
+            .map(|(to, from)| to - from);
+        let lead: f64 = self
+            .uphill
+            .iter()
+            .zip(moves)
+            .map(|(d, step)| d * step)
+            .sum();
+        (self.origin.score - score + self.slope * lead).abs()
+    }
+
+    fn is_of_one_piece_with(&self, other: &Self) -> bool {
+        let (bend, (least, most)) = SAME_PIECE;
+        let share =
+            (distance(&self.origin.position, &other.origin.position) / bend).clamp(least, most);
+        distance(
+            &self.uphill,
+            &scaled(&other.uphill, other.slope / self.slope),
+        ) < share
+    }
+}
+
+impl Planes {
+    pub fn new(centre: Point) -> Self {
+        Self {
+            centre,
+            cuts: Vec::new(),
+            faces: Vec::new(),
+        }
+    }
+
+    pub fn has_cuts(&self) -> bool {
+        !self.cuts.is_empty()
+    }
+
+    pub fn steepest(&self) -> f64 {
+        self.cuts.iter().map(|cut| cut.slope).fold(0.0, f64::max)
+    }
+
+    /// Adds a tangent plane, and returns true, unless its piece of the ground has one.
+    pub fn add_cut(&mut self, origin: Point, gradient: Vec<f64>) -> bool {
+        let slope = length(&gradient);
+        let uphill = if slope > 0.0 {
+            unit(&gradient)
+        } else {
+            gradient
+        };
+        add_if_new(
+            &mut self.cuts,
+            Plane {
+                origin,
+                uphill,
+                slope,
+            },
+        )
+    }
+
+    /// The same for a face of the fence.
+    pub fn add_face(&mut self, position: &[f64], inwards: Vec<f64>) -> bool {
+        let origin = Point::new(position, 0.0);
+        add_if_new(
+            &mut self.faces,
+            Plane {
+                origin,
+                uphill: inwards,
+                slope: 1.0,
+            },
+        )
+    }
+
+    /// Forgets the planes that were measured farther off than `range`, and returns whether any were.
+    pub fn forget_beyond(&mut self, range: f64) -> bool {
+        let before = self.cuts.len() + self.faces.len();
+        let is_near =
+            |plane: &Plane| distance(&plane.origin.position, &self.centre.position) <= range;
+        self.cuts.retain(is_near);
+        self.faces.retain(is_near);
+        self.cuts.len() + self.faces.len() < before
+    }
+
+    /// The gain that it promises for `step`.
+    pub fn promise(&self, step: &[f64]) -> f64 {
+        let (x, score) = (&self.centre.position, self.centre.score);
+        let gain = |cut: &Plane| cut.error(x, score) + cut.slope * dot(&cut.uphill, step);
+        self.cuts.iter().map(gain).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The shortest step that promises `level`, if there is one within `reach`.
+    pub fn step_to(&self, level: f64, reach: f64) -> Option<Vec<f64>> {
+        self.project(&vec![0.0; self.centre.position.len()], level, reach, Some)
+    }
+
+    /// The gradient along the crest that the kinks, faces and bounds within `radius` make: the
+    /// shortest in Goldstein's subdifferential. It is zero in a corner.
+    pub fn slope_along_crest(&self, radius: f64) -> Vec<f64> {
+        let (zero, steepest) = (vec![0.0; self.centre.position.len()], self.steepest());
+        match self.project(&zero, steepest, 1.0 / LEVEL, |room| {
+            (room <= radius).then_some(0.0)
+        }) {
+            Some(step) if length(&step) > 0.0 => scaled(&step, steepest / dot(&step, &step)),
+            _ => zero,
+        }
+    }
+
+    /// The step nearest to `step` that keeps to that crest, and gains `level` on it.
+    pub fn onto_crest(&self, step: Vec<f64>, level: f64, radius: f64) -> Vec<f64> {
+        self.project(&step, level, length(&step), |room| {
+            (room <= radius).then_some(0.0)
+        })
+        .unwrap_or(step)
+    }
+
+    /// The step nearest to `from`, and within `reach` of it, that promises `level`. `counted` takes
+    /// about the distance to each kink, face and bound, and says what to count it as, if at all.
+    fn project(
+        &self,
+        from: &[f64],
+        level: f64,
+        reach: f64,
+        counted: impl Fn(f64) -> Option<f64>,
+    ) -> Option<Vec<f64>> {
+        let (x, steepest) = (&self.centre.position, self.steepest());
+        let (up, down) = (
+            scaled_identity(x.len(), 1.0),
+            scaled_identity(x.len(), -1.0),
+        );
+        let mut spaces = Vec::new();
+        let mut add = |normal, offset: f64| {
+            spaces.push(HalfSpace {
+                normal,
+                offset: offset - dot(normal, from),
+            })
+        };
+        for cut in &self.cuts {
+            if let Some(room) = counted(cut.error(x, self.centre.score) / steepest) {
+                add(&cut.uphill, (level - room * steepest) / cut.slope);
+            }
+        }
+        let faces = self
+            .faces
+            .iter()
+            .map(|face| (&face.uphill[..], face.error(x, 0.0)));
+        let lower = up.chunks_exact(x.len()).zip(x.iter().copied());
+        let upper = down.chunks_exact(x.len()).zip(x.iter().map(|x| 1.0 - x));
+        for (inwards, room) in faces.chain(lower).chain(upper) {
+            if let Some(room) = counted(room) {
+                add(inwards, -room);
+            }
+        }
+        Some(along(from, &shortest_step(&spaces, reach)?, 1.0))
+    }
+}
+
+fn add_if_new(planes: &mut Vec<Plane>, plane: Plane) -> bool {
+    let is_new = !planes.iter().any(|other| plane.is_of_one_piece_with(other));
+    planes.extend(is_new.then_some(plane));
+    is_new
+}
