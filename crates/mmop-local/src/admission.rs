@@ -5,7 +5,7 @@ use crate::driver::Driver;
 use crate::ending::Ending;
 use crate::oracle::Oracle;
 use crate::point::{Point, RESOLUTION, rounding};
-use crate::ridge::{Walk, walk_to};
+use crate::ridge::{Walk, onto_crest, walk_to};
 use crate::solver::Solver;
 use crate::vector::{between, distance};
 
@@ -18,6 +18,9 @@ const SPREAD_POINTS: u32 = 8;
 /// The valley beside a narrow peak is narrow too, so further points crowd towards the lower end, each
 /// this share of the last one's distance.
 const CROWDING: f64 = 0.25;
+/// Over a chord up to this long, a crest bulges by less than this share of it.
+const LONGEST_CHORD: f64 = 0.01;
+const BULGE: f64 = 0.1;
 /// Walks along ridges may begin while they have had at most this fraction of all evaluations.
 const WALKING_DIVISOR: u64 = 4;
 
@@ -29,7 +32,7 @@ pub(crate) async fn admit(driver: &mut Driver, entry: Entry, solver: &Solver) ->
     }
     let (mut same, mut trail) = (Vec::new(), Vec::new());
     let (mut compared, mut walked) = (Vec::new(), Vec::new());
-    let mut height = entry.point.score;
+    let (mut height, mut sag) = (entry.point.score, None);
     // Other searches may end meanwhile, so look again after each test.
     loop {
         let next = next_neighbour(&findings.archive(), &entry, &compared, &same);
@@ -39,21 +42,42 @@ pub(crate) async fn admit(driver: &mut Driver, entry: Entry, solver: &Solver) ->
             let level = height.min(top.point.score) - top.tolerance;
             if entry.may_reach(level)
                 && other.may_reach(level)
-                && are_one(&driver.oracle, &entry, &other).await
+                && (are_one(&driver.oracle, &entry, &other).await
+                    || share_a_crest(driver, solver, &entry, &other).await)
             {
                 same.push(number);
                 height = height.max(top.point.score);
             }
             continue;
         }
-        let next = next_ridge(&findings.archive(), &entry, &walked).filter(|_| same.is_empty());
+        if findings.archive().wide().is_empty() {
+            break;
+        }
+        let sag = match sag {
+            Some(sag) => sag,
+            None => *sag.insert(entry.tolerance + driver.sag(&entry.point).await),
+        };
+        let next = next_ridge(&findings.archive(), &entry, sag, &walked, &same);
         let Some((ridge, walk)) = next else { break };
         if WALKING_DIVISOR * findings.walked.get() > driver.oracle.spent_by_all() {
-            // It may be a repeat, and a missed optimum does less harm than that.
-            return Ending::GaveWay;
+            if same.is_empty() {
+                // It may be a repeat, and a missed optimum does less harm than that.
+                return Ending::GaveWay;
+            }
+            break;
         }
         walked.push((ridge, walk));
-        if walk_to(driver, solver, &entry, ridge, walk, &mut trail).await {
+        let level = entry.point.score.min(findings.archive()[ridge].point.score) - sag;
+        if walk_to(
+            driver,
+            solver,
+            (&entry.point.position, level),
+            ridge,
+            walk,
+            &mut trail,
+        )
+        .await
+        {
             same.push(ridge);
         }
     }
@@ -116,18 +140,25 @@ fn next_neighbour(
 }
 
 /// The nearest optimum that may be on one ridge with `entry`, and the kind of walk to try next.
-fn next_ridge(archive: &Archive, entry: &Entry, walked: &[(usize, Walk)]) -> Option<(usize, Walk)> {
-    if archive.wide().is_empty() {
-        return None;
-    }
-    [Walk::Direct, Walk::Roundabout]
-        .into_iter()
+fn next_ridge(
+    archive: &Archive,
+    entry: &Entry,
+    sag: f64,
+    walked: &[(usize, Walk)],
+    same: &[usize],
+) -> Option<(usize, Walk)> {
+    // One that has joined a ridge may yet show that two are one, if that is cheap.
+    let walks = [Walk::Direct, Walk::Roundabout].into_iter();
+    walks
+        .take(if same.is_empty() { 2 } else { 1 })
         .find_map(|walk| {
             let is_open = |number: usize| {
                 let root = archive.root(number);
                 archive[root].is_wide()
-                    && archive[root].ties_with(entry)
+                    && (archive[root].point.score - entry.point.score).abs()
+                        <= sag + archive[root].tolerance
                     && !walked.contains(&(root, walk))
+                    && same.iter().all(|&it| archive.root(it) != root)
             };
             let among = archive.wide().iter().copied().find(|&root| is_open(root))?;
             let nearest = archive
@@ -166,6 +197,30 @@ async fn are_one(oracle: &Oracle, a: &Entry, b: &Entry) -> bool {
         }
     }
     true
+}
+
+/// The same test for two close points of a kink or a fence, which a straight line would leave.
+async fn share_a_crest(driver: &mut Driver, solver: &Solver, a: &Entry, b: &Entry) -> bool {
+    let (low, span) = (
+        lower_and_higher(a, b).0,
+        distance(&a.point.position, &b.point.position),
+    );
+    if matches!(solver, Solver::Smooth(_)) || span > LONGEST_CHORD {
+        return false;
+    }
+    let start = driver
+        .oracle
+        .probe(between(&a.point.position, &b.point.position, GOLDEN))
+        .await;
+    onto_crest(
+        driver,
+        solver,
+        start,
+        low.point.score - low.tolerance,
+        BULGE * span,
+    )
+    .await
+    .is_some()
 }
 
 /// Whether the scores at `count` points, which crowd towards `low`, rise from `low` to `high`.

@@ -4,12 +4,16 @@ use crate::archive::{Entry, Status};
 use crate::check::{Verdict, check_return, check_smooth};
 use crate::driver::Driver;
 use crate::ending::Ending;
-use crate::point::{CAUTIOUS_STEP, Point};
+use crate::point::{CAUTIOUS_STEP, Point, RESOLUTION};
 use crate::solver::{Bfgs, Crest, Halt, MaEs, Solver};
-use crate::vector::{along, difference, length, scaled_identity};
+use crate::vector::{along, difference, distance, length, scaled_identity};
 
 /// A search that fails the check this often has stalled. Most pass at once, and a kink takes three.
 const MOST_CHECKS: usize = 30;
+/// Ground on which the check has had to show the way this often is a staircase.
+const STAIRS: usize = 2;
+/// A population sees the slope of a staircase if it spans this many steps.
+const STAIR_SPREAD: f64 = 3.0;
 /// The top that a quasi-Newton model predicts is good to this share of the way there.
 const PREDICTION_ERROR: f64 = 0.1;
 /// A longer leap along a valley would often land in another.
@@ -26,19 +30,30 @@ pub(crate) async fn converge(
     evolution: Option<MaEs>,
 ) -> Result<Entry, Ending> {
     let mut step = driver.findings.difference_step.get();
+    let mut stairs = 0;
     for checks in 0..MOST_CHECKS {
         let halt = advance(driver, solver, checks == 0).await?;
         let is_fresh = checks == 0 || matches!(solver, Solver::Smooth(it) if !it.is_precise());
         let verdict = match halt {
             _ if is_fresh => check_smooth(driver, solver.best(), step).await,
-            Some(Halt::Stalled) if !matches!(solver, Solver::Rough(_)) => Verdict::Lost,
-            _ => check_return(driver, solver).await?,
+            Some(Halt::OutOfSteps) => {
+                let here = solver.best().clone();
+                Verdict::Higher(solver.restarted(here, solver.scale().max(RESOLUTION)))
+            }
+            Some(Halt::Stalled) if !solver.is_rough() => Verdict::Lost,
+            halt => check_return(driver, solver, halt.unwrap_or(Halt::Stalled)).await?,
         };
         *solver = match (verdict, &*solver) {
             (Verdict::Optimum(optimum), _) => return Ok(optimum),
             // It only seemed to be closing in.
             _ if halt.is_none() => continue,
+            (Verdict::Unfinished(point, _), solver) if stairs >= STAIRS => {
+                stairs = 0;
+                let spread = distance(&point.position, &solver.best().position).max(CAUTIOUS_STEP);
+                Solver::Rough(MaEs::new(point, STAIR_SPREAD * spread, 1.0))
+            }
             (Verdict::Unfinished(point, suited), _) => {
+                stairs += 1;
                 step = suited;
                 Solver::Smooth(Bfgs::new(point, CAUTIOUS_STEP.max(step), step))
             }
@@ -108,6 +123,9 @@ async fn follow_valley(driver: &mut Driver, behind: &Point, mut solver: Solver) 
     let mut behind = behind.position.clone();
     for _ in 0..MOST_LEAPS {
         let here = solver.best().clone();
+        if here.position == behind {
+            break;
+        }
         let last = difference(&here.position, &behind);
         let factor = (LONGEST_LEAP / length(&last)).min(2.0);
         let landing = driver

@@ -9,14 +9,16 @@ use crate::ending::Ending;
 use crate::findings::Findings;
 use crate::noise::noise_level;
 use crate::oracle::Oracle;
-use crate::point::{Point, RESOLUTION, rounding};
+use crate::point::{CAUTIOUS_STEP, Point, RESOLUTION, rounding};
 use crate::solver::{FINEST_DIFFERENCE, Halt, Solver};
-use crate::vector::{any_direction, distance};
+use crate::vector::{along_or_turn, any_direction, distance};
 
 /// A solver's own estimate of what it has left to gain is good to about this factor.
 const MARGIN: f64 = 10.0;
 /// The highest of many noisy scores is up to this many noise levels above a typical one.
 const LUCK: f64 = 4.0;
+/// Along a level crest, scores differ by less than this share of their fall over a cautious step.
+const SAG: f64 = 1e-4;
 
 /// What every stage of a search works with.
 pub(crate) struct Driver {
@@ -98,6 +100,20 @@ impl Driver {
         };
         let direction = self.any_direction();
         self.noise = noise_level(&self.oracle, point, &direction, finest).await;
+    }
+
+    /// How much lower the score is at this distance from `top`, on the better side of a random line.
+    pub async fn fall(&mut self, top: &Point, away: f64) -> f64 {
+        let direction = self.any_direction();
+        let sides = [away, -away].map(|away| along_or_turn(&top.position, &direction, away));
+        let sides = self.oracle.probe_all(sides.into()).await;
+        let fall = top.score - sides[0].score.max(sides[1].score);
+        if fall.is_finite() { fall.max(0.0) } else { 0.0 }
+    }
+
+    /// How much a crest through `top` may rise or sag, and still count as level.
+    pub async fn sag(&mut self, top: &Point) -> f64 {
+        self.tolerance(top.score, 0.0) + SAG * self.fall(top, CAUTIOUS_STEP).await
     }
 
     pub fn any_direction(&mut self) -> Vec<f64> {

@@ -1,15 +1,18 @@
 //! Walks along a ridge of tied points, by steps that a solver brings back to the crest.
 
-use crate::archive::{Entry, Status};
 use crate::driver::Driver;
 use crate::point::{CAUTIOUS_STEP, Point, RESOLUTION};
-use crate::solver::{Halt, Solver};
+use crate::solver::{Bfgs, Solver};
 use crate::vector::{along, between, difference, distance, scaled, unit};
 
 /// Longer strides could cross to another ridge unnoticed.
 const LONGEST_STRIDE: f64 = 0.1;
 /// A stride must get this share of its length along the crest, or towards its goal.
 const PROGRESS: f64 = 0.1;
+/// A solver that seeks the crest starts with this share of the distance that it may have to go, and is
+/// given up at this multiple.
+const FIRST_STEP: f64 = 0.1;
+const STRAYED: f64 = 1.5;
 /// It has arrived within this share of the distance at the start, so never without a stride.
 const ARRIVAL: f64 = 1.0 / 16.0;
 /// The evaluations that a walk may take each way: so many, and so many more for each variable.
@@ -25,12 +28,12 @@ pub(crate) enum Walk {
     Roundabout,
 }
 
-/// Whether the crest leads from `start` to the optimum with the number `ridge`. The points on the
-/// way join `trail`.
+/// Whether the crest leads from `origin` to the optimum with the number `ridge`, and stays as high as
+/// `level`. The points on the way join `trail`.
 pub(crate) async fn walk_to(
     driver: &mut Driver,
     solver: &Solver,
-    start: &Entry,
+    (origin, level): (&[f64], f64),
     ridge: usize,
     walk: Walk,
     trail: &mut Vec<Point>,
@@ -43,12 +46,11 @@ pub(crate) async fn walk_to(
         let goal = &archive[nearest.map_or(ridge, |near| near.1)].point.position;
         (distance(here, goal), unit(&difference(goal, here)))
     };
-    let origin = &start.point.position;
     let arrival = (ARRIVAL * goal_from(origin).0).min(CAUTIOUS_STEP);
     let allowance = LONGEST_WALK.0 + LONGEST_WALK.1 * origin.len() as u64;
-    let (mut solver, mut first_heading) = (solver.clone(), None);
+    let mut first_heading = None;
     for _ in 0..if walk == Walk::Roundabout { 2 } else { 1 } {
-        let (mut here, mut stride) = (origin.clone(), CAUTIOUS_STEP);
+        let (mut here, mut stride) = (origin.to_vec(), CAUTIOUS_STEP);
         let mut heading = first_heading.as_deref().map(|it| scaled(it, -1.0));
         // The second walk sets out the other way, whether that is nearer or not.
         let mut record = if heading.is_some() {
@@ -70,7 +72,7 @@ pub(crate) async fn walk_to(
                 None => (driver.any_direction(), stride),
             };
             let before = driver.oracle.spent();
-            let next = stride_along(driver, &mut solver, start, &here, &direction, length).await;
+            let next = stride_along(driver, solver, level, &here, &direction, length).await;
             findings
                 .walked
                 .update(|walked| walked + driver.oracle.spent() - before);
@@ -99,30 +101,43 @@ pub(crate) async fn walk_to(
 /// The point of the crest that a stride from `here` comes back to, unless it leaves the ridge.
 async fn stride_along(
     driver: &mut Driver,
-    solver: &mut Solver,
-    level: &Entry,
+    solver: &Solver,
+    level: f64,
     here: &[f64],
     direction: &[f64],
     length: f64,
 ) -> Option<Point> {
-    let floor = level.point.score - level.tolerance;
     let landing = driver.oracle.probe(along(here, direction, length)).await;
-    let mut again = solver.restarted(landing.clone(), 0.5 * length);
-    let has_ended = |it: &Solver| {
-        it.best().score >= floor || distance(&it.best().position, here) > 2.0 * length
-    };
-    let halt = driver.run(&mut again, has_ended).await;
-    let end = driver.entry(&again, Status::Converged);
-    let is_on_crest = halt == Halt::Stationary
-        && end.may_reach(floor)
-        && distance(&end.point.position, here) <= 2.0 * length;
+    let end = onto_crest(driver, solver, landing.clone(), level, length).await?;
     // A chord strays less far from its own crest than a tangent does, but across a gap it strays more.
-    let middle = between(here, &end.point.position, 0.5);
-    if !is_on_crest
-        || driver.oracle.score(&middle).await < floor.min(landing.score) - level.tolerance
-    {
-        return None;
-    }
-    *solver = again;
-    Some(end.point)
+    let middle = driver
+        .oracle
+        .score(&between(here, &end.position, 0.5))
+        .await;
+    (middle >= level.min(landing.score) - (end.score - level).abs()).then_some(end)
+}
+
+/// Where a solver from `start` reaches `level`, unless it has to go farther than `range` for that.
+pub(crate) async fn onto_crest(
+    driver: &mut Driver,
+    solver: &Solver,
+    start: Point,
+    level: f64,
+    range: f64,
+) -> Option<Point> {
+    let origin = start.position.clone();
+    let mut again = match solver {
+        // A model of the curvature would send it far along the ridge, where there is none.
+        Solver::Smooth(_) => Solver::Smooth(Bfgs::new(
+            start,
+            FIRST_STEP * range,
+            driver.findings.difference_step.get(),
+        )),
+        _ => solver.restarted(start, FIRST_STEP * range),
+    };
+    let has_strayed = |it: &Solver| distance(&it.best().position, &origin) > STRAYED * range;
+    driver
+        .run(&mut again, |it| it.best().score >= level || has_strayed(it))
+        .await;
+    (again.best().score >= level && !has_strayed(&again)).then(|| again.best().clone())
 }

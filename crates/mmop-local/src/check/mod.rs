@@ -14,12 +14,15 @@ use crate::archive::{Entry, Status};
 use crate::driver::Driver;
 use crate::ending::Ending;
 use crate::point::{CAUTIOUS_STEP, Point, RESOLUTION, rounding};
-use crate::solver::{FINEST_DIFFERENCE, Solver};
+use crate::solver::{FINEST_DIFFERENCE, Halt, Solver};
 
 /// Two noise levels, or two difference steps, within this factor of each other are as good as equal.
 const ALIKE: f64 = 4.0;
 /// A noise level this many times that of rounding is the objective's own, and will be met again.
 const REAL_NOISE: f64 = 100.0;
+/// The growth of rays that have shown nothing: out of the noise, and across a plateau, where they must
+/// not leap a step as wide as it is.
+const GROWTH: (f64, f64) = (4.0, 2.0);
 
 /// What the check found.
 pub(crate) enum Verdict {
@@ -46,7 +49,7 @@ pub(crate) async fn check_smooth(driver: &mut Driver, point: &Point, step: f64) 
     if is_noisy {
         driver.measure_noise(point).await;
     }
-    let mut stencil = cast(driver, point, step).await;
+    let mut stencil = cast(driver, point, step, GROWTH.0).await;
     let mut best = point.clone();
     if (is_noisy || !stencil.has_grown)
         && let Some(optimum) = second_order(driver, &stencil, &mut best).await
@@ -57,7 +60,7 @@ pub(crate) async fn check_smooth(driver: &mut Driver, point: &Point, step: f64) 
         driver.measure_noise(point).await;
         let is_real = driver.noise > REAL_NOISE * rounding(point.score);
         if is_real && stencil.is_blurred_by(driver.noise) {
-            stencil = cast(driver, point, step).await;
+            stencil = cast(driver, point, step, GROWTH.0).await;
         }
         if stencil.has_grown
             && let Some(optimum) = second_order(driver, &stencil, &mut best).await
@@ -94,6 +97,7 @@ pub(crate) async fn check_smooth(driver: &mut Driver, point: &Point, step: f64) 
 pub(crate) async fn check_return(
     driver: &mut Driver,
     solver: &mut Solver,
+    mut halt: Halt,
 ) -> Result<Verdict, Ending> {
     if solver.best().score == f64::INFINITY {
         return Ok(unbeatable(solver.best()));
@@ -102,15 +106,15 @@ pub(crate) async fn check_return(
     let assumed = driver.noise;
     driver.measure_noise(&solver.best().clone()).await;
     if ALIKE * ALIKE * driver.noise < assumed {
-        driver.run(solver, |_| false).await;
+        halt = driver.run(solver, |_| false).await;
         driver.measure_noise(&solver.best().clone()).await;
     }
-    Ok(match test_return(driver, solver).await? {
+    Ok(match test_return(driver, solver, halt).await? {
         Return::Higher(solver) => Verdict::Higher(solver),
         Return::Lost => Verdict::Lost,
         Return::Optimum(entry) if !entry.is_wide() => Verdict::Optimum(entry),
         // A plateau may be a step of a staircase, and those mostly run along the axes.
-        Return::Optimum(entry) => match cast(driver, &entry.point, 0.0).await.way_up() {
+        Return::Optimum(entry) => match cast(driver, &entry.point, 0.0, GROWTH.1).await.way_up() {
             Some((higher, _)) if !entry.may_reach(higher.score) => {
                 Verdict::Unfinished(higher, FINEST_DIFFERENCE)
             }
@@ -127,9 +131,9 @@ fn unbeatable(point: &Point) -> Verdict {
     })
 }
 
-async fn cast(driver: &Driver, point: &Point, step: f64) -> Stencil {
+async fn cast(driver: &Driver, point: &Point, step: f64, growth: f64) -> Stencil {
     let noise = driver.noise.max(rounding(point.score));
-    Stencil::cast(&driver.oracle, point, RESOLUTION.max(step), noise).await
+    Stencil::cast(&driver.oracle, point, RESOLUTION.max(step), growth, noise).await
 }
 
 #[cfg(test)]
@@ -150,7 +154,7 @@ mod tests {
         run(2, function, async |oracle| {
             let point = oracle.probe(position.into()).await;
             let mut solver = Solver::Kinked(Crest::new(point.clone(), CAUTIOUS_STEP, point));
-            check_return(&mut driver(oracle, 1), &mut solver)
+            check_return(&mut driver(oracle, 1), &mut solver, Halt::Stationary)
                 .await
                 .unwrap()
         })

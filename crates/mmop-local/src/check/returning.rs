@@ -5,12 +5,14 @@
 use crate::archive::{Entry, Status};
 use crate::driver::Driver;
 use crate::ending::Ending;
-use crate::point::RESOLUTION;
+use crate::point::{Point, RESOLUTION, finite_score};
 use crate::solver::{Halt, Solver};
 use crate::vector::{along_or_turn, difference, distance, length, scaled};
 
 /// A solver has come back if it ends within this share of the distance at which it started.
 const NEAR: f64 = 1.0 / 30.0;
+/// At the widest radius, one that ties has come back if it ends within this share.
+const BLURRED: f64 = 0.25;
 /// It has at least set out on the way back if it ends within this share.
 const SHORT: f64 = 0.5;
 /// The first start is just far enough for a return to mean within the resolution.
@@ -21,9 +23,13 @@ const WIDE_RADIUS: f64 = 0.01;
 const FINEST_RADIUS: (f64, f64) = (1e-6, 1e-10);
 /// The factor between one radius and the next.
 const RADIUS_STEP: f64 = 8.0;
-/// A solver that is back may stop once its steps are this share of the radius. Until then it may
-/// only be passing by.
+/// A solver that is back may stop once its steps are this share of the radius, and it has made up all
+/// but this share of its drop. Until then it may only be passing by.
 const SETTLED: f64 = 1e-3;
+/// A first step as long as the radius would often lead back by chance, so it is this share of it.
+const FIRST_STEP: f64 = 0.4;
+/// No solver that is led by slopes locates a top more finely than this.
+const FINEST_LOCATION: f64 = 1e-11;
 /// Enough for two tries at every radius, and some that improve on the point.
 const MOST_TRIES: usize = 24;
 
@@ -37,74 +43,77 @@ pub(super) enum Return {
     Lost,
 }
 
+/// Where one fresh start ended.
+#[derive(Clone, Copy, PartialEq)]
+enum End {
+    Back,
+    Higher,
+    /// As high, somewhere else.
+    Tied,
+    /// Lower, but well on the way back. A solver that is led by slopes may only be imprecise.
+    Short,
+    Lower,
+}
+
+/// The test of one point.
+struct Test {
+    best: Entry,
+    radius: f64,
+    has_shrunk: bool,
+    /// The most that scores along a level crest can differ, once that has been needed.
+    sag: Option<f64>,
+}
+
 /// Tests the best point of `solver`, which is replaced if another ends a hair higher.
 pub(super) async fn test_return(
     driver: &mut Driver,
     solver: &mut Solver,
+    halt: Halt,
 ) -> Result<Return, Ending> {
-    let is_rough = matches!(solver, Solver::Rough(_));
-    let finest = if is_rough {
+    let finest = if solver.is_rough() {
         FINEST_RADIUS.1
     } else {
         FINEST_RADIUS.0
     };
-    let mut best = driver.entry(solver, Status::Converged);
-    let (mut radius, mut direction) = (FIRST_RADIUS, driver.any_direction());
-    let (mut has_returned, mut has_fallen, mut has_shrunk) = (false, false, false);
+    let mut test = Test {
+        best: entry(driver, solver, halt),
+        radius: FIRST_RADIUS,
+        has_shrunk: false,
+        sag: None,
+    };
+    let (mut direction, mut last) = (driver.any_direction(), None);
     for _ in 0..MOST_TRIES {
-        let start = along_or_turn(&best.point.position, &direction, radius);
-        let mut again = solver.restarted(driver.oracle.probe(start).await, radius);
-        let away = |solver: &Solver| distance(&solver.best().position, &best.point.position);
-        let is_back = |solver: &Solver| away(solver) < RESOLUTION.min(NEAR * radius);
-        let has_settled = |solver: &Solver| {
-            solver.scale() < SETTLED * radius
-                && is_back(solver)
-                && solver.best().score <= best.point.score
-        };
-        let halt = driver.run(&mut again, has_settled).await;
-        let end = driver.entry(&again, Status::Converged);
-        let is_tied = halt == Halt::Stationary && end.ties_with(&best);
-        let is_higher = !best.may_reach(end.point.score);
-        let mut onwards = difference(&best.point.position, &end.point.position);
-        driver.give_up_if_hopeless(solver, (end.point.score - best.point.score).abs())?;
-
-        // A solver that is led by slopes and stops short of the point may only be imprecise.
-        let is_short =
-            !is_rough && !has_shrunk && halt == Halt::Stationary && away(&again) < SHORT * radius;
-        let is_near = away(&again) < NEAR * radius && (is_tied || is_short);
-        if is_back(&again) || is_near {
-            let scatter = if is_back(&again) {
-                0.0
-            } else {
-                (end.point.score - best.point.score).abs()
-            };
-            if end.point.score > best.point.score {
-                (best, *solver, onwards) = (end, again, scaled(&onwards, -1.0));
+        let (again, halt) = test.start_afresh(driver, solver, &direction).await;
+        let end = entry(driver, &again, halt);
+        let rise = end.point.score - test.best.point.score;
+        let mut onwards = difference(&test.best.point.position, &end.point.position);
+        driver.give_up_if_hopeless(solver, rise.abs())?;
+        let verdict = test.judge(driver, &end, halt, solver.is_rough()).await;
+        let is_repeat = last.replace(verdict) == Some(verdict);
+        let may_grow = !test.has_shrunk && test.radius < WIDE_RADIUS;
+        match verdict {
+            End::Back => {
+                let has_passed = is_repeat && test.best.may_reach(end.point.score);
+                if rise > 0.0 {
+                    (test.best, *solver, onwards) = (end, again, scaled(&onwards, -1.0));
+                }
+                if length(&onwards) > RESOLUTION {
+                    test.best.tolerance = test.best.tolerance.max(rise.abs());
+                }
+                if has_passed {
+                    return Ok(test.pass(driver, solver, RADIUS_STEP).await);
+                }
             }
-            best.tolerance = best.tolerance.max(scatter);
-            if has_returned && !is_higher {
-                return Ok(Return::Optimum(Entry {
-                    radius: radius.max(RESOLUTION),
-                    ..best
-                }));
+            End::Higher => return Ok(Return::Higher(again)),
+            End::Tied | End::Short if may_grow => {
+                (test.radius, last) = (test.radius * RADIUS_STEP, None)
             }
-            has_returned = true;
-        } else if is_higher {
-            return Ok(Return::Higher(again));
-        } else if is_tied && !has_shrunk && radius > WIDE_RADIUS {
-            return Ok(Return::Optimum(Entry {
-                radius: f64::INFINITY,
-                ..best
-            }));
-        } else if (is_tied || is_short) && !has_shrunk && radius <= WIDE_RADIUS {
-            (has_returned, has_fallen, radius) = (false, false, radius * RADIUS_STEP);
-        } else if !std::mem::replace(&mut has_fallen, true) {
-            has_returned = false;
-        } else {
-            (has_returned, has_fallen, has_shrunk) = (false, false, true);
-            (radius, onwards) = (radius / RADIUS_STEP, Vec::new());
-            if radius < finest {
-                break;
+            End::Tied => return Ok(test.pass(driver, solver, f64::INFINITY).await),
+            End::Short | End::Lower if !is_repeat => {}
+            End::Short | End::Lower if test.radius < RADIUS_STEP * finest => break,
+            End::Short | End::Lower => {
+                (test.radius, test.has_shrunk) = (test.radius / RADIUS_STEP, true);
+                (onwards, last) = (Vec::new(), None);
             }
         }
         direction = match length(&onwards) {
@@ -113,4 +122,82 @@ pub(super) async fn test_return(
         };
     }
     Ok(Return::Lost)
+}
+
+impl Test {
+    async fn start_afresh(
+        &self,
+        driver: &mut Driver,
+        solver: &Solver,
+        direction: &[f64],
+    ) -> (Solver, Halt) {
+        let best = &self.best.point;
+        let start = driver
+            .oracle
+            .probe(along_or_turn(&best.position, direction, self.radius))
+            .await;
+        let drop = finite_score(best.score) - finite_score(start.score);
+        let has_settled = |it: &Solver| {
+            it.scale() < SETTLED * self.radius
+                && self.is_back(it.best())
+                && (0.0..=SETTLED * drop).contains(&(best.score - it.best().score))
+        };
+        let mut again = solver.restarted(start, FIRST_STEP * self.radius);
+        let halt = driver.run(&mut again, has_settled).await;
+        (again, halt)
+    }
+
+    fn is_back(&self, point: &Point) -> bool {
+        distance(&point.position, &self.best.point.position) < RESOLUTION.min(NEAR * self.radius)
+    }
+
+    async fn judge(&mut self, driver: &mut Driver, end: &Entry, halt: Halt, is_rough: bool) -> End {
+        if self.is_back(&end.point) {
+            return End::Back;
+        }
+        let (best, rise) = (&self.best, end.point.score - self.best.point.score);
+        // No solver's own word for its precision is taken beyond that.
+        let sag = match self.sag {
+            _ if self.has_shrunk => driver.tolerance(best.point.score, 0.0),
+            Some(sag) => sag,
+            None => *self.sag.insert(driver.sag(&best.point).await),
+        };
+        let has_converged = halt == Halt::Stationary;
+        let is_tied = has_converged && end.ties_with(best) && rise.abs() <= sag;
+        let share = distance(&end.point.position, &best.point.position) / self.radius;
+        let is_short = has_converged && !is_rough && !self.has_shrunk && share < SHORT;
+        // Noise blurs a top, but only a ridge leaves a solver most of the way out.
+        let near = if is_tied && self.radius > WIDE_RADIUS {
+            BLURRED
+        } else {
+            NEAR
+        };
+        match () {
+            _ if share < near && (is_tied || is_short) => End::Back,
+            _ if is_tied => End::Tied,
+            _ if rise > best.tolerance.min(sag) => End::Higher,
+            _ if is_short => End::Short,
+            _ => End::Lower,
+        }
+    }
+
+    /// The optimum, of which other points may lie up to `extent` radii away.
+    async fn pass(mut self, driver: &mut Driver, solver: &Solver, extent: f64) -> Return {
+        if !solver.is_rough() {
+            self.best.tolerance += driver.fall(&self.best.point, FINEST_LOCATION).await;
+        }
+        Return::Optimum(Entry {
+            radius: RESOLUTION.max(extent * self.radius),
+            ..self.best
+        })
+    }
+}
+
+/// A solver that has not converged knows nothing of its precision.
+fn entry(driver: &Driver, solver: &Solver, halt: Halt) -> Entry {
+    let mut entry = driver.entry(solver, Status::Converged);
+    if halt != Halt::Stationary {
+        entry.tolerance = driver.tolerance(entry.point.score, 0.0);
+    }
+    entry
 }

@@ -9,7 +9,9 @@ use crate::driver::Driver;
 use crate::oracle::Oracle;
 use crate::point::{Point, RESOLUTION, rounding};
 use crate::solver::{FINEST_DIFFERENCE, forward_gradient};
-use crate::vector::{add_outer, along, distance, dot, is_in_cube, length, square, transform};
+use crate::vector::{
+    add_outer, along, distance, dot, is_in_cube, length, square, step_or_turn, transform,
+};
 
 /// Past this, the cross derivatives would cost more than the test of return.
 const MOST_VARIABLES: usize = 40;
@@ -52,6 +54,9 @@ pub(super) async fn second_order(
         (x == 0.0 || x == 1.0) && outwards > BEYOND * step * curvatures[axis].abs() + noise / step
     };
     let (active, free): (Vec<_>, Vec<_>) = (0..dimension).partition(|&it| is_active(it, &gradient));
+    if !stencil.is_linear_in(oracle, &active).await {
+        return None;
+    }
     let axes = principal_axes(oracle, stencil, &free).await?;
     let mut inverse_hessian = vec![0.0; dimension * dimension];
     for (curvature, direction) in &axes {
@@ -79,7 +84,19 @@ pub(super) async fn second_order(
             break gain;
         }
         let span = |axis| (2.0 * stencil.difference_step(axis, noise)).max(FINEST_DIFFERENCE);
-        gradient = forward_gradient(oracle, best, span, |axis| curvatures[axis]).await;
+        let chords = forward_gradient(oracle, best, span).await;
+        let bias = |axis: usize| {
+            0.5 * curvatures[axis]
+                * (step_or_turn(best.position[axis], span(axis)) - best.position[axis])
+        };
+        gradient = (0..dimension)
+            .map(|axis| chords[axis] - bias(axis))
+            .collect();
+        // Scores that do not change at all have been rounded, by more than was allowed for.
+        let is_unchanged = |&axis: &usize| chords[axis] == 0.0;
+        if !free.is_empty() && free.iter().all(is_unchanged) {
+            return None;
+        }
         (allowed, is_remeasured) = (CONTRACTION * size, true);
     };
     if !active.iter().all(|&axis| is_active(axis, &gradient)) {

@@ -6,8 +6,6 @@ use crate::vector::square;
 
 /// A ray goes out until the score has changed by this many times the noise.
 const SIGNIFICANT: f64 = 30.0;
-/// A ray grows by this factor while it shows nothing.
-const GROWTH: f64 = 4.0;
 /// A ray that a bound blocks goes the other way, this many times as far as its twin.
 const TURNED: f64 = 3.0;
 /// Over twice the distance a parabola bends four times as much, and a kink twice.
@@ -31,8 +29,15 @@ pub(super) struct Ray {
 }
 
 impl Stencil {
-    /// Casts rays that start at `radius`. They cross a plateau, as far as the bounds.
-    pub async fn cast(oracle: &Oracle, centre: &Point, radius: f64, noise: f64) -> Self {
+    /// Casts rays that start at `radius`, and grow by `growth` while they show nothing. They cross a
+    /// plateau, as far as the bounds.
+    pub async fn cast(
+        oracle: &Oracle,
+        centre: &Point,
+        radius: f64,
+        growth: f64,
+        noise: f64,
+    ) -> Self {
         let x = &centre.position;
         let first = |index: usize| {
             let step = if index.is_multiple_of(2) {
@@ -58,7 +63,7 @@ impl Stencil {
             stencil.has_grown = !stencil.rays.is_empty();
             stencil.rays.resize(2 * x.len(), rays[0]);
             for ((index, step), ray) in open.iter_mut().zip(rays) {
-                (stencil.rays[*index], *step) = (ray, GROWTH * *step);
+                (stencil.rays[*index], *step) = (ray, growth * *step);
             }
             let is_open = |ray: Ray| {
                 ray.change.abs() <= stencil.threshold
@@ -114,6 +119,21 @@ impl Stencil {
         let of = |ray: &Ray| square(ray.step) / ray.change.abs().max(noise);
         let least = self.rays.iter().map(of).fold(f64::INFINITY, f64::min);
         if least.is_normal() { least } else { 1.0 }
+    }
+
+    /// Whether the rays along these `axes` add up. Rays that all lead away from bounds cannot show a
+    /// kink that runs through their corner.
+    pub async fn is_linear_in(&self, oracle: &Oracle, axes: &[usize]) -> bool {
+        let (mut position, mut expected) = (self.centre.position.clone(), self.centre.score);
+        for &axis in axes {
+            position[axis] = self.ray(axis).coordinate;
+            expected += self.ray(axis).change;
+        }
+        let least = axes
+            .iter()
+            .map(|&axis| self.ray(axis).change.abs())
+            .fold(f64::INFINITY, f64::min);
+        axes.len() < 2 || (oracle.score(&position).await - expected).abs() < 0.5 * least
     }
 
     /// Whether there is a kink, a cliff or a fence within the stencil.

@@ -169,14 +169,12 @@ impl Bfgs {
                 // This length balances the error of rounding against that of curvature.
                 let balanced = |axis: usize| (noise * inverse[axis * stride]).sqrt();
                 let step = |axis| step.max(balanced(axis).min(LONGEST_FORWARD_DIFFERENCE));
-                forward_gradient(oracle, point, step, |_| 0.0).await
+                forward_gradient(oracle, point, step).await
             }
             (Differences::Forward { step }, None) => {
-                forward_gradient(oracle, point, |_| step, |_| 0.0).await
+                forward_gradient(oracle, point, |_| step).await
             }
-            (Differences::Central, None) => {
-                forward_gradient(oracle, point, |_| RESOLUTION, |_| 0.0).await
-            }
+            (Differences::Central, None) => forward_gradient(oracle, point, |_| RESOLUTION).await,
         };
         std::mem::replace(&mut self.gradient, gradient)
     }
@@ -206,9 +204,11 @@ impl Bfgs {
             return Err(Halt::Stalled);
         }
         if let Some(step) = self.newton_step() {
-            return match dot(&step, &self.gradient) > noise {
-                true => Ok(scaled(&step, (self.reach / length(&step)).min(1.0))),
-                false => Err(Halt::Stationary),
+            return match dot(&step, &self.gradient) {
+                gain if gain > noise => Ok(scaled(&step, (self.reach / length(&step)).min(1.0))),
+                gain if gain >= -noise => Err(Halt::Stationary),
+                // Rounding has spoilt the model.
+                _ => Err(Halt::Stalled),
             };
         }
         let shaped = self.assumed.as_ref().map(|shape| self.step_for(shape));

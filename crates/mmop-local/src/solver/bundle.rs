@@ -47,6 +47,8 @@ pub(super) struct Bundle {
     pub radius: f64,
     /// A step that climbs no more steeply than this runs along the crest.
     gentle: f64,
+    /// Below this score it does not end on a gentle step, since it may be beyond a second kink.
+    to_beat: f64,
     /// The gain that the next step is to promise.
     pub level: f64,
     reach: f64,
@@ -64,6 +66,7 @@ impl Bundle {
             fence,
             radius: f64::INFINITY,
             gentle: 0.0,
+            to_beat: f64::NEG_INFINITY,
             level: 0.0,
             reach,
             last_step: reach,
@@ -74,11 +77,12 @@ impl Bundle {
     }
 
     /// Starts near a crest that climbs no more steeply than `gentle`, to end on it at this `radius`.
-    pub fn near_crest(point: Point, fence: Fence, radius: f64, gentle: f64) -> Self {
+    pub fn near_crest(point: Point, fence: Fence, radius: f64, gentle: f64, to_beat: f64) -> Self {
         let radius = radius.max(FINEST_RADIUS);
         Self {
             radius,
             gentle,
+            to_beat,
             ..Self::new(point, fence, radius)
         }
     }
@@ -120,7 +124,7 @@ impl Bundle {
             .await;
         let (mut is_new, mut is_fenced) = (false, false);
         if self.fence.excludes(&trial) {
-            self.fence.follow(oracle, &origin).await;
+            self.follow_fence(oracle).await;
             let crossing = self
                 .fence
                 .crossing(oracle, &trial.position, self.last_step)
@@ -139,7 +143,7 @@ impl Bundle {
         }
         let shortfall = self.level - (trial.score - origin.score);
         self.was_right = !is_fenced && shortfall <= (1.0 - SUFFICIENT_GAIN) * self.level;
-        if !self.was_right && !is_fenced {
+        if !self.was_right && !is_fenced && shortfall > SIGNAL * noise {
             let stretch = (FINEST_RADIUS / self.last_step).max(1.0);
             let depth = stretch * self.last_step.min(shortfall / self.planes.steepest());
             is_new = self
@@ -156,15 +160,17 @@ impl Bundle {
             self.planes.centre = trial;
         }
 
-        if self.was_right && rate > self.gentle {
-            (self.level, self.reach) = (
-                RETREAT * self.level,
-                self.reach.max(RETREAT * self.last_step),
-            );
-        } else if !is_new {
+        let is_along_crest = RETREAT * self.last_step > self.reach;
+        let is_gentle = is_along_crest && rate <= self.gentle && self.best().score > self.to_beat;
+        if self.was_right && !is_gentle {
+            self.level *= RETREAT;
+            self.reach = self.reach.max(RETREAT * self.last_step);
+        } else if is_along_crest && !is_new {
             // The step has run along the crest, or only a bend has made it fail.
-            self.gentle = self.gentle.max(2.0 * rate);
+            (self.gentle, self.to_beat) = (self.gentle.max(2.0 * rate), f64::NEG_INFINITY);
             return self.close_in();
+        } else if !is_new && (self.close_in().is_err()) {
+            self.level /= RETREAT;
         }
         Ok(())
     }
@@ -191,7 +197,7 @@ impl Bundle {
     ) -> Result<(), Halt> {
         let start = self.best().clone();
         if self.fence.excludes(&start) {
-            self.fence.follow(oracle, &start).await;
+            self.follow_fence(oracle).await;
             self.planes.centre = self
                 .fence
                 .crossing(oracle, &start.position, self.reach)
@@ -208,6 +214,12 @@ impl Bundle {
         .await;
         self.level = self.reach * self.planes.steepest() / 2.0;
         self.planes.has_cuts().then_some(()).ok_or(Halt::Stalled)
+    }
+
+    async fn follow_fence(&mut self, oracle: &Oracle) {
+        self.fence
+            .follow(oracle, &self.planes.centre, self.planes.inwards())
+            .await;
     }
 
     /// The shortest step that promises the level, once that has been lowered far enough.
@@ -251,13 +263,16 @@ impl Bundle {
         let mut position =
             along_or_turn(position, &any_direction(position.len(), generator), aside);
         self.measured += 1;
+        if self.fence.has_been_met() {
+            self.follow_fence(oracle).await;
+        }
         for is_second_try in [false, true] {
             let origin = match self.fence.has_been_met() {
                 true => self.fence.inwards(oracle, &position, 4.0 * aside).await,
                 false => oracle.probe(position).await,
             };
             if !self.fence.excludes(&origin) {
-                let gradient = forward_gradient(oracle, &origin, |_| step, |_| 0.0).await;
+                let gradient = forward_gradient(oracle, &origin, |_| step).await;
                 let (slope, drop) = (length(&gradient), self.best().score - origin.score);
                 let away = distance(&origin.position, &self.best().position);
                 if drop > CLIFF * (slope + self.planes.steepest()) * away + noise {
@@ -266,7 +281,7 @@ impl Bundle {
                     return self.planes.add_cut(origin, gradient) || is_second_try;
                 }
             }
-            self.fence.follow(oracle, &self.planes.centre).await;
+            self.follow_fence(oracle).await;
             position = self.best().position.clone();
         }
         false

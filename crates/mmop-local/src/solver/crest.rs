@@ -17,6 +17,10 @@ use crate::vector::{along, difference, dot, length, scaled_identity, transform};
 const MOST_LEAPS: (usize, usize) = (40, 5);
 /// A leap may be this many times the last, or this small a part of one that failed.
 const GROWTH: f64 = 4.0;
+/// A slope is measured again, from closer by, once its radius is this many times too wide for the leap.
+const COARSE: f64 = 10.0;
+/// The least cosine between a leap and the change in slope that is taken to be curvature.
+const LEAST_COSINE: f64 = 0.1;
 /// A longer leap would often land on another crest.
 const LONGEST_LEAP: f64 = 0.1;
 
@@ -114,17 +118,22 @@ impl Crest {
         };
         let (size, gentle) = (length(&step), GROWTH * length(&slope));
         self.expected = dot(&slope, &step);
-        let fence = self.landing.0.fence.clone();
-        let (start, leap) = if size > radius && self.expected > held.floor(noise) {
-            let step = held.planes.onto_crest(step, self.expected, radius);
+        let is_worth_a_leap = size > radius && self.expected > held.floor(noise);
+        let is_too_coarse =
+            radius > FINEST_RADIUS && (!is_worth_a_leap || radius > COARSE * self.closeness * size);
+        // A landing that expected a steeper crest may have ended short of this one.
+        let is_short = self.landing.1 > 0.0
+            && held.level > gentle * COARSE * radius + held.floor(noise) * COARSE;
+        let (start, leap, radius) = if is_too_coarse || (is_short && !is_worth_a_leap) {
             (
-                oracle
-                    .probe(snap(along(&held.best().position, &step, 1.0)))
-                    .await,
-                size,
+                held.best().clone(),
+                0.0,
+                self.closeness * size.min(radius / self.closeness / COARSE),
             )
-        } else if radius > FINEST_RADIUS {
-            (held.best().clone(), 0.0)
+        } else if is_worth_a_leap {
+            let step = held.planes.onto_crest(step, self.expected, radius);
+            let landing = snap(along(&held.best().position, &step, 1.0));
+            (oracle.probe(landing).await, size, self.closeness * size)
         } else {
             self.foothold = Some((held, slope));
             return Err(if halt == Halt::Stationary {
@@ -133,8 +142,11 @@ impl Crest {
                 Halt::Stalled
             });
         };
-        let radius = self.closeness * if leap > 0.0 { leap } else { size.min(radius) };
-        self.landing = (Bundle::near_crest(start, fence, radius, gentle), leap);
+        let fence = self.landing.0.fence.clone();
+        self.landing = (
+            Bundle::near_crest(start, fence, radius, gentle, held.best().score),
+            leap,
+        );
         self.foothold = Some((held, slope));
         self.leaps += 1;
         (self.leaps <= MOST_LEAPS.0 + MOST_LEAPS.1 * oracle.dimension())
@@ -161,9 +173,12 @@ impl Crest {
             difference(&landed.best().position, &held.best().position),
             difference(&before, &slope),
         );
-        // A slope that has grown much is that of some kink's flank, and tells nothing of the crest.
+        // The slopes tell nothing of the curvature if they differ across the step, or by their own errors.
         let bend = dot(&step, &fall);
-        if bend > 0.1 * length(&step) * length(&fall) && bend.is_normal() {
+        if bend > LEAST_COSINE * length(&step) * length(&fall)
+            && bend.is_normal()
+            && leap > COARSE * held.radius
+        {
             let size = length(&fall);
             let inverse = self
                 .inverse

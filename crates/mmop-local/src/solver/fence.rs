@@ -3,13 +3,15 @@
 
 use crate::oracle::Oracle;
 use crate::point::Point;
-use crate::vector::{between, distance, step_or_turn, unit};
+use crate::vector::{along, between, difference, distance, length, step_or_turn, unit};
 
 /// The anchor is kept about this near, so that the region between it and the fence is whole even
 /// where the fence curves.
 const ANCHOR_RANGE: f64 = 0.05;
-/// The anchor looks for room along an axis this many times, a quarter as far each time.
-const LOOKS: i32 = 5;
+/// The anchor looks for room this many times, a quarter as far each time.
+const LOOKS: i32 = 8;
+/// A direction is clear once this many looks in a row have found valid ground.
+const IN_A_ROW: usize = 3;
 /// Rays that measure the fence's normal are this share of their overshoot apart. That is near
 /// enough for all to meet the same face.
 const RAY_SPACING: f64 = 1e-2;
@@ -57,13 +59,29 @@ impl Fence {
         self.centred_for.is_some()
     }
 
-    /// Brings the anchor near to `here`, and away from the fence, if the solver has moved on.
-    pub async fn follow(&mut self, oracle: &Oracle, here: &Point) {
-        let is_near = |last: &Vec<f64>| distance(last, &here.position) < 0.5 * ANCHOR_RANGE;
-        if self.centred_for.as_ref().is_some_and(is_near) {
+    /// Keeps the anchor in plain view of `here`, once the solver has moved on. An anchor that trailed
+    /// behind would look along a curved fence, and through it. `inwards` leads away from the known faces.
+    pub async fn follow(&mut self, oracle: &Oracle, here: &Point, inwards: Option<Vec<f64>>) {
+        let offset = self
+            .centred_for
+            .as_ref()
+            .map(|last| difference(&self.anchor.position, last));
+        if let (Some(last), Some(offset)) = (&self.centred_for, &offset)
+            && distance(last, &here.position) < 0.5 * length(offset)
+        {
             return;
         }
         self.centred_for = Some(here.position.clone());
+        for direction in inwards
+            .into_iter()
+            .chain(offset)
+            .filter(|it| length(it) > 0.0)
+        {
+            if let Some(anchor) = self.in_view(oracle, here, &unit(&direction)).await {
+                self.anchor = anchor;
+                return;
+            }
+        }
         let nearer = self.inwards(oracle, &here.position, ANCHOR_RANGE).await;
         match (self.excludes(&nearer), self.excludes(here)) {
             (false, _) => self.anchor = nearer,
@@ -79,9 +97,25 @@ impl Fence {
         }
     }
 
-    /// The point that is up to `length` nearer to the anchor.
-    pub async fn inwards(&self, oracle: &Oracle, from: &[f64], length: f64) -> Point {
-        let fraction = (length / distance(from, &self.anchor.position)).min(1.0);
+    /// The farthest of a few points in `direction` that has valid ground before and behind it.
+    async fn in_view(&self, oracle: &Oracle, here: &Point, direction: &[f64]) -> Option<Point> {
+        let mut found = Vec::new();
+        for range in looks() {
+            let point = oracle.probe(along(&here.position, direction, range)).await;
+            match self.excludes(&point) {
+                true => found.clear(),
+                false => found.push(point),
+            }
+            if found.len() == IN_A_ROW {
+                return Some(found.swap_remove(1));
+            }
+        }
+        None
+    }
+
+    /// The point that is up to `way` nearer to the anchor.
+    pub async fn inwards(&self, oracle: &Oracle, from: &[f64], way: f64) -> Point {
+        let fraction = (way / distance(from, &self.anchor.position)).min(1.0);
         oracle
             .probe(between(from, &self.anchor.position, fraction))
             .await
@@ -160,9 +194,8 @@ impl Fence {
 
     /// How far the anchor can move one way along an axis, roughly, with that sign.
     async fn room(&self, oracle: &Oracle, axis: usize, sign: f64) -> f64 {
-        for look in 0..LOOKS {
-            let shift = sign * ANCHOR_RANGE / f64::from(1 << (2 * look));
-            let probe = self.shifted(oracle, axis, shift).await;
+        for range in looks() {
+            let probe = self.shifted(oracle, axis, sign * range).await;
             if !self.excludes(&probe) {
                 return probe.position[axis] - self.anchor.position[axis];
             }
@@ -175,4 +208,8 @@ impl Fence {
         position[axis] += shift;
         oracle.probe(position).await
     }
+}
+
+fn looks() -> impl Iterator<Item = f64> {
+    (0..LOOKS).map(|look| ANCHOR_RANGE / f64::from(1 << (2 * look)))
 }

@@ -15,13 +15,11 @@ const CLEARANCE: f64 = 100.0;
 /// One measurement may correct the model's curvature along a direction by this factor at most.
 const MOST_CORRECTION: f64 = 10.0;
 
-/// Forward differences along the axes, turned round at a bound. `step` gives each its length, and
-/// `curvature` the second derivative, where that is known, whose bias is then taken out.
+/// Forward differences along the axes, turned round at a bound. `step` gives each its length.
 pub(crate) async fn forward_gradient(
     oracle: &Oracle,
     point: &Point,
     step: impl Fn(usize) -> f64,
-    curvature: impl Fn(usize) -> f64,
 ) -> Vec<f64> {
     let dimension = point.position.len();
     let mut rows = point.position.repeat(dimension);
@@ -31,7 +29,7 @@ pub(crate) async fn forward_gradient(
     let mut gradient = oracle.scores(&rows).await;
     for (axis, slope) in gradient.iter_mut().enumerate() {
         let span = rows[axis * (dimension + 1)] - point.position[axis];
-        *slope = (*slope - point.score) / span - 0.5 * span * curvature(axis);
+        *slope = (*slope - point.score) / span;
     }
     gradient
 }

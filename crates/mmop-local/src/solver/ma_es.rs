@@ -4,7 +4,7 @@
 use super::step::{Halt, snap};
 use crate::Generator;
 use crate::oracle::Oracle;
-use crate::point::{Point, rounding};
+use crate::point::{Point, RESOLUTION, rounding};
 use crate::vector::{add_outer, dot, normal_draw, scaled_identity, square, transform};
 
 /// Below this spread, points differ only in their last few bits.
@@ -193,9 +193,13 @@ impl MaEs {
             || self.predicted_gain() <= rounding(self.top)
             || self.record.1 > patience
             || self.best.score == f64::INFINITY;
-        has_ended.then(|| match self.predicted_gain().is_finite() {
-            true => Halt::Stationary,
-            false => Halt::Stalled,
+        has_ended.then(|| {
+            match self.predicted_gain().is_finite()
+                && (self.record.1 <= patience || self.step_size < RESOLUTION)
+            {
+                true => Halt::Stationary,
+                false => Halt::Stalled,
+            }
         })
     }
 

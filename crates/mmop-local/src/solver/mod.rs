@@ -44,6 +44,10 @@ impl Solver {
         }
     }
 
+    pub fn is_rough(&self) -> bool {
+        matches!(self, Self::Rough(_))
+    }
+
     /// The best point so far.
     pub fn best(&self) -> &Point {
         match self {

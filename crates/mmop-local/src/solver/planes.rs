@@ -115,14 +115,31 @@ impl Planes {
 
     /// The gain that it promises for `step`.
     pub fn promise(&self, step: &[f64]) -> f64 {
-        let (x, score) = (&self.centre.position, self.centre.score);
-        let gain = |cut: &Plane| cut.error(x, score) + cut.slope * dot(&cut.uphill, step);
-        self.cuts.iter().map(gain).fold(f64::INFINITY, f64::min)
+        let gains = self
+            .cuts_with_errors()
+            .map(|(cut, error)| error + cut.slope * dot(&cut.uphill, step));
+        gains.fold(f64::INFINITY, f64::min)
+    }
+
+    /// How far each cut passes above the centre, once all are lowered so that one passes through it.
+    fn cuts_with_errors(&self) -> impl Iterator<Item = (&Plane, f64)> {
+        let error = |cut: &Plane| cut.error(&self.centre.position, self.centre.score);
+        let least = self.cuts.iter().map(error).fold(f64::INFINITY, f64::min);
+        self.cuts.iter().map(move |cut| (cut, error(cut) - least))
     }
 
     /// The shortest step that promises `level`, if there is one within `reach`.
     pub fn step_to(&self, level: f64, reach: f64) -> Option<Vec<f64>> {
         self.project(&vec![0.0; self.centre.position.len()], level, reach, Some)
+    }
+
+    /// A direction that leads away from every face, if there is any face.
+    pub fn inwards(&self) -> Option<Vec<f64>> {
+        let spaces = self.faces.iter().map(|face| HalfSpace {
+            normal: &face.uphill,
+            offset: 1.0,
+        });
+        shortest_step(&spaces.collect::<Vec<_>>(), 1.0 / LEVEL)
     }
 
     /// The gradient along the crest that the kinks, faces and bounds within `radius` make: the
@@ -166,8 +183,8 @@ impl Planes {
                 offset: offset - dot(normal, from),
             })
         };
-        for cut in &self.cuts {
-            if let Some(room) = counted(cut.error(x, self.centre.score) / steepest) {
+        for (cut, error) in self.cuts_with_errors() {
+            if let Some(room) = counted(error / steepest) {
                 add(&cut.uphill, (level - room * steepest) / cut.slope);
             }
         }
