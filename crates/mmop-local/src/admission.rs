@@ -5,7 +5,7 @@ use crate::driver::Driver;
 use crate::ending::Ending;
 use crate::oracle::Oracle;
 use crate::point::{Point, RESOLUTION, rounding};
-use crate::ridge::{Walk, onto_crest, walk_to};
+use crate::ridge::{Walk, Walker, onto_crest};
 use crate::solver::Solver;
 use crate::vector::{between, distance};
 
@@ -21,6 +21,8 @@ const CROWDING: f64 = 0.25;
 /// Over a chord up to this long, a crest bulges by less than this share of it.
 const LONGEST_CHORD: f64 = 0.01;
 const BULGE: f64 = 0.1;
+/// Ridges that others find meanwhile call for further walks, up to this many in all.
+const MOST_WALKS: usize = 3 * NEIGHBOURS;
 /// Walks along ridges may begin while they have had at most this fraction of all evaluations.
 const WALKING_DIVISOR: u64 = 4;
 
@@ -50,36 +52,39 @@ pub(crate) async fn admit(driver: &mut Driver, entry: Entry, solver: &Solver) ->
             }
             continue;
         }
-        if findings.archive().wide().is_empty() {
+        if !entry.is_wide() && findings.archive().wide().is_empty() {
             break;
         }
         let sag = match sag {
             Some(sag) => sag,
             None => *sag.insert(entry.tolerance + driver.sag(&entry.point).await),
         };
-        let next = next_ridge(&findings.archive(), &entry, sag, &walked, &same);
-        let Some((ridge, walk)) = next else { break };
-        if WALKING_DIVISOR * findings.walked.get() > driver.oracle.spent_by_all() {
+        let Some((walk, level)) = next_walk(&findings.archive(), &entry, sag, &walked, &same)
+        else {
+            break;
+        };
+        let before = driver.oracle.spent();
+        if walked.is_empty()
+            && WALKING_DIVISOR * findings.walked.get() > driver.oracle.spent_by_all()
+        {
             if same.is_empty() {
                 // It may be a repeat, and a missed optimum does less harm than that.
                 return Ending::GaveWay;
             }
             break;
         }
-        walked.push((ridge, walk));
-        let level = entry.point.score.min(findings.archive()[ridge].point.score) - sag;
-        if walk_to(
+        let mut walker = Walker {
             driver,
             solver,
-            (&entry.point.position, level),
-            ridge,
-            walk,
-            &mut trail,
-        )
-        .await
-        {
-            same.push(ridge);
-        }
+            top: entry.point.score,
+            level,
+            trail: &mut trail,
+        };
+        same.extend(walker.walk(&entry.point.position, &walk).await);
+        findings
+            .walked
+            .update(|spent| spent + driver.oracle.spent() - before);
+        walked.push(walk);
     }
 
     let archive = &mut *findings.archive.borrow_mut();
@@ -139,33 +144,59 @@ fn next_neighbour(
     ))
 }
 
-/// The nearest optimum that may be on one ridge with `entry`, and the kind of walk to try next.
-fn next_ridge(
+/// The next walk that may show `entry` to be on one ridge with a known optimum, and the level that it
+/// must keep to. A ridge may rise or fall by `sag`.
+fn next_walk(
     archive: &Archive,
     entry: &Entry,
     sag: f64,
-    walked: &[(usize, Walk)],
+    walked: &[Walk],
     same: &[usize],
-) -> Option<(usize, Walk)> {
+) -> Option<(Walk, f64)> {
+    let is_open = |root: usize, taken: &[usize]| {
+        let top = &archive[root];
+        (top.is_wide() || entry.is_wide())
+            && (top.point.score - entry.point.score).abs() <= sag + top.tolerance
+            && taken.iter().chain(same).all(|&it| archive.root(it) != root)
+    };
+    let mut ridges = Vec::new();
+    while ridges.len() < NEIGHBOURS {
+        let nearest = archive.nearest_converged(&entry.point.position, 1, |it| {
+            is_open(archive.root(it), &ridges)
+        });
+        let any = || {
+            archive
+                .wide()
+                .iter()
+                .copied()
+                .find(|&root| is_open(root, &ridges))
+        };
+        let Some(ridge) = nearest
+            .first()
+            .map(|near| archive.root(near.1))
+            .or_else(any)
+        else {
+            break;
+        };
+        ridges.push(ridge);
+    }
+    let lowest = ridges
+        .iter()
+        .map(|&it| archive[it].point.score)
+        .fold(entry.point.score, f64::min);
     // One that has joined a ridge may yet show that two are one, if that is cheap.
-    let walks = [Walk::Direct, Walk::Roundabout].into_iter();
-    walks
-        .take(if same.is_empty() { 2 } else { 1 })
-        .find_map(|walk| {
-            let is_open = |number: usize| {
-                let root = archive.root(number);
-                archive[root].is_wide()
-                    && (archive[root].point.score - entry.point.score).abs()
-                        <= sag + archive[root].tolerance
-                    && !walked.contains(&(root, walk))
-                    && same.iter().all(|&it| archive.root(it) != root)
-            };
-            let among = archive.wide().iter().copied().find(|&root| is_open(root))?;
-            let nearest = archive
-                .nearest_converged(&entry.point.position, 1, is_open)
-                .pop();
-            Some((nearest.map_or(among, |near| archive.root(near.1)), walk))
-        })
+    let roundabout =
+        (same.is_empty() && !ridges.is_empty()).then(|| Walk::Roundabout(ridges.clone()));
+    let is_lone = roundabout.is_some() && ridges.len() == 1;
+    let mut walks = ridges
+        .iter()
+        .filter(|_| !is_lone)
+        .map(|&ridge| Walk::Direct(ridge))
+        .chain(roundabout);
+    let walk = walks
+        .find(|walk| !walked.contains(walk))
+        .filter(|_| walked.len() < MOST_WALKS)?;
+    Some((walk, lowest - sag))
 }
 
 fn lower_and_higher<'a>(a: &'a Entry, b: &'a Entry) -> (&'a Entry, &'a Entry) {

@@ -1,7 +1,7 @@
 //! Solvers and the check take turns, until there is an optimum or a reason why not.
 
 use crate::archive::{Entry, Status};
-use crate::check::{Verdict, check_return, check_smooth};
+use crate::check::{Verdict, check_if_smooth, check_return, check_smooth};
 use crate::driver::Driver;
 use crate::ending::Ending;
 use crate::point::{CAUTIOUS_STEP, Point, RESOLUTION};
@@ -30,18 +30,25 @@ pub(crate) async fn converge(
     evolution: Option<MaEs>,
 ) -> Result<Entry, Ending> {
     let mut step = driver.findings.difference_step.get();
-    let mut stairs = 0;
+    let (mut stairs, mut may_be_smooth) = (0, true);
     for checks in 0..MOST_CHECKS {
         let halt = advance(driver, solver, checks == 0).await?;
         let is_fresh = checks == 0 || matches!(solver, Solver::Smooth(it) if !it.is_precise());
-        let verdict = match halt {
+        let is_at_end_of_crest =
+            matches!(solver, Solver::Kinked(_)) && halt != Some(Halt::OutOfSteps);
+        let smooth = match is_at_end_of_crest && std::mem::take(&mut may_be_smooth) {
+            true => check_if_smooth(driver, solver.best()).await,
+            false => None,
+        };
+        let verdict = match (smooth, halt) {
+            (Some(verdict), _) => verdict,
             _ if is_fresh => check_smooth(driver, solver.best(), step).await,
-            Some(Halt::OutOfSteps) => {
+            (_, Some(Halt::OutOfSteps)) => {
                 let here = solver.best().clone();
                 Verdict::Higher(solver.restarted(here, solver.scale().max(RESOLUTION)))
             }
-            Some(Halt::Stalled) if !solver.is_rough() => Verdict::Lost,
-            halt => check_return(driver, solver, halt.unwrap_or(Halt::Stalled)).await?,
+            (_, Some(Halt::Stalled)) if !solver.is_rough() => Verdict::Lost,
+            _ => check_return(driver, solver, halt.unwrap_or(Halt::Stalled)).await?,
         };
         *solver = match (verdict, &*solver) {
             (Verdict::Optimum(optimum), _) => return Ok(optimum),
@@ -68,13 +75,21 @@ pub(crate) async fn converge(
                 let inverse = learnt.map_or_else(round, <[f64]>::to_vec);
                 Solver::Smooth(Bfgs::precise(point, inverse))
             }
-            (Verdict::Kinked(_), Solver::Rough(_)) => continue,
+            (Verdict::Kinked(_), Solver::Rough(it)) if it.spread() < RESOLUTION => continue,
             (Verdict::Kinked(point), _) => {
                 Solver::Kinked(Crest::new(point, CAUTIOUS_STEP, start.clone()))
             }
-            (Verdict::Lost, Solver::Smooth(_)) if evolution.is_none() => Solver::Kinked(
-                Crest::new(solver.best().clone(), CAUTIOUS_STEP, start.clone()),
-            ),
+            (Verdict::Lost, Solver::Smooth(_))
+                if evolution
+                    .as_ref()
+                    .is_none_or(|it| it.spread() >= RESOLUTION) =>
+            {
+                Solver::Kinked(Crest::new(
+                    solver.best().clone(),
+                    CAUTIOUS_STEP,
+                    start.clone(),
+                ))
+            }
             (Verdict::Lost, Solver::Rough(_)) => break,
             (Verdict::Lost, _) => {
                 let usual = || MaEs::new(solver.best().clone(), CAUTIOUS_STEP, 1.0);

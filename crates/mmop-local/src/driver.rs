@@ -19,6 +19,8 @@ const MARGIN: f64 = 10.0;
 const LUCK: f64 = 4.0;
 /// Along a level crest, scores differ by less than this share of their fall over a cautious step.
 const SAG: f64 = 1e-4;
+/// That fall is the greatest on so many random lines, since one may run along the crest.
+const LINES: usize = 3;
 
 /// What every stage of a search works with.
 pub(crate) struct Driver {
@@ -113,7 +115,11 @@ impl Driver {
 
     /// How much a crest through `top` may rise or sag, and still count as level.
     pub async fn sag(&mut self, top: &Point) -> f64 {
-        self.tolerance(top.score, 0.0) + SAG * self.fall(top, CAUTIOUS_STEP).await
+        let mut fall = 0.0;
+        for _ in 0..LINES {
+            fall = self.fall(top, CAUTIOUS_STEP).await.max(fall);
+        }
+        self.tolerance(top.score, 0.0) + SAG * fall
     }
 
     pub fn any_direction(&mut self) -> Vec<f64> {

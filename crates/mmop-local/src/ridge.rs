@@ -3,118 +3,194 @@
 use crate::driver::Driver;
 use crate::point::{CAUTIOUS_STEP, Point, RESOLUTION};
 use crate::solver::{Bfgs, Solver};
-use crate::vector::{along, between, difference, distance, scaled, unit};
+use crate::vector::{along, between, difference, distance, dot, scaled, unit};
 
 /// Longer strides could cross to another ridge unnoticed.
-const LONGEST_STRIDE: f64 = 0.1;
-/// A stride must get this share of its length along the crest, or towards its goal.
-const PROGRESS: f64 = 0.1;
+const LONGEST_STRIDE: f64 = 0.05;
+/// A walk that cannot make even this stride is at the end of its ridge.
+const SHORTEST_STRIDE: f64 = 3.0 * RESOLUTION;
+/// A stride counts if the way back to the crest is at most this share of it.
+const CORRECTION: f64 = 0.4;
+/// One that gets this share of its length ahead at least shows which way the crest runs.
+const LEAST_PROGRESS: f64 = 0.01;
+/// It takes aim again when this share of the distance is left.
+const AIM_AGAIN: f64 = 0.7;
+/// From the end of a ridge, or where it runs across the way to the goal, it takes a few tries to find it.
+const FIRST_AIMS: usize = 6;
 /// A solver that seeks the crest starts with this share of the distance that it may have to go, and is
 /// given up at this multiple.
 const FIRST_STEP: f64 = 0.1;
 const STRAYED: f64 = 1.5;
-/// It has arrived within this share of the distance at the start, so never without a stride.
+/// Its differences are at least this long: enough for single precision, and for a crest that may sag.
+const DIFFERENCE: f64 = 1e-6;
+/// Half-way along a stride, a drop this many times that of its landing is a gap between two ridges.
+const GAP: f64 = 4.0;
+/// It has arrived within this share of the distance at the start.
 const ARRIVAL: f64 = 1.0 / 16.0;
 /// The evaluations that a walk may take each way: so many, and so many more for each variable.
 /// That follows a curve for several times the width of the cube.
-const LONGEST_WALK: (u64, u64) = (2_000, 500);
+const LONGEST_WALK: (u64, u64) = (5_000, 1_000);
 
-/// How a walk goes on when it can get no nearer to its goal.
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// Where a walk is bound for, and how it goes on when it can get no nearer.
+#[derive(Clone, PartialEq, Eq)]
 pub(crate) enum Walk {
-    /// It ends.
-    Direct,
-    /// It keeps to the crest, first one way and then the other, until that leads nearer.
-    Roundabout,
+    /// To the optimum with this number, or nowhere.
+    Direct(usize),
+    /// To any of these. It keeps to the crest, first one way and then the other, until that leads nearer.
+    Roundabout(Vec<usize>),
 }
 
-/// Whether the crest leads from `origin` to the optimum with the number `ridge`, and stays as high as
-/// `level`. The points on the way join `trail`.
-pub(crate) async fn walk_to(
-    driver: &mut Driver,
-    solver: &Solver,
-    (origin, level): (&[f64], f64),
-    ridge: usize,
-    walk: Walk,
-    trail: &mut Vec<Point>,
-) -> bool {
-    let findings = driver.findings.clone();
-    let goal_from = |here: &[f64]| {
-        let archive = findings.archive();
-        let is_on_it = |number: usize| archive.root(number) == archive.root(ridge);
-        let nearest = archive.nearest_converged(here, 1, is_on_it).pop();
-        let goal = &archive[nearest.map_or(ridge, |near| near.1)].point.position;
-        (distance(here, goal), unit(&difference(goal, here)))
-    };
-    let arrival = (ARRIVAL * goal_from(origin).0).min(CAUTIOUS_STEP);
-    let allowance = LONGEST_WALK.0 + LONGEST_WALK.1 * origin.len() as u64;
-    let mut first_heading = None;
-    for _ in 0..if walk == Walk::Roundabout { 2 } else { 1 } {
-        let (mut here, mut stride) = (origin.to_vec(), CAUTIOUS_STEP);
-        let mut heading = first_heading.as_deref().map(|it| scaled(it, -1.0));
-        // The second walk sets out the other way, whether that is nearer or not.
-        let mut record = if heading.is_some() {
-            goal_from(origin).0
+/// One search on its ridge.
+pub(crate) struct Walker<'a> {
+    pub driver: &'a mut Driver,
+    pub solver: &'a Solver,
+    /// The score of the crest, and the lowest that counts as on it.
+    pub top: f64,
+    pub level: f64,
+    /// The points that it has passed.
+    pub trail: &'a mut Vec<Point>,
+}
+
+/// How one leg of a walk ended.
+enum Leg {
+    Arrived(usize),
+    /// With the heading on which it set out, if there is another way to try.
+    Ended(Option<Vec<f64>>),
+}
+
+impl Walker<'_> {
+    /// The optimum that the crest leads to from `origin`, if any.
+    pub async fn walk(&mut self, origin: &[f64], walk: &Walk) -> Option<usize> {
+        let leg = match self.leg(origin, walk, None).await {
+            Leg::Ended(Some(heading)) if matches!(walk, Walk::Roundabout(_)) => {
+                self.leg(origin, walk, Some(scaled(&heading, -1.0))).await
+            }
+            leg => leg,
+        };
+        if let Leg::Arrived(number) = leg {
+            Some(number)
+        } else {
+            None
+        }
+    }
+
+    /// Follows the crest, and takes aim at the goal whenever that has come nearer.
+    async fn leg(&mut self, origin: &[f64], walk: &Walk, mut heading: Option<Vec<f64>>) -> Leg {
+        let (oracle, at_first) = (self.driver.oracle.clone(), self.goal(origin, walk).0);
+        let limit = oracle.spent() + LONGEST_WALK.0 + LONGEST_WALK.1 * origin.len() as u64;
+        let (mut here, mut stride, mut first_heading) = (origin.to_vec(), CAUTIOUS_STEP, None);
+        let mut next_aim = if heading.is_some() {
+            AIM_AGAIN * at_first
         } else {
             f64::INFINITY
         };
-        let limit = driver.oracle.spent() + allowance;
-        while stride > RESOLUTION && driver.oracle.spent() < limit {
-            let (left, towards) = goal_from(&here);
-            if left < arrival {
-                return true;
+        // Where it last took aim, and its heading there. To pass that again is to have gone round.
+        let mut last_aim = (here.clone(), heading.clone());
+        while stride > SHORTEST_STRIDE && oracle.spent() < limit {
+            let (left, goal, towards) = self.goal(&here, walk);
+            if left < (ARRIVAL * at_first).clamp(4.0 * SHORTEST_STRIDE, CAUTIOUS_STEP) {
+                return Leg::Arrived(goal);
+            } else if left < next_aim {
+                heading = self.aim(&here, towards, heading, left).await;
+                (next_aim, last_aim) = (AIM_AGAIN * left, (here.clone(), heading.clone()));
             }
-            let is_direct = left < record;
-            let (direction, length) = match &heading {
-                _ if is_direct => (towards, stride.min(0.5 * left)),
-                _ if walk == Walk::Direct => break,
-                Some(heading) => (heading.clone(), stride),
-                None => (driver.any_direction(), stride),
+            let Some(direction) = heading.clone() else {
+                break;
             };
-            let before = driver.oracle.spent();
-            let next = stride_along(driver, solver, level, &here, &direction, length).await;
-            findings
-                .walked
-                .update(|walked| walked + driver.oracle.spent() - before);
-            let gain = |next: &Point| match is_direct {
-                true => left - goal_from(&next.position).0,
-                false => distance(&here, &next.position),
+            let length = stride.min(0.5 * left);
+            first_heading = first_heading.or(heading.clone());
+            stride = 0.5 * length;
+            let Some(next) = self.stride(&here, &direction, length).await else {
+                continue;
             };
-            match next {
-                Some(next) if gain(&next) > PROGRESS * length => {
-                    heading = Some(unit(&difference(&next.position, &here)));
-                    first_heading = first_heading.or(heading.clone());
-                    (here, stride) = (next.position.clone(), (2.0 * length).min(LONGEST_STRIDE));
-                    trail.push(next);
-                }
-                // The crest runs across the way to the goal.
-                Some(_) if is_direct && length < 2.0 * PROGRESS * left => {
-                    record = (1.0 - PROGRESS) * left
-                }
-                _ => stride = 0.25 * length,
+            let moved = difference(&next.position, &here);
+            if dot(&moved, &direction) > LEAST_PROGRESS * length {
+                heading = Some(unit(&moved));
             }
+            if distance(&moved, &scaled(&direction, length)) > CORRECTION * length {
+                continue;
+            }
+            let way = difference(&last_aim.0, &here);
+            let is_parallel = last_aim
+                .1
+                .as_ref()
+                .is_some_and(|before| dot(before, &direction) > 0.0);
+            if is_parallel
+                && dot(&way, &direction) > 0.0
+                && distance(&last_aim.0, &here) < (1.0 + CORRECTION) * length
+            {
+                return Leg::Ended(None);
+            } else if matches!(walk, Walk::Direct(_)) && self.goal(&next.position, walk).0 > left {
+                break;
+            }
+            (here, stride) = (next.position.clone(), (2.0 * length).min(LONGEST_STRIDE));
+            self.trail.push(next);
         }
+        Leg::Ended(first_heading)
     }
-    false
-}
 
-/// The point of the crest that a stride from `here` comes back to, unless it leaves the ridge.
-async fn stride_along(
-    driver: &mut Driver,
-    solver: &Solver,
-    level: f64,
-    here: &[f64],
-    direction: &[f64],
-    length: f64,
-) -> Option<Point> {
-    let landing = driver.oracle.probe(along(here, direction, length)).await;
-    let end = onto_crest(driver, solver, landing.clone(), level, length).await?;
-    // A chord strays less far from its own crest than a tangent does, but across a gap it strays more.
-    let middle = driver
-        .oracle
-        .score(&between(here, &end.position, 0.5))
-        .await;
-    (middle >= level.min(landing.score) - (end.score - level).abs()).then_some(end)
+    /// The heading along the crest that is nearest to `towards`, short of turning back. Only a short
+    /// step may be taken across the crest, since a long one could end on another.
+    async fn aim(
+        &mut self,
+        here: &[f64],
+        towards: Vec<f64>,
+        heading: Option<Vec<f64>>,
+        left: f64,
+    ) -> Option<Vec<f64>> {
+        if heading
+            .as_ref()
+            .is_some_and(|it| distance(it, &towards) < 0.5 * CORRECTION)
+        {
+            return Some(towards);
+        }
+        let (length, mut direction) = (CAUTIOUS_STEP.min(0.5 * left), towards);
+        for _ in 0..if heading.is_some() { 1 } else { FIRST_AIMS } {
+            let end = self.stride(here, &direction, length).await;
+            let moved = end.map(|end| difference(&end.position, here));
+            let is_ahead =
+                |moved: &Vec<f64>| heading.as_ref().is_none_or(|old| dot(old, moved) > 0.0);
+            if let Some(moved) = moved
+                .filter(|it| dot(it, &direction) > LEAST_PROGRESS * length)
+                .filter(is_ahead)
+            {
+                return Some(unit(&moved));
+            }
+            direction = self.driver.any_direction();
+        }
+        heading
+    }
+
+    /// The distance to the nearest known point of the walk's goals, its number and its direction.
+    fn goal(&self, here: &[f64], walk: &Walk) -> (f64, usize, Vec<f64>) {
+        let archive = self.driver.findings.archive();
+        let goals = match walk {
+            Walk::Direct(number) => std::slice::from_ref(number),
+            Walk::Roundabout(numbers) => numbers,
+        };
+        let is_goal = |number: usize| {
+            goals
+                .iter()
+                .any(|&it| archive.root(it) == archive.root(number))
+        };
+        let number = archive
+            .nearest_converged(here, 1, is_goal)
+            .pop()
+            .map_or(goals[0], |near| near.1);
+        let goal = &archive[number].point.position;
+        (distance(here, goal), number, unit(&difference(goal, here)))
+    }
+
+    /// The point of the crest that a stride from `here` comes back to, unless it leaves the ridge.
+    async fn stride(&mut self, here: &[f64], direction: &[f64], length: f64) -> Option<Point> {
+        let (oracle, level) = (self.driver.oracle.clone(), self.level);
+        let landing = oracle.probe(along(here, direction, length)).await;
+        let lowest = level.min(landing.score);
+        let end = onto_crest(self.driver, self.solver, landing, level, length).await?;
+        // A chord strays less far from its own crest than a tangent does, but across a gap it strays more.
+        let middle = oracle.score(&between(here, &end.position, 0.5)).await;
+        (self.top - middle <= GAP * (self.top - lowest)).then_some(end)
+    }
 }
 
 /// Where a solver from `start` reaches `level`, unless it has to go farther than `range` for that.
@@ -131,7 +207,7 @@ pub(crate) async fn onto_crest(
         Solver::Smooth(_) => Solver::Smooth(Bfgs::new(
             start,
             FIRST_STEP * range,
-            driver.findings.difference_step.get(),
+            driver.findings.difference_step.get().max(DIFFERENCE),
         )),
         _ => solver.restarted(start, FIRST_STEP * range),
     };

@@ -93,6 +93,13 @@ pub(crate) async fn check_smooth(driver: &mut Driver, point: &Point, step: f64) 
     }
 }
 
+/// The verdict on the end of a crest, if it turns out to be only a narrow valley.
+pub(crate) async fn check_if_smooth(driver: &Driver, point: &Point) -> Option<Verdict> {
+    let stencil = cast(driver, point, 0.0, GROWTH.0).await;
+    let is_smooth = !stencil.has_grown && !stencil.is_kinked(&driver.oracle).await;
+    is_smooth.then(|| Verdict::IllShaped(point.clone(), stencil.flexibility(driver.noise)))
+}
+
 /// Checks the best point of a solver that has halted, by the test of return.
 pub(crate) async fn check_return(
     driver: &mut Driver,

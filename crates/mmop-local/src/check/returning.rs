@@ -30,6 +30,9 @@ const SETTLED: f64 = 1e-3;
 const FIRST_STEP: f64 = 0.4;
 /// No solver that is led by slopes locates a top more finely than this.
 const FINEST_LOCATION: f64 = 1e-11;
+/// After a solver has come back, the next starts opposite, turned by this much towards the direction
+/// in which the first came back least.
+const RESIDUE: f64 = 0.3;
 /// Enough for two tries at every radius, and some that improve on the point.
 const MOST_TRIES: usize = 24;
 
@@ -50,7 +53,7 @@ enum End {
     Higher,
     /// As high, somewhere else.
     Tied,
-    /// Lower, but well on the way back. A solver that is led by slopes may only be imprecise.
+    /// Lower, but well on the way back or by very little. A solver that is led by slopes may only be imprecise.
     Short,
     Lower,
 }
@@ -103,10 +106,18 @@ pub(super) async fn test_return(
                 if has_passed {
                     return Ok(test.pass(driver, solver, RADIUS_STEP).await);
                 }
+                // The end of a ridge draws solvers back from one side only.
+                let residue = RESIDUE / length(&onwards).max(f64::MIN_POSITIVE);
+                onwards = difference(&scaled(&onwards, residue), &direction);
             }
             End::Higher => return Ok(Return::Higher(again)),
             End::Tied | End::Short if may_grow => {
-                (test.radius, last) = (test.radius * RADIUS_STEP, None)
+                (test.radius, last) = (
+                    (2.0 / NEAR * length(&onwards))
+                        .max(RADIUS_STEP * test.radius)
+                        .min(2.0 * WIDE_RADIUS),
+                    None,
+                )
             }
             End::Tied => return Ok(test.pass(driver, solver, f64::INFINITY).await),
             End::Short | End::Lower if !is_repeat => {}
@@ -165,7 +176,8 @@ impl Test {
         let has_converged = halt == Halt::Stationary;
         let is_tied = has_converged && end.ties_with(best) && rise.abs() <= sag;
         let share = distance(&end.point.position, &best.point.position) / self.radius;
-        let is_short = has_converged && !is_rough && !self.has_shrunk && share < SHORT;
+        let is_short =
+            has_converged && !is_rough && !self.has_shrunk && (share < SHORT || -rise < sag);
         // Noise blurs a top, but only a ridge leaves a solver most of the way out.
         let near = if is_tied && self.radius > WIDE_RADIUS {
             BLURRED

@@ -1,7 +1,7 @@
 //! The scores on both sides of a point along each axis, far enough out to show through the noise.
 
 use crate::oracle::Oracle;
-use crate::point::Point;
+use crate::point::{CAUTIOUS_STEP, Point};
 use crate::vector::square;
 
 /// A ray goes out until the score has changed by this many times the noise.
@@ -136,14 +136,26 @@ impl Stencil {
         axes.len() < 2 || (oracle.score(&position).await - expected).abs() < 0.5 * least
     }
 
-    /// Whether there is a kink, a cliff or a fence within the stencil.
+    /// Whether there is a kink, a cliff or a fence at the centre. The far edge of a plateau is none.
     pub async fn is_kinked(&self, oracle: &Oracle) -> bool {
+        let x = &self.centre.position;
         let bend = |axis: &usize| self.parabola(*axis).1.abs();
-        let axes = 0..self.centre.position.len();
-        if !self.rays.iter().all(|ray| ray.change.is_finite()) {
+        let is_short = |ray: &Ray| ray.step.abs() < CAUTIOUS_STEP;
+        let axes = (0..x.len()).filter(|axis| self.rays[2 * axis..][..2].iter().any(is_short));
+        let at_bounds = Vec::from_iter(
+            axes.clone()
+                .filter(|&axis| x[axis] == 0.0 || x[axis] == 1.0),
+        );
+        let is_fenced = self
+            .rays
+            .iter()
+            .any(|ray| is_short(ray) && !ray.change.is_finite());
+        if is_fenced || !self.is_linear_in(oracle, &at_bounds).await {
             return true;
         }
-        let axis = axes.max_by(|a, b| bend(a).total_cmp(&bend(b))).unwrap_or(0);
+        let Some(axis) = axes.max_by(|a, b| bend(a).total_cmp(&bend(b))) else {
+            return false;
+        };
         let doubled = self.rays[2 * axis..][..2]
             .iter()
             .map(|ray| (axis, 2.0 * ray.step));

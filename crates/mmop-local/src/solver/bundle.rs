@@ -13,10 +13,12 @@ use crate::oracle::Oracle;
 use crate::point::{Point, rounding};
 use crate::vector::{along, along_or_turn, any_direction, difference, distance, length};
 
-/// Planes are measured at least this far out. Any nearer, rounding would tilt them more than a bend.
+/// The slope along a crest is measured on at least this scale. Any finer, rounding would tilt it more than a bend.
 pub(super) const FINEST_RADIUS: f64 = 1e-6;
 /// At first, planes are trusted if they were measured within this share of a step along the crest.
 pub(super) const CLOSENESS: f64 = 1e-2;
+/// A longer step would often land on another crest.
+pub(super) const LONGEST_STEP: f64 = 0.1;
 /// It is content with planes within this many times its radius, since its steps vary in length.
 const LOCALITY: f64 = 16.0;
 /// A corner takes a plane for each variable. It is given a few times that, a few times over.
@@ -32,6 +34,8 @@ const BISECTIONS: usize = 7;
 /// A step ends on the kinks that are known, so a plane is measured off to one side of it, by this
 /// share of the way to the new kink.
 const ASIDE: f64 = 0.1;
+/// That way counts as at least this share of the step, or rounding would spoil the plane.
+const SHALLOWEST: f64 = 0.1;
 /// A difference is this share of that move, so that it seldom straddles a kink.
 const CLEARANCE: f64 = 1e-2;
 /// A difference is longer than usual if that is needed to make it this many times the noise.
@@ -115,13 +119,16 @@ impl Bundle {
         }
         let Some(step) = self.next_step(noise) else {
             self.last_step = 0.0;
-            return self.close_in();
+            self.close_in()
+                .or_else(|halt| self.sharpen(noise).ok_or(halt))?;
+            return Ok(());
         };
         self.last_step = length(&step);
         let (origin, rate) = (self.best().clone(), self.level / self.last_step);
         let mut trial = oracle
             .probe(snap(along(&origin.position, &step, 1.0)))
             .await;
+        let doubted = self.level * SUFFICIENT_GAIN.midpoint(1.0);
         let (mut is_new, mut is_fenced) = (false, false);
         if self.fence.excludes(&trial) {
             self.follow_fence(oracle).await;
@@ -132,29 +139,27 @@ impl Bundle {
             let promise = self
                 .planes
                 .promise(&difference(&crossing.point.position, &origin.position));
-            is_fenced = promise < self.level * (1.0 + SUFFICIENT_GAIN) / 2.0;
+            is_fenced = promise < doubted;
             if is_fenced
                 && let Some(normal) = self.fence.normal(oracle, &trial.position, &crossing).await
             {
                 self.measured += 1;
-                is_new = self.planes.add_face(&crossing.point.position, normal);
+                is_new = self.planes.add_face(&crossing.point.position, normal)
+                    && !self.planes.allows(&step);
+                self.fence.suggest(self.planes.inwards());
             }
             trial = crossing.point;
         }
         let shortfall = self.level - (trial.score - origin.score);
         self.was_right = !is_fenced && shortfall <= (1.0 - SUFFICIENT_GAIN) * self.level;
         if !self.was_right && !is_fenced && shortfall > SIGNAL * noise {
-            let stretch = (FINEST_RADIUS / self.last_step).max(1.0);
-            let depth = stretch * self.last_step.min(shortfall / self.planes.steepest());
+            let depth = (shortfall / self.planes.steepest())
+                .min(self.last_step)
+                .max(SHALLOWEST * self.last_step);
             is_new = self
-                .cut(
-                    oracle,
-                    generator,
-                    &along(&origin.position, &step, stretch),
-                    depth,
-                    noise,
-                )
-                .await;
+                .cut(oracle, generator, &trial.position, depth, noise)
+                .await
+                && self.planes.promise(&step) < doubted;
         }
         if trial.score > origin.score {
             self.planes.centre = trial;
@@ -164,7 +169,7 @@ impl Bundle {
         let is_gentle = is_along_crest && rate <= self.gentle && self.best().score > self.to_beat;
         if self.was_right && !is_gentle {
             self.level *= RETREAT;
-            self.reach = self.reach.max(RETREAT * self.last_step);
+            self.reach = self.reach.max(RETREAT * self.last_step).min(LONGEST_STEP);
         } else if is_along_crest && !is_new {
             // The step has run along the crest, or only a bend has made it fail.
             (self.gentle, self.to_beat) = (self.gentle.max(2.0 * rate), f64::NEG_INFINITY);
@@ -181,12 +186,23 @@ impl Bundle {
             self.radius = (CLOSENESS * self.last_step).max(FINEST_RADIUS);
         }
         let range = LOCALITY * self.radius;
-        if !self.planes.forget_beyond(range) && self.last_step <= range {
+        if !self.planes.forget_beyond(range, self.reach) && self.last_step <= range {
             return Err(Halt::Stationary);
         }
         (self.reach, self.was_right) = (self.radius, false);
         self.level = self.reach * self.planes.steepest() / 2.0;
         Ok(())
+    }
+
+    /// Starts afresh on a finer scale, if the planes of a corner miss its top. The tip of a cone is
+    /// like that on every scale.
+    fn sharpen(&mut self, noise: f64) -> Option<()> {
+        let is_blunt = self.radius <= FINEST_RADIUS && self.planes.misfit() > SIGNAL * noise;
+        let finest = SIGNAL * noise / self.planes.steepest() / CLEARANCE;
+        (is_blunt && self.reach > finest).then(|| {
+            self.reach = finest.max(self.reach.min(self.radius) / SIGNAL);
+            self.planes = Planes::new(self.best().clone());
+        })
     }
 
     async fn begin(
@@ -218,7 +234,7 @@ impl Bundle {
 
     async fn follow_fence(&mut self, oracle: &Oracle) {
         self.fence
-            .follow(oracle, &self.planes.centre, self.planes.inwards())
+            .follow(oracle, &self.planes.centre, self.reach)
             .await;
     }
 
@@ -258,18 +274,22 @@ impl Bundle {
         noise: f64,
     ) -> bool {
         let blur = SIGNAL * noise / self.planes.steepest().max(noise / depth) / CLEARANCE;
-        let aside = (ASIDE * depth.max(FINEST_RADIUS)).max(blur.min(self.reach));
+        let aside = (ASIDE * depth).max(blur.min(self.reach));
         let step = (CLEARANCE * aside).min(FINEST_DIFFERENCE.max(CLEARANCE * blur));
-        let mut position =
-            along_or_turn(position, &any_direction(position.len(), generator), aside);
+        let position = along_or_turn(position, &any_direction(position.len(), generator), aside);
         self.measured += 1;
         if self.fence.has_been_met() {
             self.follow_fence(oracle).await;
         }
         for is_second_try in [false, true] {
             let origin = match self.fence.has_been_met() {
-                true => self.fence.inwards(oracle, &position, 4.0 * aside).await,
-                false => oracle.probe(position).await,
+                true if is_second_try => self.fence.clear_point(oracle, &self.planes.centre).await,
+                true => {
+                    self.fence
+                        .towards_anchor(oracle, &position, 4.0 * aside)
+                        .await
+                }
+                false => oracle.probe(position.clone()).await,
             };
             if !self.fence.excludes(&origin) {
                 let gradient = forward_gradient(oracle, &origin, |_| step).await;
@@ -282,7 +302,6 @@ impl Bundle {
                 }
             }
             self.follow_fence(oracle).await;
-            position = self.best().position.clone();
         }
         false
     }

@@ -5,7 +5,7 @@
 //! bundle method bring it back to the crest, and only then judges the leap.
 
 use super::bfgs::update_inverse;
-use super::bundle::{Bundle, CLOSENESS, FINEST_RADIUS};
+use super::bundle::{Bundle, CLOSENESS, FINEST_RADIUS, LONGEST_STEP};
 use super::fence::Fence;
 use super::step::{Halt, snap};
 use crate::Generator;
@@ -19,10 +19,11 @@ const MOST_LEAPS: (usize, usize) = (40, 5);
 const GROWTH: f64 = 4.0;
 /// A slope is measured again, from closer by, once its radius is this many times too wide for the leap.
 const COARSE: f64 = 10.0;
+/// On a sharp crest, what is left to gain is at most this share of the drop beside it. Otherwise the
+/// ground is smooth, and its finest radius too coarse.
+const SHARP: f64 = 0.01;
 /// The least cosine between a leap and the change in slope that is taken to be curvature.
 const LEAST_COSINE: f64 = 0.1;
-/// A longer leap would often land on another crest.
-const LONGEST_LEAP: f64 = 0.1;
 
 /// The way up a hill with kinks, or to a fence beyond which scores are invalid.
 #[derive(Clone, Debug)]
@@ -79,7 +80,10 @@ impl Crest {
 
     pub fn predicted_gain(&self) -> f64 {
         let bundle = self.foothold.as_ref().map_or(&self.landing.0, |it| &it.0);
-        self.expected.max(bundle.level).max(bundle.floor(0.0))
+        self.expected
+            .max(bundle.level)
+            .max(bundle.planes.misfit())
+            .max(bundle.floor(0.0))
     }
 
     pub async fn step(
@@ -98,7 +102,7 @@ impl Crest {
     /// Judges the landing, which has ended with this `halt`, and begins the next.
     async fn leap(&mut self, oracle: &Oracle, halt: Halt, noise: f64) -> Result<(), Halt> {
         let (held, slope) = self.judge_landing();
-        let radius = held.radius.min(LONGEST_LEAP);
+        let radius = held.radius.min(LONGEST_STEP);
         let newton = self
             .inverse
             .as_ref()
@@ -135,8 +139,11 @@ impl Crest {
             let landing = snap(along(&held.best().position, &step, 1.0));
             (oracle.probe(landing).await, size, self.closeness * size)
         } else {
+            let drop = held.planes.steepest() * FINEST_RADIUS;
             self.foothold = Some((held, slope));
-            return Err(if halt == Halt::Stationary {
+            let is_sharp =
+                self.predicted_gain() <= (SHARP * drop).max(COARSE * noise) || drop == 0.0;
+            return Err(if halt == Halt::Stationary && is_sharp {
                 halt
             } else {
                 Halt::Stalled
@@ -163,7 +170,7 @@ impl Crest {
                 .min(landed.last_step.max(FINEST_RADIUS) / CLOSENESS),
         );
         let Some((held, before)) = self.foothold.take() else {
-            self.reach = self.reach.max(landed.radius / CLOSENESS).min(LONGEST_LEAP);
+            self.reach = self.reach.max(landed.radius / CLOSENESS).min(LONGEST_STEP);
             return (landed, slope);
         };
         if leap == 0.0 {
@@ -186,7 +193,7 @@ impl Crest {
             update_inverse(inverse, &step, &fall, true);
         }
         if landed.best().score > held.best().score {
-            self.reach = (GROWTH * leap).max(0.5 * self.reach).min(LONGEST_LEAP);
+            self.reach = (GROWTH * leap).max(0.5 * self.reach).min(LONGEST_STEP);
             (landed, slope)
         } else {
             (self.reach, self.closeness) = (leap / GROWTH, self.closeness / GROWTH);

@@ -5,13 +5,14 @@ use crate::oracle::Oracle;
 use crate::point::Point;
 use crate::vector::{along, between, difference, distance, length, step_or_turn, unit};
 
-/// The anchor is kept about this near, so that the region between it and the fence is whole even
-/// where the fence curves.
-const ANCHOR_RANGE: f64 = 0.05;
-/// The anchor looks for room this many times, a quarter as far each time.
-const LOOKS: i32 = 8;
-/// A direction is clear once this many looks in a row have found valid ground.
-const IN_A_ROW: usize = 3;
+/// The anchor is kept this many times the solver's reach away, and at most this far, so that the
+/// region between it and the fence is whole even where the fence curves.
+const ANCHOR_RANGE: (f64, f64) = (4.0, 0.05);
+/// It looks for room for the anchor at so many distances, which differ by this factor.
+const LOOKS: usize = 5;
+const LOOK_RATIO: f64 = 4.0;
+/// Enough stages to bring the anchor from across the cube to the finest range.
+const MOST_STAGES: usize = 24;
 /// Rays that measure the fence's normal are this share of their overshoot apart. That is near
 /// enough for all to meet the same face.
 const RAY_SPACING: f64 = 1e-2;
@@ -27,8 +28,9 @@ pub(super) struct Fence {
     /// Scores at or below this are outside.
     pub floor: f64,
     anchor: Point,
-    /// Where the solver was when the anchor was last centred.
-    centred_for: Option<Vec<f64>>,
+    /// The direction in which the anchor was last placed, and a better one to try.
+    inwards: Option<Vec<f64>>,
+    suggested: Option<Vec<f64>>,
 }
 
 /// Where the ray from the anchor to a point outside meets the fence.
@@ -47,7 +49,8 @@ impl Fence {
         Self {
             floor: f64::NEG_INFINITY,
             anchor: inside,
-            centred_for: None,
+            inwards: None,
+            suggested: None,
         }
     }
 
@@ -56,40 +59,58 @@ impl Fence {
     }
 
     pub fn has_been_met(&self) -> bool {
-        self.centred_for.is_some()
+        self.inwards.is_some()
     }
 
-    /// Keeps the anchor in plain view of `here`, once the solver has moved on. An anchor that trailed
-    /// behind would look along a curved fence, and through it. `inwards` leads away from the known faces.
-    pub async fn follow(&mut self, oracle: &Oracle, here: &Point, inwards: Option<Vec<f64>>) {
-        let offset = self
-            .centred_for
-            .as_ref()
-            .map(|last| difference(&self.anchor.position, last));
-        if let (Some(last), Some(offset)) = (&self.centred_for, &offset)
-            && distance(last, &here.position) < 0.5 * length(offset)
-        {
-            return;
-        }
-        self.centred_for = Some(here.position.clone());
-        for direction in inwards
+    /// Takes note of a direction that leads away from all the faces that are known.
+    pub fn suggest(&mut self, inwards: Option<Vec<f64>>) {
+        self.suggested = inwards;
+    }
+
+    /// Puts the anchor in plain view of `here`, for steps of this `reach`. From farther off it would
+    /// look along a curved fence or a thin wedge, and not at it.
+    pub async fn follow(&mut self, oracle: &Oracle, here: &Point, reach: f64) {
+        let range = (ANCHOR_RANGE.0 * reach).min(ANCHOR_RANGE.1);
+        let directions = [self.suggested.take(), self.inwards.clone()]
             .into_iter()
-            .chain(offset)
-            .filter(|it| length(it) > 0.0)
-        {
-            if let Some(anchor) = self.in_view(oracle, here, &unit(&direction)).await {
-                self.anchor = anchor;
+            .flatten();
+        for direction in directions.filter(|it| length(it) > 0.0).map(|it| unit(&it)) {
+            if let Some(anchor) = self.in_view(oracle, here, &direction, range).await {
+                (self.anchor, self.inwards) = (anchor, Some(direction));
                 return;
             }
         }
-        let nearer = self.inwards(oracle, &here.position, ANCHOR_RANGE).await;
-        match (self.excludes(&nearer), self.excludes(here)) {
-            (false, _) => self.anchor = nearer,
-            (true, false) => self.anchor = here.clone(),
-            (true, true) => {}
+        // In a narrow channel that bends, the anchor has to come in stages.
+        let mut way = range;
+        for _ in 0..MOST_STAGES {
+            let nearer = self.towards_anchor(oracle, &here.position, way).await;
+            if self.excludes(&nearer) {
+                way = way.midpoint(distance(&self.anchor.position, &here.position));
+                continue;
+            }
+            self.anchor = nearer;
+            self.centre_anchor(oracle, way.min(ANCHOR_RANGE.1)).await;
+            if way <= range {
+                break;
+            }
+            way = range.max(way / LOOK_RATIO);
         }
-        for axis in 0..here.position.len() {
-            let shift = self.room(oracle, axis, 1.0).await + self.room(oracle, axis, -1.0).await;
+        self.inwards = Some(difference(&self.anchor.position, &here.position));
+    }
+
+    /// A point near `here` that has room on all sides.
+    pub async fn clear_point(&mut self, oracle: &Oracle, here: &Point) -> Point {
+        self.centre_anchor(oracle, distance(&self.anchor.position, &here.position))
+            .await;
+        self.inwards = Some(difference(&self.anchor.position, &here.position));
+        self.anchor.clone()
+    }
+
+    /// Moves the anchor to the middle of its room along each axis, as far as it can see within `range`.
+    async fn centre_anchor(&mut self, oracle: &Oracle, range: f64) {
+        for axis in 0..oracle.dimension() {
+            let shift =
+                self.room(oracle, axis, range).await + self.room(oracle, axis, -range).await;
             let middle = self.shifted(oracle, axis, 0.5 * shift).await;
             if !self.excludes(&middle) {
                 self.anchor = middle;
@@ -97,24 +118,38 @@ impl Fence {
         }
     }
 
-    /// The farthest of a few points in `direction` that has valid ground before and behind it.
-    async fn in_view(&self, oracle: &Oracle, here: &Point, direction: &[f64]) -> Option<Point> {
-        let mut found = Vec::new();
-        for range in looks() {
-            let point = oracle.probe(along(&here.position, direction, range)).await;
-            match self.excludes(&point) {
-                true => found.clear(),
-                false => found.push(point),
+    /// A valid point in `direction`, at about `range`, with more valid ground behind it. From
+    /// outside it looks ever farther, and from inside ever nearer.
+    async fn in_view(
+        &self,
+        oracle: &Oracle,
+        here: &Point,
+        direction: &[f64],
+        mut range: f64,
+    ) -> Option<Point> {
+        let is_outside = self.excludes(here);
+        for _ in 0..LOOKS {
+            let behind = oracle
+                .probe(along(&here.position, direction, 2.0 * range))
+                .await;
+            if !self.excludes(&behind) {
+                let point = oracle.probe(along(&here.position, direction, range)).await;
+                if !self.excludes(&point) {
+                    return Some(point);
+                }
             }
-            if found.len() == IN_A_ROW {
-                return Some(found.swap_remove(1));
-            }
+            range *= if is_outside {
+                LOOK_RATIO * LOOK_RATIO
+            } else {
+                1.0 / LOOK_RATIO
+            };
+            range = range.min(ANCHOR_RANGE.1);
         }
         None
     }
 
     /// The point that is up to `way` nearer to the anchor.
-    pub async fn inwards(&self, oracle: &Oracle, from: &[f64], way: f64) -> Point {
+    pub async fn towards_anchor(&self, oracle: &Oracle, from: &[f64], way: f64) -> Point {
         let fraction = (way / distance(from, &self.anchor.position)).min(1.0);
         oracle
             .probe(between(from, &self.anchor.position, fraction))
@@ -141,19 +176,25 @@ impl Fence {
         outside: &[f64],
         at: &Crossing,
     ) -> Option<Vec<f64>> {
-        let width = RAY_SPACING * (1.0 - at.fraction);
-        let spacing = width * distance(outside, &self.anchor.position);
-        if width * ROUGHEST_NORMAL < FINEST_FRACTION {
-            return None;
-        }
-        let mut normal = Vec::new();
-        for (axis, &x) in outside.iter().enumerate() {
-            let mut beside = outside.to_vec();
-            beside[axis] = step_or_turn(x, spacing);
-            let precision = |_| width * at.precision;
+        let (overshoot, ray) = (1.0 - at.fraction, distance(outside, &self.anchor.position));
+        let (mut spacing, mut normal) = (RAY_SPACING * overshoot, Vec::new());
+        while let Some(&x) = outside.get(normal.len()) {
+            if spacing * ROUGHEST_NORMAL < FINEST_FRACTION {
+                return None;
+            }
+            let (axis, mut beside) = (normal.len(), outside.to_vec());
+            beside[axis] = step_or_turn(x, spacing * ray);
+            let width = RAY_SPACING * overshoot;
             let (_, fraction) = self
-                .bisect(oracle, &beside, at.fraction, width, precision)
+                .bisect(oracle, &beside, at.fraction, width, |_| {
+                    width * at.precision
+                })
                 .await;
+            if (fraction - at.fraction).abs() > 0.5 * overshoot {
+                // The rays graze the fence, so a small move takes them past it.
+                spacing *= RAY_SPACING;
+                continue;
+            }
             // The reciprocal of the fraction is linear in the ray's end, where the fence is flat.
             normal.push((1.0 / at.fraction - 1.0 / fraction) / (beside[axis] - x));
         }
@@ -192,10 +233,11 @@ impl Fence {
         (point, low)
     }
 
-    /// How far the anchor can move one way along an axis, roughly, with that sign.
-    async fn room(&self, oracle: &Oracle, axis: usize, sign: f64) -> f64 {
-        for range in looks() {
-            let probe = self.shifted(oracle, axis, sign * range).await;
+    /// How far the anchor can move along an axis, roughly, up to `shift`.
+    async fn room(&self, oracle: &Oracle, axis: usize, mut shift: f64) -> f64 {
+        for _ in 0..LOOKS {
+            let probe = self.shifted(oracle, axis, shift).await;
+            shift /= LOOK_RATIO;
             if !self.excludes(&probe) {
                 return probe.position[axis] - self.anchor.position[axis];
             }
@@ -208,8 +250,4 @@ impl Fence {
         position[axis] += shift;
         oracle.probe(position).await
     }
-}
-
-fn looks() -> impl Iterator<Item = f64> {
-    (0..LOOKS).map(|look| ANCHOR_RANGE / f64::from(1 << (2 * look)))
 }

@@ -178,9 +178,10 @@ impl MaEs {
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
         self.note_progress(scores);
         if self.top == f64::NEG_INFINITY {
-            // With nothing to rank, fall back towards the last valid ground.
+            // With nothing to rank, fall back towards the last valid ground, or look farther for some.
             self.mean.clone_from(&self.best.position);
-            self.step_size *= 0.5;
+            let factor = if self.best.is_valid() { 0.5 } else { 2.0 };
+            self.step_size = (factor * self.step_size).min(LARGEST_SPREAD);
         } else {
             self.adapt(&ranked);
         }
@@ -190,7 +191,7 @@ impl MaEs {
     fn halt(&self) -> Option<Halt> {
         let patience = PATIENCE.0 + PATIENCE.1 * self.mean.len() / self.rates.population;
         let has_ended = self.step_size < SMALLEST_SPREAD
-            || self.predicted_gain() <= rounding(self.top)
+            || (self.top > f64::NEG_INFINITY && self.predicted_gain() <= rounding(self.top))
             || self.record.1 > patience
             || self.best.score == f64::INFINITY;
         has_ended.then(|| {

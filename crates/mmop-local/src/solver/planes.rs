@@ -104,12 +104,13 @@ impl Planes {
     }
 
     /// Forgets the planes that were measured farther off than `range`, and returns whether any were.
-    pub fn forget_beyond(&mut self, range: f64) -> bool {
+    /// A face is only as precise as the `reach` that found it was short.
+    pub fn forget_beyond(&mut self, range: f64, reach: f64) -> bool {
         let before = self.cuts.len() + self.faces.len();
         let is_near =
             |plane: &Plane| distance(&plane.origin.position, &self.centre.position) <= range;
         self.cuts.retain(is_near);
-        self.faces.retain(is_near);
+        self.faces.retain(|face| is_near(face) && reach <= range);
         self.cuts.len() + self.faces.len() < before
     }
 
@@ -121,10 +122,26 @@ impl Planes {
         gains.fold(f64::INFINITY, f64::min)
     }
 
+    /// Whether `step` stays inside the newest face.
+    pub fn allows(&self, step: &[f64]) -> bool {
+        let is_inside =
+            |face: &Plane| face.error(&self.centre.position, 0.0) + dot(&face.uphill, step) >= 0.0;
+        self.faces.last().is_none_or(is_inside)
+    }
+
+    /// By how much even the nearest cut misses the centre.
+    pub fn misfit(&self) -> f64 {
+        let errors = self
+            .cuts
+            .iter()
+            .map(|cut| cut.error(&self.centre.position, self.centre.score));
+        errors.reduce(f64::min).unwrap_or(0.0)
+    }
+
     /// How far each cut passes above the centre, once all are lowered so that one passes through it.
     fn cuts_with_errors(&self) -> impl Iterator<Item = (&Plane, f64)> {
         let error = |cut: &Plane| cut.error(&self.centre.position, self.centre.score);
-        let least = self.cuts.iter().map(error).fold(f64::INFINITY, f64::min);
+        let least = self.misfit();
         self.cuts.iter().map(move |cut| (cut, error(cut) - least))
     }
 
