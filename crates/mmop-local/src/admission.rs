@@ -67,7 +67,7 @@ pub(crate) async fn admit(driver: &mut Driver, entry: Entry, solver: &Solver) ->
         if walked.is_empty()
             && WALKING_DIVISOR * findings.walked.get() > driver.oracle.spent_by_all()
         {
-            if same.is_empty() {
+            if same.iter().all(|&it| findings.archive().is_doubtful(it)) {
                 // It may be a repeat, and a missed optimum does less harm than that.
                 return Ending::GaveWay;
             }
@@ -100,12 +100,15 @@ pub(crate) async fn admit(driver: &mut Driver, entry: Entry, solver: &Solver) ->
         .iter()
         .any(|&it| archive[archive.root(it)].may_reach(entry.point.score));
     let is_best = entry.point.score > archive.best_score();
-    let radius = if trail.is_empty() || same.is_empty() {
+    let radius = if trail.is_empty() {
         entry.radius
     } else {
         f64::INFINITY
     };
     let root = archive.insert(Entry { radius, ..entry }, &same);
+    if same.is_empty() && !trail.is_empty() {
+        archive.doubt(root);
+    }
     trail
         .into_iter()
         .for_each(|point| archive.extend(root, point));
@@ -184,9 +187,9 @@ fn next_walk(
         .iter()
         .map(|&it| archive[it].point.score)
         .fold(entry.point.score, f64::min);
-    // One that has joined a ridge may yet show that two are one, if that is cheap.
-    let roundabout =
-        (same.is_empty() && !ridges.is_empty()).then(|| Walk::Roundabout(ridges.clone()));
+    // One that has joined a listed ridge may yet show that two are one, if that is cheap.
+    let roundabout = (same.iter().all(|&it| archive.is_doubtful(it)) && !ridges.is_empty())
+        .then(|| Walk::Roundabout(ridges.clone()));
     let is_lone = roundabout.is_some() && ridges.len() == 1;
     let mut walks = ridges
         .iter()

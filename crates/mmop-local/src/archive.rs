@@ -1,5 +1,6 @@
 //! Every place where a search has ended, and which of them are one optimum.
 
+use std::collections::BTreeSet;
 use std::ops::Index;
 
 use crate::index::PointIndex;
@@ -90,6 +91,8 @@ pub struct Archive {
     parents: Vec<usize>,
     /// For a root, the searches that were followed all the way to its optimum.
     visits: Vec<u64>,
+    /// The ridges from which only one walk has failed to reach a tied one. They may be part of it.
+    doubtful: BTreeSet<usize>,
     /// The converged roots that are sought.
     optima: Vec<usize>,
     /// The converged roots that are ridges or plateaus.
@@ -113,6 +116,7 @@ impl Archive {
             index: PointIndex::new(dimension),
             parents: Vec::new(),
             visits: Vec::new(),
+            doubtful: BTreeSet::new(),
             optima: Vec::new(),
             wide: Vec::new(),
             best: None,
@@ -134,9 +138,12 @@ impl Archive {
         &self.optima
     }
 
-    /// Those optima themselves.
+    /// Those optima themselves, short of the doubtful ones.
     pub fn listed(&self) -> impl Iterator<Item = &Entry> {
-        self.optima.iter().map(|&number| &self[number])
+        self.optima
+            .iter()
+            .filter(|number| !self.doubtful.contains(number))
+            .map(|&number| &self[number])
     }
 
     /// The numbers of the distinct ridges and plateaus, the newest last.
@@ -144,16 +151,25 @@ impl Archive {
         &self.wide
     }
 
-    /// Where searches stalled, short of the places that a better entry stands for.
+    /// Where searches stalled, short of the places that a better entry stands for, and the
+    /// doubtful ridges.
     pub fn stalled(&self) -> impl Iterator<Item = &Point> {
         let is_open = |entry: &&Entry| {
             entry.status == Status::Stalled && !self.is_hopeless(entry.point.score, 0.0)
         };
         let points = self.entries.iter().filter(is_open).map(|it| &it.point);
-        points.filter(|point| {
-            let near = self.nearest_above(&point.position, 2, point.score);
-            near.get(1).is_none_or(|near| near.0 > CAUTIOUS_STEP)
-        })
+        points
+            .filter(|point| {
+                let near = self.nearest_above(&point.position, 2, point.score);
+                near.get(1).is_none_or(|near| near.0 > CAUTIOUS_STEP)
+            })
+            .chain(
+                self.doubtful
+                    .iter()
+                    .map(|&root| &self[root])
+                    .filter(|it| self.is_sought(it))
+                    .map(|it| &it.point),
+            )
     }
 
     /// The entry that stands for this one's optimum.
@@ -239,6 +255,16 @@ impl Archive {
         self.index.nearest_within(position, radius, accepts)
     }
 
+    /// Whether this entry's ridge is doubtful.
+    pub(crate) fn is_doubtful(&self, number: usize) -> bool {
+        self.doubtful.contains(&self.root(number))
+    }
+
+    /// Keeps a ridge out of the list, until another search has reached it.
+    pub(crate) fn doubt(&mut self, root: usize) {
+        self.doubtful.insert(root);
+    }
+
     /// Counts one more search as having reached a known optimum.
     pub(crate) fn revisit(&mut self, number: usize) {
         let root = self.root(number);
@@ -315,6 +341,7 @@ impl Archive {
         if self[kept].ties_with(&self[merged]) {
             self.entries[kept].radius = self[kept].radius.max(self[merged].radius);
         }
+        self.doubtful.retain(|&it| it != old && it != new);
         self.parents[merged] = kept;
         self.visits[kept] += self.visits[merged];
         kept

@@ -27,9 +27,8 @@ const DIFFERENCE: f64 = 1e-6;
 const GAP: f64 = 4.0;
 /// It has arrived within this share of the distance at the start.
 const ARRIVAL: f64 = 1.0 / 16.0;
-/// The evaluations that a walk may take each way: so many, and so many more for each variable.
-/// That follows a curve for several times the width of the cube.
-const LONGEST_WALK: (u64, u64) = (5_000, 1_000);
+/// The strides that a walk may try without coming nearer. That follows a curve across the cube and back.
+const LONGEST_DETOUR: usize = 80;
 
 /// Where a walk is bound for, and how it goes on when it can get no nearer.
 #[derive(Clone, PartialEq, Eq)]
@@ -76,8 +75,8 @@ impl Walker<'_> {
 
     /// Follows the crest, and takes aim at the goal whenever that has come nearer.
     async fn leg(&mut self, origin: &[f64], walk: &Walk, mut heading: Option<Vec<f64>>) -> Leg {
-        let (oracle, at_first) = (self.driver.oracle.clone(), self.goal(origin, walk).0);
-        let limit = oracle.spent() + LONGEST_WALK.0 + LONGEST_WALK.1 * origin.len() as u64;
+        let at_first = self.goal(origin, walk).0;
+        let mut detour = 0;
         let (mut here, mut stride, mut first_heading) = (origin.to_vec(), CAUTIOUS_STEP, None);
         let mut next_aim = if heading.is_some() {
             AIM_AGAIN * at_first
@@ -86,13 +85,15 @@ impl Walker<'_> {
         };
         // Where it last took aim, and its heading there. To pass that again is to have gone round.
         let mut last_aim = (here.clone(), heading.clone());
-        while stride > SHORTEST_STRIDE && oracle.spent() < limit {
+        while stride > SHORTEST_STRIDE && detour < LONGEST_DETOUR {
+            detour += 1;
             let (left, goal, towards) = self.goal(&here, walk);
             if left < (ARRIVAL * at_first).clamp(4.0 * SHORTEST_STRIDE, CAUTIOUS_STEP) {
                 return Leg::Arrived(goal);
             } else if left < next_aim {
                 heading = self.aim(&here, towards, heading, left).await;
-                (next_aim, last_aim) = (AIM_AGAIN * left, (here.clone(), heading.clone()));
+                (next_aim, detour, last_aim) =
+                    (AIM_AGAIN * left, 0, (here.clone(), heading.clone()));
             }
             let Some(direction) = heading.clone() else {
                 break;
@@ -104,10 +105,15 @@ impl Walker<'_> {
                 continue;
             };
             let moved = difference(&next.position, &here);
-            if dot(&moved, &direction) > LEAST_PROGRESS * length {
+            let is_straight = distance(&moved, &scaled(&direction, length)) <= CORRECTION * length;
+            // A long stride that has gone astray may be on the far side of a hairpin.
+            if is_straight
+                || (length <= 2.0 * CAUTIOUS_STEP
+                    && dot(&moved, &direction) > LEAST_PROGRESS * length)
+            {
                 heading = Some(unit(&moved));
             }
-            if distance(&moved, &scaled(&direction, length)) > CORRECTION * length {
+            if !is_straight {
                 continue;
             }
             let way = difference(&last_aim.0, &here);
