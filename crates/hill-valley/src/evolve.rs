@@ -23,6 +23,9 @@ const DEFLATION_END: (usize, usize, f64) = (6, 2, 0.1);
 const SHRINKAGE: (f64, f64) = (4.0, 30.0);
 /// A population that is this many spreads from its best point has left that behind.
 const LEFT_BEHIND: f64 = 100.0;
+/// Scores near a top may be off by this share of those farther out, where they are small differences
+/// of large terms. So a gap that small is left to the check.
+const CANCELLATION: f64 = 1e-12;
 
 /// A population around `centre`, of `size` times the usual one.
 pub(crate) fn population(centre: &[f64], spread: f64, size: f64) -> MaEs {
@@ -41,19 +44,22 @@ pub(crate) async fn evolve_afresh(search: &mut LocalSearch, centre: &[f64], spre
 /// Evolves a population until it converges, or is plainly heading for a known or poor optimum.
 pub(crate) async fn evolve(search: &mut LocalSearch, mut evolution: MaEs) -> Ending {
     let (oracle, findings) = (search.oracle().clone(), search.findings().clone());
-    let mut enclosure = None;
+    let (mut enclosure, mut blur) = (None, 0.0);
     // One that starts narrow is there because a climb could not do the job.
     let mut may_hand_over =
         findings.archive().goal() == Goal::Every || evolution.spread() > CAUTIOUS_STEP;
     while evolution.step(&oracle, search.generator()).await.is_ok() {
         let best = evolution.best();
+        if blur == 0.0 && evolution.predicted_gain().is_finite() {
+            blur = CANCELLATION * evolution.predicted_gain();
+        }
         if has_closed_on_known_top(&findings.archive(), &evolution, &mut enclosure) {
             return Ending::GaveWay;
         }
         if best.is_valid()
             && findings
                 .archive()
-                .is_hopeless(best.score, evolution.predicted_gain())
+                .is_hopeless(best.score, evolution.predicted_gain() + blur)
         {
             return search.give_up(best.clone(), uncertainty(&evolution));
         }
@@ -66,7 +72,7 @@ pub(crate) async fn evolve(search: &mut LocalSearch, mut evolution: MaEs) -> End
         }
     }
     let best = evolution.best();
-    if best.is_valid() && findings.archive().is_hopeless(best.score, 0.0) {
+    if best.is_valid() && findings.archive().is_hopeless(best.score, blur) {
         return search.give_up(best.clone(), uncertainty(&evolution));
     }
     search.finish_evolution(evolution).await

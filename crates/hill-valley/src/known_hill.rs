@@ -5,6 +5,8 @@ use mmop_local::{Archive, Bfgs, LocalSearch, Point, RESOLUTION};
 
 /// The cosine above which two directions, or two shapes, count as alike.
 const ALIKE: f64 = 0.9;
+/// Among more variables than this, an error in just one of them turns a direction ever less.
+const FEW_VARIABLES: f64 = 8.0;
 /// The slope towards a top over the mean slope is 2 on a paraboloid, 1 on a cone, and near 0 on the
 /// skirt of a bell. Outside this range, the point is on some other hill.
 const STEEPNESS: (f64, f64) = (0.05, 6.0);
@@ -108,7 +110,9 @@ fn faces(shape: &[f64], gradient: &[f64], mut way: Vec<f64>) -> bool {
         }
         way[axis] = 0.0;
     }
-    length(&way) == 0.0 || cosine(&way, &transform(shape, gradient)) > ALIKE
+    length(&way) == 0.0
+        || 1.0 - cosine(&way, &transform(shape, gradient))
+            < (1.0 - ALIKE) * (FEW_VARIABLES / way.len() as f64).min(1.0)
 }
 
 fn cosine(a: &[f64], b: &[f64]) -> f64 {

@@ -1,11 +1,14 @@
 //! The evenly spread sample of the box, and which of its points look like unclimbed hills.
 
-use mmop_local::{Archive, Point, PointIndex, finite_score};
+use mmop_local::{Archive, Goal, Point, PointIndex, finite_score};
 
 use crate::ranking::Ranking;
 
 /// The first scores tell the scale of the values well enough.
 const SCORES_FOR_SCALE: usize = 256;
+/// A sample's gap to the best counts within these shares of the best's height above typical scores,
+/// and its isolation is divided by that share to this power.
+const GAP: (f64, f64, f64) = (0.01, 1.0, 0.5);
 /// Between neighbours in rank, a drop by this factor is the edge of a penalty.
 const PENALTY_DROP: f64 = 1e3;
 
@@ -54,13 +57,24 @@ impl Sample {
             self.insert(&entry.point);
         }
         self.entries = archive.entries().len();
+        // Seeking the best optima, a high sample beside one is as telling as a low one far from any.
+        let height = if archive.goal() == Goal::Best {
+            self.height(archive.floor())
+        } else {
+            0.0
+        };
+        let worth = |score: f64| match height > 0.0 {
+            true => libm::pow((archive.gap(score) / height).clamp(GAP.0, GAP.1), -GAP.2),
+            false => 1.0,
+        };
         let (points, scores) = (&self.points, &self.scores);
-        let (number, isolation) = self.untried.pop(|number| {
+        let (number, priority) = self.untried.pop(|number| {
             // On level ground the earlier point counts as the better.
             let is_better = |other: usize| (scores[other], number) > (scores[number], other);
             let nearest = points.nearest(points.point(number), 1, is_better).pop();
-            nearest.map_or(f64::INFINITY, |(distance, _)| distance)
+            nearest.map_or(f64::INFINITY, |(distance, _)| distance) * worth(scores[number])
         })?;
+        let isolation = priority / worth(scores[number]);
         Some((Point::new(points.point(number), scores[number]), isolation))
     }
 

@@ -139,7 +139,7 @@ impl Archive {
     }
 
     /// Those optima themselves, short of the doubtful ones.
-    pub fn listed(&self) -> impl Iterator<Item = &Entry> {
+    pub fn listed(&self) -> impl DoubleEndedIterator<Item = &Entry> {
         self.optima
             .iter()
             .filter(|number| !self.doubtful.contains(number))

@@ -53,7 +53,7 @@ pub(crate) async fn converge(
         *solver = match (verdict, &*solver) {
             (Verdict::Optimum(optimum), _) => return Ok(optimum),
             // It only seemed to be closing in.
-            _ if halt.is_none() => continue,
+            (Verdict::Unfinished(..) | Verdict::IllShaped(..), _) if halt.is_none() => continue,
             (Verdict::Unfinished(point, _), solver) if stairs >= STAIRS => {
                 stairs = 0;
                 let spread = distance(&point.position, &solver.best().position).max(CAUTIOUS_STEP);
@@ -122,7 +122,10 @@ async fn advance(
                 .map(|()| None);
         }
         driver.look_out(best, &best.position, 0.0)?;
-        if let Solver::Rough(evolution) = &*solver {
+        // Before the first check, nothing is known of the noise.
+        if let Solver::Rough(evolution) = &*solver
+            && !may_pause
+        {
             driver.give_up_if_hopeless(solver, evolution.predicted_gain())?;
         }
         if let Err(halt) = driver.step(solver).await {

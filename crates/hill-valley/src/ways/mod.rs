@@ -1,10 +1,12 @@
-//! The ways of searching, one to a file.
+//! The ways of searching, one to a file, and the tally that some of them share.
 
+mod crowding;
 mod funnel;
 mod given;
 mod nearest_better;
 mod random_climb;
 mod random_evolution;
+mod ruggedness;
 mod sampling;
 mod translation;
 
@@ -26,13 +28,22 @@ pub(crate) fn all(evaluator: &mut Evaluator, census: &Rc<RefCell<Census>>) -> Ve
         .collect();
     let sample = Rc::new(RefCell::new(Sample::new(evaluator.dimension())));
     let mut sequence = || Faure::seeded(evaluator.dimension(), &mut evaluator.generator());
+    let ruggedness = Rc::default();
     vec![
         Box::new(given::Given::new(starts)),
         Box::new(sampling::Sampling::new(sequence(), &sample)),
         Box::new(nearest_better::NearestBetter::new(&sample)),
-        Box::new(random_climb::RandomClimb::new(sequence(), census)),
+        Box::new(random_climb::RandomClimb::new(
+            sequence(),
+            census,
+            &ruggedness,
+        )),
         Box::new(translation::Translation::new(&sample)),
-        Box::new(random_evolution::RandomEvolution::new(sequence())),
-        Box::new(funnel::Funnel::new(&sample)),
+        Box::new(crowding::Crowding(Rc::clone(&ruggedness))),
+        Box::new(random_evolution::RandomEvolution::new(
+            sequence(),
+            &ruggedness,
+        )),
+        Box::new(funnel::Funnel::new(&sample, &ruggedness)),
     ]
 }

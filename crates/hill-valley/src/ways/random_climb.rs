@@ -5,8 +5,9 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use mmop_core::Faure;
-use mmop_local::{Census, Goal, LocalSearch};
+use mmop_local::{Census, Ending, Goal, LocalSearch};
 
+use super::ruggedness::Ruggedness;
 use crate::climb::{Guess, climb};
 use crate::way::{Attempt, CLIMB, Standing, Way};
 
@@ -18,12 +19,16 @@ const SHARE: (f64, f64) = (0.4, 0.2);
 pub(super) struct RandomClimb {
     sequence: Faure,
     census: Rc<RefCell<Census>>,
+    ruggedness: Rc<Ruggedness>,
 }
 
 impl RandomClimb {
-    pub fn new(sequence: Faure, census: &Rc<RefCell<Census>>) -> Self {
-        let census = Rc::clone(census);
-        Self { sequence, census }
+    pub fn new(sequence: Faure, census: &Rc<RefCell<Census>>, ruggedness: &Rc<Ruggedness>) -> Self {
+        Self {
+            sequence,
+            census: Rc::clone(census),
+            ruggedness: Rc::clone(ruggedness),
+        }
     }
 }
 
@@ -32,9 +37,14 @@ impl Way for RandomClimb {
         let mut position = vec![0.0; search.oracle().dimension()];
         self.sequence.fill(&mut position);
         let (census, reach) = (Rc::clone(&self.census), REACH * run.dimension.sqrt());
+        let ruggedness = Rc::clone(&self.ruggedness);
         Some(Box::pin(async move {
             let start = search.oracle().probe(position).await;
+            let is_valid = start.is_valid();
             let ending = climb(&mut search, start, reach, Guess::Never).await;
+            if is_valid {
+                ruggedness.rough_starts.count(ending == Ending::NoStart);
+            }
             census.borrow_mut().count(ending);
             ending
         }))
@@ -43,7 +53,7 @@ impl Way for RandomClimb {
     fn share(&self, run: &Standing) -> f64 {
         match run.goal {
             Goal::Every => SHARE.0,
-            Goal::Best => SHARE.1,
+            Goal::Best => SHARE.1 * self.ruggedness.for_climbs(),
         }
     }
 

@@ -1,29 +1,39 @@
 //! Evolves a population from anywhere, at some scale that keeps clear of the best optima known.
 
+use std::rc::Rc;
+
 use mmop_core::Faure;
 use mmop_local::{Goal, LocalSearch};
 
+use super::ruggedness::Ruggedness;
 use crate::evolve::evolve_afresh;
 use crate::random::any_scale;
 use crate::way::{Attempt, EVOLUTION, Standing, Way};
 
 /// The spread, as a share of the distance in each variable to the nearest best optimum.
 const SPREADS: (f64, f64) = (0.006, 0.3);
-/// For every optimum while they can still be listed, and for the best.
-const SHARE: (f64, f64) = (0.1, 0.5);
+/// For every optimum while they can still be listed, and the most and the least for the best.
+const SHARE: (f64, f64, f64) = (0.1, 0.5, 0.05);
 
-pub(super) struct RandomEvolution(Faure);
+pub(super) struct RandomEvolution {
+    sequence: Faure,
+    ruggedness: Rc<Ruggedness>,
+}
 
 impl RandomEvolution {
-    pub fn new(sequence: Faure) -> Self {
-        Self(sequence)
+    pub fn new(sequence: Faure, ruggedness: &Rc<Ruggedness>) -> Self {
+        let ruggedness = Rc::clone(ruggedness);
+        Self {
+            sequence,
+            ruggedness,
+        }
     }
 }
 
 impl Way for RandomEvolution {
     fn start(&mut self, mut search: LocalSearch, run: &Standing) -> Option<Attempt> {
         let mut centre = vec![0.0; search.oracle().dimension()];
-        self.0.fill(&mut centre);
+        self.sequence.fill(&mut centre);
         let floor = search.findings().archive().floor();
         let nearest = search
             .findings()
@@ -40,7 +50,7 @@ impl Way for RandomEvolution {
     fn share(&self, run: &Standing) -> f64 {
         match run.goal {
             Goal::Every => SHARE.0 + 1.0 - run.worth,
-            Goal::Best => SHARE.1,
+            Goal::Best => (SHARE.1 * self.ruggedness.for_ripples()).max(SHARE.2),
         }
     }
 

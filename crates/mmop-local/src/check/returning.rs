@@ -7,7 +7,7 @@ use crate::driver::Driver;
 use crate::ending::Ending;
 use crate::point::{Point, RESOLUTION, finite_score};
 use crate::solver::{Halt, Solver};
-use crate::vector::{along_or_turn, difference, distance, length, scaled};
+use crate::vector::{along_or_turn, between, difference, distance, length, scaled, square};
 
 /// A solver has come back if it ends within this share of the distance at which it started.
 const NEAR: f64 = 1.0 / 30.0;
@@ -84,7 +84,7 @@ pub(super) async fn test_return(
         has_shrunk: false,
         sag: None,
     };
-    let (mut direction, mut last) = (driver.any_direction(), None);
+    let (mut direction, mut last, mut higher) = (driver.any_direction(), None, None);
     for _ in 0..MOST_TRIES {
         let (again, halt) = test.start_afresh(driver, solver, &direction).await;
         let end = entry(driver, &again, halt);
@@ -110,6 +110,10 @@ pub(super) async fn test_return(
                 let residue = RESIDUE / length(&onwards).max(f64::MIN_POSITIVE);
                 onwards = difference(&scaled(&onwards, residue), &direction);
             }
+            End::Higher if higher.is_none() && test.is_beside(driver, &again).await => {
+                (test.radius, test.has_shrunk) = (test.radius / RADIUS_STEP, true);
+                (higher, last) = (Some(again), None);
+            }
             End::Higher => return Ok(Return::Higher(again)),
             End::Tied | End::Short if may_grow => {
                 (test.radius, last) = (
@@ -132,7 +136,7 @@ pub(super) async fn test_return(
             _ => driver.any_direction(),
         };
     }
-    Ok(Return::Lost)
+    Ok(higher.map_or(Return::Lost, Return::Higher))
 }
 
 impl Test {
@@ -156,6 +160,18 @@ impl Test {
         let mut again = solver.restarted(start, FIRST_STEP * self.radius);
         let halt = driver.run(&mut again, has_settled).await;
         (again, halt)
+    }
+
+    /// Whether a solver has ended on another smooth top, close by.
+    async fn is_beside(&self, driver: &Driver, solver: &Solver) -> bool {
+        let (best, end) = (&self.best.point, solver.best());
+        matches!(solver, Solver::Smooth(_))
+            && distance(&best.position, &end.position) < 2.0 * self.radius
+            && driver
+                .oracle
+                .score(&between(&best.position, &end.position, 0.5))
+                .await
+                < best.score - self.best.tolerance
     }
 
     fn is_back(&self, point: &Point) -> bool {
@@ -195,6 +211,10 @@ impl Test {
 
     /// The optimum, of which other points may lie up to `extent` radii away.
     async fn pass(mut self, driver: &mut Driver, solver: &Solver, extent: f64) -> Return {
+        // The value of a flat top is no surer than that of a round one which falls as far.
+        let flat =
+            square(FINEST_LOCATION / RESOLUTION) * driver.fall(&self.best.point, RESOLUTION).await;
+        self.best.tolerance += flat;
         if !solver.is_rough() {
             self.best.tolerance += driver.fall(&self.best.point, FINEST_LOCATION).await;
         }

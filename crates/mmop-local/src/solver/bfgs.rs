@@ -22,6 +22,8 @@ const CENTRAL_DIFFERENCES: (f64, f64) = (1e-10, 1e-6);
 const SHORTEST_PRECISE_STEP: f64 = 1e-11;
 /// A line search may fail on smooth ground if it was promised less than this many times the noise.
 const LOST_IN_NOISE: f64 = 30.0;
+/// On smooth ground the line search does not cut a step to this share, this many times in a row.
+const CUT_SHORT: (f64, usize) = (0.3, 4);
 /// A step at a smaller cosine to the change in the gradient tells nothing of the curvature.
 const LEAST_COSINE: f64 = 1e-10;
 
@@ -39,6 +41,8 @@ pub struct Bfgs {
     reach: f64,
     last_step: f64,
     steps: usize,
+    /// How many steps in a row have been cut short.
+    cut_short: usize,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -59,6 +63,7 @@ impl Bfgs {
             reach,
             last_step: f64::INFINITY,
             steps: 0,
+            cut_short: 0,
         }
     }
 
@@ -98,7 +103,14 @@ impl Bfgs {
 
     /// What the quadratic model expects of the rest of the climb, once there is a model.
     pub fn predicted_gain(&self) -> Option<f64> {
-        Some(0.5 * dot(&self.newton_step()?, &self.gradient))
+        let gain = 0.5 * dot(&self.newton_step()?, &self.gradient);
+        // A forward difference shows no slope until the point is half its length short of the top.
+        let Differences::Forward { step } = self.differences else {
+            return Some(gain);
+        };
+        let bias =
+            diagonal(self.inverse.as_ref()?).map(|flexibility| step * step / flexibility.abs());
+        Some(gain + bias.filter(|it| it.is_finite()).sum::<f64>())
     }
 
     /// Where the model's top is, and how far off, if the steps are short and shrinking fast. From
@@ -134,6 +146,9 @@ impl Bfgs {
         if self.steps >= MOST_STEPS.0 + MOST_STEPS.1 * self.gradient.len() {
             return Err(Halt::OutOfSteps);
         }
+        if self.cut_short >= CUT_SHORT.1 {
+            return Err(Halt::Stalled);
+        }
         let shortest = match self.differences {
             Differences::Forward { step } => step,
             Differences::Central => SHORTEST_PRECISE_STEP,
@@ -148,6 +163,8 @@ impl Bfgs {
             });
         };
         let step = difference(&next.position, &self.point.position);
+        let is_cut_short = length(&step) < CUT_SHORT.0 * length(&direction) && !self.is_precise();
+        self.cut_short = if is_cut_short { self.cut_short + 1 } else { 0 };
         (self.point, self.last_step) = (next, length(&step));
         self.reach = (REACH_GROWTH * self.last_step).max(0.5 * self.reach);
         self.steps += 1;

@@ -6,10 +6,12 @@ mod recombination;
 use std::cell::RefCell;
 use std::rc::Rc;
 
+use mmop_local::vector::distance;
 use mmop_local::{Archive, Ending, Goal, LocalSearch};
 
 use self::perturbation::perturb;
 use self::recombination::recombine;
+use super::ruggedness::Ruggedness;
 use crate::ranking::Ranking;
 use crate::sample::Sample;
 use crate::way::{Attempt, EVOLUTION, Standing, Way};
@@ -24,11 +26,14 @@ const TIED_WORTH: f64 = 0.05;
 /// A new optimum inherits this power of the share of the gap that is left, of the tries made so far.
 /// So only real progress earns a funnel a fresh start.
 const INHERITANCE: f64 = 6.0;
-/// For every optimum while they can still be listed, and the least for the best.
-const SHARE: (f64, f64) = (0.1, 0.01);
+/// For every optimum while they can still be listed, and the least and the most for the best.
+const SHARE: (f64, f64, f64) = (0.1, 0.01, 4.0);
+/// Two searches that gave up on one optimum differ by less than this share of its gap to the best.
+const DISTINCT: f64 = 0.1;
 
 pub(super) struct Funnel {
     sample: Rc<RefCell<Sample>>,
+    ruggedness: Rc<Ruggedness>,
     ranking: Ranking,
     ranked: usize,
     /// The searches made around each entry of the archive, and around those that it replaced.
@@ -38,9 +43,10 @@ pub(super) struct Funnel {
 }
 
 impl Funnel {
-    pub fn new(sample: &Rc<RefCell<Sample>>) -> Self {
+    pub fn new(sample: &Rc<RefCell<Sample>>, ruggedness: &Rc<Ruggedness>) -> Self {
         Self {
             sample: Rc::clone(sample),
+            ruggedness: Rc::clone(ruggedness),
             ranking: Ranking::default(),
             ranked: 0,
             tries: Rc::default(),
@@ -82,11 +88,13 @@ impl Way for Funnel {
         let base = findings.archive()[number].clone();
         let room = isolation(&findings.archive(), number).unwrap_or(0.5 * run.dimension.sqrt());
         let (tries, tried) = (Rc::clone(&self.tries), self.tries.borrow()[number]);
+        let ruggedness = Rc::clone(&self.ruggedness);
         Some(Box::pin(async move {
             let ending = match recombine(&mut search, &base.point, room).await {
                 Some(hop) => hop.settle(&mut search).await,
                 None => perturb(&mut search, &base, room, tried).await,
             };
+            let mut has_found = false;
             if let Ending::GivenUp(new) | Ending::Converged(new) = ending {
                 let (archive, mut tries) = (findings.archive(), tries.borrow_mut());
                 let (old_gap, new_gap) = (
@@ -98,8 +106,14 @@ impl Way for Funnel {
                 } else {
                     0.0
                 };
+                let is_near =
+                    distance(&base.point.position, &archive[new].point.position) < 0.5 * room;
+                has_found = is_near && (new_gap - old_gap).abs() > DISTINCT * old_gap;
                 tries.resize(archive.entries().len(), 0.0);
                 tries[new] = (tried * libm::pow(left, INHERITANCE)).round();
+            }
+            if ending != Ending::NoStart {
+                ruggedness.neighbours.count(has_found);
             }
             ending
         }))
@@ -108,7 +122,9 @@ impl Way for Funnel {
     fn share(&self, run: &Standing) -> f64 {
         match run.goal {
             Goal::Every => SHARE.0 + 1.0 - run.worth,
-            Goal::Best => self.promise.max(SHARE.1),
+            Goal::Best => {
+                ((self.promise).min(SHARE.2) * self.ruggedness.for_ripples()).max(SHARE.1)
+            }
         }
     }
 
