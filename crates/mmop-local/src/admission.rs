@@ -1,6 +1,6 @@
 //! Admits an optimum to the archive. This alone decides whether two points are one optimum.
 
-use crate::archive::{Archive, Entry};
+use crate::archive::{Archive, Entry, Status};
 use crate::driver::Driver;
 use crate::ending::Ending;
 use crate::oracle::Oracle;
@@ -115,6 +115,27 @@ pub(crate) async fn admit(driver: &mut Driver, entry: Entry, solver: &Solver) ->
     match same.is_empty() || (is_record && is_best) {
         true => Ending::Converged(root),
         false => Ending::Known,
+    }
+}
+
+/// Takes out of the list each plateau that leads up to `point`, whether or not that will converge.
+pub(crate) async fn doubt_plateaus_below(driver: &Driver, point: &Point) {
+    let (findings, here) = (&driver.findings, Entry::new(point.clone(), Status::Stalled));
+    let newest = Vec::from_iter(
+        findings
+            .archive()
+            .wide()
+            .iter()
+            .rev()
+            .take(NEIGHBOURS)
+            .copied(),
+    );
+    for number in newest {
+        let plateau = findings.archive()[number].clone();
+        let is_open = !plateau.may_reach(point.score) && !findings.archive().is_doubtful(number);
+        if is_open && are_one(&driver.oracle, &plateau, &here).await {
+            findings.archive.borrow_mut().doubt(number);
+        }
     }
 }
 

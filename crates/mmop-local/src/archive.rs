@@ -91,7 +91,8 @@ pub struct Archive {
     parents: Vec<usize>,
     /// For a root, the searches that were followed all the way to its optimum.
     visits: Vec<u64>,
-    /// The ridges from which only one walk has failed to reach a tied one. They may be part of it.
+    /// The ridges and plateaus that may be part of another optimum: only one walk from them has failed
+    /// to reach a tied ridge, or they lead up to ground where no search has converged.
     doubtful: BTreeSet<usize>,
     /// The converged roots that are sought.
     optima: Vec<usize>,
@@ -261,8 +262,8 @@ impl Archive {
     }
 
     /// Keeps a ridge out of the list, until another search has reached it.
-    pub(crate) fn doubt(&mut self, root: usize) {
-        self.doubtful.insert(root);
+    pub(crate) fn doubt(&mut self, number: usize) {
+        self.doubtful.insert(self.root(number));
     }
 
     /// Counts one more search as having reached a known optimum.

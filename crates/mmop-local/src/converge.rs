@@ -1,7 +1,8 @@
 //! Solvers and the check take turns, until there is an optimum or a reason why not.
 
+use crate::admission::doubt_plateaus_below;
 use crate::archive::{Entry, Status};
-use crate::check::{Verdict, check_if_smooth, check_return, check_smooth};
+use crate::check::{Verdict, check_ground, check_return, check_smooth};
 use crate::driver::Driver;
 use crate::ending::Ending;
 use crate::point::{CAUTIOUS_STEP, Point, RESOLUTION};
@@ -33,14 +34,23 @@ pub(crate) async fn converge(
     let (mut stairs, mut may_be_smooth) = (0, true);
     for checks in 0..MOST_CHECKS {
         let halt = advance(driver, solver, checks == 0).await?;
+        if checks == 0 {
+            doubt_plateaus_below(driver, solver.best()).await;
+        }
         let is_fresh = checks == 0 || matches!(solver, Solver::Smooth(it) if !it.is_precise());
-        let is_at_end_of_crest =
-            matches!(solver, Solver::Kinked(_)) && halt != Some(Halt::OutOfSteps);
-        let smooth = match is_at_end_of_crest && std::mem::take(&mut may_be_smooth) {
-            true => check_if_smooth(driver, solver.best()).await,
-            false => None,
+        // It goes back to the smooth solver once at most, or the two could take turns for ever.
+        let may_be_misplaced = match solver {
+            _ if is_fresh || halt == Some(Halt::OutOfSteps) => false,
+            Solver::Smooth(_) => halt == Some(Halt::Stationary),
+            Solver::Kinked(_) => std::mem::take(&mut may_be_smooth),
+            Solver::Rough(_) => false,
         };
-        let verdict = match (smooth, halt) {
+        let misplaced = if may_be_misplaced {
+            check_ground(driver, solver).await
+        } else {
+            None
+        };
+        let verdict = match (misplaced, halt) {
             (Some(verdict), _) => verdict,
             _ if is_fresh => check_smooth(driver, solver.best(), step).await,
             (_, Some(Halt::OutOfSteps)) => {

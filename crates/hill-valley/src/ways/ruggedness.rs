@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use mmop_local::vector::square;
 
-/// The ground counts as wholly rugged if this share of the searches around an optimum find another.
+/// The ground counts as wholly rugged if this share of the searches around an optimum find a better one.
 const RUGGED: f64 = 0.25;
 /// A way keeps this part of its share on ground that does not suit it, in case the rest does.
 const LEAST: f64 = 0.1;
@@ -12,7 +12,7 @@ const LEAST: f64 = 0.1;
 /// What the ways have seen of the ground.
 #[derive(Default)]
 pub(super) struct Ruggedness {
-    /// Whether a search around an optimum found another close by.
+    /// Whether a search around an optimum found a better one close by.
     pub neighbours: Tally,
     /// Whether a climb could not start, because the slope did not hold even over a short step.
     pub rough_starts: Tally,

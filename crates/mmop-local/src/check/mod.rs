@@ -93,11 +93,20 @@ pub(crate) async fn check_smooth(driver: &mut Driver, point: &Point, step: f64) 
     }
 }
 
-/// The verdict on the end of a crest, if it turns out to be only a narrow valley.
-pub(crate) async fn check_if_smooth(driver: &Driver, point: &Point) -> Option<Verdict> {
-    let stencil = cast(driver, point, 0.0, GROWTH.0).await;
-    let is_smooth = !stencil.has_grown && !stencil.is_kinked(&driver.oracle).await;
-    is_smooth.then(|| Verdict::IllShaped(point.clone(), stencil.flexibility(driver.noise)))
+/// A verdict that sends a point on, if `solver` is not made for the ground where it has halted. Its
+/// test of return would then mean little.
+pub(crate) async fn check_ground(driver: &Driver, solver: &Solver) -> Option<Verdict> {
+    let (point, stencil) = (
+        solver.best().clone(),
+        cast(driver, solver.best(), 0.0, GROWTH.0).await,
+    );
+    match (solver, stencil.is_kinked(&driver.oracle).await) {
+        (Solver::Smooth(_), true) => Some(Verdict::Kinked(point)),
+        (Solver::Kinked(_), false) if !stencil.has_grown => {
+            Some(Verdict::IllShaped(point, stencil.flexibility(driver.noise)))
+        }
+        _ => None,
+    }
 }
 
 /// Checks the best point of a solver that has halted, by the test of return.

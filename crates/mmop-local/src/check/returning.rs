@@ -53,7 +53,7 @@ enum End {
     Higher,
     /// As high, somewhere else.
     Tied,
-    /// Lower, but well on the way back or by very little. A solver that is led by slopes may only be imprecise.
+    /// Not tied, but well on the way back or hardly lower. A solver that is led by slopes may only be imprecise.
     Short,
     Lower,
 }
@@ -92,9 +92,14 @@ pub(super) async fn test_return(
         let mut onwards = difference(&test.best.point.position, &end.point.position);
         driver.give_up_if_hopeless(solver, rise.abs())?;
         let verdict = test.judge(driver, &end, halt, solver.is_rough()).await;
-        let is_repeat = last.replace(verdict) == Some(verdict);
+        let is_repeat = last.replace(verdict == End::Back) == Some(verdict == End::Back);
         let may_grow = !test.has_shrunk && test.radius < WIDE_RADIUS;
         match verdict {
+            End::Short if rise > 0.0 && may_grow => {
+                (test.best, *solver, onwards) = (end, again, scaled(&onwards, -1.0));
+                (test.radius, last) = (test.wider(length(&onwards)), None);
+            }
+            End::Short if rise > 0.0 => return Ok(Return::Higher(again)),
             End::Back => {
                 let has_passed = is_repeat && test.best.may_reach(end.point.score);
                 if rise > 0.0 {
@@ -116,12 +121,7 @@ pub(super) async fn test_return(
             }
             End::Higher => return Ok(Return::Higher(again)),
             End::Tied | End::Short if may_grow => {
-                (test.radius, last) = (
-                    (2.0 / NEAR * length(&onwards))
-                        .max(RADIUS_STEP * test.radius)
-                        .min(2.0 * WIDE_RADIUS),
-                    None,
-                )
+                (test.radius, last) = (test.wider(length(&onwards)), None)
             }
             End::Tied => return Ok(test.pass(driver, solver, f64::INFINITY).await),
             End::Short | End::Lower if !is_repeat => {}
@@ -174,6 +174,13 @@ impl Test {
                 < best.score - self.best.tolerance
     }
 
+    /// The next radius, from which a solver that ends this far `away` would count as back.
+    fn wider(&self, away: f64) -> f64 {
+        (2.0 * away / NEAR)
+            .max(RADIUS_STEP * self.radius)
+            .min(2.0 * WIDE_RADIUS)
+    }
+
     fn is_back(&self, point: &Point) -> bool {
         distance(&point.position, &self.best.point.position) < RESOLUTION.min(NEAR * self.radius)
     }
@@ -190,7 +197,7 @@ impl Test {
             None => *self.sag.insert(driver.sag(&best.point).await),
         };
         let has_converged = halt == Halt::Stationary;
-        let is_tied = has_converged && end.ties_with(best) && rise.abs() <= sag;
+        let is_tied = has_converged && rise.abs() <= sag.min(best.tolerance.max(end.tolerance));
         let share = distance(&end.point.position, &best.point.position) / self.radius;
         let is_short =
             has_converged && !is_rough && !self.has_shrunk && (share < SHORT || -rise < sag);
@@ -203,6 +210,7 @@ impl Test {
         match () {
             _ if share < near && (is_tied || is_short) => End::Back,
             _ if is_tied => End::Tied,
+            _ if is_short && share < SHORT && rise <= sag => End::Short,
             _ if rise > best.tolerance.min(sag) => End::Higher,
             _ if is_short => End::Short,
             _ => End::Lower,

@@ -163,7 +163,7 @@ impl Bfgs {
             });
         };
         let step = difference(&next.position, &self.point.position);
-        let is_cut_short = length(&step) < CUT_SHORT.0 * length(&direction) && !self.is_precise();
+        let is_cut_short = length(&step) < CUT_SHORT.0 * length(&direction);
         self.cut_short = if is_cut_short { self.cut_short + 1 } else { 0 };
         (self.point, self.last_step) = (next, length(&step));
         self.reach = (REACH_GROWTH * self.last_step).max(0.5 * self.reach);

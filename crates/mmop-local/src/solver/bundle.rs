@@ -11,7 +11,7 @@ use super::step::{Halt, snap};
 use crate::Generator;
 use crate::oracle::Oracle;
 use crate::point::{Point, rounding};
-use crate::vector::{along, along_or_turn, any_direction, difference, distance, length};
+use crate::vector::{along, along_or_turn, any_direction, difference, length};
 
 /// The slope along a crest is measured on at least this scale. Any finer, rounding would tilt it more than a bend.
 pub(super) const FINEST_RADIUS: f64 = 1e-6;
@@ -40,8 +40,6 @@ const SHALLOWEST: f64 = 0.1;
 const CLEARANCE: f64 = 1e-2;
 /// A difference is longer than usual if that is needed to make it this many times the noise.
 const SIGNAL: f64 = 1e3;
-/// A drop this many times what the slopes on both sides explain is a cliff.
-const CLIFF: f64 = 100.0;
 
 #[derive(Clone, Debug)]
 pub(super) struct Bundle {
@@ -293,11 +291,14 @@ impl Bundle {
             };
             if !self.fence.excludes(&origin) {
                 let gradient = forward_gradient(oracle, &origin, |_| step).await;
-                let (slope, drop) = (length(&gradient), self.best().score - origin.score);
-                let away = distance(&origin.position, &self.best().position);
-                if drop > CLIFF * (slope + self.planes.steepest()) * away + noise {
-                    self.fence.floor = origin.score.midpoint(self.best().score);
-                } else if slope.is_finite() {
+                let slope = length(&gradient);
+                self.fence.notice_cliff(
+                    &self.planes.centre,
+                    &origin,
+                    slope + self.planes.steepest(),
+                    noise,
+                );
+                if slope.is_finite() && !self.fence.excludes(&origin) {
                     return self.planes.add_cut(origin, gradient) || is_second_try;
                 }
             }

@@ -22,6 +22,8 @@ const COARSE: f64 = 10.0;
 /// On a sharp crest, what is left to gain is at most this share of the drop beside it. Otherwise the
 /// ground is smooth, and its finest radius too coarse.
 const SHARP: f64 = 0.01;
+/// No leap is made for less than a step this long across the crest would lose.
+const NEGLIGIBLE: f64 = 1e-13;
 /// The least cosine between a leap and the change in slope that is taken to be curvature.
 const LEAST_COSINE: f64 = 0.1;
 
@@ -122,7 +124,8 @@ impl Crest {
         };
         let (size, gentle) = (length(&step), GROWTH * length(&slope));
         self.expected = dot(&slope, &step);
-        let is_worth_a_leap = size > radius && self.expected > held.floor(noise);
+        let is_worth_a_leap = size > radius
+            && self.expected > held.floor(noise).max(NEGLIGIBLE * held.planes.steepest());
         let is_too_coarse =
             radius > FINEST_RADIUS && (!is_worth_a_leap || radius > COARSE * self.closeness * size);
         // A landing that expected a steeper crest may have ended short of this one.
@@ -149,7 +152,10 @@ impl Crest {
                 Halt::Stalled
             });
         };
-        let fence = self.landing.0.fence.clone();
+        let mut fence = self.landing.0.fence.clone();
+        if leap > 0.0 {
+            fence.notice_cliff(held.best(), &start, held.planes.steepest(), noise);
+        }
         self.landing = (
             Bundle::near_crest(start, fence, radius, gentle, held.best().score),
             leap,

@@ -13,6 +13,8 @@ const LOOKS: usize = 5;
 const LOOK_RATIO: f64 = 4.0;
 /// Enough stages to bring the anchor from across the cube to the finest range.
 const MOST_STAGES: usize = 24;
+/// A drop this many times what the slopes on both sides explain is a cliff.
+const CLIFF: f64 = 100.0;
 /// Rays that measure the fence's normal are this share of their overshoot apart. That is near
 /// enough for all to meet the same face.
 const RAY_SPACING: f64 = 1e-2;
@@ -26,7 +28,7 @@ const FINEST_FRACTION: f64 = 2e-15;
 #[derive(Clone, Debug)]
 pub(super) struct Fence {
     /// Scores at or below this are outside.
-    pub floor: f64,
+    floor: f64,
     anchor: Point,
     /// The direction in which the anchor was last placed, and a better one to try.
     inwards: Option<Vec<f64>>,
@@ -56,6 +58,16 @@ impl Fence {
 
     pub fn excludes(&self, point: &Point) -> bool {
         point.score <= self.floor
+    }
+
+    /// Takes the ground at `low` to be outside, if `slope` cannot account for the drop from `high`.
+    pub fn notice_cliff(&mut self, high: &Point, low: &Point, slope: f64, noise: f64) {
+        if low.is_valid()
+            && high.score - low.score
+                > CLIFF * slope * distance(&high.position, &low.position) + noise
+        {
+            self.floor = self.floor.max(low.score.midpoint(high.score));
+        }
     }
 
     pub fn has_been_met(&self) -> bool {

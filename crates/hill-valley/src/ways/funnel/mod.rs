@@ -108,7 +108,7 @@ impl Way for Funnel {
                 };
                 let is_near =
                     distance(&base.point.position, &archive[new].point.position) < 0.5 * room;
-                has_found = is_near && (new_gap - old_gap).abs() > DISTINCT * old_gap;
+                has_found = is_near && old_gap - new_gap > DISTINCT * old_gap.abs();
                 tries.resize(archive.entries().len(), 0.0);
                 tries[new] = (tried * libm::pow(left, INHERITANCE)).round();
             }
