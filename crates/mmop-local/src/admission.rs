@@ -57,7 +57,7 @@ pub(crate) async fn admit(driver: &mut Driver, entry: Entry, solver: &Solver) ->
         }
         let sag = match sag {
             Some(sag) => sag,
-            None => *sag.insert(entry.tolerance + driver.sag(&entry.point).await),
+            None => *sag.insert(entry.tolerance + driver.sag(&entry.point, solver).await),
         };
         let Some((walk, level)) = next_walk(&findings.archive(), &entry, sag, &walked, &same)
         else {
@@ -267,15 +267,10 @@ async fn share_a_crest(driver: &mut Driver, solver: &Solver, a: &Entry, b: &Entr
         .oracle
         .probe(between(&a.point.position, &b.point.position, GOLDEN))
         .await;
-    onto_crest(
-        driver,
-        solver,
-        start,
-        low.point.score - low.tolerance,
-        BULGE * span,
-    )
-    .await
-    .is_some()
+    let level = low.point.score - low.tolerance - driver.sag(&low.point, solver).await;
+    onto_crest(driver, solver, start, level, BULGE * span)
+        .await
+        .is_some()
 }
 
 /// Whether the scores at `count` points, which crowd towards `low`, rise from `low` to `high`.

@@ -42,8 +42,8 @@ pub(crate) async fn converge(
         let may_be_misplaced = match solver {
             _ if is_fresh || halt == Some(Halt::OutOfSteps) => false,
             Solver::Smooth(_) => halt == Some(Halt::Stationary),
-            Solver::Kinked(_) => std::mem::take(&mut may_be_smooth),
-            Solver::Rough(_) => false,
+            Solver::Rough(_) if evolution.is_some() => false,
+            _ => std::mem::take(&mut may_be_smooth),
         };
         let misplaced = if may_be_misplaced {
             check_ground(driver, solver).await

@@ -21,6 +21,8 @@ const LUCK: f64 = 4.0;
 const SAG: f64 = 1e-4;
 /// That fall is the greatest on so many random lines, since one may run along the crest.
 const LINES: usize = 3;
+/// Twice as far off, any slope has fallen by this factor more. The foot of a cliff has not.
+const SLOPING: f64 = 1.1;
 
 /// What every stage of a search works with.
 pub(crate) struct Driver {
@@ -105,19 +107,36 @@ impl Driver {
     }
 
     /// How much lower the score is at this distance from `top`, on the better side of a random line.
+    /// A fence or a cliff counts as no fall.
     pub async fn fall(&mut self, top: &Point, away: f64) -> f64 {
         let direction = self.any_direction();
-        let sides = [away, -away].map(|away| along_or_turn(&top.position, &direction, away));
-        let sides = self.oracle.probe_all(sides.into()).await;
+        let place = |away| along_or_turn(&top.position, &direction, away);
+        let sides = self.oracle.probe_all(vec![place(away), place(-away)]).await;
+        let side = if sides[0].score > sides[1].score {
+            away
+        } else {
+            -away
+        };
         let fall = top.score - sides[0].score.max(sides[1].score);
-        if fall.is_finite() { fall.max(0.0) } else { 0.0 }
+        let farther = top.score - self.oracle.probe(place(2.0 * side)).await.score;
+        if fall > 0.0 && fall.is_finite() && farther > SLOPING * fall {
+            fall
+        } else {
+            0.0
+        }
     }
 
-    /// How much a crest through `top` may rise or sag, and still count as level.
-    pub async fn sag(&mut self, top: &Point) -> f64 {
+    /// How much a crest through `top`, where `solver` has halted, may rise or sag and still be level.
+    pub async fn sag(&mut self, top: &Point, solver: &Solver) -> f64 {
         let mut fall = 0.0;
         for _ in 0..LINES {
             fall = self.fall(top, CAUTIOUS_STEP).await.max(fall);
+        }
+        if let Solver::Kinked(crest) = solver
+            && fall == 0.0
+        {
+            // In a corner of a fence, every line is outside.
+            fall = CAUTIOUS_STEP * crest.flank();
         }
         self.tolerance(top.score, 0.0) + SAG * fall
     }

@@ -2,27 +2,32 @@
 
 use crate::archive::Archive;
 use crate::ending::Ending;
+use crate::vector::square;
 
 /// How the searches from random starts have ended. They must not guess where they are heading.
 #[derive(Debug, Default)]
 pub struct Census {
     searches: u64,
-    /// The optima that such a search was the first to reach.
-    finds: Vec<usize>,
-    /// Those that stalled may each have been at an optimum of its own.
-    stalled: u64,
+    /// The optima that such a search was the first to reach, each with that search's weight.
+    finds: Vec<(usize, f64)>,
+    /// The weight of those that stalled. Each may have been at an optimum of its own.
+    stalled: f64,
+    weight: f64,
 }
 
 impl Census {
     /// Counts one search from a random start.
     pub fn count(&mut self, ending: Ending) {
+        // Other ways of searching might have made an early find too, given time. So later ones count more.
+        let weight = square(self.searches as f64 + 1.0);
         match ending {
             Ending::GaveWay | Ending::NoStart => return,
-            Ending::Converged(number) => self.finds.push(number),
-            Ending::Stalled => self.stalled += 1,
+            Ending::Converged(number) => self.finds.push((number, weight)),
+            Ending::Stalled => self.stalled += weight,
             Ending::Known | Ending::GivenUp(_) => {}
         }
         self.searches += 1;
+        self.weight += weight;
     }
 
     /// Good and Turing's estimate: the next search is as likely to find something new as a past one
@@ -35,7 +40,8 @@ impl Census {
         let singletons = self
             .finds
             .iter()
-            .filter(|&&find| archive.is_singleton(find));
-        (singletons.count() as f64 + self.stalled as f64 + 0.5) / (self.searches + 1) as f64
+            .filter(|find| archive.is_singleton(find.0));
+        let share = singletons.fold(self.stalled, |sum, find| sum + find.1) / self.weight.max(1.0);
+        (share * self.searches as f64 + 0.5) / (self.searches + 1) as f64
     }
 }

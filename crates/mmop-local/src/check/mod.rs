@@ -102,7 +102,7 @@ pub(crate) async fn check_ground(driver: &Driver, solver: &Solver) -> Option<Ver
     );
     match (solver, stencil.is_kinked(&driver.oracle).await) {
         (Solver::Smooth(_), true) => Some(Verdict::Kinked(point)),
-        (Solver::Kinked(_), false) if !stencil.has_grown => {
+        (Solver::Kinked(_) | Solver::Rough(_), false) => {
             Some(Verdict::IllShaped(point, stencil.flexibility(driver.noise)))
         }
         _ => None,

@@ -23,9 +23,9 @@ const WIDE_RADIUS: f64 = 0.01;
 const FINEST_RADIUS: (f64, f64) = (1e-6, 1e-10);
 /// The factor between one radius and the next.
 const RADIUS_STEP: f64 = 8.0;
-/// A solver that is back may stop once its steps are this share of the radius, and it has made up all
-/// but this share of its drop. Until then it may only be passing by.
-const SETTLED: f64 = 1e-3;
+/// A solver that is back may stop once its steps are this share of what counts as back, and it has
+/// made up all but this share of its drop. Until then it may only be passing by.
+const SETTLED: (f64, f64) = (0.3, 1e-3);
 /// A first step as long as the radius would often lead back by chance, so it is this share of it.
 const FIRST_STEP: f64 = 0.4;
 /// No solver that is led by slopes locates a top more finely than this.
@@ -86,12 +86,12 @@ pub(super) async fn test_return(
     };
     let (mut direction, mut last, mut higher) = (driver.any_direction(), None, None);
     for _ in 0..MOST_TRIES {
-        let (again, halt) = test.start_afresh(driver, solver, &direction).await;
+        let (was_stopped, again, halt) = test.start_afresh(driver, solver, &direction).await;
         let end = entry(driver, &again, halt);
         let rise = end.point.score - test.best.point.score;
         let mut onwards = difference(&test.best.point.position, &end.point.position);
         driver.give_up_if_hopeless(solver, rise.abs())?;
-        let verdict = test.judge(driver, &end, halt, solver.is_rough()).await;
+        let verdict = test.judge(driver, &end, halt, solver).await;
         let is_repeat = last.replace(verdict == End::Back) == Some(verdict == End::Back);
         let may_grow = !test.has_shrunk && test.radius < WIDE_RADIUS;
         match verdict {
@@ -105,7 +105,7 @@ pub(super) async fn test_return(
                 if rise > 0.0 {
                     (test.best, *solver, onwards) = (end, again, scaled(&onwards, -1.0));
                 }
-                if length(&onwards) > RESOLUTION {
+                if length(&onwards) > RESOLUTION && !was_stopped {
                     test.best.tolerance = test.best.tolerance.max(rise.abs());
                 }
                 if has_passed {
@@ -140,12 +140,13 @@ pub(super) async fn test_return(
 }
 
 impl Test {
+    /// Returns whether the solver was stopped for being back, with the solver and its halt.
     async fn start_afresh(
         &self,
         driver: &mut Driver,
         solver: &Solver,
         direction: &[f64],
-    ) -> (Solver, Halt) {
+    ) -> (bool, Solver, Halt) {
         let best = &self.best.point;
         let start = driver
             .oracle
@@ -153,13 +154,18 @@ impl Test {
             .await;
         let drop = finite_score(best.score) - finite_score(start.score);
         let has_settled = |it: &Solver| {
-            it.scale() < SETTLED * self.radius
-                && self.is_back(it.best())
-                && (0.0..=SETTLED * drop).contains(&(best.score - it.best().score))
+            let near = if it.is_rough() {
+                NEAR * self.radius.min(FIRST_RADIUS)
+            } else {
+                NEAR * self.radius
+            };
+            it.scale() < SETTLED.0 * near
+                && distance(&it.best().position, &best.position) < near
+                && (0.0..=SETTLED.1 * drop).contains(&(best.score - it.best().score))
         };
         let mut again = solver.restarted(start, FIRST_STEP * self.radius);
         let halt = driver.run(&mut again, has_settled).await;
-        (again, halt)
+        (has_settled(&again), again, halt)
     }
 
     /// Whether a solver has ended on another smooth top, close by.
@@ -185,7 +191,13 @@ impl Test {
         distance(&point.position, &self.best.point.position) < RESOLUTION.min(NEAR * self.radius)
     }
 
-    async fn judge(&mut self, driver: &mut Driver, end: &Entry, halt: Halt, is_rough: bool) -> End {
+    async fn judge(
+        &mut self,
+        driver: &mut Driver,
+        end: &Entry,
+        halt: Halt,
+        solver: &Solver,
+    ) -> End {
         if self.is_back(&end.point) {
             return End::Back;
         }
@@ -194,13 +206,15 @@ impl Test {
         let sag = match self.sag {
             _ if self.has_shrunk => driver.tolerance(best.point.score, 0.0),
             Some(sag) => sag,
-            None => *self.sag.insert(driver.sag(&best.point).await),
+            None => *self.sag.insert(driver.sag(&best.point, solver).await),
         };
         let has_converged = halt == Halt::Stationary;
         let is_tied = has_converged && rise.abs() <= sag.min(best.tolerance.max(end.tolerance));
         let share = distance(&end.point.position, &best.point.position) / self.radius;
-        let is_short =
-            has_converged && !is_rough && !self.has_shrunk && (share < SHORT || -rise < sag);
+        let is_short = has_converged
+            && !solver.is_rough()
+            && !self.has_shrunk
+            && (share < SHORT || -rise < sag);
         // Noise blurs a top, but only a ridge leaves a solver most of the way out.
         let near = if is_tied && self.radius > WIDE_RADIUS {
             BLURRED
@@ -219,6 +233,13 @@ impl Test {
 
     /// The optimum, of which other points may lie up to `extent` radii away.
     async fn pass(mut self, driver: &mut Driver, solver: &Solver, extent: f64) -> Return {
+        if solver.is_rough() {
+            // A population's scores may span a cliff.
+            self.best.tolerance = self
+                .best
+                .tolerance
+                .min(driver.sag(&self.best.point, solver).await);
+        }
         // The value of a flat top is no surer than that of a round one which falls as far.
         let flat =
             square(FINEST_LOCATION / RESOLUTION) * driver.fall(&self.best.point, RESOLUTION).await;

@@ -130,6 +130,16 @@ impl Bundle {
         let (mut is_new, mut is_fenced) = (false, false);
         if self.fence.excludes(&trial) {
             self.follow_fence(oracle).await;
+            // A step along a face often overshoots by a hair, which is not worth measuring.
+            let inwards = difference(self.fence.anchor(), &trial.position);
+            let loss = self.level - self.planes.promise(&along(&step, &inwards, 1.0));
+            let share = (0.5 * (self.level - doubted) / loss.max(0.0)).min(1.0);
+            let inside = oracle.probe(along(&trial.position, &inwards, share)).await;
+            if !self.fence.excludes(&inside) {
+                trial = inside;
+            }
+        }
+        if self.fence.excludes(&trial) {
             let crossing = self
                 .fence
                 .crossing(oracle, &trial.position, self.last_step)
@@ -172,7 +182,10 @@ impl Bundle {
             // The step has run along the crest, or only a bend has made it fail.
             (self.gentle, self.to_beat) = (self.gentle.max(2.0 * rate), f64::NEG_INFINITY);
             return self.close_in();
-        } else if !is_new && (self.close_in().is_err()) {
+        } else if !is_new && let Err(halt) = self.close_in() {
+            if is_fenced {
+                return Err(halt);
+            }
             self.level /= RETREAT;
         }
         Ok(())

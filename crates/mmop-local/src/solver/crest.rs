@@ -80,8 +80,17 @@ impl Crest {
         self.landing.0.last_step.max(self.landing.1)
     }
 
+    /// The gentlest slope beside the crest.
+    pub fn flank(&self) -> f64 {
+        self.held().planes.gentlest()
+    }
+
+    fn held(&self) -> &Bundle {
+        self.foothold.as_ref().map_or(&self.landing.0, |it| &it.0)
+    }
+
     pub fn predicted_gain(&self) -> f64 {
-        let bundle = self.foothold.as_ref().map_or(&self.landing.0, |it| &it.0);
+        let bundle = self.held();
         self.expected
             .max(bundle.level)
             .max(bundle.planes.misfit())
@@ -142,7 +151,7 @@ impl Crest {
             let landing = snap(along(&held.best().position, &step, 1.0));
             (oracle.probe(landing).await, size, self.closeness * size)
         } else {
-            let drop = held.planes.steepest() * FINEST_RADIUS;
+            let drop = held.planes.gentlest() * FINEST_RADIUS;
             self.foothold = Some((held, slope));
             let is_sharp =
                 self.predicted_gain() <= (SHARP * drop).max(COARSE * noise) || drop == 0.0;
@@ -188,7 +197,10 @@ impl Crest {
         );
         // The slopes tell nothing of the curvature if they differ across the step, or by their own errors.
         let bend = dot(&step, &fall);
-        if bend > LEAST_COSINE * length(&step) * length(&fall)
+        if length(&step) < leap / GROWTH {
+            // It has met another kink, so this is another crest.
+            self.inverse = None;
+        } else if bend > LEAST_COSINE * length(&step) * length(&fall)
             && bend.is_normal()
             && leap > COARSE * held.radius
         {
@@ -200,6 +212,7 @@ impl Crest {
         }
         if landed.best().score > held.best().score {
             self.reach = (GROWTH * leap).max(0.5 * self.reach).min(LONGEST_STEP);
+            self.closeness = (2.0 * self.closeness).min(CLOSENESS);
             (landed, slope)
         } else {
             (self.reach, self.closeness) = (leap / GROWTH, self.closeness / GROWTH);

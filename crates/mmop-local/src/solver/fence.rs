@@ -70,6 +70,10 @@ impl Fence {
         }
     }
 
+    pub fn anchor(&self) -> &[f64] {
+        &self.anchor.position
+    }
+
     pub fn has_been_met(&self) -> bool {
         self.inwards.is_some()
     }

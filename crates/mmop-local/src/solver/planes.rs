@@ -72,6 +72,14 @@ impl Planes {
         self.cuts.iter().map(|cut| cut.slope).fold(0.0, f64::max)
     }
 
+    pub fn gentlest(&self) -> f64 {
+        self.cuts
+            .iter()
+            .map(|cut| cut.slope)
+            .reduce(f64::min)
+            .unwrap_or(0.0)
+    }
+
     /// Adds a tangent plane, and returns true, unless its piece of the ground has one.
     pub fn add_cut(&mut self, origin: Point, gradient: Vec<f64>) -> bool {
         let slope = length(&gradient);
@@ -80,27 +88,30 @@ impl Planes {
         } else {
             gradient
         };
-        add_if_new(
-            &mut self.cuts,
-            Plane {
-                origin,
-                uphill,
-                slope,
-            },
-        )
+        let cut = Plane {
+            origin,
+            uphill,
+            slope,
+        };
+        let is_new = !self
+            .cuts
+            .iter()
+            .any(|other| cut.is_of_one_piece_with(other));
+        self.cuts.extend(is_new.then_some(cut));
+        is_new
     }
 
-    /// The same for a face of the fence.
+    /// Adds a face of the fence, and returns true, unless it takes the place of an older measurement.
     pub fn add_face(&mut self, position: &[f64], inwards: Vec<f64>) -> bool {
-        let origin = Point::new(position, 0.0);
-        add_if_new(
-            &mut self.faces,
-            Plane {
-                origin,
-                uphill: inwards,
-                slope: 1.0,
-            },
-        )
+        let face = Plane {
+            origin: Point::new(position, 0.0),
+            uphill: inwards,
+            slope: 1.0,
+        };
+        let before = self.faces.len();
+        self.faces.retain(|other| !face.is_of_one_piece_with(other));
+        self.faces.push(face);
+        self.faces.len() > before
     }
 
     /// Forgets the planes that were measured farther off than `range`, and returns whether any were.
@@ -218,10 +229,4 @@ impl Planes {
         }
         Some(along(from, &shortest_step(&spaces, reach)?, 1.0))
     }
-}
-
-fn add_if_new(planes: &mut Vec<Plane>, plane: Plane) -> bool {
-    let is_new = !planes.iter().any(|other| plane.is_of_one_piece_with(other));
-    planes.extend(is_new.then_some(plane));
-    is_new
 }
