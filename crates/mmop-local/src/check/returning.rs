@@ -33,6 +33,8 @@ const FINEST_LOCATION: f64 = 1e-11;
 /// After a solver has come back, the next starts opposite, turned by this much towards the direction
 /// in which the first came back least.
 const RESIDUE: f64 = 0.3;
+/// Noise alone can make a solver's tolerance this many times that of a single score.
+const NOISY: f64 = 30.0;
 /// Enough for two tries at every radius, and some that improve on the point.
 const MOST_TRIES: usize = 24;
 
@@ -123,6 +125,8 @@ pub(super) async fn test_return(
             End::Tied | End::Short if may_grow => {
                 (test.radius, last) = (test.wider(length(&onwards)), None)
             }
+            // Solvers too rough to tell a slope from the level prove no ridge.
+            End::Tied if !solver.is_rough() && test.is_vague(driver) => break,
             End::Tied => return Ok(test.pass(driver, solver, f64::INFINITY).await),
             End::Short | End::Lower if !is_repeat => {}
             End::Short | End::Lower if test.radius < RADIUS_STEP * finest => break,
@@ -178,6 +182,12 @@ impl Test {
                 .score(&between(&best.position, &end.position, 0.5))
                 .await
                 < best.score - self.best.tolerance
+    }
+
+    fn is_vague(&self, driver: &Driver) -> bool {
+        let noise = driver.tolerance(self.best.point.score, 0.0);
+        self.sag
+            .is_some_and(|sag| self.best.tolerance > sag + NOISY * noise)
     }
 
     /// The next radius, from which a solver that ends this far `away` would count as back.
