@@ -126,7 +126,7 @@ pub(super) async fn test_return(
                 (test.radius, last) = (test.wider(length(&onwards)), None)
             }
             // Solvers too rough to tell a slope from the level prove no ridge.
-            End::Tied if !solver.is_rough() && test.is_vague(driver) => break,
+            End::Tied if !solver.is_rough() && test.is_vague(driver, &end) => break,
             End::Tied => return Ok(test.pass(driver, solver, f64::INFINITY).await),
             End::Short | End::Lower if !is_repeat => {}
             End::Short | End::Lower if test.radius < RADIUS_STEP * finest => break,
@@ -184,10 +184,10 @@ impl Test {
                 < best.score - self.best.tolerance
     }
 
-    fn is_vague(&self, driver: &Driver) -> bool {
+    fn is_vague(&self, driver: &Driver, end: &Entry) -> bool {
         let noise = driver.tolerance(self.best.point.score, 0.0);
         self.sag
-            .is_some_and(|sag| self.best.tolerance > sag + NOISY * noise)
+            .is_some_and(|sag| self.best.tolerance.max(end.tolerance) > sag + NOISY * noise)
     }
 
     /// The next radius, from which a solver that ends this far `away` would count as back.

@@ -28,6 +28,8 @@ const TIED_WORTH: f64 = 0.05;
 const INHERITANCE: f64 = 6.0;
 /// For every optimum while they can still be listed, and the least and the most for the best.
 const SHARE: (f64, f64, f64) = (0.1, 0.01, 4.0);
+/// An optimum within this share of the typical distance between two points is a ripple on the same hill.
+const NEAR: f64 = 0.25;
 /// Two searches that gave up on one optimum differ by less than this share of its gap to the best.
 const DISTINCT: f64 = 0.1;
 
@@ -106,9 +108,9 @@ impl Way for Funnel {
                 } else {
                     0.0
                 };
-                let is_near =
-                    distance(&base.point.position, &archive[new].point.position) < 0.5 * room;
-                has_found = is_near && old_gap - new_gap > DISTINCT * old_gap.abs();
+                let is_near = distance(&base.point.position, &archive[new].point.position)
+                    < NEAR * typical_distance(base.point.position.len() as f64);
+                has_found = is_near && (old_gap - new_gap).abs() > DISTINCT * old_gap.abs();
                 tries.resize(archive.entries().len(), 0.0);
                 tries[new] = (tried * libm::pow(left, INHERITANCE)).round();
             }
