@@ -1,7 +1,5 @@
 #![doc = include_str!("../README.md")]
 
-#[allow(missing_docs)]
-#[macro_export]
 mod admission;
 mod archive;
 mod check;

@@ -4,7 +4,7 @@
 use std::rc::Rc;
 
 use mmop_local::vector::{along, squared_distance};
-use mmop_local::{Entry, LocalSearch};
+use mmop_local::{Entry, Goal, LocalSearch};
 
 use super::ruggedness::Ruggedness;
 use crate::climb::{Guess, climb};
@@ -19,8 +19,10 @@ const MOST: usize = 64;
 const SPREADS: (f64, f64) = (0.1, 2.0);
 /// The first step, as a share of the start's distance from the mean.
 const REACH: f64 = 0.1;
-/// In few variables the even sample does the same job, so this share is reached only at so many.
-const SHARE: (f64, f64) = (0.4, 10.0);
+/// For every optimum, where the other climbs seldom run out of new ones, and for the best.
+const SHARE: (f64, f64) = (0.05, 0.4);
+/// In few variables the even sample does the same job, so the share is reached only at this many.
+const MANY_VARIABLES: f64 = 10.0;
 
 pub(super) struct Crowding(pub Rc<Ruggedness>);
 
@@ -37,7 +39,12 @@ impl Way for Crowding {
     }
 
     fn share(&self, run: &Standing) -> f64 {
-        SHARE.0 * self.0.for_climbs() * (run.dimension / SHARE.1).min(1.0)
+        let share = if run.goal == Goal::Every {
+            SHARE.0
+        } else {
+            SHARE.1
+        };
+        share * self.0.for_climbs() * (run.dimension / MANY_VARIABLES).min(1.0)
     }
 
     fn stake(&self) -> f64 {
