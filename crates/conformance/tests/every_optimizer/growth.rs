@@ -1,4 +1,4 @@
-//! Memory at ten times the usual size. The `growth` example measures time too.
+//! Memory at ten times the usual size. The `growth` study measures time too.
 
 use conformance::cost;
 use mmop_core::{MAX_POPULATION, MultimodalOptimizer, Problem, Settings};
