@@ -30,10 +30,11 @@ const LEAST_COSINE: f64 = 0.1;
 /// The way up a hill with kinks, or to a fence beyond which scores are invalid.
 #[derive(Clone, Debug)]
 pub(crate) struct Crest {
-    /// The bundle that ended at the best point of the crest so far, and the slope along it there.
-    foothold: Option<(Bundle, Vec<f64>)>,
-    /// The one under way, and the length of the leap that it set out from, or 0.
-    landing: (Bundle, f64),
+    foothold: Option<Foothold>,
+    /// The bundle that is under way.
+    landing: Bundle,
+    /// The length of the leap that it set out from, or 0.
+    leap: f64,
     /// The inverse of minus the Hessian along the crest, once a leap has shown some curvature.
     inverse: Option<Vec<f64>>,
     reach: f64,
@@ -43,13 +44,35 @@ pub(crate) struct Crest {
     leaps: usize,
 }
 
+/// The bundle that ended at the best point of the crest so far, and the slope along the crest there.
+#[derive(Clone, Debug)]
+struct Foothold {
+    bundle: Bundle,
+    slope: Vec<f64>,
+}
+
 impl Crest {
     /// Starts with steps of about `reach`. `inside` is a valid point, best one far from any fence.
     pub fn new(point: Point, reach: f64, inside: Point) -> Self {
+        Self::with(point, reach, Fence::new(inside), None)
+    }
+
+    /// Starts from a point that may be beyond the fence, with what it has learnt of the curvature.
+    pub fn restarted(&self, point: Point, reach: f64) -> Self {
+        Self::with(
+            point,
+            reach,
+            self.landing.fence.clone(),
+            self.inverse.clone(),
+        )
+    }
+
+    fn with(point: Point, reach: f64, fence: Fence, inverse: Option<Vec<f64>>) -> Self {
         Self {
             foothold: None,
-            landing: (Bundle::new(point, Fence::new(inside), reach), 0.0),
-            inverse: None,
+            landing: Bundle::new(point, fence, reach),
+            leap: 0.0,
+            inverse,
             reach,
             closeness: CLOSENESS,
             expected: 0.0,
@@ -57,27 +80,17 @@ impl Crest {
         }
     }
 
-    /// Starts from a point that may be beyond the fence, with what it has learnt of the curvature.
-    pub fn restarted(&self, point: Point, reach: f64) -> Self {
-        Self {
-            landing: (
-                Bundle::new(point.clone(), self.landing.0.fence.clone(), reach),
-                0.0,
-            ),
-            inverse: self.inverse.clone(),
-            ..Self::new(point.clone(), reach, point)
-        }
-    }
-
     pub fn best(&self) -> &Point {
-        match &self.foothold {
-            Some((held, _)) if held.best().score >= self.landing.0.best().score => held.best(),
-            _ => self.landing.0.best(),
+        let (held, landed) = (self.held().best(), self.landing.best());
+        if held.score >= landed.score {
+            held
+        } else {
+            landed
         }
     }
 
     pub fn scale(&self) -> f64 {
-        self.landing.0.last_step.max(self.landing.1)
+        self.landing.last_step.max(self.leap)
     }
 
     /// The gentlest slope beside the crest.
@@ -85,16 +98,10 @@ impl Crest {
         self.held().planes.gentlest()
     }
 
-    fn held(&self) -> &Bundle {
-        self.foothold.as_ref().map_or(&self.landing.0, |it| &it.0)
-    }
-
     pub fn predicted_gain(&self) -> f64 {
-        let bundle = self.held();
-        self.expected
-            .max(bundle.level)
-            .max(bundle.planes.misfit())
-            .max(bundle.floor(0.0))
+        let held = self.held();
+        let doubts = [held.level, held.planes.misfit(), held.floor(0.0)];
+        doubts.into_iter().fold(self.expected, f64::max)
     }
 
     pub async fn step(
@@ -103,120 +110,142 @@ impl Crest {
         generator: &mut Generator,
         noise: f64,
     ) -> Result<(), Halt> {
-        match self.landing.0.step(oracle, generator, noise).await {
-            Err(Halt::Stalled) if self.foothold.is_none() => Err(Halt::Stalled),
-            Err(halt) => self.leap(oracle, halt, noise).await,
-            Ok(()) => Ok(()),
-        }
+        let halt = match self.landing.step(oracle, generator, noise).await {
+            Err(Halt::Stalled) if self.foothold.is_none() => return Err(Halt::Stalled),
+            Err(halt) => halt,
+            Ok(()) => return Ok(()),
+        };
+        let foothold = self.judge_landing();
+        let next = self.next_landing(oracle, &foothold, noise).await;
+        self.foothold = Some(foothold);
+        (self.landing, self.leap) = match next {
+            Some(next) => next,
+            None if halt == Halt::Stationary && self.is_sharp(noise) => return Err(halt),
+            None => return Err(Halt::Stalled),
+        };
+        self.leaps += 1;
+        let most = MOST_LEAPS.0 + MOST_LEAPS.1 * oracle.dimension();
+        (self.leaps <= most).then_some(()).ok_or(Halt::OutOfSteps)
     }
 
-    /// Judges the landing, which has ended with this `halt`, and begins the next.
-    async fn leap(&mut self, oracle: &Oracle, halt: Halt, noise: f64) -> Result<(), Halt> {
-        let (held, slope) = self.judge_landing();
-        let radius = held.radius.min(LONGEST_STEP);
-        let newton = self
-            .inverse
+    fn held(&self) -> &Bundle {
+        self.foothold
             .as_ref()
-            .map(|inverse| transform(inverse, &slope));
-        let step = match newton.filter(|step| length(step) <= self.reach) {
-            Some(step) => step,
-            None if length(&slope) == 0.0 => slope.clone(),
-            None => {
-                let step = self
-                    .inverse
-                    .as_ref()
-                    .map_or(slope.clone(), |it| transform(it, &slope));
-                step.iter()
-                    .map(|x| x / length(&step) * self.reach)
-                    .collect()
-            }
-        };
-        let (size, gentle) = (length(&step), GROWTH * length(&slope));
-        self.expected = dot(&slope, &step);
-        let is_worth_a_leap = size > radius
-            && self.expected > held.floor(noise).max(NEGLIGIBLE * held.planes.steepest());
+            .map_or(&self.landing, |it| &it.bundle)
+    }
+
+    fn is_sharp(&self, noise: f64) -> bool {
+        let drop = self.flank() * FINEST_RADIUS;
+        self.predicted_gain() <= (SHARP * drop).max(COARSE * noise) || drop == 0.0
+    }
+
+    /// A bundle after a leap, or one that measures the slope again from closer by, with the length
+    /// of its leap. There is none once neither is worth while.
+    async fn next_landing(
+        &mut self,
+        oracle: &Oracle,
+        foothold: &Foothold,
+        noise: f64,
+    ) -> Option<(Bundle, f64)> {
+        let Foothold {
+            bundle: held,
+            slope,
+        } = foothold;
+        let (radius, floor, step) = (
+            held.radius.min(LONGEST_STEP),
+            held.floor(noise),
+            self.newton_step(slope),
+        );
+        let (size, gentle, steepest) = (
+            length(&step),
+            GROWTH * length(slope),
+            held.planes.steepest(),
+        );
+        self.expected = dot(slope, &step);
+
+        let is_worth_a_leap = size > radius && self.expected > floor.max(NEGLIGIBLE * steepest);
         let is_too_coarse =
             radius > FINEST_RADIUS && (!is_worth_a_leap || radius > COARSE * self.closeness * size);
         // A landing that expected a steeper crest may have ended short of this one.
-        let is_short = self.landing.1 > 0.0
-            && held.level > gentle * COARSE * radius + held.floor(noise) * COARSE;
-        let (start, leap, radius) = if is_too_coarse || (is_short && !is_worth_a_leap) {
+        let is_short = self.leap > 0.0 && held.level > gentle * COARSE * radius + floor * COARSE;
+        let (here, mut fence) = (held.best(), self.landing.fence.clone());
+        let (start, leap, scale) = if is_too_coarse || (is_short && !is_worth_a_leap) {
             (
-                held.best().clone(),
+                here.clone(),
                 0.0,
-                self.closeness * size.min(radius / self.closeness / COARSE),
+                size.min(radius / self.closeness / COARSE),
             )
         } else if is_worth_a_leap {
             let step = held.planes.onto_crest(step, self.expected, radius);
-            let landing = snap(along(&held.best().position, &step, 1.0));
-            (oracle.probe(landing).await, size, self.closeness * size)
+            let start = oracle.probe(snap(along(&here.position, &step, 1.0))).await;
+            fence.notice_cliff(here, &start, steepest, noise);
+            (start, size, size)
         } else {
-            let drop = held.planes.gentlest() * FINEST_RADIUS;
-            self.foothold = Some((held, slope));
-            let is_sharp =
-                self.predicted_gain() <= (SHARP * drop).max(COARSE * noise) || drop == 0.0;
-            return Err(if halt == Halt::Stationary && is_sharp {
-                halt
-            } else {
-                Halt::Stalled
-            });
+            return None;
         };
-        let mut fence = self.landing.0.fence.clone();
-        if leap > 0.0 {
-            fence.notice_cliff(held.best(), &start, held.planes.steepest(), noise);
-        }
-        self.landing = (
-            Bundle::near_crest(start, fence, radius, gentle, held.best().score),
+        let radius = self.closeness * scale;
+        Some((
+            Bundle::near_crest(start, fence, radius, gentle, here.score),
             leap,
-        );
-        self.foothold = Some((held, slope));
-        self.leaps += 1;
-        (self.leaps <= MOST_LEAPS.0 + MOST_LEAPS.1 * oracle.dimension())
-            .then_some(())
-            .ok_or(Halt::OutOfSteps)
+        ))
+    }
+
+    /// As far as the reach allows. With no curvature known, it goes that far up the slope.
+    fn newton_step(&self, slope: &[f64]) -> Vec<f64> {
+        let step = self
+            .inverse
+            .as_ref()
+            .map_or(slope.to_vec(), |inverse| transform(inverse, slope));
+        match length(&step) {
+            size if size == 0.0 || (self.inverse.is_some() && size <= self.reach) => step,
+            size => step.iter().map(|x| x / size * self.reach).collect(),
+        }
     }
 
     /// Learns from the landing, and returns the better of it and the foothold.
-    fn judge_landing(&mut self) -> (Bundle, Vec<f64>) {
-        let (landed, leap) = self.landing.clone();
-        let slope = landed.planes.slope_along_crest(
-            landed
-                .radius
-                .min(landed.last_step.max(FINEST_RADIUS) / CLOSENESS),
-        );
-        let Some((held, before)) = self.foothold.take() else {
-            self.reach = self.reach.max(landed.radius / CLOSENESS).min(LONGEST_STEP);
-            return (landed, slope);
+    fn judge_landing(&mut self) -> Foothold {
+        let bundle = self.landing.clone();
+        let radius = bundle
+            .radius
+            .min(bundle.last_step.max(FINEST_RADIUS) / CLOSENESS);
+        let landed = Foothold {
+            slope: bundle.planes.slope_along_crest(radius),
+            bundle,
         };
-        if leap == 0.0 {
-            return (landed, slope);
+        let Some(held) = self.foothold.take() else {
+            self.reach = self
+                .reach
+                .max(self.landing.radius / CLOSENESS)
+                .min(LONGEST_STEP);
+            return landed;
+        };
+        if self.leap == 0.0 {
+            return landed;
         }
-        let (step, fall) = (
-            difference(&landed.best().position, &held.best().position),
-            difference(&before, &slope),
-        );
-        // The slopes tell nothing of the curvature if they differ across the step, or by their own errors.
-        let bend = dot(&step, &fall);
-        if length(&step) < leap / GROWTH {
+        self.learn_curvature(&held, &landed);
+        if landed.bundle.best().score > held.bundle.best().score {
+            self.reach = (GROWTH * self.leap).max(0.5 * self.reach).min(LONGEST_STEP);
+            self.closeness = (2.0 * self.closeness).min(CLOSENESS);
+            landed
+        } else {
+            (self.reach, self.closeness) = (self.leap / GROWTH, self.closeness / GROWTH);
+            held
+        }
+    }
+
+    fn learn_curvature(&mut self, from: &Foothold, to: &Foothold) {
+        let step = difference(&to.bundle.best().position, &from.bundle.best().position);
+        let fall = difference(&from.slope, &to.slope);
+        let (bend, size) = (dot(&step, &fall), length(&fall));
+        // The slopes tell nothing if they differ across the step, or only by their own errors.
+        let is_telling =
+            bend > LEAST_COSINE * length(&step) * size && self.leap > COARSE * from.bundle.radius;
+        if length(&step) < self.leap / GROWTH {
             // It has met another kink, so this is another crest.
             self.inverse = None;
-        } else if bend > LEAST_COSINE * length(&step) * length(&fall)
-            && bend.is_normal()
-            && leap > COARSE * held.radius
-        {
-            let size = length(&fall);
-            let inverse = self
-                .inverse
-                .get_or_insert_with(|| scaled_identity(step.len(), bend / size / size));
-            update_inverse(inverse, &step, &fall, true);
-        }
-        if landed.best().score > held.best().score {
-            self.reach = (GROWTH * leap).max(0.5 * self.reach).min(LONGEST_STEP);
-            self.closeness = (2.0 * self.closeness).min(CLOSENESS);
-            (landed, slope)
-        } else {
-            (self.reach, self.closeness) = (leap / GROWTH, self.closeness / GROWTH);
-            (held, before)
+        } else if is_telling && bend.is_normal() {
+            let round = || scaled_identity(step.len(), bend / size / size);
+            update_inverse(self.inverse.get_or_insert_with(round), &step, &fall, true);
         }
     }
 }
