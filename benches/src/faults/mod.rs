@@ -39,6 +39,8 @@ pub struct Row {
 enum Demand {
     /// This share of the sought minima is listed as converged.
     Recall(f64),
+    /// This share of the runs lead with the best minimum, converged or not: the usual test of a design.
+    BestFirst(f64),
     /// Each run lists them all, or owns up with a high estimate of what is unseen.
     AllOrHighUnseen,
 }
@@ -87,6 +89,10 @@ impl Row {
         runs.iter().all(Verdict::is_true)
             && match self.demand {
                 Demand::Recall(share) => recall(runs).is_none_or(|recall| recall >= share),
+                Demand::BestFirst(share) => {
+                    let successes = runs.iter().filter(|run| run.leads_with_best).count();
+                    successes as f64 >= share * runs.len() as f64
+                }
                 Demand::AllOrHighUnseen => runs.iter().all(owns_up),
             }
     }
@@ -143,7 +149,7 @@ pub fn rows() -> Result<Vec<Row>, String> {
         row("F 100 close starts", 1_000, plain()).starting(cluster).by(&[Entrant::Multistart])
             .asking(Demand::AllOrHighUnseen),
         // The published problems that are not above.
-        row("R spring, penalty", 20_000, spring(Penalty(10.0))),
+        row("R spring, penalty", 20_000, spring(Penalty(10.0))).asking(Demand::BestFirst(RECALL)),
         row("R UR5 arm", 20_000, roots::ur5()),
         row("R alpha-pinene, 1e-6", 20_000, fits::alpha_pinene(1e-6)),
         row("R alpha-pinene, 1e-3", 20_000, fits::alpha_pinene(1e-3)),
