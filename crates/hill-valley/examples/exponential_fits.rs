@@ -17,11 +17,11 @@ fn main() -> Result<(), Error> {
 
     let (amplitude, rate) = ((0.1, 10.0), (1e-2, 1e2));
     let domain = Domain::minimize([amplitude, rate, amplitude, rate])?;
-    let problem = Problem::new(domain.log_scale(1)?.log_scale(3)?, |parameters| {
+    let problem = Problem::least_squares(domain.log_scale(1)?.log_scale(3)?, |parameters| {
         let residuals = data.iter().map(|&(time, y)| decay(parameters, time) - y);
-        residuals.map(|residual| residual * residual).sum()
-    });
-    let outcome = HillValley::global().optimize(&problem, Settings::budget(20_000))?;
+        residuals.collect::<Vec<_>>()
+    })?;
+    let outcome = HillValley::global().optimize(&problem, Settings::budget(2_000))?;
     println!("{outcome}");
 
     assert_eq!(outcome.optima().len(), 2);

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use hill_valley::{Error, HillValley, MultimodalOptimizer, Problem, Settings};
+use hill_valley::{Domain, Error, HillValley, MultimodalOptimizer, Problem, Settings};
 
 const UPPER_ARM: f64 = 1.0;
 const FOREARM: f64 = 0.7;
@@ -17,12 +17,12 @@ fn hand(angles: &[f64]) -> [f64; 3] {
 }
 
 fn main() -> Result<(), Error> {
-    let problem = Problem::minimize([(-PI, PI); 3], |angles| {
+    let joints = (0..3).try_fold(Domain::minimize([(-PI, PI); 3])?, Domain::periodic)?;
+    let problem = Problem::roots(joints, |angles| {
         let misses = hand(angles).into_iter().zip(TARGET);
-        misses.map(|(at, wanted)| (at - wanted).powi(2)).sum()
+        misses.map(|(at, wanted)| at - wanted).collect::<Vec<_>>()
     })?;
-    // Near misses against a joint's limit are local optima too, and `global` leaves them out.
-    let outcome = HillValley::global().optimize(&problem, Settings::budget(20_000))?;
+    let outcome = HillValley::default().optimize(&problem, Settings::budget(1_000))?;
     println!("{outcome}");
 
     assert_eq!(outcome.optima().len(), 4);

@@ -16,14 +16,13 @@ fn is_stable(u: f64, v: f64) -> bool {
 
 fn main() -> Result<(), Error> {
     let levels = Domain::minimize([(1e-3, 1e2); 2])?;
-    let problem = Problem::new(levels.log_scale(0)?.log_scale(1)?, |x| {
-        (production(x[1]) / x[0]).ln().powi(2) + (production(x[0]) / x[1]).ln().powi(2)
-    });
-    let outcome = HillValley::default().optimize(&problem, Settings::budget(5_000))?;
+    let problem = Problem::roots(levels.log_scale(0)?.log_scale(1)?, |x| {
+        [production(x[1]) - x[0], production(x[0]) - x[1]]
+    })?;
+    let outcome = HillValley::default().optimize(&problem, Settings::budget(1_000))?;
     println!("{outcome}");
 
-    // Only a minimum at zero is a root.
-    let roots = outcome.optima().iter().filter(|x| x.value() < 1e-10);
+    let roots = outcome.optima().iter();
     let mut states: Vec<_> = roots.map(|x| (x.position()[0], x.position()[1])).collect();
     states.sort_by(|a, b| a.0.total_cmp(&b.0));
     for &(u, v) in &states {

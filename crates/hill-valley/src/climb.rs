@@ -1,7 +1,7 @@
 //! A quasi-Newton search, which ends early when it is heading for a known or a poor optimum.
 
 use mmop_local::vector::{along, difference, dot, length};
-use mmop_local::{Bfgs, Ending, Goal, LocalSearch, Oracle, Point, RESOLUTION, rounding};
+use mmop_local::{Bfgs, Effort, Ending, Goal, LocalSearch, Oracle, Point, RESOLUTION, rounding};
 
 use crate::known_hill::{common_shape, is_on_known_hill};
 
@@ -29,6 +29,13 @@ pub(crate) async fn climb(
 ) -> Ending {
     if !start.is_valid() {
         return Ending::NoStart;
+    } else if search.oracle().form().is_some() {
+        let effort = if guess == Guess::Allowed {
+            Effort::Quick
+        } else {
+            Effort::Thorough
+        };
+        return search.solve(start.position, reach, effort).await;
     }
     let (oracle, findings) = (search.oracle().clone(), search.findings().clone());
     let mut bfgs = search.bfgs(start.clone(), reach);

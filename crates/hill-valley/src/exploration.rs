@@ -5,7 +5,9 @@ use std::rc::Rc;
 
 use mmop_core::{Candidate, Evaluator, Generator, Search, Stop};
 use mmop_local::vector::square;
-use mmop_local::{Census, Ending, Findings, Goal, LocalSearch, Oracle, Point, Scheduler, Task};
+use mmop_local::{
+    Census, Ending, Findings, Goal, LocalSearch, Oracle, Point, Scheduler, Source, Task,
+};
 
 use crate::schedule::Debt;
 use crate::way::{Standing, Way};
@@ -35,12 +37,17 @@ struct Launcher {
 impl Exploration {
     pub fn new(evaluator: &mut Evaluator, goal: Goal) -> Self {
         let (dimension, census) = (evaluator.dimension(), Rc::default());
-        let ways = ways::all(evaluator, &census).into_iter();
+        let findings = Findings::for_form(evaluator.form(), goal);
+        let goal = findings.archive().goal();
+        let mut ways = ways::all(evaluator, &census);
+        if !evaluator.form().is_plain {
+            ways = crate::structured::with_structure(ways, evaluator, &census);
+        }
         Self {
-            scheduler: Scheduler::new(dimension, evaluator.concurrency()),
+            scheduler: Scheduler::new(evaluator.form(), evaluator.concurrency()),
             launcher: Launcher {
-                ways: ways.map(|way| (way, Rc::default())).collect(),
-                findings: Findings::new(dimension, goal),
+                ways: ways.into_iter().map(|way| (way, Rc::default())).collect(),
+                findings,
                 standing: Standing {
                     goal,
                     dimension: dimension as f64,
@@ -113,9 +120,7 @@ impl Search for Exploration {
     fn step(&mut self, evaluator: &mut Evaluator) -> Result<(), Stop> {
         self.take_stock(evaluator);
         let start = |oracle| self.launcher.launch(oracle);
-        self.scheduler
-            .step(start, |rows, scores| evaluator.evaluate_rows(rows, scores))
-            .map(drop)
+        self.scheduler.step(start, evaluator).map(drop)
     }
 
     fn candidates(&self) -> Vec<Candidate> {

@@ -9,6 +9,7 @@ mod random;
 mod ranking;
 mod sample;
 mod schedule;
+mod structured;
 mod way;
 mod ways;
 

@@ -4,10 +4,17 @@ use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::{fmt, panic, thread};
 
+use mmop_local::Aim;
+
 use crate::interruption::Abandoned;
-use crate::{Domain, Error, InvalidInput, MultimodalOptimizer, Outcome, Problem, Settings};
+use crate::shape::Shape;
+use crate::{
+    Domain, Error, Evaluation, InvalidInput, MultimodalOptimizer, Outcome, Problem, Settings,
+};
 
 type RunResult = Result<Outcome, Error>;
+/// Points, and for each whether derivatives would be used there.
+type Batch = (Vec<Vec<f64>>, Vec<bool>);
 type Join<'a> = Box<dyn FnOnce() -> thread::Result<RunResult> + Send + 'a>;
 
 /// A run that asks for points to be evaluated, and is told their values: for measurements and
@@ -32,14 +39,17 @@ type Join<'a> = Box<dyn FnOnce() -> thread::Result<RunResult> + Send + 'a>;
 pub struct AskTell<'scope> {
     /// `None` once the run has ended.
     worker: Option<Worker<'scope>>,
-    batch: Vec<Vec<f64>>,
+    batch: Batch,
+    shape: Shape,
+    /// Whether it is told nothing but one value for each point.
+    takes_values: bool,
     asked: bool,
     result: Option<RunResult>,
 }
 
 struct Worker<'scope> {
-    batches: Receiver<Vec<Vec<f64>>>,
-    values: Sender<Vec<f64>>,
+    batches: Receiver<Batch>,
+    values: Sender<Vec<Evaluation>>,
     join: Join<'scope>,
 }
 
@@ -50,10 +60,23 @@ impl AskTell<'static> {
         domain: Domain,
         settings: Settings,
     ) -> Result<Self, Error> {
-        Self::start(optimizer, domain, settings, |builder, work| {
-            let handle = builder.spawn(work)?;
-            Ok(Box::new(|| handle.join()))
-        })
+        Self::start(
+            optimizer,
+            domain.aim == Aim::Value,
+            domain,
+            settings,
+            spawn_unscoped,
+        )
+    }
+
+    /// Starts a run that may be [told](Self::tell_evaluations) constraints and derivatives. It ends
+    /// with the same outcome as a [`Problem::simulator`].
+    pub fn simulator(
+        optimizer: impl MultimodalOptimizer + 'static,
+        domain: Domain,
+        settings: Settings,
+    ) -> Result<Self, Error> {
+        Self::start(optimizer, false, domain, settings, spawn_unscoped)
     }
 }
 
@@ -65,17 +88,28 @@ impl<'scope> AskTell<'scope> {
         domain: Domain,
         settings: Settings,
     ) -> Result<Self, Error> {
-        Self::start(optimizer, domain, settings, |builder, work| {
-            let handle = builder.spawn_scoped(scope, work)?;
-            Ok(Box::new(|| handle.join()))
-        })
+        Self::start(
+            optimizer,
+            domain.aim == Aim::Value,
+            domain,
+            settings,
+            |builder, work| {
+                let handle = builder.spawn_scoped(scope, work)?;
+                Ok(Box::new(|| handle.join()))
+            },
+        )
     }
 
     /// The points to evaluate next, or `None` once the run has ended. Until they are answered,
     /// asking again gives the same points.
     pub fn ask(&mut self) -> Option<Vec<Vec<f64>>> {
         self.asked = self.worker.is_some();
-        self.asked.then(|| self.batch.clone())
+        self.asked.then(|| self.batch.0.clone())
+    }
+
+    /// For each of the points last asked, whether derivatives would be used there.
+    pub fn wants_derivatives(&self) -> &[bool] {
+        if self.asked { &self.batch.1 } else { &[] }
     }
 
     /// Gives the values of the points last asked, in their order. NaN marks a point that could not
@@ -84,7 +118,17 @@ impl<'scope> AskTell<'scope> {
     /// A wrong number of values is an [`Error::ValueCount`] and changes nothing, so tell again. A
     /// journal that cannot be written ends the run, and [`finish`](Self::finish) has its error.
     pub fn tell(&mut self, values: &[f64]) -> Result<(), Error> {
-        let points = if self.asked { self.batch.len() } else { 0 };
+        self.tell_evaluations(values.iter().copied().map(Evaluation::value))
+    }
+
+    /// The same for residuals, constraints and derivatives. An evaluation of the wrong shape is an
+    /// [`Error::Shape`], and likewise changes nothing.
+    pub fn tell_evaluations(
+        &mut self,
+        evaluations: impl IntoIterator<Item = Evaluation>,
+    ) -> Result<(), Error> {
+        let values = Vec::from_iter(evaluations);
+        let points = if self.asked { self.batch.0.len() } else { 0 };
         if values.len() != points {
             return Err(Error::ValueCount {
                 points,
@@ -92,9 +136,21 @@ impl<'scope> AskTell<'scope> {
                 outcome: None,
             });
         }
+        let shape = self.shape.clone();
+        for (point, evaluation) in self.batch.0.iter().zip(&values) {
+            let checked = shape
+                .check(evaluation)
+                .and_then(|()| self.check_kind(evaluation));
+            checked.map_err(|source| Error::Shape {
+                point: point.clone(),
+                source,
+                outcome: None,
+            })?;
+        }
+        self.shape = shape;
         if let Some(worker) = self.worker.as_ref().filter(|_| self.asked) {
             // A worker that has gone shows in the wait.
-            let _ = worker.values.send(values.to_vec());
+            let _ = worker.values.send(values);
             self.wait();
         }
         Ok(())
@@ -107,8 +163,23 @@ impl<'scope> AskTell<'scope> {
         self.result.take().expect("an ended run has a result")
     }
 
+    fn check_kind(&self, evaluation: &Evaluation) -> Result<(), InvalidInput> {
+        match evaluation.constraints().count() {
+            count @ 1.. if self.takes_values => {
+                let allowed = "0, unless the run is started with AskTell::simulator";
+                Err(InvalidInput::new(
+                    "the number of constraints",
+                    count,
+                    allowed,
+                ))
+            }
+            _ => Ok(()),
+        }
+    }
+
     fn start(
         optimizer: impl MultimodalOptimizer + 'scope,
+        takes_values: bool,
         domain: Domain,
         settings: Settings,
         spawn: impl FnOnce(
@@ -119,12 +190,25 @@ impl<'scope> AskTell<'scope> {
         let (send_batch, batches) = channel();
         let (values, receive_values) = channel();
         let receive_values = Mutex::new(receive_values);
-        let exchange = move |batch: &[Vec<f64>]| {
-            send_batch.send(batch.to_vec()).map_err(|_| Abandoned)?;
+        let exchange = move |batch: &[Vec<f64>], wanted: &[bool]| {
+            send_batch
+                .send((batch.to_vec(), wanted.to_vec()))
+                .map_err(|_| Abandoned)?;
             let receiver = receive_values.lock().map_err(|_| Abandoned)?;
             receiver.recv().map_err(|_| Abandoned)
         };
-        let work = move || optimizer.optimize(&Problem::batch(domain, exchange), settings);
+        let shape = Shape::new(&domain);
+        let work = move || {
+            let values = |batch: &[Vec<f64>]| {
+                let evaluations: Vec<Evaluation> = exchange(batch, &vec![false; batch.len()])?;
+                Ok::<_, Abandoned>(evaluations.iter().map(|it| it.value).collect())
+            };
+            let problem = match takes_values {
+                true => Problem::batch(domain, values),
+                false => Problem::batch_simulator(domain, &exchange),
+            };
+            optimizer.optimize(&problem, settings)
+        };
         let builder = thread::Builder::new().name("ask-tell".into());
         let join = spawn(builder, Box::new(work)).map_err(|cause| {
             let allowed = format!("a number that this machine can start ({cause})");
@@ -136,7 +220,9 @@ impl<'scope> AskTell<'scope> {
                 values,
                 join,
             }),
-            batch: Vec::new(),
+            batch: Batch::default(),
+            shape,
+            takes_values,
             asked: false,
             result: None,
         };
@@ -164,6 +250,14 @@ impl<'scope> AskTell<'scope> {
             None => {}
         }
     }
+}
+
+fn spawn_unscoped(
+    builder: thread::Builder,
+    work: Box<dyn FnOnce() -> RunResult + Send>,
+) -> std::io::Result<Join<'static>> {
+    let handle = builder.spawn(work)?;
+    Ok(Box::new(|| handle.join()))
 }
 
 impl Worker<'_> {

@@ -5,18 +5,34 @@ use std::time::Instant;
 
 use rayon::prelude::*;
 
+use crate::evaluation::{BatchFn, Objective, PointFn};
 use crate::interruption::{Abandoned, Interruption};
 use crate::journal::Journal;
-use crate::problem::{BatchFn, Objective, PointFn};
+use crate::problem::Function;
+use crate::shape::{Answer, Shape};
 use crate::{Cancel, Error, InvalidInput, Problem, Settings};
 
-/// Is told of flattened points and their values as soon as the objective has returned them.
-trait Witness: Fn(&[f64], &[f64]) -> Result<(), Interruption> + Sync {}
-impl<F: Fn(&[f64], &[f64]) -> Result<(), Interruption> + Sync> Witness for F {}
+/// Is told of flattened points and their answers as soon as the objective has returned them.
+trait Witness<A>: Fn(&[f64], &[A]) -> Result<(), Interruption> + Sync {}
+impl<A, F: Fn(&[f64], &[A]) -> Result<(), Interruption> + Sync> Witness<A> for F {}
 
-pub(crate) struct Caller<'a> {
-    objective: &'a Objective<'a>,
+/// Flattened points, and for each whether derivatives are wanted. Past the end of that, they are not.
+#[derive(Clone, Copy)]
+pub(crate) struct Request<'a> {
+    pub points: &'a [f64],
+    pub wanted: &'a [bool],
+}
+
+impl Request<'_> {
+    #[inline]
+    fn is_wanted(&self, row: usize) -> bool {
+        self.wanted.get(row) == Some(&true)
+    }
+}
+
+pub(crate) struct Caller {
     variables: usize,
+    pub shape: Shape,
     /// The most points that are evaluated together.
     round: usize,
     pool: Option<rayon::ThreadPool>,
@@ -26,22 +42,27 @@ pub(crate) struct Caller<'a> {
     calls_without_value: AtomicU64,
 }
 
-impl<'a> Caller<'a> {
-    pub fn new(problem: &'a Problem<'a>, settings: &Settings) -> Result<Self, Error> {
-        let open_journal = |path| Journal::open(path, &problem.domain);
+impl Caller {
+    pub fn new(problem: &Problem, settings: &Settings) -> Result<Self, Error> {
+        let shape = Shape::new(&problem.domain);
+        let open_journal = |path| Journal::open(path, &problem.domain, problem.is_plain(), &shape);
+        let takes_one_point = matches!(
+            problem.function,
+            Function::Plain(Objective::Point(_)) | Function::Structured(Objective::Point(_))
+        );
+        let needs_pool = takes_one_point && settings.threads > 1;
         Ok(Self {
-            objective: &problem.objective,
             variables: problem.domain.variables.len(),
             round: settings.concurrency.unwrap_or(usize::MAX),
-            pool: match problem.objective {
-                Objective::Point(_) if settings.threads > 1 => Some(start_pool(settings.threads)?),
-                _ => None,
-            },
+            pool: needs_pool
+                .then(|| start_pool(settings.threads))
+                .transpose()?,
             cancel: settings.cancel.clone(),
             deadline: settings
                 .time_limit
                 .and_then(|limit| Instant::now().checked_add(limit)),
             journal: settings.journal.as_deref().map(open_journal).transpose()?,
+            shape,
             calls_without_value: AtomicU64::new(0),
         })
     }
@@ -52,56 +73,74 @@ impl<'a> Caller<'a> {
         self.calls_without_value.load(Relaxed)
     }
 
-    /// Gives each of the flattened `points` its value. An interruption leaves some `None`.
-    pub fn fill(&self, points: &[f64], values: &mut [Option<f64>]) -> Result<(), Interruption> {
-        let rounds = points.chunks(self.round.saturating_mul(self.variables));
+    /// Gives each point its answer. An interruption leaves some `None`.
+    pub fn fill<A: Answer>(
+        &self,
+        objective: &Objective<A>,
+        request: Request,
+        values: &mut [Option<A>],
+    ) -> Result<(), Interruption> {
+        let rounds = (request.points).chunks(self.round.saturating_mul(self.variables));
+        let mut wanted = request.wanted.chunks(self.round);
         rounds
             .zip(values.chunks_mut(self.round))
-            .try_for_each(|(points, values)| match &self.journal {
-                None => self.call(points, values, |_, _| Ok(())),
-                Some(journal) => self.fill_through(journal, points, values),
+            .try_for_each(|(points, values)| {
+                let wanted = wanted.next().unwrap_or_default();
+                let request = Request { points, wanted };
+                match &self.journal {
+                    None => self.call(objective, request, values, |_, _| Ok(())),
+                    Some(journal) => self.fill_through(journal, objective, request, values),
+                }
             })
     }
 
     /// New values are read back from the journal like old ones. A noisy objective's values for a
     /// repeated point then reach the same rows now as in a replay, whichever thread finishes first.
     #[cold]
-    fn fill_through(
+    fn fill_through<A: Answer>(
         &self,
         journal: &Journal,
-        points: &[f64],
-        values: &mut [Option<f64>],
+        objective: &Objective<A>,
+        request: Request,
+        values: &mut [Option<A>],
     ) -> Result<(), Interruption> {
-        let missing = journal.replay(points, values);
-        if missing.is_empty() {
+        journal.replay(request.points, values)?;
+        let missing = (0..values.len()).filter(|&row| values[row].is_none());
+        let point = |row: usize| &request.points[row * self.variables..][..self.variables];
+        let points: Vec<f64> = missing.clone().flat_map(point).copied().collect();
+        let wanted: Vec<bool> = missing.map(|row| request.is_wanted(row)).collect();
+        if wanted.is_empty() {
             return Ok(());
         }
-        let mut unread = vec![None; missing.len() / self.variables];
-        let result = self.call(&missing, &mut unread, |x, y| journal.record(x, y));
-        journal.replay(points, values);
-        result
+        let (points, wanted, unread) = (&points[..], &wanted[..], &mut vec![None; wanted.len()]);
+        let result = self.call(objective, Request { points, wanted }, unread, |x, y| {
+            journal.record(x, y)
+        });
+        result.and(journal.replay(request.points, values))
     }
 
-    fn call(
+    fn call<A: Answer>(
         &self,
-        points: &[f64],
-        values: &mut [Option<f64>],
-        witness: impl Witness,
+        objective: &Objective<A>,
+        request: Request,
+        values: &mut [Option<A>],
+        witness: impl Witness<A>,
     ) -> Result<(), Interruption> {
-        match (self.objective, &self.pool) {
+        match (objective, &self.pool) {
             (Objective::Batch(objective), _) => {
-                self.call_at_once(objective, points, values, &witness)
+                self.call_at_once(objective, request, values, &witness)
             }
             (Objective::Point(objective), Some(pool)) if values.len() > 1 => {
-                pool.install(|| self.call_in_parallel(objective, points, values, &witness))
+                pool.install(|| self.call_in_parallel(objective, request, values, &witness))
             }
             (Objective::Point(objective), _) => {
                 let can_be_stopped = self.cancel.is_some() || self.deadline.is_some();
-                for (point, value) in points.chunks_exact(self.variables).zip(values) {
+                let rows = request.points.chunks_exact(self.variables).zip(values);
+                for (row, (point, value)) in rows.enumerate() {
                     if can_be_stopped {
                         self.check_permission()?;
                     }
-                    self.call_one(objective, point, value, &witness)?;
+                    self.call_one(objective, point, request.is_wanted(row), value, &witness)?;
                 }
                 Ok(())
             }
@@ -123,39 +162,56 @@ impl<'a> Caller<'a> {
     }
 
     #[inline]
-    fn call_one(
+    fn call_one<A: Answer>(
         &self,
-        objective: &PointFn,
+        objective: &PointFn<A>,
         point: &[f64],
-        value: &mut Option<f64>,
-        witness: &impl Witness,
+        is_wanted: bool,
+        value: &mut Option<A>,
+        witness: &impl Witness<A>,
     ) -> Result<(), Interruption> {
-        let answer = objective(point).map_err(|source| {
+        let answer = objective(point, is_wanted).map_err(|source| {
             self.calls_without_value.fetch_add(1, Relaxed);
             Interruption::Failed {
                 point: point.to_vec(),
                 source,
             }
         })?;
-        *value = Some(answer);
-        witness(point, &[answer])
+        self.check_shape(point, &answer)?;
+        witness(point, std::slice::from_ref(value.insert(answer)))
+    }
+
+    /// An answer of the wrong shape is never journalled, so a run can resume once that is mended.
+    #[inline]
+    fn check_shape(&self, point: &[f64], answer: &impl Answer) -> Result<(), Interruption> {
+        answer.check(&self.shape).map_err(|source| {
+            self.calls_without_value.fetch_add(1, Relaxed);
+            Interruption::Shape {
+                point: point.to_vec(),
+                source: Box::new(source),
+            }
+        })
     }
 
     /// Hands out rows in order, and reports the earliest that fails, as one thread would.
-    fn call_in_parallel(
+    fn call_in_parallel<A: Answer>(
         &self,
-        objective: &PointFn,
-        points: &[f64],
-        values: &mut [Option<f64>],
-        witness: &impl Witness,
+        objective: &PointFn<A>,
+        request: Request,
+        values: &mut [Option<A>],
+        witness: &impl Witness<A>,
     ) -> Result<(), Interruption> {
         let earliest = AtomicUsize::new(usize::MAX);
-        let rows = points.chunks_exact(self.variables).zip(values).enumerate();
+        let rows = request
+            .points
+            .chunks_exact(self.variables)
+            .zip(values)
+            .enumerate();
         let interruptions = rows.par_bridge().filter_map(|(row, (point, value))| {
             if row > earliest.load(Relaxed) {
                 return None;
             }
-            let call = |()| self.call_one(objective, point, value, witness);
+            let call = |()| self.call_one(objective, point, request.is_wanted(row), value, witness);
             let interruption = self.check_permission().and_then(call).err()?;
             earliest.fetch_min(row, Relaxed);
             Some((row, interruption))
@@ -164,24 +220,33 @@ impl<'a> Caller<'a> {
         first.map_or(Ok(()), |(_, interruption)| Err(interruption))
     }
 
-    fn call_at_once(
+    fn call_at_once<A: Answer>(
         &self,
-        objective: &BatchFn,
-        points: &[f64],
-        values: &mut [Option<f64>],
-        witness: &impl Witness,
+        objective: &BatchFn<A>,
+        request: Request,
+        values: &mut [Option<A>],
+        witness: &impl Witness<A>,
     ) -> Result<(), Interruption> {
         self.check_permission()?;
-        let mut batch: Vec<_> = points
+        let mut batch: Vec<_> = request
+            .points
             .chunks_exact(self.variables)
             .map(<[f64]>::to_vec)
             .collect();
-        let interruption = match objective(&batch) {
+        let wanted = Vec::from_iter((0..batch.len()).map(|row| request.is_wanted(row)));
+        let interruption = match objective(&batch, &wanted) {
             Ok(answers) if answers.len() == batch.len() => {
-                for (value, &answer) in values.iter_mut().zip(&answers) {
-                    *value = Some(answer);
+                let (mut result, mut points, mut sound) = (Ok(()), Vec::new(), Vec::new());
+                for ((point, answer), value) in batch.iter().zip(answers).zip(values) {
+                    match self.check_shape(point, &answer) {
+                        Ok(()) => {
+                            points.extend(point);
+                            sound.push(value.insert(answer).clone());
+                        }
+                        refusal => result = result.and(refusal),
+                    }
                 }
-                return witness(points, &answers);
+                return result.and(witness(&points, &sound));
             }
             Ok(answers) => Interruption::ValueCount {
                 points: batch.len(),

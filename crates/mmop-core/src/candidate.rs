@@ -29,7 +29,7 @@ impl Candidate {
     }
 
     /// Vouches that this is an optimum, distinct from the search's other converged candidates.
-    /// Refinement then takes it as it is.
+    /// Refinement then takes it as it is, on a problem that has nothing but a value on a box.
     #[must_use]
     pub fn into_converged(self) -> Self {
         Self {

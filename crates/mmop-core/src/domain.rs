@@ -1,5 +1,8 @@
 //! The box and the direction of a problem, and the map from the unit cube to that box.
 
+use mmop_local::{Aim, Axis};
+
+use crate::variable::Variable;
 use crate::{Error, InvalidInput, MAX_DIMENSION};
 
 /// The variables of a problem and its direction: a [`Problem`](crate::Problem) less its objective.
@@ -9,6 +12,7 @@ use crate::{Error, InvalidInput, MAX_DIMENSION};
 pub struct Domain {
     pub(crate) variables: Vec<Variable>,
     pub(crate) maximizes: bool,
+    pub(crate) aim: Aim,
 }
 
 impl Domain {
@@ -22,22 +26,59 @@ impl Domain {
         Self::new(bounds.as_ref(), true)
     }
 
+    /// Seeks the roots of residuals that a [simulator](crate::Problem::simulator) gives, or that are
+    /// [told](crate::AskTell::tell_evaluations). See [`Problem::roots`](crate::Problem::roots).
+    pub fn roots(bounds: impl AsRef<[(f64, f64)]>) -> Result<Self, Error> {
+        Self::minimize(bounds)?.aimed_at(Aim::Roots)
+    }
+
+    /// The same for the minima of their sum of squares.
+    pub fn least_squares(bounds: impl AsRef<[(f64, f64)]>) -> Result<Self, Error> {
+        Self::minimize(bounds)?.aimed_at(Aim::LeastSquares)
+    }
+
     /// Searches the variable at `index`, counted from 0, on a log scale, so that each decade gets
     /// the same attention. The objective and the outcome still see its plain value.
-    pub fn log_scale(mut self, index: usize) -> Result<Self, Error> {
+    pub fn log_scale(self, index: usize) -> Result<Self, Error> {
+        self.mark(index, "log-scaled", |variable| variable.log_scaled = true)
+    }
+
+    /// Gives the variable at `index` only the whole numbers within its bounds.
+    ///
+    /// A point is then an optimum if no change of one integer variable by one is better, and its
+    /// continuous variables are at their best. Neighbouring tied points are one plateau.
+    pub fn integer(self, index: usize) -> Result<Self, Error> {
+        self.mark(index, "integer", |variable| variable.is_integer = true)
+    }
+
+    /// Joins the two bounds of the variable at `index`, as for an angle. Its period is their width.
+    /// An optimum on the seam is listed once, and is not on a boundary.
+    pub fn periodic(self, index: usize) -> Result<Self, Error> {
+        self.mark(index, "periodic", |variable| variable.is_periodic = true)
+    }
+
+    fn mark(mut self, index: usize, kind: &str, mark: fn(&mut Variable)) -> Result<Self, Error> {
         let count = self.variables.len();
         let variable = self.variables.get_mut(index).ok_or_else(|| {
             let allowed = format!("below the number of variables, {count}");
-            InvalidInput::new("the index of the log-scaled variable", index, allowed)
+            InvalidInput::new(format!("the index of the {kind} variable"), index, allowed)
         })?;
-        if variable.lower <= 0.0 {
-            let field = format!("the lower bound of log-scaled variable {index}");
-            return Err(InvalidInput::new(field, variable.lower, "above 0").into());
-        }
-        variable.log_scaled = true;
-        variable.origin = libm::log(variable.lower);
-        variable.width = libm::log(variable.upper) - variable.origin;
+        mark(variable);
+        variable.settle(index)?;
         Ok(self)
+    }
+
+    pub(crate) fn aimed_at(self, aim: Aim) -> Result<Self, Error> {
+        if self.maximizes {
+            let (field, allowed) = ("the direction of the domain", "minimize, for residuals");
+            return Err(InvalidInput::new(field, format_args!("maximize"), allowed).into());
+        }
+        Ok(Self { aim, ..self })
+    }
+
+    /// Whether it is for one value on a box of continuous variables.
+    pub(crate) fn is_plain(&self) -> bool {
+        self.aim == Aim::Value && self.variables.iter().all(|it| it.axis() == Axis::Bounded)
     }
 
     fn new(bounds: &[(f64, f64)], maximizes: bool) -> Result<Self, Error> {
@@ -53,6 +94,7 @@ impl Domain {
         Ok(Self {
             variables,
             maximizes,
+            aim: Aim::Value,
         })
     }
 
@@ -67,11 +109,19 @@ impl Domain {
         for (column, variable) in self.variables.iter().enumerate() {
             let points = points.chunks_exact_mut(self.variables.len());
             if !variable.is_free() {
-                points.for_each(|point| point[column] = variable.lower);
+                // Adding zero turns the -0.0 that a ceiling can give into 0.0.
+                let only = if variable.is_integer {
+                    variable.lower.ceil() + 0.0
+                } else {
+                    variable.lower
+                };
+                points.for_each(|point| point[column] = only);
                 continue;
             }
             let rows = points.zip(units.chunks_exact(dimension));
-            if variable.log_scaled {
+            if let Axis::Integer(lattice) = variable.axis() {
+                rows.for_each(|(point, unit)| point[column] = lattice.number_at(unit[axis]));
+            } else if variable.log_scaled {
                 let unscale = |scaled| libm::exp(scaled).max(variable.lower);
                 rows.for_each(|(point, unit)| point[column] = variable.at(unit[axis], unscale));
             } else {
@@ -93,8 +143,14 @@ impl Domain {
         }
         let mut unit = Vec::new();
         for (index, (&x, variable)) in point.iter().zip(&self.variables).enumerate() {
-            if !(variable.lower..=variable.upper).contains(&x) {
-                let allowed = format!("from {:?} to {:?}", variable.lower, variable.upper);
+            let (lower, upper) = (variable.lower, variable.upper);
+            if !(lower..=upper).contains(&x) || (variable.is_integer && x.fract() != 0.0) {
+                let kind = if variable.is_integer {
+                    "a whole number "
+                } else {
+                    ""
+                };
+                let allowed = format!("{kind}from {lower:?} to {upper:?}");
                 return Err(InvalidInput::new(
                     format!("variable {index} of {name}"),
                     x,
@@ -102,7 +158,7 @@ impl Domain {
                 ));
             }
             if variable.is_free() {
-                unit.push(variable.fraction_at(x));
+                unit.push(variable.fraction_at(variable.principal(x)));
             }
         }
         Ok(unit)
@@ -110,9 +166,7 @@ impl Domain {
 
     pub(crate) fn is_on_boundary(&self, point: &[f64]) -> bool {
         let mut pairs = point.iter().zip(&self.variables);
-        pairs.any(|(&x, variable)| {
-            variable.is_free() && [variable.lower, variable.upper].contains(&x)
-        })
+        pairs.any(|(&x, variable)| variable.ends_at(x))
     }
 
     /// Higher is better, and NaN is worst.
@@ -132,80 +186,20 @@ impl Domain {
     }
 }
 
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Variable {
-    pub lower: f64,
-    pub upper: f64,
-    pub log_scaled: bool,
-    /// The lower bound and the width on the scale that is searched.
-    origin: f64,
-    pub width: f64,
+/// One `(lower, upper)` pair for each variable, or a [`Domain`].
+pub trait IntoDomain {
+    /// The domain itself, or the one in which these bounds are minimised.
+    fn into_domain(self) -> Result<Domain, Error>;
 }
 
-impl Variable {
-    fn new(index: usize, lower: f64, upper: f64) -> Result<Self, InvalidInput> {
-        let refuse = |part: &str, value: f64, allowed: &str| {
-            Err(InvalidInput::new(
-                format!("the {part} of variable {index}"),
-                value,
-                allowed,
-            ))
-        };
-        let width = upper - lower;
-        if !lower.is_finite() {
-            refuse("lower bound", lower, "finite")
-        } else if !upper.is_finite() {
-            refuse("upper bound", upper, "finite")
-        } else if lower > upper {
-            refuse(
-                "lower bound",
-                lower,
-                &format!("at most its upper bound, {upper:?}"),
-            )
-        } else if !width.is_finite() {
-            refuse(
-                "width",
-                width,
-                &format!("finite: {lower:?} and {upper:?} are too far apart"),
-            )
-        } else {
-            Ok(Self {
-                lower,
-                upper,
-                log_scaled: false,
-                origin: lower,
-                width,
-            })
-        }
+impl IntoDomain for Domain {
+    fn into_domain(self) -> Result<Domain, Error> {
+        Ok(self)
     }
+}
 
-    #[inline]
-    fn is_free(&self) -> bool {
-        self.width > 0.0
-    }
-
-    /// Lands on the bounds exactly, and within them whatever the fraction, NaN included.
-    #[inline]
-    fn at(&self, fraction: f64, unscale: impl Fn(f64) -> f64) -> f64 {
-        if fraction >= 1.0 {
-            self.upper
-        } else if fraction > 0.0 {
-            let x = unscale(self.origin + fraction * self.width);
-            if x < self.upper { x } else { self.upper }
-        } else {
-            self.lower
-        }
-    }
-
-    /// Only the bounds themselves give 0 and 1, however the division rounds.
-    fn fraction_at(&self, x: f64) -> f64 {
-        if x == self.lower {
-            0.0
-        } else if x == self.upper {
-            1.0
-        } else {
-            let scaled = if self.log_scaled { libm::log(x) } else { x };
-            ((scaled - self.origin) / self.width).clamp(f64::MIN_POSITIVE, 1.0_f64.next_down())
-        }
+impl<T: AsRef<[(f64, f64)]>> IntoDomain for T {
+    fn into_domain(self) -> Result<Domain, Error> {
+        Domain::minimize(self)
     }
 }

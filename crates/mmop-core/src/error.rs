@@ -40,6 +40,19 @@ pub enum Error {
         outcome: Option<Box<Outcome>>,
     },
 
+    /// An evaluation had no residuals, another number of residuals or constraints than the first, or
+    /// derivatives of the wrong shape.
+    #[error("the evaluation at {point:?} cannot be used: {source}")]
+    #[non_exhaustive]
+    Shape {
+        /// Where it was made.
+        point: Vec<f64>,
+        /// What is wrong with it.
+        source: InvalidInput,
+        /// Everything found before the failure, if it ended the run.
+        outcome: Option<Box<Outcome>>,
+    },
+
     /// The journal was refused, or could not be read or written.
     #[error("the journal {} cannot be used: {source}", path.display())]
     #[non_exhaustive]
@@ -60,7 +73,9 @@ impl Error {
         match self {
             Self::Invalid(_) => None,
             Self::Objective { outcome, .. } => Some(outcome),
-            Self::ValueCount { outcome, .. } | Self::Journal { outcome, .. } => outcome.as_deref(),
+            Self::ValueCount { outcome, .. }
+            | Self::Shape { outcome, .. }
+            | Self::Journal { outcome, .. } => outcome.as_deref(),
         }
     }
 }

@@ -1,27 +1,44 @@
 //! A search's only view of the problem.
 
 use std::collections::HashSet;
+use std::sync::Arc;
 
+use mmop_local::{Form, INFEASIBLE, Note, Response, Source};
 use ndarray::{Array2, ArrayView2, s};
 use rand::SeedableRng;
 
-use crate::caller::Caller;
+use crate::caller::{Caller, Request};
+use crate::evaluation::{Evaluation, Objective};
 use crate::interruption::Interruption;
+use crate::kept::Kept;
+use crate::problem::Function;
 use crate::starts::{ExactStarts, spread_out};
 use crate::stop::Cause;
+use crate::translation;
 use crate::{
     Candidate, Domain, Error, Faure, Generator, InvalidInput, MAX_COORDINATES, MAX_POPULATION,
     Optimum, Problem, Settings, Stop,
 };
+
+/// A large batch is evaluated in parts that hold about this many residuals and constraints, or of
+/// this many points until their number is known.
+const PART: (usize, usize) = (1 << 20, 128);
 
 /// Scores points for a search, and holds it to its budget.
 ///
 /// Every problem looks the same through it: the free variables span the unit cube, and a higher
 /// score is better. A point outside the cube is scored at the nearest wall. A score is never NaN:
 /// an invalid value scores minus infinity. Use [`finite_score`](crate::finite_score) before doing arithmetic on scores.
+///
+/// That holds for every kind of problem. Residuals score minus their sum of squares. An infeasible
+/// point scores below -1e120, and the lower the more it breaks the constraints. The axis of an
+/// integer variable has a cell for each whole number, and that of a periodic one wraps around.
 pub struct Evaluator<'a> {
     domain: &'a Domain,
-    caller: Caller<'a>,
+    function: &'a Function<'a>,
+    form: Form,
+    caller: Caller,
+    kept: Kept,
     widths: Vec<f64>,
     generator: Generator,
     budget: u64,
@@ -175,11 +192,23 @@ impl<'a> Evaluator<'a> {
             if settings.refine && !seen.insert(Vec::from_iter(unit.iter().map(|x| x.to_bits()))) {
                 continue;
             }
-            exact_starts.push((unit.clone(), point.clone()));
+            let pairs = domain.variables.iter().zip(point);
+            exact_starts.push((
+                unit.clone(),
+                pairs.map(|(it, &x)| it.principal(x)).collect(),
+            ));
             starts.push(Candidate::new(unit, f64::NEG_INFINITY));
         }
         Ok(Self {
             domain,
+            function: &problem.function,
+            form: Form {
+                aim: domain.aim,
+                axes: domain.free_variables().map(|it| it.axis()).collect(),
+                is_plain: problem.is_plain(),
+                has_outputs: problem.has_outputs,
+            },
+            kept: Kept::default(),
             caller: Caller::new(problem, settings)?,
             widths: domain
                 .free_variables()
@@ -223,31 +252,105 @@ impl<'a> Evaluator<'a> {
     }
 
     fn score_rows(&mut self, rows: &[f64], scores: &mut [f64]) -> Result<(), Stop> {
-        if self.interruption.is_some() {
-            return Err(Stop(Cause::Interrupted));
+        let count = self.affordable(scores.len())?;
+        match self.function {
+            _ if count == 0 => {}
+            Function::Plain(objective) => {
+                self.call(objective, rows, count);
+                self.record(rows, scores);
+            }
+            Function::Structured(objective) => {
+                let rank = |row: usize, response: Arc<Response>| scores[row] = response.rank();
+                self.simulate(objective, rows, &vec![false; count], rank);
+            }
         }
-        let count = (scores.len() as u64).min(self.remaining()) as usize;
-        if count > 0 {
-            self.call(rows, count);
-            self.record(rows, scores);
-        }
+        self.verdict(count < scores.len())
+    }
+
+    /// How many of so many points the budget allows.
+    #[inline]
+    fn affordable(&self, count: usize) -> Result<usize, Stop> {
+        self.verdict(false)?;
+        Ok((count as u64).min(self.remaining()) as usize)
+    }
+
+    #[inline]
+    fn verdict(&self, is_cut_short: bool) -> Result<(), Stop> {
         if self.interruption.is_some() {
             Err(Stop(Cause::Interrupted))
-        } else if count < scores.len() {
+        } else if is_cut_short {
             Err(Stop(Cause::BudgetSpent))
         } else {
             Ok(())
         }
     }
 
-    fn call(&mut self, rows: &[f64], count: usize) {
+    fn call(&mut self, objective: &Objective<f64>, rows: &[f64], count: usize) {
         let mut points = std::mem::take(&mut self.points);
         points.resize(count * self.domain.variables.len(), 0.0);
         self.place(rows, &mut points);
         self.values.clear();
         self.values.resize(count, None);
-        self.interruption = self.caller.fill(&points, &mut self.values).err();
+        let request = Request {
+            points: &points,
+            wanted: &[],
+        };
+        self.interruption = self.caller.fill(objective, request, &mut self.values).err();
         self.points = points;
+    }
+
+    /// Evaluates a row for each of `wanted`, and hands each response to `take` with its row.
+    #[inline(never)]
+    fn simulate(
+        &mut self,
+        objective: &Objective<Evaluation>,
+        rows: &[f64],
+        wanted: &[bool],
+        mut take: impl FnMut(usize, Arc<Response>),
+    ) {
+        let (dimension, variables, mut first) = (self.dimension(), self.domain.variables.len(), 0);
+        while first < wanted.len() && self.interruption.is_none() {
+            let size = self
+                .caller
+                .shape
+                .size()
+                .map_or(PART.1, |size| PART.0 / size);
+            let count = size
+                .max(1)
+                .next_multiple_of(self.concurrency)
+                .min(wanted.len() - first);
+            let mut units = rows[first * dimension..][..count * dimension].to_vec();
+            (units.chunks_mut(dimension.max(1))).for_each(|unit| self.form.normalise(unit));
+            let (mut points, mut answers) = (vec![0.0; count * variables], vec![None; count]);
+            self.place(&units, &mut points);
+            let request = Request {
+                points: &points,
+                wanted: &wanted[first..][..count],
+            };
+            self.interruption = self.caller.fill(objective, request, &mut answers).err();
+            for (row, (answer, point)) in answers
+                .into_iter()
+                .zip(points.chunks(variables))
+                .enumerate()
+            {
+                let Some(evaluation) = answer else { continue };
+                let unit = &units[row * dimension..][..dimension];
+                let response =
+                    Arc::new(translation::response(self.domain, unit, point, evaluation));
+                self.answered += 1;
+                self.invalid += u64::from(!response.is_valid());
+                self.offer(&response, response.rank());
+                take(first + row, response);
+            }
+            first += count;
+        }
+    }
+
+    fn offer(&mut self, response: &Arc<Response>, score: f64) {
+        if score > self.best.score {
+            self.best = Candidate::new(&response.position[..], score);
+            self.kept.best = Some(Arc::clone(response));
+        }
     }
 
     fn record(&mut self, rows: &[f64], scores: &mut [f64]) {
@@ -287,26 +390,89 @@ impl<'a> Evaluator<'a> {
         self.interruption.take()
     }
 
+    pub(crate) fn kept(&mut self) -> &mut Kept {
+        &mut self.kept
+    }
+
     /// A candidate in the user's terms.
     pub(crate) fn describe(&self, candidate: &Candidate) -> Optimum {
+        let mut unit = candidate.position.clone();
+        if !self.form.is_plain {
+            self.form.normalise(&mut unit);
+        }
         let mut position = vec![0.0; self.domain.variables.len()];
-        self.place(&candidate.position, &mut position);
+        self.place(&unit, &mut position);
+        let response = self.kept.at(&unit);
         Optimum {
             on_boundary: self.domain.is_on_boundary(&position),
             position,
-            value: self.domain.value(candidate.score),
+            value: self
+                .domain
+                .value(response.map_or(candidate.score, |it| it.score)),
             converged: candidate.converged,
+            outputs: response.and_then(|it| translation::outputs(self.form.aim, it).unless_empty()),
         }
     }
 
-    /// The valid candidates in the user's terms, best first.
+    /// Whether a candidate is valid and feasible.
+    pub(crate) fn allows(&self, candidate: &Candidate) -> bool {
+        candidate.is_valid() && !(self.kept.has_constraints() && candidate.score < INFEASIBLE)
+    }
+
+    /// The valid and feasible candidates in the user's terms, best first.
     pub(crate) fn describe_all(&self, mut candidates: Vec<Candidate>) -> Vec<Optimum> {
-        candidates.retain(Candidate::is_valid);
+        candidates.retain(|candidate| self.allows(candidate));
+        for candidate in &mut candidates {
+            // Roots share one score in the archive.
+            candidate.score = self
+                .kept
+                .at(&candidate.position)
+                .map_or(candidate.score, |it| it.score);
+        }
         candidates.sort_by(Candidate::best_first);
         candidates
             .iter()
             .map(|candidate| self.describe(candidate))
             .collect()
+    }
+}
+
+/// How the workspace's own local searches see a problem's structure.
+impl Source for Evaluator<'_> {
+    type Error = Stop;
+
+    fn form(&self) -> &Form {
+        &self.form
+    }
+
+    fn score(&mut self, rows: &[f64], scores: &mut [f64]) -> Result<(), Stop> {
+        self.evaluate_rows(rows, scores)
+    }
+
+    fn respond(&mut self, rows: &[f64], wanted: &[bool]) -> Result<Vec<Arc<Response>>, Stop> {
+        let (count, mut responses) = (self.affordable(wanted.len())?, Vec::new());
+        match self.function {
+            Function::Structured(objective) if rows.len() == wanted.len() * self.dimension() => {
+                self.simulate(objective, rows, &wanted[..count], |_, it| {
+                    responses.push(it)
+                });
+            }
+            _ => {
+                let allowed = "whole points of a problem with structure";
+                return Err(InvalidInput::new("the length of a batch", rows.len(), allowed).into());
+            }
+        }
+        self.verdict(count < wanted.len()).map(|()| responses)
+    }
+
+    fn note(&mut self, note: Note) {
+        match note {
+            Note::End(response) => self.kept.insert(response),
+            // Where some points meet every constraint exactly, the best is one of those.
+            Note::Feasible(it)
+                if it.inequalities.end == it.outputs.len() && self.allows(&self.best) => {}
+            Note::Feasible(response) => self.offer(&response, response.score),
+        }
     }
 }
 

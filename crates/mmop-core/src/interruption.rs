@@ -4,15 +4,28 @@ use std::io;
 use std::path::PathBuf;
 
 use crate::error::BoxedError;
-use crate::{Error, Outcome, StopReason};
+use crate::{Error, InvalidInput, Outcome, StopReason};
 
 #[derive(Debug)]
 pub(crate) enum Interruption {
     Cancelled,
     OutOfTime,
-    Failed { point: Vec<f64>, source: BoxedError },
-    ValueCount { points: usize, values: usize },
-    Journal { path: PathBuf, source: io::Error },
+    Failed {
+        point: Vec<f64>,
+        source: BoxedError,
+    },
+    ValueCount {
+        points: usize,
+        values: usize,
+    },
+    Shape {
+        point: Vec<f64>,
+        source: Box<InvalidInput>,
+    },
+    Journal {
+        path: PathBuf,
+        source: io::Error,
+    },
 }
 
 impl Interruption {
@@ -29,6 +42,11 @@ impl Interruption {
             Self::ValueCount { points, values } => Err(Error::ValueCount {
                 points,
                 values,
+                outcome: Some(Box::new(outcome(StopReason::Failed))),
+            }),
+            Self::Shape { point, source } => Err(Error::Shape {
+                point,
+                source: *source,
                 outcome: Some(Box::new(outcome(StopReason::Failed))),
             }),
             Self::Journal { path, source } => Err(Error::Journal {

@@ -7,11 +7,13 @@ mod candidate;
 pub mod contract;
 mod domain;
 mod error;
+mod evaluation;
 mod evaluator;
 mod faure;
 mod interruption;
 mod invalid;
 mod journal;
+mod kept;
 mod optimizer;
 mod outcome;
 mod problem;
@@ -20,8 +22,11 @@ mod refine;
 mod run;
 mod search;
 mod settings;
+mod shape;
 mod starts;
 mod stop;
+mod translation;
+mod variable;
 
 pub use candidate::Candidate;
 pub use evaluator::Evaluator;
@@ -41,8 +46,9 @@ pub type Generator = rand::rngs::Xoshiro256PlusPlus;
 /// What the user of an optimizer needs. Each optimizer crate re-exports all of it.
 pub mod prelude {
     pub use crate::ask_tell::AskTell;
-    pub use crate::domain::Domain;
+    pub use crate::domain::{Domain, IntoDomain};
     pub use crate::error::Error;
+    pub use crate::evaluation::Evaluation;
     pub use crate::invalid::InvalidInput;
     pub use crate::optimizer::MultimodalOptimizer;
     pub use crate::outcome::{Optimum, Outcome, StopReason};

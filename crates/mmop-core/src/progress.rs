@@ -24,7 +24,7 @@ impl Progress<'_> {
         self.budget
     }
 
-    /// The best point so far, if any had a valid value.
+    /// The best point so far, if any was valid and feasible.
     pub fn best(&self) -> Option<Optimum> {
         (self.describe)(vec![self.best?.clone()]).pop()
     }

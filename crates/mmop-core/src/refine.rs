@@ -4,8 +4,8 @@ use std::cell::RefCell;
 use std::collections::{BTreeMap, VecDeque};
 use std::rc::Rc;
 
+use mmop_local::{Aim, Scheduler, Source, Status, Task, isolations, rises_all_the_way, rounding};
 use mmop_local::{CAUTIOUS_STEP, Entry, Findings, Goal, LocalSearch, Oracle, Point, RESOLUTION};
-use mmop_local::{Scheduler, Status, Task, isolations, rises_all_the_way, rounding};
 
 use crate::{Candidate, Evaluator, Generator, Stop};
 
@@ -42,7 +42,14 @@ impl Refinement {
         mut candidates: Vec<Candidate>,
         stalled: Vec<Candidate>,
     ) -> Self {
-        let findings = Findings::new(evaluator.dimension(), Goal::Every);
+        let findings = Findings::for_form(evaluator.form(), Goal::Every);
+        if !evaluator.form().is_plain {
+            for candidate in &mut candidates {
+                evaluator.form().normalise(&mut candidate.position);
+                // A search that saw only scores cannot vouch for a root, or for what is feasible.
+                candidate.converged &= evaluator.kept().is_end(&candidate.position);
+            }
+        }
         candidates.retain(Candidate::is_valid);
         candidates.sort_by(Candidate::best_first);
         let (converged, rough): (Vec<_>, Vec<_>) = candidates.iter().partition(|it| it.converged);
@@ -58,7 +65,7 @@ impl Refinement {
         waiting.retain(|(isolation, _)| *isolation > 0.0);
         waiting.sort_by_key(|(isolation, _)| *isolation < CROWDED);
         let mut refinement = Self {
-            scheduler: Scheduler::new(evaluator.dimension(), evaluator.concurrency()),
+            scheduler: Scheduler::new(evaluator.form(), evaluator.concurrency()),
             findings,
             queue: Rc::new(RefCell::new(Queue {
                 waiting: waiting.into_iter().map(|(_, point)| point).collect(),
@@ -78,9 +85,7 @@ impl Refinement {
             let search = LocalSearch::new(oracle, &mut self.seeds, &self.findings);
             next_task(&self.queue, search)
         };
-        let is_busy = self
-            .scheduler
-            .step(start, |rows, scores| evaluator.evaluate_rows(rows, scores))?;
+        let is_busy = self.scheduler.step(start, evaluator)?;
         (is_busy || self.queue_stray_best(evaluator))
             .then_some(())
             .ok_or_else(Stop::finished)
@@ -113,6 +118,8 @@ impl Refinement {
             .filter(is_open);
         let unfinished = unfinished.cloned().map(Candidate::from).collect();
         let mut optima = self.optima();
+        // A system of equations lists only roots.
+        let stray = stray.filter(|_| evaluator.form().aim != Aim::Roots);
         optima.extend(stray.map(Candidate::from));
         (optima, unfinished)
     }
@@ -123,7 +130,9 @@ impl Refinement {
         (!self.findings.accounts_for(&best)).then_some(best)
     }
 
-    fn queue_stray_best(&mut self, evaluator: &Evaluator) -> bool {
+    fn queue_stray_best(&mut self, evaluator: &mut Evaluator) -> bool {
+        // It may be about to take an optimum's place.
+        evaluator.kept().insert_best();
         let Some(best) = self
             .stray_best(evaluator)
             .filter(|it| it.score > self.climbed_score)

@@ -1,5 +1,7 @@
 //! The one loop that runs every optimizer.
 
+use mmop_local::{Aim, Source};
+
 use crate::refine::Refinement;
 use crate::stop::Cause;
 use crate::{
@@ -69,12 +71,13 @@ struct Run<'a> {
 impl Run<'_> {
     fn evaluate_only_point(&mut self) -> Stop {
         let result = self.evaluator.evaluate_one(&[]);
-        self.answer.extend(
-            self.evaluator
-                .best()
-                .cloned()
-                .map(Candidate::into_converged),
-        );
+        let is_for_roots = self.evaluator.form().aim == Aim::Roots;
+        let only = self
+            .evaluator
+            .best()
+            .filter(|it| it.score == 0.0 || !is_for_roots);
+        self.answer
+            .extend(only.cloned().map(Candidate::into_converged));
         result.err().unwrap_or_else(Stop::finished)
     }
 
@@ -167,9 +170,12 @@ impl Run<'_> {
     }
 
     fn conclude(mut self, stop: Stop) -> Result<Outcome, Error> {
+        let is_empty = !self.answer.iter().any(|it| self.evaluator.allows(it));
         let reason = match stop.0 {
             Cause::Refused(input) => return Err(Error::Invalid(*input)),
             _ if self.evaluator.best().is_none() => StopReason::NoValidValue,
+            _ if is_empty && self.evaluator.form().aim == Aim::Roots => StopReason::NoRoot,
+            _ if is_empty && self.feasible_best().is_none() => StopReason::NoFeasiblePoint,
             Cause::LittleUnseen => StopReason::LittleUnseen,
             _ if self.evaluator.remaining() == 0 => StopReason::BudgetSpent,
             _ => StopReason::Finished,
@@ -180,20 +186,33 @@ impl Run<'_> {
         }
     }
 
+    fn feasible_best(&self) -> Option<&Candidate> {
+        self.evaluator.best().filter(|it| self.evaluator.allows(it))
+    }
+
     fn outcome(self, stop_reason: StopReason) -> Outcome {
         let evaluator = &self.evaluator;
+        let (form, seen) = (
+            evaluator.form(),
+            self.feasible_best().map(|it| evaluator.describe(it)),
+        );
         let mut optima = evaluator.describe_all(self.answer);
-        let seen = evaluator.best().map(|best| evaluator.describe(best));
         let best = match (optima.first(), seen) {
             (Some(first), Some(seen)) if first.value == seen.value => Some(first.clone()),
+            // It may be feasible only to within the tolerance, or a root that a probe has beaten.
+            (Some(first), seen) if !form.is_plain && (first.converged || seen.is_none()) => {
+                Some(first.clone())
+            }
             (_, seen) => seen,
         };
-        if optima.is_empty() {
+        if optima.is_empty() && form.aim != Aim::Roots {
             optima.extend(best.clone());
         }
         Outcome {
             optima,
             unfinished: evaluator.describe_all(self.unfinished),
+            least_violation: (evaluator.best().filter(|_| best.is_none()))
+                .map(|it| evaluator.describe(it)),
             best,
             evaluations: evaluator.used(),
             invalid_values: evaluator.invalid(),

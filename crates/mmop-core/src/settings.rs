@@ -129,7 +129,7 @@ impl Settings {
     /// already there instead of calling the objective. They count against the budget, so a run that
     /// was killed and is started again ends as an unbroken run would.
     ///
-    /// A file from other bounds, scales or direction, or one that another run is writing, is
+    /// A file from other bounds, scales, direction or kind of problem, or one that another run is writing, is
     /// refused with [`Error::Journal`](crate::Error::Journal). A change to the objective cannot be
     /// noticed: use a new file for it.
     pub fn journal(self, path: impl Into<PathBuf>) -> Self {

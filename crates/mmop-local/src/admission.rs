@@ -146,7 +146,8 @@ fn next_neighbour(
     compared: &[usize],
     same: &[usize],
 ) -> Option<(usize, Entry, Entry)> {
-    let nearest = archive.nearest_converged(&entry.point.position, NEIGHBOURS, |_| true);
+    let position = &entry.point.position;
+    let nearest = archive.nearest_converged(position, NEIGHBOURS, |_| true);
     let nearest = nearest.iter().map(|near| near.1);
     let roots = nearest.clone().map(|number| archive.root(number));
     let plateaus = archive.wide().iter().rev().take(NEIGHBOURS).copied();
@@ -157,15 +158,13 @@ fn next_neighbour(
         } else {
             lower_and_higher(entry, other).0.radius
         };
-        distance(&entry.point.position, &other.point.position) < radius
+        distance(position, &archive.position_near(number, position)) < radius
             && !compared.contains(&number)
             && same.iter().all(|&it| archive.root(it) != root)
     })?;
-    Some((
-        number,
-        archive[number].clone(),
-        archive[archive.root(number)].clone(),
-    ))
+    let mut other = archive[number].clone();
+    other.point.position = archive.position_near(number, position);
+    Some((number, other, archive[archive.root(number)].clone()))
 }
 
 /// The next walk that may show `entry` to be on one ridge with a known optimum, and the level that it

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::ops::Index;
 
+use crate::form::Form;
 use crate::index::PointIndex;
 use crate::point::{CAUTIOUS_STEP, Point, RESOLUTION, finite_score, rounding};
 use crate::vector::distance;
@@ -122,6 +123,19 @@ impl Archive {
             wide: Vec::new(),
             best: None,
         }
+    }
+
+    /// An empty one for a problem of this `form`, whose distances may cross seams.
+    pub(crate) fn for_form(form: &Form, goal: Goal) -> Self {
+        Self {
+            index: PointIndex::for_form(form),
+            ..Self::new(form.axes.len(), goal)
+        }
+    }
+
+    /// An entry's position, moved by whole periods to be nearest to `to`.
+    pub(crate) fn position_near(&self, number: usize, to: &[f64]) -> Vec<f64> {
+        self.index.copy_near(&self[number].point.position, to)
     }
 
     /// Which optima are sought.
@@ -299,14 +313,12 @@ impl Archive {
 
     /// Moves an optimum to `best`, which beats them all, if that is on its top.
     pub(crate) fn adopt(&mut self, best: &Point) -> bool {
+        let away =
+            |number: &usize| distance(&self.position_near(*number, &best.position), &best.position);
         let is_on = |number: &usize| {
-            let (top, away) = (
-                &self[*number],
-                distance(&self[*number].point.position, &best.position),
-            );
+            let (top, away) = (&self[*number], away(number));
             away < RESOLUTION || (top.may_reach(best.score) && away < top.radius.max(CAUTIOUS_STEP))
         };
-        let away = |number: &usize| distance(&self[*number].point.position, &best.position);
         let tops = self.optima.iter().copied().filter(is_on);
         let Some(number) = tops.min_by(|a, b| away(a).total_cmp(&away(b))) else {
             return false;

@@ -4,6 +4,7 @@ use std::cell::{Cell, Ref, RefCell};
 use std::rc::{Rc, Weak};
 
 use crate::archive::{Archive, Entry, Goal};
+use crate::form::{Aim, Form};
 use crate::point::Point;
 use crate::solver::FINEST_DIFFERENCE;
 use crate::vector::distance;
@@ -15,6 +16,8 @@ pub struct Findings {
     claims: RefCell<Vec<Weak<RefCell<Point>>>>,
     /// The difference step that the noise last called for, which the next search starts with.
     pub(crate) difference_step: Cell<f64>,
+    /// How often a solver that sees the structure has failed.
+    pub(crate) failures: Cell<u64>,
     /// The evaluations spent on walking along ridges.
     pub(crate) walked: Cell<u64>,
 }
@@ -22,12 +25,27 @@ pub struct Findings {
 impl Findings {
     /// Nothing found yet.
     pub fn new(dimension: usize, goal: Goal) -> Rc<Self> {
+        Self::with(Archive::new(dimension, goal))
+    }
+
+    fn with(archive: Archive) -> Rc<Self> {
         Rc::new(Self {
-            archive: RefCell::new(Archive::new(dimension, goal)),
+            archive: RefCell::new(archive),
             claims: RefCell::default(),
             difference_step: Cell::new(FINEST_DIFFERENCE),
+            failures: Cell::new(0),
             walked: Cell::new(0),
         })
+    }
+
+    /// The same for a problem of this `form`. Roots are all tied for best.
+    pub fn for_form(form: &Form, goal: Goal) -> Rc<Self> {
+        let goal = if form.aim == Aim::Roots {
+            Goal::Best
+        } else {
+            goal
+        };
+        Self::with(Archive::for_form(form, goal))
     }
 
     /// The archive. Let go of it before asking for a score.

@@ -1,7 +1,10 @@
 //! Nearest neighbours among points that keep arriving.
 
+use std::borrow::Cow;
+
+use crate::form::{Axis, Form};
 use crate::point::Point;
-use crate::vector::squared_distance;
+use crate::vector::{square, squared_distance};
 
 /// Scanning this many points costs about as much as one more level of the tree.
 const LEAF_SIZE: usize = 16;
@@ -16,6 +19,8 @@ const MOST_LEAVES: usize = 48;
 #[derive(Clone, Debug)]
 pub struct PointIndex {
     dimension: usize,
+    /// Whether each axis comes round to 0 at 1. It is empty if none does.
+    periodic: Vec<bool>,
     coordinates: Vec<f64>,
     nodes: Vec<Node>,
 }
@@ -46,9 +51,55 @@ impl PointIndex {
     pub fn new(dimension: usize) -> Self {
         Self {
             dimension,
+            periodic: Vec::new(),
             coordinates: Vec::new(),
             nodes: vec![Node::Leaf(Vec::new())],
         }
+    }
+
+    /// The same for the cube of a problem of this `form`, whose periodic axes have no ends.
+    pub(crate) fn for_form(form: &Form) -> Self {
+        let periodic = Vec::from_iter(form.axes.iter().map(|axis| *axis == Axis::Periodic));
+        Self {
+            periodic: if periodic.contains(&true) {
+                periodic
+            } else {
+                Vec::new()
+            },
+            ..Self::new(form.axes.len())
+        }
+    }
+
+    /// The copy of `position`, whole periods away and maybe outside the cube, that is nearest to `to`.
+    pub(crate) fn copy_near(&self, position: &[f64], to: &[f64]) -> Vec<f64> {
+        let mut copy = position.to_vec();
+        for axis in (0..self.periodic.len()).filter(|&axis| self.periodic[axis]) {
+            copy[axis] += (to[axis] - copy[axis]).round();
+        }
+        copy
+    }
+
+    /// The copy of `position` that is in the cube.
+    fn within<'a>(&self, position: &'a [f64]) -> Cow<'a, [f64]> {
+        match self.periodic.is_empty() {
+            true => position.into(),
+            false => self.copy_near(position, &vec![0.5; self.dimension]).into(),
+        }
+    }
+
+    /// The shortest way from one point of the cube to another, squared.
+    #[inline]
+    fn squared_distance(&self, a: &[f64], b: &[f64]) -> f64 {
+        if self.periodic.is_empty() {
+            return squared_distance(a, b);
+        }
+        let gaps = a
+            .iter()
+            .zip(b)
+            .map(|(a, b)| (a - b).abs())
+            .zip(&self.periodic);
+        gaps.map(|(gap, &wraps)| square(if wraps { gap.min(1.0 - gap) } else { gap }))
+            .sum()
     }
 
     /// The point with this number.
@@ -58,7 +109,10 @@ impl PointIndex {
 
     /// Adds a point, and returns its number.
     pub fn insert(&mut self, point: &[f64]) -> usize {
-        let number = self.coordinates.len() / self.dimension;
+        let (number, point) = (
+            self.coordinates.len() / self.dimension,
+            &*self.within(point),
+        );
         self.coordinates.extend_from_slice(point);
         let mut node = 0;
         loop {
@@ -106,7 +160,7 @@ impl PointIndex {
     ) -> Vec<(f64, usize)> {
         let mut query = Query {
             accepts,
-            target,
+            target: &self.within(target),
             count,
             bound: radius * radius,
             found: Vec::new(),
@@ -122,7 +176,7 @@ impl PointIndex {
             Node::Leaf(members) => {
                 query.leaves_left = query.leaves_left.saturating_sub(1);
                 for &number in members {
-                    let squared = squared_distance(self.point(number), query.target);
+                    let squared = self.squared_distance(self.point(number), query.target);
                     if squared < query.bound && (query.accepts)(number) {
                         let place = query.found.partition_point(|found| found.0 <= squared);
                         query.found.insert(place, (squared, number));
@@ -137,6 +191,12 @@ impl PointIndex {
                 let gap = query.target[*axis] - at;
                 let side = usize::from(gap >= 0.0);
                 self.search(below + side, query);
+                // The other side may be nearer across the seam.
+                let x = query.target[*axis];
+                let gap = match self.periodic.get(*axis) {
+                    Some(true) => gap.abs().min(if side == 0 { x } else { 1.0 - x }),
+                    _ => gap,
+                };
                 if query.leaves_left > 0 && gap * gap < query.bound {
                     self.search(below + 1 - side, query);
                 }
@@ -221,6 +281,16 @@ mod tests {
                 assert_eq!(found, expected[..4]);
             }
         }
+    }
+
+    #[test]
+    fn finds_neighbours_across_a_seam() {
+        let mut form = Form::plain(2);
+        form.axes[0] = Axis::Periodic;
+        let mut index = PointIndex::for_form(&form);
+        (0..100).for_each(|step| _ = index.insert(&[f64::from(step) / 128.0, 0.5]));
+        assert_eq!(index.nearest(&[0.9375, 0.5], 1, |_| true), [(0.0625, 0)]);
+        assert_eq!(index.nearest(&[-1.5, 0.75], 1, |_| true), [(0.25, 64)]);
     }
 
     #[test]

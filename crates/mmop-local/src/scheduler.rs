@@ -2,9 +2,12 @@
 
 use std::collections::VecDeque;
 use std::pin::Pin;
+use std::rc::Rc;
 use std::task::{Context, Waker};
 
+use crate::form::Form;
 use crate::oracle::{Account, Oracle};
+use crate::source::Source;
 
 /// Early in a run, a search is set aside after this many evaluations for each variable, and as many
 /// again. That is enough for most smooth climbs.
@@ -12,6 +15,9 @@ const FIRST_SHARE: u64 = 100;
 /// Later it may have this fraction of all evaluations so far, so searches are no longer
 /// interrupted once the run is long beside them.
 const SHARE_DIVISOR: u64 = 4;
+/// Unless the concurrency asks for more, no more responses than this are held at once, since each
+/// may be as long as a table of data.
+const MOST_RESPONSES: usize = 128;
 
 /// A search, which keeps its own record of how it ended.
 pub type Task = Pin<Box<dyn Future<Output = ()>>>;
@@ -21,7 +27,7 @@ pub type Task = Pin<Box<dyn Future<Output = ()>>>;
 /// A search that has used its share is set aside. Those set aside are resumed, oldest first, for
 /// up to half of all evaluations, so neither they nor new searches starve.
 pub struct Scheduler {
-    dimension: usize,
+    form: Rc<Form>,
     concurrency: usize,
     /// Those that have waited longest for their scores come first.
     running: VecDeque<Job>,
@@ -45,9 +51,9 @@ struct Job {
 impl Scheduler {
     /// For rounds of up to `concurrency` points. At 1 a single search runs, and all the points
     /// that it asks for at once are passed on at once.
-    pub fn new(dimension: usize, concurrency: usize) -> Self {
+    pub fn new(form: &Form, concurrency: usize) -> Self {
         Self {
-            dimension,
+            form: Rc::new(form.clone()),
             concurrency,
             running: VecDeque::new(),
             set_aside: Vec::new(),
@@ -60,20 +66,20 @@ impl Scheduler {
 
     /// Runs rounds until a search ends or is set aside, and returns false if none is left.
     ///
-    /// `start` gives a new search whenever there is room, and `evaluate` scores points laid end to
-    /// end. After its error the step may be repeated.
-    pub fn step<E>(
+    /// `start` gives a new search whenever there is room, and `source` evaluates its points.
+    /// After an error of the source the step may be repeated.
+    pub fn step<S: Source>(
         &mut self,
         mut start: impl FnMut(Oracle) -> Option<Task>,
-        mut evaluate: impl FnMut(&[f64], &mut [f64]) -> Result<(), E>,
-    ) -> Result<bool, E> {
+        source: &mut S,
+    ) -> Result<bool, S::Error> {
         loop {
             self.fill(&mut start);
             let running = self.running.len();
             if running == 0 {
                 return Ok(false);
             }
-            self.round(&mut evaluate)?;
+            self.round(source)?;
             if self.running.len() < running {
                 return Ok(true);
             }
@@ -96,7 +102,7 @@ impl Scheduler {
     }
 
     fn begin(&self, start: &mut impl FnMut(Oracle) -> Option<Task>) -> Option<Job> {
-        let oracle = Oracle::new(self.dimension, &self.spent);
+        let oracle = Oracle::for_form(&self.form, &self.spent);
         Some(Job {
             task: start(oracle.clone())?,
             oracle,
@@ -117,40 +123,55 @@ impl Scheduler {
     }
 
     fn share(&self) -> u64 {
-        (FIRST_SHARE * (self.dimension as u64 + 1)).max(self.spent.get() / SHARE_DIVISOR)
+        (FIRST_SHARE * (self.form.axes.len() as u64 + 1)).max(self.spent.get() / SHARE_DIVISOR)
     }
 
-    fn round<E>(
-        &mut self,
-        evaluate: &mut impl FnMut(&[f64], &mut [f64]) -> Result<(), E>,
-    ) -> Result<(), E> {
+    fn round<S: Source>(&mut self, source: &mut S) -> Result<(), S::Error> {
+        let is_plain = self.form.is_plain;
         let size = match self.concurrency {
-            1 => usize::MAX,
+            1 if is_plain => usize::MAX,
+            1 => MOST_RESPONSES,
             size => size,
         };
-        let mut count = 0;
+        let (mut count, mut wanted) = (0, Vec::new());
         self.rows.clear();
         for job in &self.running {
             let handed = job.oracle.hand_over(size - count, &mut self.rows);
             self.spent_on_resumed += if job.is_resumed { handed as u64 } else { 0 };
             count += handed;
+            if !is_plain {
+                wanted.resize(count, job.oracle.wants_derivatives());
+            }
         }
-        self.scores.resize(count, 0.0);
-        evaluate(&self.rows, &mut self.scores)?;
+        let mut responses = Vec::new();
+        if is_plain {
+            self.scores.resize(count, 0.0);
+            source.score(&self.rows, &mut self.scores)?;
+        } else {
+            responses = source.respond(&self.rows, &wanted)?;
+        }
         self.spent.update(|spent| spent + count as u64);
 
-        let mut scores = &self.scores[..];
-        while !scores.is_empty()
+        let (mut scores, mut responses) = (&self.scores[..], &responses[..]);
+        while !(scores.is_empty() && responses.is_empty())
             && let Some(mut job) = self.running.pop_front()
         {
-            job.oracle.tell(&mut scores);
+            match is_plain {
+                true => job.oracle.tell(&mut scores),
+                false => job.oracle.tell_responses(&mut responses),
+            }
             if job.oracle.unanswered() > 0 {
                 self.running.push_front(job);
-            } else if job.advance() {
-                match job.oracle.spent() > job.limit {
-                    true => self.set_aside.push(job),
-                    false => self.running.push_back(job),
-                }
+                continue;
+            }
+            let goes_on = job.advance();
+            if !is_plain {
+                (job.oracle.take_notes().into_iter()).for_each(|note| source.note(note));
+            }
+            match goes_on {
+                true if job.oracle.spent() > job.limit => self.set_aside.push(job),
+                true => self.running.push_back(job),
+                false => {}
             }
         }
         Ok(())
@@ -167,12 +188,38 @@ impl Job {
 
 #[cfg(test)]
 mod tests {
+    use std::sync::Arc;
+
     use super::*;
+    use crate::response::Response;
+
+    /// Scores each point by its coordinate, and notes the rounds, until there have been so many.
+    struct Echo(Form, Vec<Vec<f64>>, usize);
+
+    impl Source for Echo {
+        type Error = ();
+
+        fn form(&self) -> &Form {
+            &self.0
+        }
+
+        fn score(&mut self, rows: &[f64], scores: &mut [f64]) -> Result<(), ()> {
+            scores.copy_from_slice(rows);
+            self.1.push(rows.to_vec());
+            (self.1.len() < self.2).then_some(()).ok_or(())
+        }
+
+        fn respond(&mut self, _: &[f64], _: &[bool]) -> Result<Vec<Arc<Response>>, ()> {
+            Err(())
+        }
+
+        fn note(&mut self, _: crate::Note) {}
+    }
 
     /// The first `count` rounds, when search number n asks `requests(n)` times for three points at n.
     fn rounds(concurrency: usize, count: usize, requests: fn(usize) -> usize) -> Vec<Vec<f64>> {
-        let (mut scheduler, mut rounds, mut begun) =
-            (Scheduler::new(1, concurrency), Vec::new(), 0);
+        let mut echo = Echo(Form::plain(1), Vec::new(), count);
+        let (mut scheduler, mut begun) = (Scheduler::new(&echo.0, concurrency), 0);
         let mut start = |oracle: Oracle| -> Option<Task> {
             let number = begun;
             begun += 1;
@@ -183,13 +230,8 @@ mod tests {
                 }
             }))
         };
-        let mut evaluate = |rows: &[f64], scores: &mut [f64]| {
-            scores.copy_from_slice(rows);
-            rounds.push(rows.to_vec());
-            (rounds.len() < count).then_some(()).ok_or(())
-        };
-        while scheduler.step(&mut start, &mut evaluate).is_ok() {}
-        rounds
+        while scheduler.step(&mut start, &mut echo).is_ok() {}
+        echo.1
     }
 
     #[test]

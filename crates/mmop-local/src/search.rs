@@ -12,8 +12,9 @@ use crate::driver::Driver;
 use crate::ending::Ending;
 use crate::findings::Findings;
 use crate::oracle::Oracle;
-use crate::point::Point;
+use crate::point::{CAUTIOUS_STEP, Point};
 use crate::solver::{Bfgs, MaEs, Solver};
+use crate::structured::{Effort, Structured};
 
 /// A search that has yet to end.
 pub struct LocalSearch(Driver);
@@ -50,8 +51,29 @@ impl LocalSearch {
 
     /// Climbs from `start` all the way, whatever the ground, and records the top.
     pub async fn climb(&mut self, start: Point, reach: f64) -> Ending {
+        if self.oracle().form().is_some() {
+            return self.solve(start.position, reach, Effort::Thorough).await;
+        }
         let bfgs = self.bfgs(start.clone(), reach);
         self.finish_climb(bfgs, start).await
+    }
+
+    /// Searches a problem with structure from `start`, and records where it ends. A plain problem
+    /// gives it no start.
+    pub async fn solve(&mut self, start: Vec<f64>, reach: f64, effort: Effort) -> Ending {
+        let Some(form) = self.oracle().form().cloned() else {
+            return Ending::NoStart;
+        };
+        let (driver, form) = (&mut self.0, &*form);
+        Box::pin(
+            Structured {
+                driver,
+                form,
+                effort,
+            }
+            .search(start, reach),
+        )
+        .await
     }
 
     /// The same, for a climb from `start` that is under way.
@@ -83,6 +105,9 @@ impl LocalSearch {
     ) -> Ending {
         if !start.is_valid() {
             return Ending::NoStart;
+        } else if self.oracle().form().is_some() {
+            let best = solver.best().position.clone();
+            return self.solve(best, CAUTIOUS_STEP, Effort::Thorough).await;
         }
         // Boxed, so that the many searches that end sooner do not carry its large state.
         match Box::pin(converge(&mut self.0, &mut solver, start, evolution)).await {

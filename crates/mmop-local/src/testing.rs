@@ -82,3 +82,41 @@ pub fn rosenbrock(x: &[f64]) -> f64 {
 pub fn crest(x: &[f64]) -> f64 {
     -10.0 * (x[0] - x[1]).abs() - 0.1 * (x[0] + x[1] - 1.4).abs()
 }
+
+/// What `task` returns on a problem with structure. `function` gives the residuals or else the cost,
+/// the inequalities, and the equalities.
+pub fn run_with_outputs<T>(
+    aim: crate::Aim,
+    dimension: usize,
+    function: impl Fn(&[f64]) -> [Vec<f64>; 3],
+    task: impl AsyncFnOnce(&Oracle) -> T,
+) -> T {
+    let form = crate::Form {
+        aim,
+        is_plain: false,
+        ..crate::Form::plain(dimension)
+    };
+    let oracle = Oracle::for_form(&Rc::new(form), &Account::default());
+    let respond = |x: &[f64]| {
+        let parts = function(x);
+        let cost = if aim == crate::Aim::Value {
+            parts[0][0]
+        } else {
+            crate::vector::dot(&parts[0], &parts[0])
+        };
+        std::sync::Arc::new(crate::Response {
+            outputs: parts.concat(),
+            inequalities: parts[0].len()..parts[0].len() + parts[1].len(),
+            ..crate::Response::of_score(x.to_vec(), -cost)
+        })
+    };
+    let mut task = pin!(task(&oracle));
+    loop {
+        if let Poll::Ready(result) = task.as_mut().poll(&mut Context::from_waker(Waker::noop())) {
+            return result;
+        }
+        let mut rows = Vec::new();
+        oracle.hand_over(usize::MAX, &mut rows);
+        oracle.tell_responses(&mut &Vec::from_iter(rows.chunks(dimension).map(respond))[..]);
+    }
+}

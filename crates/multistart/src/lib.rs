@@ -5,7 +5,9 @@ use std::rc::Rc;
 
 pub use mmop_core::prelude::*;
 use mmop_core::{Candidate, Evaluator, Faure, Generator, Search, Stop};
-use mmop_local::{Census, Findings, Goal, LocalSearch, Point, Scheduler, Task, most_isolated_last};
+use mmop_local::{
+    Census, Findings, Goal, LocalSearch, Point, Scheduler, Source, Task, most_isolated_last,
+};
 
 /// The length of a climb's first step, as a fraction of the box: short enough to stay on its hill.
 const REACH: f64 = 0.01;
@@ -19,8 +21,8 @@ impl MultimodalOptimizer for Multistart {
     fn start(&self, evaluator: &mut Evaluator) -> Result<Box<dyn Search + '_>, Stop> {
         let dimension = evaluator.dimension();
         Ok(Box::new(Climbs {
-            scheduler: Scheduler::new(dimension, evaluator.concurrency()),
-            findings: Findings::new(dimension, Goal::Every),
+            scheduler: Scheduler::new(evaluator.form(), evaluator.concurrency()),
+            findings: Findings::for_form(evaluator.form(), Goal::Every),
             starts: Starts {
                 given: most_isolated_last(
                     evaluator
@@ -86,9 +88,7 @@ impl Search for Climbs {
                     .next(LocalSearch::new(oracle, &mut self.seeds, &self.findings)),
             )
         };
-        self.scheduler
-            .step(start, |rows, scores| evaluator.evaluate_rows(rows, scores))
-            .map(drop)
+        self.scheduler.step(start, evaluator).map(drop)
     }
 
     fn candidates(&self) -> Vec<Candidate> {

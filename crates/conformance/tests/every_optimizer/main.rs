@@ -23,7 +23,7 @@ macro_rules! conforms {
 
             #[test]
             fn keeps_the_contract() {
-                $contract.check($optimizer).unwrap();
+                $contract.every_kind().check($optimizer).unwrap();
             }
 
             #[test]

@@ -29,6 +29,7 @@ macro_rules! ensure {
 mod always;
 mod awkward;
 mod interrupted;
+mod kinds;
 mod parameters;
 mod refused;
 mod terms;
@@ -59,6 +60,7 @@ const TABLES: [&[Row]; 4] = [
 pub struct Contract {
     terms: Terms,
     filter: String,
+    opted_in: &'static [Row],
 }
 
 impl Contract {
@@ -81,6 +83,15 @@ impl Contract {
     pub fn seed(mut self, seed: u64) -> Self {
         self.terms.seed = seed;
         self
+    }
+
+    /// Adds the rows on equations, fits, constraints, whole numbers and angles. Their names start with
+    /// `kinds`.
+    pub fn every_kind(self) -> Self {
+        Self {
+            opted_in: kinds::ROWS,
+            ..self
+        }
     }
 
     /// Runs only the rows whose names contain `text`.
@@ -110,7 +121,7 @@ impl Contract {
     /// half a million evaluations of cheap functions. A panic or a hang fails its row alone.
     pub fn check(&self, optimizer: impl MultimodalOptimizer + 'static) -> Result<(), Failures> {
         let trial = Trial::new(optimizer, self.terms);
-        let rows = TABLES.into_iter().flatten();
+        let rows = TABLES.into_iter().flatten().chain(self.opted_in);
         let verdicts: Vec<_> = rows
             .filter(|(name, _)| name.contains(&self.filter))
             .map(|&(name, row)| {
@@ -139,6 +150,7 @@ impl Contract {
                 memory_gauge: None,
             },
             filter: String::new(),
+            opted_in: &[],
         }
     }
 

@@ -7,7 +7,8 @@ use serde::Deserialize;
 use std::thread;
 
 use super::*;
-use crate::problem::Objective;
+use crate::evaluation::Objective;
+use crate::problem::Function;
 use crate::{Candidate, Error, Evaluator, InvalidInput, Outcome, Problem, Search, Settings, Stop};
 
 /// Samples once, and names the points that have nothing better nearby.
@@ -146,14 +147,17 @@ const SWALLOWS_ERRORS: Subject = Subject::Run(|problem, settings| {
 const CALLS_OUTSIDE_THE_BOX: Subject = Subject::Run(|problem, settings| {
     let mut domain = problem.domain.clone();
     domain.variables.iter_mut().for_each(|x| x.lower -= 1.0);
-    let Objective::Point(objective) = &problem.objective else {
+    let Function::Plain(Objective::Point(objective)) = &problem.function else {
         unreachable!()
     };
-    Subject::Sound.optimize(&Problem::fallible(domain, objective), settings)
+    Subject::Sound.optimize(
+        &Problem::fallible(domain, |x| objective(x, false)),
+        settings,
+    )
 });
 
 const FAVOURS_A_KIND_OF_PROBLEM: Subject = Subject::Run(|problem, settings| {
-    let is_batch = matches!(problem.objective, Objective::Batch(_));
+    let is_batch = matches!(problem.function, Function::Plain(Objective::Batch(_)));
     let is_special = is_batch || problem.domain.maximizes || settings.threads > 1;
     let seed = settings.seed;
     let outcome = Subject::Sound.optimize(problem, settings.seed(seed + u64::from(is_special)))?;

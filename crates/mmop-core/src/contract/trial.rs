@@ -59,6 +59,13 @@ impl Trial {
         Settings::budget(evaluations).seed(self.terms.seed)
     }
 
+    /// The same trial, held to finding only one of the optima.
+    pub fn single(&self) -> Self {
+        let mut trial = self.clone();
+        trial.terms.seeks = Seeks::SingleOptimum;
+        trial
+    }
+
     /// A run that must succeed and pass the audit.
     pub fn run(
         &self,

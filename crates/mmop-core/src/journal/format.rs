@@ -8,73 +8,210 @@
 //! x0,x1,value
 //! 0.25,3.1e-5,17.5
 //! ```
+//!
+//! A problem with structure needs version 2. It has five more columns, each a list of numbers with
+//! spaces between them. A Jacobian goes row by row.
+//!
+//! ```text
+//! # mmop journal, version 2
+//! # roots
+//! # x0 from 0.0 to 9.0, linear, integer
+//! x0,value,residuals,inequalities,equalities,jacobian,constraint_jacobian
+//! 4.0,5.0,1.0 -2.0,-0.5,,,
+//! ```
 
-use std::io::{self, BufRead, ErrorKind, Read};
+use std::io::{self, BufRead};
+use std::ops::Range;
 
-use crate::Domain;
+use mmop_local::Aim;
+
+use super::lines::{Line, Lines, invalid, tidied};
+use crate::shape::Shape;
+use crate::{Domain, Evaluation};
 
 const SIGNATURE: &str = "# mmop journal, version ";
-const VERSION: u64 = 1;
+const NEWEST_VERSION: u64 = 2;
+const LISTS: [&str; 5] = [
+    "residuals",
+    "inequalities",
+    "equalities",
+    "jacobian",
+    "constraint_jacobian",
+];
 /// Far more than the widest problem needs. It keeps a foreign file out of memory.
 const MAX_LINE_BYTES: u64 = 1 << 20;
+/// The same for a line of lists, past a header that is known to be ours.
+const MAX_LISTS_BYTES: u64 = 1 << 32;
 
-pub(super) fn header(domain: &Domain) -> String {
-    let direction = if domain.maximizes { "max" } else { "min" };
-    let mut header = format!("{SIGNATURE}{VERSION}\n# {direction}imize\n");
-    let mut columns = String::new();
-    for (index, variable) in domain.variables.iter().enumerate() {
-        let (lower, upper) = (variable.lower, variable.upper);
-        let scale = if variable.log_scaled { "log" } else { "linear" };
-        header += &format!("# x{index} from {lower:?} to {upper:?}, {scale}\n");
-        columns += &format!("x{index},");
+/// The journal of one problem.
+pub(super) struct Layout {
+    domain: Domain,
+    /// How many columns of lists it has.
+    lists: usize,
+}
+
+impl Layout {
+    pub fn new(domain: &Domain, is_plain: bool) -> Self {
+        Self {
+            domain: domain.clone(),
+            lists: if is_plain { 0 } else { LISTS.len() },
+        }
     }
-    header + &columns + "value\n"
+
+    pub fn is_plain(&self) -> bool {
+        self.lists == 0
+    }
+
+    pub fn variables(&self) -> usize {
+        self.domain.variables.len()
+    }
+
+    pub fn header(&self) -> String {
+        let aim = match self.domain.aim {
+            Aim::Value if self.domain.maximizes => "maximize",
+            Aim::Value => "minimize",
+            Aim::LeastSquares => "least squares",
+            Aim::Roots => "roots",
+        };
+        let version = if self.is_plain() { 1 } else { 2 };
+        let mut header = format!("{SIGNATURE}{version}\n# {aim}\n");
+        let mut columns = String::new();
+        for (index, variable) in self.domain.variables.iter().enumerate() {
+            let (lower, upper) = (variable.lower, variable.upper);
+            let scale = if variable.log_scaled { "log" } else { "linear" };
+            let integer = if variable.is_integer { ", integer" } else { "" };
+            let periodic = if variable.is_periodic {
+                ", periodic"
+            } else {
+                ""
+            };
+            header +=
+                &format!("# x{index} from {lower:?} to {upper:?}, {scale}{integer}{periodic}\n");
+            columns += &format!("x{index},");
+        }
+        header + &columns + &[&["value"], &LISTS[..self.lists]].concat().join(",") + "\n"
+    }
+
+    pub fn entry(&self, point: &[f64], evaluation: &Evaluation) -> String {
+        let mut line = joined(point.iter().chain([&evaluation.value]), ",");
+        if !self.is_plain() {
+            let lists = [
+                joined(evaluation.residuals.iter().flatten(), " "),
+                joined(&evaluation.inequalities, " "),
+                joined(&evaluation.equalities, " "),
+                joined(evaluation.jacobian.iter().flatten().flatten(), " "),
+                joined(
+                    evaluation.constraint_jacobian.iter().flatten().flatten(),
+                    " ",
+                ),
+            ];
+            line = format!("{line},{}", lists.join(","));
+        }
+        line + "\n"
+    }
+
+    /// Passes each evaluation to `keep` with the bytes that hold it, and returns the length of the
+    /// sound part of the input: all but a torn last line, or nothing if the header itself is torn.
+    pub fn read(
+        &self,
+        input: impl BufRead,
+        shape: &Shape,
+        mut keep: impl FnMut(&[f64], Evaluation, Range<u64>),
+    ) -> io::Result<u64> {
+        let mut lines = Lines {
+            input,
+            number: 0,
+            sound_length: 0,
+            longest: MAX_LINE_BYTES,
+        };
+        for expected in self.header().lines() {
+            match lines.next()? {
+                Line::Whole(found) if found == expected => {}
+                Line::Torn(found) if expected.starts_with(&found) => return Ok(0),
+                Line::Whole(found) | Line::Torn(found) => {
+                    return Err(invalid(mismatch(lines.number, &found, expected)));
+                }
+            }
+        }
+        if !self.is_plain() {
+            lines.longest = MAX_LISTS_BYTES;
+        }
+        let mut start = lines.sound_length;
+        while let Line::Whole(line) = lines.next()? {
+            let damaged = |cause| invalid(format!("line {} is damaged: {cause}", lines.number));
+            let (point, evaluation) = self.parse(&line).map_err(damaged)?;
+            shape
+                .check(&evaluation)
+                .map_err(|it| damaged(it.to_string()))?;
+            keep(&point, evaluation, start..lines.sound_length);
+            start = lines.sound_length;
+        }
+        Ok(lines.sound_length)
+    }
+
+    /// The evaluation in bytes that [`read`](Self::read) has passed on.
+    pub fn parse_again(&self, bytes: &[u8]) -> io::Result<Evaluation> {
+        Ok(self.parse(&tidied(bytes)).map_err(invalid)?.1)
+    }
+
+    fn parse(&self, line: &str) -> Result<(Vec<f64>, Evaluation), String> {
+        let number = |field: &str| {
+            let number = field.trim().parse::<f64>();
+            number.map_err(|_| format!("{} is not a number", quote(field)))
+        };
+        let fields: Vec<&str> = line.split(',').collect();
+        let (numbers, lists) = fields.split_at(fields.len().saturating_sub(self.lists));
+        let (found, needed) = (fields.len(), self.variables() + 1 + self.lists);
+        let miscount = |what| format!("it needs {needed} {what}, but has {found}");
+        if !self.is_plain() && found != needed {
+            return Err(miscount("columns"));
+        }
+        let mut point = numbers
+            .iter()
+            .copied()
+            .map(number)
+            .collect::<Result<Vec<_>, _>>()?;
+        let value = point.pop().filter(|_| found == needed);
+        let mut evaluation = Evaluation::value(value.ok_or_else(|| miscount("numbers"))?);
+        let inside = self.domain.locate("the point", &point);
+        inside.map_err(|refusal| refusal.to_string())?;
+        let list = |field: &&str| field.split_whitespace().map(number).collect();
+        let lists: Vec<Vec<f64>> = lists.iter().map(list).collect::<Result<_, _>>()?;
+        if let Ok([residuals, inequalities, equalities, own, theirs]) = <[_; 5]>::try_from(lists) {
+            let rows = |all: Vec<f64>| {
+                (!all.is_empty()).then(|| all.chunks(self.variables()).map(Vec::from).collect())
+            };
+            evaluation = Evaluation {
+                residuals: Some(residuals).filter(|it| !it.is_empty()),
+                inequalities,
+                equalities,
+                jacobian: rows(own),
+                constraint_jacobian: rows(theirs),
+                ..evaluation
+            };
+        }
+        Ok((point, evaluation))
+    }
 }
 
 /// `Debug` gives the shortest digits that read back as the same bits.
-pub(super) fn entry(point: &[f64], value: f64) -> String {
-    let coordinates: String = point.iter().map(|x| format!("{x:?},")).collect();
-    format!("{coordinates}{value:?}\n")
-}
-
-/// Passes each evaluation to `keep`, and returns the length in bytes of the sound part of the
-/// input: all but a torn last line, or nothing if the header itself is torn.
-pub(super) fn read(
-    input: impl BufRead,
-    domain: &Domain,
-    mut keep: impl FnMut(&[f64], f64),
-) -> io::Result<u64> {
-    let mut lines = Lines {
-        input,
-        number: 0,
-        sound_length: 0,
-    };
-    for expected in header(domain).lines() {
-        match lines.next()? {
-            Line::Whole(found) if found == expected => {}
-            Line::Torn(found) if expected.starts_with(&found) => return Ok(0),
-            Line::Whole(found) | Line::Torn(found) => {
-                return Err(invalid(mismatch(lines.number, &found, expected)));
-            }
-        }
-    }
-    while let Line::Whole(line) = lines.next()? {
-        let (point, value) = parse_entry(&line, domain)
-            .map_err(|cause| invalid(format!("line {} is damaged: {cause}", lines.number)))?;
-        keep(&point, value);
-    }
-    Ok(lines.sound_length)
+fn joined<'a>(numbers: impl IntoIterator<Item = &'a f64>, separator: &str) -> String {
+    Vec::from_iter(numbers.into_iter().map(|x| format!("{x:?}"))).join(separator)
 }
 
 fn mismatch(number: u64, found: &str, expected: &str) -> String {
     let version = found.strip_prefix(SIGNATURE).map(str::parse::<u64>);
     if let Some(Ok(version)) = version
-        && version > VERSION
+        && version > NEWEST_VERSION
     {
-        return format!("it has the newer version {version}, and this release reads {VERSION}");
+        return format!(
+            "it has the newer version {version}, and this release reads up to {NEWEST_VERSION}"
+        );
     }
     let is_comment = |line: &str| line.starts_with('#');
-    let cause = if expected.starts_with(SIGNATURE) {
+    let cause = if matches!(version, Some(Ok(1..))) && number == 1 {
+        "it is from another kind of problem"
+    } else if expected.starts_with(SIGNATURE) {
         "it is not a journal"
     } else if is_comment(found) || is_comment(expected) {
         "its direction, bounds or scales are not this problem's"
@@ -85,74 +222,9 @@ fn mismatch(number: u64, found: &str, expected: &str) -> String {
     format!("{cause}: line {number} is {found}, but should be {expected}")
 }
 
-fn parse_entry(line: &str, domain: &Domain) -> Result<(Vec<f64>, f64), String> {
-    let parse = |field: &str| {
-        let number = field.trim().parse::<f64>();
-        number.map_err(|_| format!("{} is not a number", quote(field)))
-    };
-    let mut point = line.split(',').map(parse).collect::<Result<Vec<_>, _>>()?;
-    let (found, needed) = (point.len(), domain.variables.len() + 1);
-    let value = point.pop().filter(|_| found == needed);
-    let value = value.ok_or_else(|| format!("it needs {needed} numbers, but has {found}"))?;
-    let inside = domain.locate("the point", &point);
-    inside.map_err(|refusal| refusal.to_string())?;
-    Ok((point, value))
-}
-
 fn quote(text: &str) -> String {
     match text.char_indices().nth(80) {
         Some((end, _)) => format!("{:?}...", &text[..end]),
         None => format!("{text:?}"),
     }
-}
-
-fn invalid(cause: String) -> io::Error {
-    io::Error::new(ErrorKind::InvalidData, cause)
-}
-
-enum Line {
-    Whole(String),
-    /// What follows the last line break. A number in it may have lost digits.
-    Torn(String),
-}
-
-/// Lines that are not blank, without what an editor may have added around them.
-struct Lines<R> {
-    input: R,
-    number: u64,
-    sound_length: u64,
-}
-
-impl<R: BufRead> Lines<R> {
-    fn next(&mut self) -> io::Result<Line> {
-        loop {
-            let mut bytes = Vec::new();
-            let mut input = self.input.by_ref().take(MAX_LINE_BYTES);
-            let length = input.read_until(b'\n', &mut bytes)? as u64;
-            self.number += 1;
-            if self.number == 1 && is_utf16(&bytes) {
-                return Err(invalid("it is in UTF-16; save it as UTF-8".into()));
-            }
-            if length == MAX_LINE_BYTES {
-                let cause = format!("line {} is longer than any in a journal", self.number);
-                return Err(invalid(cause));
-            }
-            let text = String::from_utf8_lossy(&bytes);
-            let text = text.trim_start_matches('\u{feff}').trim().to_owned();
-            if !bytes.ends_with(b"\n") {
-                return Ok(Line::Torn(text));
-            }
-            self.sound_length += length;
-            if !text.is_empty() {
-                return Ok(Line::Whole(text));
-            }
-        }
-    }
-}
-
-fn is_utf16(start: &[u8]) -> bool {
-    matches!(
-        start,
-        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [b'#', 0, ..] | [0, b'#', ..]
-    )
 }

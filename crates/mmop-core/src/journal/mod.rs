@@ -1,18 +1,22 @@
 //! An append-only record of evaluations, from which a run resumes.
 
 mod format;
+mod lines;
 pub mod storage;
 mod syncer;
 
 use std::collections::{HashMap, VecDeque};
 use std::fs::File;
-use std::io::{self, BufReader, ErrorKind, Seek, SeekFrom, Write};
+use std::io::{self, BufReader, ErrorKind, Read, Seek, SeekFrom, Write};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use crate::interruption::Interruption;
-use crate::{Domain, Error};
+use crate::shape::{Answer, Shape};
+use crate::{Domain, Error, Evaluation};
+use format::Layout;
 use storage::{Lock, sync_parent};
 use syncer::Syncer;
 
@@ -21,7 +25,7 @@ const SYNC_INTERVAL: Duration = Duration::from_secs(1);
 
 pub(crate) struct Journal {
     path: PathBuf,
-    variables: usize,
+    layout: Layout,
     state: Mutex<State>,
 }
 
@@ -36,49 +40,72 @@ struct State {
 
 impl Journal {
     /// Creates the file, or reads it whole. A file that is refused is not written to.
-    pub fn open(path: &Path, domain: &Domain) -> Result<Self, Error> {
-        let state = State::open(path, domain).map_err(|source| Error::Journal {
+    pub fn open(
+        path: &Path,
+        domain: &Domain,
+        is_plain: bool,
+        shape: &Shape,
+    ) -> Result<Self, Error> {
+        let layout = Layout::new(domain, is_plain);
+        let state = State::open(path, &layout, shape).map_err(|source| Error::Journal {
             path: path.to_owned(),
             source,
             outcome: None,
         })?;
         Ok(Self {
             path: path.to_owned(),
-            variables: domain.variables.len(),
+            layout,
             state: Mutex::new(state),
         })
     }
 
-    /// Fills the gaps in `values` from the backlog, and returns the points still without a value.
-    pub fn replay(&self, points: &[f64], values: &mut [Option<f64>]) -> Vec<f64> {
-        let backlog = &mut self.state().backlog;
-        let mut missing = Vec::new();
-        for (point, value) in points.chunks_exact(self.variables).zip(values) {
-            *value = value.or_else(|| backlog.take(point));
-            if value.is_none() {
-                missing.extend_from_slice(point);
-            }
+    /// Fills the gaps in `values` that the backlog can.
+    pub fn replay<A: Answer>(
+        &self,
+        points: &[f64],
+        values: &mut [Option<A>],
+    ) -> Result<(), Interruption> {
+        let mut state = self.state();
+        let rows = points.chunks_exact(self.layout.variables()).zip(values);
+        for (point, value) in rows.filter(|(_, value)| value.is_none()) {
+            let evaluation = match state.backlog.take(point) {
+                None => continue,
+                Some(Recorded::Value(value)) => Evaluation::value(value),
+                Some(Recorded::Whole(evaluation)) => *evaluation,
+                Some(Recorded::InFile(bytes)) => {
+                    let found = state
+                        .read_again(bytes)
+                        .and_then(|it| self.layout.parse_again(&it));
+                    found.map_err(|cause| self.failure("read", &cause))?
+                }
+            };
+            *value = Some(A::from_evaluation(evaluation));
         }
-        missing
+        Ok(())
     }
 
     /// Writes evaluations to the file. They join the backlog even if that fails.
-    pub fn record(&self, points: &[f64], values: &[f64]) -> Result<(), Interruption> {
+    pub fn record<A: Answer>(&self, points: &[f64], answers: &[A]) -> Result<(), Interruption> {
         let mut state = self.state();
         let mut lines = String::new();
-        for (point, &value) in points.chunks_exact(self.variables).zip(values) {
-            state.backlog.push(point, value);
-            lines += &format::entry(point, value);
+        for (point, answer) in points.chunks_exact(self.layout.variables()).zip(answers) {
+            let evaluation = answer.clone().into_evaluation();
+            lines += &self.layout.entry(point, &evaluation);
+            state
+                .backlog
+                .push(point, Recorded::Whole(Box::new(evaluation)));
         }
         if state.failure.is_none() {
             state.failure = state.append(&lines).err();
         }
-        state.failure.as_ref().map_or(Ok(()), |failure| {
-            Err(Interruption::Journal {
-                path: self.path.clone(),
-                source: io::Error::new(failure.kind(), format!("cannot write to it: {failure}")),
-            })
-        })
+        (state.failure.as_ref()).map_or(Ok(()), |cause| Err(self.failure("write to", cause)))
+    }
+
+    fn failure(&self, action: &str, cause: &io::Error) -> Interruption {
+        Interruption::Journal {
+            path: self.path.clone(),
+            source: io::Error::new(cause.kind(), format!("cannot {action} it: {cause}")),
+        }
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -97,21 +124,24 @@ impl Drop for Journal {
 }
 
 impl State {
-    fn open(path: &Path, domain: &Domain) -> io::Result<Self> {
+    fn open(path: &Path, layout: &Layout, shape: &Shape) -> io::Result<Self> {
         let mut file = open_regular_file(path)?;
         let lock = Lock::new(&file)?;
         if let Some(warning) = lock.warning() {
             log::warn!("the journal {}: {warning}", path.display());
         }
         let mut backlog = Backlog::default();
-        let keep = |point: &[f64], value| backlog.push(point, value);
-        let sound_length = format::read(BufReader::new(&file), domain, keep)?;
+        let keep = |point: &[f64], evaluation: Evaluation, bytes| match layout.is_plain() {
+            true => backlog.push(point, Recorded::Value(evaluation.value)),
+            false => backlog.push(point, Recorded::InFile(bytes)),
+        };
+        let sound_length = layout.read(BufReader::new(&file), shape, keep)?;
         if sound_length < file.metadata()?.len() {
             file.set_len(sound_length)?;
         }
         file.seek(SeekFrom::Start(sound_length))?;
         if sound_length == 0 {
-            file.write_all(format::header(domain).as_bytes())?;
+            file.write_all(layout.header().as_bytes())?;
             file.sync_data()?;
             sync_parent(path)?;
         }
@@ -123,6 +153,15 @@ impl State {
             syncer: Syncer::start(SYNC_INTERVAL, move || synced.sync_data())?,
             failure: None,
         })
+    }
+
+    /// Leaves the file at its end, where the next line goes.
+    fn read_again(&mut self, bytes: Range<u64>) -> io::Result<Vec<u8>> {
+        let mut line = vec![0; (bytes.end - bytes.start) as usize];
+        self.file.seek(SeekFrom::Start(bytes.start))?;
+        self.file.read_exact(&mut line)?;
+        self.file.seek(SeekFrom::End(0))?;
+        Ok(line)
     }
 
     fn append(&mut self, lines: &str) -> io::Result<()> {
@@ -148,14 +187,22 @@ fn open_regular_file(path: &Path) -> io::Result<File> {
 /// The recorded values that this run has not used yet, oldest first for each point. Each serves
 /// once, since a noisy objective answers a repeated point with another value.
 #[derive(Default)]
-struct Backlog(HashMap<Box<[u64]>, VecDeque<f64>>);
+struct Backlog(HashMap<Box<[u64]>, VecDeque<Recorded>>);
+
+enum Recorded {
+    Value(f64),
+    /// A new evaluation, which the run is about to take.
+    Whole(Box<Evaluation>),
+    /// An old one may be as long as a table of data, so it stays in the file until it is needed.
+    InFile(Range<u64>),
+}
 
 impl Backlog {
-    fn push(&mut self, point: &[f64], value: f64) {
+    fn push(&mut self, point: &[f64], value: Recorded) {
         self.0.entry(bits(point)).or_default().push_back(value);
     }
 
-    fn take(&mut self, point: &[f64]) -> Option<f64> {
+    fn take(&mut self, point: &[f64]) -> Option<Recorded> {
         let (key, mut values) = self.0.remove_entry(&bits(point))?;
         let value = values.pop_front();
         if !values.is_empty() {

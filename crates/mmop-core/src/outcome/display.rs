@@ -62,7 +62,29 @@ impl Outcome {
         let invalid = count(self.invalid_values, "value was", "values were");
         let unfinished = self.unfinished.len() as u64;
         let candidates = count(unfinished, "candidate was", "candidates were");
+        let at = |point: &Optimum, size: f64| {
+            let shown = point.position.iter().map(|&x| significant(x, USUAL_DIGITS));
+            let more = if point.position.len() > MAX_VARIABLES {
+                ", ..."
+            } else {
+                ""
+            };
+            let shown = Vec::from_iter(shown.take(MAX_VARIABLES)).join(", ");
+            format!("{}, at ({shown}{more}).", significant(size, USUAL_DIGITS))
+        };
         [
+            (self.best.as_ref().filter(|_| self.optima.is_empty())).map(|best| {
+                format!(
+                    "No root is listed. The least sum of squares was {}",
+                    at(best, best.value)
+                )
+            }),
+            self.least_violation.as_ref().map(|point| {
+                format!(
+                    "Nothing feasible is listed. The least violation was {}",
+                    at(point, point.violation())
+                )
+            }),
             is_best_unconverged
                 .then(|| "The best point has not converged: a better one may be near it.".into()),
             (self.optima.iter().any(|x| x.on_boundary))
@@ -93,6 +115,8 @@ impl Display for StopReason {
             Self::OutOfTime => "the time limit was reached",
             Self::Failed => "the run failed",
             Self::NoValidValue => "the objective gave no valid value",
+            Self::NoFeasiblePoint => "no feasible point was found",
+            Self::NoRoot => "no root was found",
             Self::LittleUnseen => "another search is unlikely to find more",
         })
     }

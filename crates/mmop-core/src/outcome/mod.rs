@@ -2,21 +2,28 @@
 
 mod any_float;
 mod display;
+mod optimum;
 mod stored;
 #[cfg(test)]
 mod tests;
 
+use std::fmt;
+
 use serde::{Deserialize, Serialize};
+
+pub use optimum::Optimum;
+pub(crate) use optimum::Outputs;
 
 /// What a run found, and why it stopped.
 ///
 /// It prints as a small table. It goes through serde exactly, with a format version, and what one
 /// release stores opens in every later one.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, PartialEq)]
 pub struct Outcome {
     pub(crate) optima: Vec<Optimum>,
     pub(crate) unfinished: Vec<Optimum>,
     pub(crate) best: Option<Optimum>,
+    pub(crate) least_violation: Option<Optimum>,
     pub(crate) evaluations: u64,
     pub(crate) invalid_values: u64,
     pub(crate) seed: u64,
@@ -27,6 +34,8 @@ pub struct Outcome {
 impl Outcome {
     /// The distinct, converged optima, best first. The best point seen is always the first, and is
     /// marked if it did not converge. Without refinement, the optimizer's raw answer.
+    ///
+    /// With constraints, only feasible points are listed. For a system of equations, only roots are.
     pub fn optima(&self) -> &[Optimum] {
         &self.optima
     }
@@ -39,9 +48,15 @@ impl Outcome {
         &self.unfinished
     }
 
-    /// The best point seen, if any had a valid value.
+    /// The best feasible point seen, if any had a valid value. For a system of equations it is the
+    /// first root, or else the point with the least sum of squares.
     pub fn best(&self) -> Option<&Optimum> {
         self.best.as_ref()
+    }
+
+    /// If no point was feasible, the one with the least [violation](Optimum::violation).
+    pub fn least_violation(&self) -> Option<&Optimum> {
+        self.least_violation.as_ref()
     }
 
     /// The number of points evaluated, those replayed from a journal included.
@@ -71,37 +86,24 @@ impl Outcome {
     }
 }
 
-/// A point that a run reports. To keep it for a later release, store its whole [`Outcome`],
-/// which carries the version of the format.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Optimum {
-    pub(crate) position: Vec<f64>,
-    #[serde(with = "any_float")]
-    pub(crate) value: f64,
-    pub(crate) converged: bool,
-    pub(crate) on_boundary: bool,
-}
-
-impl Optimum {
-    /// Its variables, the fixed ones too.
-    pub fn position(&self) -> &[f64] {
-        &self.position
-    }
-
-    /// Exactly what the objective returned there. It is never NaN. The best infinity, such as
-    /// that of ln x at 0 when minimising, is a value like any other, and beats them all.
-    pub fn value(&self) -> f64 {
-        self.value
-    }
-
-    /// Whether it has passed the check of optimality. The guide says what that promises.
-    pub fn converged(&self) -> bool {
-        self.converged
-    }
-
-    /// Whether a free variable is at one of its bounds, so that a wider box may hold a better point.
-    pub fn on_boundary(&self) -> bool {
-        self.on_boundary
+/// Leaves out the point of least violation unless there is one.
+impl fmt::Debug for Outcome {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Outcome");
+        fields
+            .field("optima", &self.optima)
+            .field("unfinished", &self.unfinished)
+            .field("best", &self.best);
+        if let Some(point) = &self.least_violation {
+            fields.field("least_violation", point);
+        }
+        fields
+            .field("evaluations", &self.evaluations)
+            .field("invalid_values", &self.invalid_values)
+            .field("seed", &self.seed)
+            .field("stop_reason", &self.stop_reason)
+            .field("unseen", &self.unseen)
+            .finish()
     }
 }
 
@@ -124,4 +126,8 @@ pub enum StopReason {
     NoValidValue,
     /// The estimate of what is unseen fell to [`Settings::stop_at_unseen`](crate::Settings::stop_at_unseen).
     LittleUnseen,
+    /// It ran its course, and no point met the constraints. See [`Outcome::least_violation`].
+    NoFeasiblePoint,
+    /// It ran its course, and found no root. See [`Outcome::best`].
+    NoRoot,
 }

@@ -1,20 +1,34 @@
 //! The serialised form of an outcome. It only ever grows, since users store it.
+//!
+//! Version 2 adds one last field. An outcome that has no use for it is still written as version 1.
 
-use serde::de::{self, Deserializer};
+use serde::de::value::MapAccessDeserializer;
+use serde::de::{self, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Serialize, Serializer};
 // Depending on it turns on its `float_roundtrip` for the user, without which it misreads last bits.
 use serde_json as _;
 
-use super::{Optimum, Outcome, StopReason, any_float};
+use super::{Optimum, Outcome, Outputs, StopReason, any_float};
 use crate::InvalidInput;
 
-const VERSION: u32 = 1;
+const NEWEST_VERSION: u32 = 2;
+const FIELDS: &[&str] = &[
+    "version",
+    "seed",
+    "evaluations",
+    "invalid_values",
+    "stop_reason",
+    "unseen",
+    "best",
+    "optima",
+    "unfinished",
+    "structure",
+];
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "Outcome")]
 struct Stored {
-    #[serde(deserialize_with = "known_version")]
-    version: u32,
+    version: Version,
     seed: u64,
     evaluations: u64,
     invalid_values: u64,
@@ -23,35 +37,69 @@ struct Stored {
     best: Option<Optimum>,
     optima: Vec<Optimum>,
     unfinished: Vec<Optimum>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    structure: Option<Structure>,
+}
+
+/// What version 2 adds.
+#[derive(Serialize, Deserialize)]
+struct Structure {
+    least_violation: Option<Optimum>,
+    /// The residuals, inequalities and equalities of each point: the best, the optima, the
+    /// unfinished, and that of least violation.
+    outputs: Vec<[Vec<Exact>; 3]>,
 }
 
 /// It is checked as it is read, before a newer layout can cause a less helpful error.
-fn known_version<'de, D: Deserializer<'de>>(deserializer: D) -> Result<u32, D::Error> {
-    let version = u32::deserialize(deserializer)?;
-    if version == VERSION {
-        return Ok(version);
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(into = "u32", try_from = "u32")]
+struct Version(u32);
+
+impl From<Version> for u32 {
+    fn from(version: Version) -> Self {
+        version.0
     }
-    let allowed = format!("{VERSION} for this release to read it");
-    let refusal = InvalidInput::new("the version of the outcome", version, allowed);
-    Err(de::Error::custom(refusal))
+}
+
+impl TryFrom<u32> for Version {
+    type Error = InvalidInput;
+
+    fn try_from(version: u32) -> Result<Self, InvalidInput> {
+        if (1..=NEWEST_VERSION).contains(&version) {
+            return Ok(Self(version));
+        }
+        let allowed = format!("from 1 to {NEWEST_VERSION} for this release to read it");
+        Err(InvalidInput::new(
+            "the version of the outcome",
+            version,
+            allowed,
+        ))
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(transparent)]
+struct Exact(#[serde(with = "any_float")] f64);
+
+impl Outcome {
+    fn points_mut(&mut self) -> impl Iterator<Item = &mut Optimum> {
+        let listed = self.optima.iter_mut().chain(&mut self.unfinished);
+        (self.best.iter_mut().chain(listed)).chain(&mut self.least_violation)
+    }
 }
 
 impl Serialize for Outcome {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        Stored::from(self.clone()).serialize(serializer)
-    }
-}
-
-impl<'de> Deserialize<'de> for Outcome {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Stored::deserialize(deserializer).map(Self::from)
-    }
-}
-
-impl From<Outcome> for Stored {
-    fn from(outcome: Outcome) -> Self {
-        Self {
-            version: VERSION,
+        let mut outcome = self.clone();
+        let outputs: Vec<_> = outcome.points_mut().map(|it| it.outputs.take()).collect();
+        let is_needed = outputs.iter().any(Option::is_some);
+        let exact = |outputs: Option<Box<Outputs>>| {
+            let it = outputs.unwrap_or_default();
+            [it.residuals, it.inequalities, it.equalities]
+                .map(|it| it.into_iter().map(Exact).collect())
+        };
+        let stored = Stored {
+            version: Version(if is_needed { 2 } else { 1 }),
             seed: outcome.seed,
             evaluations: outcome.evaluations,
             invalid_values: outcome.invalid_values,
@@ -60,13 +108,21 @@ impl From<Outcome> for Stored {
             best: outcome.best,
             optima: outcome.optima,
             unfinished: outcome.unfinished,
-        }
+            structure: is_needed.then(|| Structure {
+                least_violation: outcome.least_violation,
+                outputs: outputs.into_iter().map(exact).collect(),
+            }),
+        };
+        stored.serialize(serializer)
     }
 }
 
-impl From<Stored> for Outcome {
-    fn from(stored: Stored) -> Self {
-        Self {
+impl<'de> Deserialize<'de> for Outcome {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let stored = deserializer.deserialize_struct("Outcome", FIELDS, ByVersion)?;
+        let structure = stored.structure.map(|it| (it.least_violation, it.outputs));
+        let (least_violation, outputs) = structure.unwrap_or_default();
+        let mut outcome = Self {
             seed: stored.seed,
             evaluations: stored.evaluations,
             invalid_values: stored.invalid_values,
@@ -75,10 +131,63 @@ impl From<Stored> for Outcome {
             best: stored.best,
             optima: stored.optima,
             unfinished: stored.unfinished,
+            least_violation,
+        };
+        if stored.version.0 > 1 && outputs.len() != outcome.points_mut().count() {
+            return Err(de::Error::invalid_length(
+                outputs.len(),
+                &"outputs for each point",
+            ));
         }
+        for (point, lists) in outcome.points_mut().zip(outputs) {
+            let plain = |list: Vec<Exact>| list.into_iter().map(|it| it.0).collect();
+            let [residuals, inequalities, equalities] = lists.map(plain);
+            point.outputs = Outputs {
+                residuals,
+                inequalities,
+                equalities,
+            }
+            .unless_empty();
+        }
+        Ok(outcome)
     }
 }
 
-#[derive(Serialize, Deserialize)]
-#[serde(transparent)]
-struct Exact(#[serde(with = "any_float")] f64);
+/// A format without names cannot tell that a field is absent, so the version must say.
+struct ByVersion;
+
+impl<'de> Visitor<'de> for ByVersion {
+    type Value = Stored;
+
+    fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("struct Outcome")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, map: A) -> Result<Stored, A::Error> {
+        Stored::deserialize(MapAccessDeserializer::new(map))
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut fields: A) -> Result<Stored, A::Error> {
+        let version = next(&mut fields)?;
+        Ok(Stored {
+            version,
+            seed: next(&mut fields)?,
+            evaluations: next(&mut fields)?,
+            invalid_values: next(&mut fields)?,
+            stop_reason: next(&mut fields)?,
+            unseen: next(&mut fields)?,
+            best: next(&mut fields)?,
+            optima: next(&mut fields)?,
+            unfinished: next(&mut fields)?,
+            structure: if version.0 > 1 {
+                next(&mut fields)?
+            } else {
+                None
+            },
+        })
+    }
+}
+
+fn next<'de, T: Deserialize<'de>, A: SeqAccess<'de>>(fields: &mut A) -> Result<T, A::Error> {
+    (fields.next_element()?).ok_or_else(|| de::Error::custom("the outcome is cut short"))
+}

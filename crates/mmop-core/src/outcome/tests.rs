@@ -12,11 +12,13 @@ fn optimum(position: &[f64], value: f64) -> Optimum {
         value,
         converged: true,
         on_boundary: false,
+        outputs: None,
     }
 }
 
 fn outcome(optima: Vec<Optimum>) -> Outcome {
     Outcome {
+        least_violation: None,
         best: optima.first().cloned(),
         optima,
         unfinished: Vec::new(),
@@ -152,9 +154,9 @@ fn stop_reasons_keep_their_stored_names_and_numbers() {
 
 #[test]
 fn a_newer_version_is_refused_by_name() {
-    let newer = r#"{"version": 2, "optima": "another layout"}"#;
+    let newer = r#"{"version": 3, "optima": "another layout"}"#;
     let error = serde_json::from_str::<Outcome>(newer).unwrap_err();
-    assert!(error.to_string().contains("version of the outcome is 2"));
+    assert!(error.to_string().contains("version of the outcome is 3"));
 }
 
 proptest! {

@@ -6,6 +6,7 @@ mod journal;
 mod journal_format;
 #[cfg(unix)]
 mod processes;
+mod structure;
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 

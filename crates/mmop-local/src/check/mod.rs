@@ -2,14 +2,21 @@
 //!
 //! A smooth, well-shaped top passes on the second-order conditions, which are cheap. Any other must
 //! pass the test of return. A point that fails is sent on with the solver that suits its ground.
+//!
+//! A problem with structure adds two conditions: its equations and constraints hold, and no
+//! neighbouring whole number is better. Under constraints, the top that is checked is the Lagrangian's.
 
+mod neighbours;
 mod returning;
 mod second_order;
 mod stencil;
+mod zeros;
 
+pub(crate) use self::neighbours::{Neighbourhood, Plateau};
 use self::returning::{Return, test_return};
 use self::second_order::second_order;
 use self::stencil::Stencil;
+pub(crate) use self::zeros::{TOLERANCE, Zeros};
 use crate::archive::{Entry, Status};
 use crate::driver::Driver;
 use crate::ending::Ending;

@@ -3,27 +3,41 @@
 mod bfgs;
 mod bundle;
 mod crest;
+mod damped_step;
 mod fence;
 mod gradient;
+mod levenberg_marquardt;
 mod line_search;
+mod linearisation;
 mod ma_es;
 mod planes;
 mod projection;
+mod quadratic;
+mod sqp;
 mod step;
+mod straddle;
 
 pub use bfgs::Bfgs;
 pub(crate) use crest::Crest;
 pub(crate) use gradient::{FINEST_DIFFERENCE, forward_gradient};
+pub(crate) use levenberg_marquardt::{LevenbergMarquardt, Squares};
+pub(crate) use linearisation::Linearisation;
 pub use ma_es::MaEs;
+pub(crate) use quadratic::{Active, Solution};
+pub(crate) use sqp::{Sqp, gradient, multipliers};
 pub use step::Halt;
 
 use crate::Generator;
 use crate::oracle::Oracle;
 use crate::point::Point;
+use crate::vector::{difference, length};
 
-/// A solver for one kind of ground. Each is more robust than the last, and dearer.
+/// A solver for one kind of ground. The first two see a problem's structure. Of the rest, each is
+/// more robust than the last, and dearer.
 #[derive(Clone)]
 pub(crate) enum Solver {
+    Squares(Box<LevenbergMarquardt>),
+    Constrained(Box<Sqp>),
     Smooth(Bfgs),
     Kinked(Crest),
     Rough(MaEs),
@@ -37,6 +51,8 @@ impl Solver {
         noise: f64,
     ) -> Result<(), Halt> {
         match self {
+            Self::Squares(it) => Box::pin(it.step(oracle, noise)).await,
+            Self::Constrained(it) => Box::pin(it.step(oracle, noise)).await,
             Self::Smooth(bfgs) => bfgs.step(oracle, noise).await,
             Self::Kinked(crest) => crest.step(oracle, generator, noise).await,
             Self::Rough(evolution) if evolution.predicted_gain() < noise => Err(Halt::Stationary),
@@ -51,6 +67,8 @@ impl Solver {
     /// The best point so far.
     pub fn best(&self) -> &Point {
         match self {
+            Self::Squares(it) => it.best(),
+            Self::Constrained(it) => it.best(),
             Self::Smooth(bfgs) => bfgs.best(),
             Self::Kinked(crest) => crest.best(),
             Self::Rough(evolution) => evolution.best(),
@@ -60,6 +78,8 @@ impl Solver {
     /// The length of its steps.
     pub fn scale(&self) -> f64 {
         match self {
+            Self::Squares(it) => it.scale(),
+            Self::Constrained(it) => it.scale(),
             Self::Smooth(bfgs) => bfgs.scale(),
             Self::Kinked(crest) => crest.scale(),
             Self::Rough(evolution) => evolution.spread(),
@@ -69,15 +89,44 @@ impl Solver {
     /// What it expects of the rest of its run.
     pub fn predicted_gain(&self) -> f64 {
         match self {
+            Self::Squares(it) => it.predicted_gain(),
+            Self::Constrained(it) => it.predicted_gain(),
             Self::Smooth(bfgs) => bfgs.predicted_gain().unwrap_or(0.0),
             Self::Kinked(crest) => crest.predicted_gain(),
             Self::Rough(evolution) => evolution.predicted_gain(),
         }
     }
 
+    /// All that it knows of its point, if it sees the structure and has begun.
+    pub fn linearisation(&self) -> Option<&Linearisation> {
+        match self {
+            Self::Squares(it) => it.here(),
+            Self::Constrained(it) => it.here(),
+            _ => None,
+        }
+    }
+
+    /// The step to its model's optimum, if its steps are shrinking fast.
+    pub fn closing_step(&self) -> Option<Vec<f64>> {
+        let (step, last) = match self {
+            Self::Squares(it) => it.newton_step(),
+            Self::Constrained(it) => it.newton_step(),
+            Self::Smooth(it) => return Some(difference(&it.closing_in()?.0, &it.best().position)),
+            _ => None,
+        }?;
+        (length(step) < 0.5 * last).then(|| step.to_vec())
+    }
+
+    /// Whether it minimises squares, and has slowed as it does where they stay large.
+    pub fn is_crawling(&self) -> bool {
+        matches!(self, Self::Squares(it) if it.is_crawling())
+    }
+
     /// The same kind of solver, started afresh with steps of about `scale`.
     pub fn restarted(&self, start: Point, scale: f64) -> Self {
         match self {
+            Self::Squares(it) => Self::Squares(Box::new(it.restarted(start, scale))),
+            Self::Constrained(it) => Self::Constrained(Box::new(it.restarted(start, scale))),
             Self::Smooth(bfgs) => Self::Smooth(bfgs.restarted(start, scale)),
             Self::Kinked(crest) => Self::Kinked(crest.restarted(start, scale)),
             Self::Rough(evolution) => Self::Rough(evolution.restarted(start, scale)),

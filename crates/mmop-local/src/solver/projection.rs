@@ -18,14 +18,22 @@ pub(super) struct HalfSpace<'a> {
 
 /// The shortest step that lies in every half-space, unless there is none within `reach`.
 pub(super) fn shortest_step(spaces: &[HalfSpace], reach: f64) -> Option<Vec<f64>> {
+    Some(project(spaces, reach)?.0)
+}
+
+/// The same step, and the multiple of each normal that it is the sum of.
+pub(super) fn project(spaces: &[HalfSpace], reach: f64) -> Option<(Vec<f64>, Vec<f64>)> {
     let mut step = vec![0.0; spaces.first()?.normal.len()];
-    let mut active = ActiveSet::default();
+    let (mut active, mut members) = (ActiveSet::default(), Vec::new());
     for _ in 0..MOST_PASSES * spaces.len() {
         let violation = |space: &HalfSpace, step: &[f64]| space.offset - dot(space.normal, step);
-        let violations = spaces.iter().map(|space| (violation(space, &step), space));
-        let (most, worst) = violations.max_by(|a, b| a.0.total_cmp(&b.0))?;
+        let violations = spaces.iter().map(|space| violation(space, &step)).zip(0..);
+        let (most, number) = violations.max_by(|a, b| a.0.total_cmp(&b.0))?;
+        let worst: &HalfSpace = &spaces[number];
         if most <= SLACK * length(&step) {
-            return Some(step);
+            let mut multipliers = vec![0.0; spaces.len()];
+            (members.iter().zip(active.multipliers)).for_each(|(&it, m)| multipliers[it] = m);
+            return Some((step, multipliers));
         }
         let mut multiplier = 0.0;
         loop {
@@ -46,10 +54,12 @@ pub(super) fn shortest_step(spaces: &[HalfSpace], reach: f64) -> Option<Vec<f64>
             }
             active.multipliers = along(&active.multipliers, &shares, -advance);
             multiplier += advance;
-            match dropped {
-                Some((_, index)) => active.remove(index),
-                None => break active.push(worst.normal, multiplier),
-            }
+            let Some((_, index)) = dropped else {
+                members.push(number);
+                break active.push(worst.normal, multiplier);
+            };
+            members.remove(index);
+            active.remove(index);
         }
     }
     None

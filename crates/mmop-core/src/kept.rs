@@ -1,0 +1,46 @@
+//! The few responses that an outcome may report. All others are dropped once they are scored.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use mmop_local::Response;
+
+#[derive(Default)]
+pub(crate) struct Kept {
+    /// That of the best point seen.
+    pub best: Option<Arc<Response>>,
+    /// Those of the points where the shared local search has ended, by the bits of their positions.
+    ends: HashMap<Vec<u64>, Arc<Response>>,
+}
+
+impl Kept {
+    pub fn insert(&mut self, response: Arc<Response>) {
+        self.ends.insert(bits(&response.position), response);
+    }
+
+    /// Keeps that of the best point even after it is beaten.
+    pub fn insert_best(&mut self) {
+        self.best.clone().into_iter().for_each(|it| self.insert(it));
+    }
+
+    pub fn is_end(&self, position: &[f64]) -> bool {
+        self.ends.contains_key(&bits(position))
+    }
+
+    pub fn at(&self, position: &[f64]) -> Option<&Response> {
+        let best = self.best.as_deref()?;
+        match best.position == position {
+            true => Some(best),
+            false => self.ends.get(&bits(position)).map(|it| &**it),
+        }
+    }
+
+    pub fn has_constraints(&self) -> bool {
+        (self.best.as_ref()).is_some_and(|it| !it.constraints().is_empty())
+    }
+}
+
+/// A key under which only the very same point is found.
+pub(crate) fn bits(point: &[f64]) -> Vec<u64> {
+    point.iter().map(|x| x.to_bits()).collect()
+}

@@ -1,0 +1,172 @@
+//! One variable: its bounds, its kind, and the map from its axis of the unit cube.
+
+use mmop_local::{Axis, Lattice};
+
+use crate::InvalidInput;
+
+/// Past this, a log scale can no longer tell one whole number from the next.
+const MAX_INTEGER: f64 = 1e13;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Variable {
+    pub lower: f64,
+    pub upper: f64,
+    pub log_scaled: bool,
+    pub is_integer: bool,
+    pub is_periodic: bool,
+    /// The lower bound and the width on the scale that is searched.
+    origin: f64,
+    pub width: f64,
+}
+
+impl Variable {
+    pub fn new(index: usize, lower: f64, upper: f64) -> Result<Self, InvalidInput> {
+        let refuse = |part: &str, value: f64, allowed: &str| {
+            Err(InvalidInput::new(
+                format!("the {part} of variable {index}"),
+                value,
+                allowed,
+            ))
+        };
+        let width = upper - lower;
+        if !lower.is_finite() {
+            refuse("lower bound", lower, "finite")
+        } else if !upper.is_finite() {
+            refuse("upper bound", upper, "finite")
+        } else if lower > upper {
+            refuse(
+                "lower bound",
+                lower,
+                &format!("at most its upper bound, {upper:?}"),
+            )
+        } else if !width.is_finite() {
+            refuse(
+                "width",
+                width,
+                &format!("finite: {lower:?} and {upper:?} are too far apart"),
+            )
+        } else {
+            Ok(Self {
+                lower,
+                upper,
+                log_scaled: false,
+                is_integer: false,
+                is_periodic: false,
+                origin: lower,
+                width,
+            })
+        }
+    }
+
+    /// Checks that its kinds go together, once one has been added, and works out its scale.
+    pub fn settle(&mut self, index: usize) -> Result<(), InvalidInput> {
+        let (lower, upper) = (self.lower, self.upper);
+        let refuse_bounds = |allowed: &str| {
+            let field = format!("the range of integer variable {index}");
+            Err(InvalidInput::new(field, lower..=upper, allowed))
+        };
+        if self.log_scaled && lower <= 0.0 {
+            let field = format!("the lower bound of log-scaled variable {index}");
+            return Err(InvalidInput::new(field, lower, "above 0"));
+        } else if self.log_scaled && self.is_periodic {
+            let (field, kind) = (
+                format!("variable {index}"),
+                format_args!("periodic and log-scaled"),
+            );
+            return Err(InvalidInput::new(field, kind, "only one of the two"));
+        } else if self.is_integer && lower.ceil() > upper {
+            return refuse_bounds("one that holds a whole number");
+        } else if self.is_integer && upper.max(-lower) > MAX_INTEGER {
+            return refuse_bounds(&format!("within {MAX_INTEGER:e} of 0"));
+        } else if self.is_integer && self.is_periodic && (upper - lower).fract() != 0.0 {
+            return refuse_bounds("a whole number wide, since it is periodic");
+        }
+        if self.log_scaled {
+            self.origin = libm::log(lower);
+            self.width = libm::log(upper) - self.origin;
+        }
+        Ok(())
+    }
+
+    /// Whether it has more than one value.
+    #[inline]
+    pub fn is_free(&self) -> bool {
+        match self.axis() {
+            Axis::Integer(lattice) => lattice.last > lattice.first,
+            _ => self.width > 0.0,
+        }
+    }
+
+    #[inline]
+    pub fn axis(&self) -> Axis {
+        match (self.is_integer, self.is_periodic) {
+            (false, false) => Axis::Bounded,
+            (false, true) => Axis::Periodic,
+            (true, is_periodic) => Axis::Integer(Lattice {
+                first: self.lower.ceil(),
+                last: if is_periodic {
+                    self.upper.ceil() - 1.0
+                } else {
+                    self.upper.floor()
+                }
+                .max(self.lower.ceil()),
+                is_log_scaled: self.log_scaled,
+                is_periodic,
+            }),
+        }
+    }
+
+    /// Whether `x` is the least or the greatest of several values, with none beyond.
+    pub fn ends_at(&self, x: f64) -> bool {
+        let ends = match self.axis() {
+            Axis::Integer(lattice) => [lattice.first, lattice.last],
+            _ => [self.lower, self.upper],
+        };
+        self.is_free() && !self.is_periodic && ends.contains(&x)
+    }
+
+    /// The value that is used for `x`: the upper bound of a period is its lower bound.
+    pub fn principal(&self, x: f64) -> f64 {
+        if self.is_periodic && x == self.upper {
+            self.lower
+        } else {
+            x
+        }
+    }
+
+    /// The derivative along its axis of the cube, from the `slope` at `x` in its own units.
+    pub fn along_axis(&self, x: f64, slope: f64) -> f64 {
+        match (self.is_integer, self.log_scaled) {
+            (true, _) => 0.0,
+            (false, true) => slope * x * self.width,
+            (false, false) => slope * self.width,
+        }
+    }
+
+    /// Lands on the bounds exactly, and within them whatever the fraction, NaN included.
+    #[inline]
+    pub fn at(&self, fraction: f64, unscale: impl Fn(f64) -> f64) -> f64 {
+        if fraction >= 1.0 {
+            self.upper
+        } else if fraction > 0.0 {
+            let x = unscale(self.origin + fraction * self.width);
+            if x < self.upper { x } else { self.upper }
+        } else {
+            self.lower
+        }
+    }
+
+    /// Only the bounds themselves give 0 and 1, however the division rounds.
+    pub fn fraction_at(&self, x: f64) -> f64 {
+        if let Axis::Integer(lattice) = self.axis() {
+            lattice.fraction_at(x)
+        } else if x == self.lower {
+            0.0
+        } else if x == self.upper {
+            1.0
+        } else {
+            let scaled = if self.log_scaled { libm::log(x) } else { x };
+            ((scaled - self.origin) / self.width).clamp(f64::MIN_POSITIVE, 1.0_f64.next_down())
+        }
+    }
+}
