@@ -9,6 +9,7 @@ mod geometry;
 mod programs;
 mod ridges;
 mod roots;
+pub mod structured;
 
 use std::fmt;
 

@@ -21,4 +21,14 @@ pub enum Error {
         /// What is wrong with it.
         cause: String,
     },
+
+    /// A file of one of NIST's regressions is missing or malformed.
+    #[error("cannot use the NIST data file {path:?}: {cause}")]
+    #[non_exhaustive]
+    Regression {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong with it.
+        cause: String,
+    },
 }

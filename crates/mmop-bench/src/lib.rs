@@ -1,7 +1,8 @@
 //! Benchmark problems whose optima are known: the seven functions of the density FSS paper
 //! ([`Paper`]) and the twenty of the CEC 2013 niching suite ([`Cec2013`]).
 //!
-//! All are maximised. A function allocates nothing, and gives the same bits on any machine.
+//! Those are maximised, and allocate nothing. [`Stated`] has systems of equations, fits and designs
+//! with constraints. Every function gives the same bits on any machine.
 //!
 //! ```
 //! use mmop_bench::{Cec2013, Paper};
@@ -23,8 +24,10 @@ mod cec2013;
 mod error;
 mod maths;
 mod paper;
+mod stated;
 
 pub use benchmark::Benchmark;
 pub use cec2013::Cec2013;
 pub use error::Error;
 pub use paper::Paper;
+pub use stated::Stated;

@@ -10,7 +10,10 @@ mod growth;
 mod noise;
 mod plan;
 mod recall;
+mod residuals;
 mod rounds;
+mod stated;
+mod structured;
 mod table;
 mod truth;
 mod unseen;
@@ -39,6 +42,12 @@ enum Study {
     Cec(cec::Flags),
     /// Rounds of many points until every optimum is listed, against rounds of one.
     Rounds(rounds::Flags),
+    /// Systems of equations, constrained problems, fits and designs, stated with their structure.
+    Stated(stated::Flags),
+    /// False, repeated and missed optima on generated equations, fits, constraints, integers and angles.
+    Structured(structured::Flags),
+    /// Memory and time of a fit, with ten times the data.
+    Residuals,
     /// The least budget that finds 90% of the minima of tilted bowls.
     Budget,
     /// Memory and the time per evaluation, with ten times the variables or the budget.
@@ -57,6 +66,9 @@ fn run(study: Study) -> Result<(), Box<dyn std::error::Error>> {
         Study::Crowded(flags) => crowded::report(&flags),
         Study::Cec(flags) => cec::report(&flags)?,
         Study::Rounds(flags) => rounds::report(&flags),
+        Study::Stated(flags) => stated::report(&flags)?,
+        Study::Structured(flags) => structured::report(&flags)?,
+        Study::Residuals => residuals::report()?,
         Study::Budget => budget::report()?,
         Study::Growth => growth::report()?,
         Study::Noise => noise::report()?,

@@ -1,0 +1,72 @@
+//! How much of the list is false, repeated or missing, on generated problems with structure.
+
+use clap::{Args, ValueEnum};
+use mmop_benches::entrant::Entrant;
+use mmop_benches::families::structured::{Family, Tally};
+use mmop_core::{Error, MultimodalOptimizer};
+
+use crate::common::{Common, at_least};
+use crate::table::{heading, percent};
+
+#[derive(Args)]
+pub struct Flags {
+    #[arg(long, value_delimiter = ',', default_values_t = Family::value_variants().to_vec())]
+    families: Vec<Family>,
+    #[arg(long, value_delimiter = ',', default_value = "2,3,5,8", value_parser = clap::value_parser!(u8).range(2..))]
+    dimensions: Vec<u8>,
+    #[arg(long, value_enum, default_value_t = Entrant::HillValley)]
+    optimizer: Entrant,
+    /// Runs for each family and dimension, each on a problem of its own.
+    #[arg(long, default_value_t = 10, value_parser = at_least(1))]
+    runs: u64,
+    /// The budget for each variable, in place of the family's own.
+    #[arg(long, value_parser = at_least(1))]
+    rate: Option<u64>,
+    /// Prints the outcome of each run with a false, repeated or missed optimum.
+    #[arg(long)]
+    verbose: bool,
+    #[command(flatten)]
+    common: Common,
+}
+
+pub fn report(flags: &Flags) -> Result<(), Error> {
+    heading(&["family", "runs", "optima", "found", "false", "repeated"]);
+    for &family in &flags.families {
+        let mut runs = Vec::new();
+        for &dimension in &flags.dimensions {
+            runs.extend(
+                flags
+                    .common
+                    .each(0..flags.runs, |seed| run(flags, family, dimension, seed)),
+            );
+        }
+        let runs = runs.into_iter().collect::<Result<Vec<_>, _>>()?;
+        let sum = |of: fn(&(usize, Tally)) -> usize| runs.iter().map(of).sum::<usize>();
+        let optima = sum(|run| run.0);
+        println!(
+            "| {family} | {} | {optima} | {} | {} | {} |",
+            runs.len(),
+            percent(Some(sum(|run| run.1.found) as f64 / optima as f64)),
+            sum(|run| run.1.untrue),
+            sum(|run| run.1.repeated),
+        );
+    }
+    Ok(())
+}
+
+fn run(flags: &Flags, family: Family, dimension: u8, seed: u64) -> Result<(usize, Tally), Error> {
+    let case = family.case(dimension.into(), seed)?;
+    let settings = flags.common.settings(
+        flags.rate.unwrap_or(family.rate()) * u64::from(dimension),
+        seed,
+    );
+    let outcome = flags
+        .optimizer
+        .optimizer()
+        .optimize(&case.problem(), settings)?;
+    let (optima, tally) = (case.optima(), case.tally(&outcome));
+    if flags.verbose && (tally.found < optima || tally.untrue + tally.repeated > 0) {
+        println!("{family} in {dimension} variables, with {optima} optima: {tally:?}\n{outcome}");
+    }
+    Ok((optima, tally))
+}
