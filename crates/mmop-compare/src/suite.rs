@@ -4,9 +4,11 @@ use std::fmt;
 use std::path::Path;
 use std::str::FromStr;
 
-use mmop_bench::{Benchmark, Cec2013, Paper};
+use mmop_bench::{Benchmark, Cec2013, Paper, Stated};
+use mmop_metrics::ACCURACIES;
 use serde::{Deserialize, Serialize};
 
+use crate::entrant::Goal;
 use crate::error::Error;
 use crate::names::choose;
 
@@ -22,6 +24,12 @@ pub enum Suite {
     Cec2013,
     /// F1 and F7 in growing dimension, named like `F7-3d`, with ten agents for each peak.
     Dimensions,
+    /// `F1` to `F30`: systems of equations, whose every root is sought.
+    Equations,
+    /// `F1` to `F18`: constrained problems with many global optima, on their short budgets.
+    Constrained,
+    /// Robot arms, molecules and designs with published answers, and NIST's fits if their data is given.
+    Real,
 }
 
 const MOST_F1_DIMENSIONS: usize = 10;
@@ -33,6 +41,30 @@ impl Suite {
             Self::Paper => "paper",
             Self::Cec2013 => "cec2013",
             Self::Dimensions => "dimensions",
+            Self::Equations => "equations",
+            Self::Constrained => "constrained",
+            Self::Real => "real",
+        }
+    }
+
+    /// Whether its cells set a swarm size, and not just a budget.
+    pub(crate) fn has_sizes(self) -> bool {
+        matches!(self, Self::Paper | Self::Dimensions)
+    }
+
+    /// Those at which its optima are counted, unless its rule has only one.
+    pub(crate) fn accuracies(self) -> &'static [f64] {
+        match self {
+            Self::Cec2013 | Self::Constrained => &ACCURACIES,
+            _ => &[],
+        }
+    }
+
+    /// The optima that it counts.
+    pub(crate) fn goal(self) -> Goal {
+        match self {
+            Self::Cec2013 | Self::Constrained => Goal::Global,
+            _ => Goal::All,
         }
     }
 
@@ -41,8 +73,9 @@ impl Suite {
             (Self::Paper | Self::Dimensions, true) => 30,
             // The fewest with which a rank test among seven entrants can show a difference.
             (Self::Paper | Self::Dimensions, false) => 6,
-            (Self::Cec2013, true) => 50,
-            (Self::Cec2013, false) => 3,
+            (Self::Cec2013 | Self::Constrained, true) => 50,
+            (Self::Equations | Self::Real, true) => 20,
+            (_, false) => 3,
         }
     }
 
@@ -52,6 +85,9 @@ impl Suite {
             Self::Cec2013 => (1..=20).map(Source::Cec2013).collect(),
             Self::Dimensions if full => resized(2, 6, 4),
             Self::Dimensions => resized(2, 5, 3),
+            Self::Equations => stated(Stated::equations()),
+            Self::Constrained => stated(Stated::constrained()),
+            Self::Real => stated(Stated::real()),
         }
     }
 
@@ -68,11 +104,25 @@ impl Suite {
         match self {
             Self::Paper => "one of F1, F2, F3, F4, F5, F6, F7".to_owned(),
             Self::Cec2013 => "from 1 to 20, or F1 to F20".to_owned(),
+            Self::Equations | Self::Constrained => {
+                format!("from F1 to F{}", self.problems(true).len())
+            }
+            Self::Real => {
+                let names = Vec::from_iter(self.problems(true).iter().map(Source::name));
+                format!(
+                    "one of {}, or of NIST's fits with --nist-data",
+                    names.join(", ")
+                )
+            }
             Self::Dimensions => format!(
                 "F1, F7, F1-1d to F1-{MOST_F1_DIMENSIONS}d, or F7-1d to F7-{MOST_F7_DIMENSIONS}d"
             ),
         }
     }
+}
+
+fn stated(problems: Vec<Stated>) -> Vec<Source> {
+    problems.into_iter().map(Source::Stated).collect()
 }
 
 fn resized(from: usize, f1_to: usize, f7_to: usize) -> Vec<Source> {
@@ -92,7 +142,14 @@ impl FromStr for Suite {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self, Error> {
-        let all = [Self::Paper, Self::Cec2013, Self::Dimensions];
+        let all = [
+            Self::Paper,
+            Self::Cec2013,
+            Self::Dimensions,
+            Self::Equations,
+            Self::Constrained,
+            Self::Real,
+        ];
         Ok(*choose("the suite", name, &all, |suite| suite.name())?)
     }
 }
@@ -103,6 +160,7 @@ pub(crate) enum Source {
     Paper(Paper),
     Resized(Paper, usize),
     Cec2013(usize),
+    Stated(Stated),
     Own(String, Benchmark),
 }
 
@@ -111,12 +169,27 @@ pub(crate) enum Source {
 pub(crate) enum Instance {
     Peaks(Benchmark),
     Cec2013(Cec2013),
+    /// The benchmark is only for its picture and its fingerprint.
+    Stated(Stated, Benchmark),
 }
 
 impl Instance {
+    /// Its picture is of minus its value, and is lowest where it is infeasible.
+    fn stated(problem: &Stated) -> Self {
+        let copy = problem.clone();
+        let height = move |x: &[f64]| match copy.limits(x).iter().all(|limit| *limit <= 0.0) {
+            true => -copy.value(x),
+            false => f64::NAN,
+        };
+        Self::Stated(
+            problem.clone(),
+            Benchmark::new(problem.bounds(), problem.optima(), height),
+        )
+    }
+
     pub fn benchmark(&self) -> &Benchmark {
         match self {
-            Self::Peaks(benchmark) => benchmark,
+            Self::Peaks(benchmark) | Self::Stated(_, benchmark) => benchmark,
             Self::Cec2013(problem) => problem.benchmark(),
         }
     }
@@ -128,6 +201,7 @@ impl Source {
             Self::Paper(function) => function.to_string(),
             Self::Resized(function, dimension) => format!("{function}-{dimension}d"),
             Self::Cec2013(number) => number.to_string(),
+            Self::Stated(problem) => problem.name().to_owned(),
             Self::Own(name, _) => name.clone(),
         }
     }
@@ -139,6 +213,7 @@ impl Source {
                 Some(1 + Paper::ALL.iter().position(|other| other == function)?)
             }
             Self::Cec2013(number) => Some(*number),
+            Self::Stated(problem) => problem.name().strip_prefix('F')?.parse().ok(),
             Self::Own(..) => None,
         }
     }
@@ -157,6 +232,7 @@ impl Source {
             (Self::Resized(function, m), _) => Instance::Peaks(function.in_dimension(*m)?),
             (Self::Cec2013(n), None) => Instance::Cec2013(Cec2013::generated(*n, seed)?),
             (Self::Cec2013(n), Some(data)) => Instance::Cec2013(Cec2013::official(*n, data)?),
+            (Self::Stated(problem), _) => Instance::stated(problem),
             (Self::Own(_, benchmark), _) => Instance::Peaks(benchmark.clone()),
         })
     }

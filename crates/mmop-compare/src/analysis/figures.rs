@@ -202,6 +202,8 @@ impl<'a> Analysis<'a> {
             single && self.has_paces,
             self.design.suite == Suite::Cec2013,
         );
+        let counts_errors =
+            matches!(scope, Scope::Problem(it) if self.design.problems[it].counts_errors);
         let ratios =
             levels.flat_map(|level| [Metric::PeakRatio(level), Metric::SuccessRate(level)]);
         ratios
@@ -211,6 +213,11 @@ impl<'a> Analysis<'a> {
             .chain(self.has_paces.then_some(Metric::DynamicF1))
             .chain(is_timed.then_some(Metric::ExpectedRunningTime))
             .chain((is_timed && is_cec).then_some(Metric::ConvergenceSpeed))
+            .chain(
+                [Metric::FalseOptima, Metric::RepeatedOptima]
+                    .into_iter()
+                    .filter(move |_| counts_errors),
+            )
     }
 
     fn estimate(&self, entrant: usize, scope: Scope, metric: Metric) -> Estimate {
@@ -239,6 +246,14 @@ impl<'a> Analysis<'a> {
             }
             (Metric::ExpectedRunningTime, Scope::Problem(problem)) => {
                 expected_running_time(&self.paces(entrant, problem))
+            }
+            (Metric::FalseOptima | Metric::RepeatedOptima, Scope::Problem(problem)) => {
+                let kind = usize::from(metric == Metric::RepeatedOptima);
+                let errors = self
+                    .trials(entrant, problem, 0)
+                    .map(|record| record.scores[0].errors);
+                let counts = Vec::from_iter(errors.map(|it| it.map_or(0.0, |it| it[kind] as f64)));
+                Estimate::mean(&counts, 0.0..=f64::INFINITY)
             }
             (Metric::SuccessRate(_), Scope::Problem(problem))
                 if self.cells(problem).count() == 1 =>

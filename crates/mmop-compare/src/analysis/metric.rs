@@ -23,6 +23,8 @@ pub enum Metric {
     DynamicF1,
     ExpectedRunningTime,
     ConvergenceSpeed,
+    FalseOptima,
+    RepeatedOptima,
 }
 
 impl fmt::Display for Metric {
@@ -37,6 +39,8 @@ impl fmt::Display for Metric {
             Self::DynamicF1 => ("dynamic_f1", None),
             Self::ExpectedRunningTime => ("ert", None),
             Self::ConvergenceSpeed => ("convergence_speed", None),
+            Self::FalseOptima => ("false_optima", None),
+            Self::RepeatedOptima => ("repeated_optima", None),
         };
         match level {
             Some(level) => write!(f, "{name}_{:e}", ACCURACIES[level]),

@@ -49,7 +49,7 @@ pub struct Compare {
     /// Run the suite's whole protocol, not a short version
     #[arg(long)]
     full: bool,
-    /// paper, cec2013 or dimensions [default: paper]
+    /// paper, cec2013, dimensions, equations, constrained or real [default: paper]
     #[arg(long)]
     suite: Option<String>,
     #[arg(long, alias = "optimizer", num_args = 1.., value_delimiter = ',', value_name = "a,b")]
@@ -63,7 +63,7 @@ pub struct Compare {
     /// all or global: the optima to seek, for each entrant with the choice [default: by suite]
     #[arg(long)]
     goal: Option<String>,
-    /// Trials in each cell [default: 6, or 3 in cec2013; with --full 30, or 50]
+    /// Trials in each cell [default: 3 or 6; with --full 20 to 50, by suite]
     #[arg(long, value_name = "N")]
     trials: Option<usize>,
     /// The seed of every run and generated instance [default: 0]
@@ -81,6 +81,9 @@ pub struct Compare {
     /// The folder with the official CEC 2013 data [default: generate instances]
     #[arg(long, value_name = "DIR")]
     cec2013_data: Option<PathBuf>,
+    /// The folder with NIST's regression data, for the real suite [default: leave those fits out]
+    #[arg(long, value_name = "DIR")]
+    nist_data: Option<PathBuf>,
     /// A TOML plan; the other flags override it
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
@@ -105,6 +108,9 @@ impl Compare {
             )
         };
         let mut plan = cells(plan);
+        if let Some(folder) = &self.nist_data {
+            plan = plan.nist_data(folder)?;
+        }
         if let Some(path) = &self.config {
             plan = cells(plan.read(path)?);
         }

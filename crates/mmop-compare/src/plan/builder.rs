@@ -1,8 +1,8 @@
 //! A plan as its author gives it.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use mmop_bench::Benchmark;
+use mmop_bench::{Benchmark, Stated};
 use mmop_core::InvalidInput;
 
 use crate::entrant::Entrant;
@@ -20,6 +20,7 @@ pub struct Plan {
     pub(crate) full: bool,
     pub(crate) problems: Option<Vec<String>>,
     pub(crate) own_problems: Vec<(String, Benchmark)>,
+    pub(crate) nist_fits: Vec<Stated>,
     pub(crate) trials: Option<usize>,
     pub(crate) seed: u64,
     pub(crate) sizes: Option<Vec<u64>>,
@@ -39,6 +40,7 @@ impl Plan {
             full: false,
             problems: None,
             own_problems: Vec::new(),
+            nist_fits: Vec::new(),
             trials: None,
             seed: 0,
             sizes: None,
@@ -131,6 +133,14 @@ impl Plan {
             budgets: Some(budgets.into_iter().collect()),
             ..self
         }
+    }
+
+    /// Adds twelve of NIST's nonlinear regressions to the real suite, from their files in `folder`.
+    pub fn nist_data(self, folder: impl AsRef<Path>) -> Result<Self, Error> {
+        Ok(Self {
+            nist_fits: Stated::nist(folder)?,
+            ..self
+        })
     }
 
     /// Loads the instances of CEC 2013 problems 11 to 20 from `folder`, rather than generating

@@ -9,7 +9,6 @@ use crate::entrant::{Entrant, Goal, Setup};
 use crate::names::squeezed;
 use crate::panics::catch;
 use crate::stored::Configuration;
-use crate::suite::Suite;
 
 /// Two swarm sizes, so that what follows the size shows. They are the same in every plan, so that
 /// an entrant is too.
@@ -18,14 +17,11 @@ const SIZES: [usize; 2] = [20, 30];
 impl Plan {
     /// Whether its cells set a swarm size.
     fn has_sizes(&self) -> bool {
-        self.suite != Suite::Cec2013 && self.budgets.is_none()
+        self.suite.has_sizes() && self.budgets.is_none()
     }
 
     pub(super) fn goal_of(&self, entrant: &Entrant) -> Goal {
-        entrant.goal.unwrap_or(match self.suite {
-            Suite::Cec2013 => Goal::Global,
-            _ => Goal::All,
-        })
+        entrant.goal.unwrap_or(self.suite.goal())
     }
 
     fn setup(&self, goal: Goal, size: usize) -> Setup {

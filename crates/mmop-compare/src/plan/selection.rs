@@ -7,13 +7,14 @@ use mmop_core::InvalidInput;
 use super::builder::Plan;
 use crate::limits;
 use crate::names::{ALL, check_distinct, find, folded, suggestion};
-use crate::suite::{Source, Suite};
+use crate::suite::Source;
 
 impl Plan {
     pub(super) fn check_grid(&self) -> Result<(), InvalidInput> {
         match self.sizes.as_ref().or(self.iterations.as_ref()) {
-            Some(list) if self.budgets.is_some() || self.suite == Suite::Cec2013 => {
-                let allowed = "left out with budgets, and in the cec2013 suite";
+            Some(list) if self.budgets.is_some() || !self.suite.has_sizes() => {
+                let allowed =
+                    "left out with budgets, and in the cec2013 suite or any other that has no grid";
                 Err(InvalidInput::new(
                     "a list of sizes or iterations",
                     list,
@@ -59,7 +60,8 @@ impl Plan {
 
     fn own_sources(&self) -> impl Iterator<Item = Source> {
         let own = self.own_problems.iter().cloned();
-        own.map(|(name, benchmark)| Source::Own(name, benchmark))
+        let fits = self.nist_fits.iter().cloned().map(Source::Stated);
+        fits.chain(own.map(|(name, benchmark)| Source::Own(name, benchmark)))
     }
 
     fn all_sources(&self) -> impl Iterator<Item = Source> {

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use mmop_bench::Benchmark;
 use mmop_core::InvalidInput;
-use mmop_metrics::ACCURACIES;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::builder::Plan;
@@ -127,6 +127,23 @@ fn survey(name: &str, instance: &Instance) -> Result<(String, Option<Landscape>)
     })
 }
 
+/// They must be within the limit, and within the box.
+fn count_peaks(
+    benchmark: &Benchmark,
+    refuse: impl Fn(String) -> InvalidInput,
+) -> Result<u64, InvalidInput> {
+    let bounds = benchmark.bounds();
+    let peaks = benchmark.peaks().take(limits::PEAKS.most as usize + 1);
+    let count = limits::PEAKS.check(peaks.count())?;
+    let inside = |peak: &Vec<f64>| {
+        peak.len() == bounds.len() && peak.iter().zip(bounds).all(|(x, (l, u))| l <= x && x <= u)
+    };
+    match benchmark.peaks().find(|peak| !inside(peak)) {
+        Some(peak) => Err(refuse(format!("a box that holds its peak {peak:?}"))),
+        None => Ok(count),
+    }
+}
+
 fn sorted(list: &Option<Vec<u64>>, limit: &Limit) -> Result<Option<Vec<u64>>, InvalidInput> {
     let Some(list) = list else { return Ok(None) };
     limits::LIST.check(list.len())?;
@@ -165,6 +182,8 @@ impl Plan {
         };
         if self.cec2013_data.is_some() && self.suite != Suite::Cec2013 {
             needs(Suite::Cec2013, "the CEC 2013 data")
+        } else if !self.nist_fits.is_empty() && self.suite != Suite::Real {
+            needs(Suite::Real, "NIST's data")
         } else if !self.own_problems.is_empty() && self.suite != Suite::Paper {
             needs(Suite::Paper, "a problem of your own")
         } else if let Some(folder) = self.cec2013_data.as_ref().filter(|folder| !folder.is_dir()) {
@@ -194,29 +213,17 @@ impl Plan {
         benchmark
             .problem()
             .map_err(|cause| refuse(format!("a valid box: {cause}")))?;
-        let bounds = benchmark.bounds();
-        let peaks = benchmark
-            .peaks()
-            .take(limits::PEAKS.most as usize + 1)
-            .count();
-        let peaks = limits::PEAKS.check(peaks)?;
-        let inside = |peak: &Vec<f64>| {
-            peak.len() == bounds.len()
-                && peak.iter().zip(bounds).all(|(x, (l, u))| l <= x && x <= u)
+        let only = |budget| {
+            vec![Row {
+                agents: None,
+                budgets: vec![budget],
+            }]
         };
-        if let Some(peak) = benchmark.peaks().find(|peak| !inside(peak)) {
-            return Err(refuse(format!("a box that holds its peak {peak:?}")));
-        }
-
-        let (rows, accuracies) = match instance {
-            Instance::Cec2013(problem) => (
-                vec![Row {
-                    agents: None,
-                    budgets: vec![problem.budget()],
-                }],
-                ACCURACIES.to_vec(),
-            ),
+        let rows = match instance {
+            Instance::Cec2013(problem) => only(problem.budget()),
+            Instance::Stated(problem, _) => only(problem.budget()),
             Instance::Peaks(_) => {
+                let peaks = count_peaks(benchmark, refuse)?;
                 let sizes = sorted(&self.sizes, &limits::SIZE)?;
                 let iterations = sorted(&self.iterations, &limits::ITERATIONS)?;
                 let iterations = iterations.unwrap_or_else(|| source.iterations(self.full));
@@ -225,14 +232,15 @@ impl Plan {
                     budgets: iterations.iter().map(|t| n * (t + 1)).collect(),
                 };
                 let sizes = sizes.unwrap_or_else(|| source.sizes(peaks, self.full));
-                (sizes.into_iter().map(row).collect(), Vec::new())
+                sizes.into_iter().map(row).collect()
             }
         };
         Ok(ProblemInfo {
             name,
-            dimension: bounds.len(),
+            dimension: benchmark.bounds().len(),
             origin: self.origin(source),
-            accuracies,
+            accuracies: self.suite.accuracies().to_vec(),
+            counts_errors: matches!(instance, Instance::Stated(problem, _) if problem.has_no_others()),
             rows,
             fingerprint: String::new(),
             landscape: None,

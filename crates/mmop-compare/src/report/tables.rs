@@ -71,6 +71,23 @@ pub fn all(analysis: &Analysis) -> Vec<Table> {
             ),
         ),
     ]);
+    if design.problems.iter().any(|problem| problem.counts_errors) {
+        let count = |metric, title, what: &str| {
+            let note =
+                format!("The converged points in a run that {what}, where all optima are known.");
+            by_problem(analysis, metric, title, note)
+        };
+        tables.push(count(
+            Metric::FalseOptima,
+            "False optima",
+            "hold no optimum",
+        ));
+        tables.push(count(
+            Metric::RepeatedOptima,
+            "Repeated optima",
+            "hold the same optimum as another",
+        ));
+    }
     if analysis.has_paces {
         tables.extend(paces(analysis));
     }
@@ -94,11 +111,12 @@ fn with_precision_notes(design: &Design, mut table: Table) -> Table {
 fn paces(analysis: &Analysis) -> Vec<Table> {
     let design = analysis.design;
     let is_cec = design.suite == Suite::Cec2013;
-    let (cell, accuracy, accuracies) = match (design.has_grid(), is_cec) {
-        (true, _) => (" In each problem's largest cell.", "", ""),
-        (_, true) => ("", " At accuracy 1e-5.", " Mean over the five accuracies."),
-        _ => ("", "", ""),
-    };
+    let (cell, accuracy, accuracies) =
+        match (design.has_grid(), !design.suite.accuracies().is_empty()) {
+            (true, _) => (" In each problem's largest cell.", "", ""),
+            (_, true) => ("", " At accuracy 1e-5.", " Mean over the five accuracies."),
+            _ => ("", "", ""),
+        };
     let ert = format!(
         "The evaluations of all runs, each until it holds every optimum or ends, over the number \
          that hold them all. It is infinite if none does.{cell}{accuracy}"
@@ -186,8 +204,10 @@ fn by_accuracy(analysis: &Analysis) -> Table {
     Table {
         title: "Peak ratio by accuracy".into(),
         note:
-            "Mean over the problems. At a coarse accuracy, two points on one peak can both count."
-                .into(),
+            match analysis.design.suite {
+            Suite::Cec2013 => "Mean over the problems. At a coarse accuracy, two points on one peak can both count.",
+            _ => "Mean over the problems.",
+        }.into(),
         kind: Kind::Figures,
         rows: once(row(Cell::text("optimizer"), header))
             .chain(lines)

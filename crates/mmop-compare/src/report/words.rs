@@ -7,7 +7,7 @@ use mmop_metrics::Estimate;
 use crate::analysis::{Analysis, failures};
 use crate::error::one_line;
 use crate::stored::{Cells, Design, EntrantInfo, Origin, Records};
-use crate::suite::Suite;
+use crate::suite::{Source, Suite};
 
 /// As the competitions give them.
 pub const RATIO_DECIMALS: usize = 3;
@@ -61,6 +61,9 @@ pub fn title(design: &Design) -> String {
             instances(design).unwrap_or_default()
         ),
         Suite::Dimensions => "F1 and F7 in growing dimension".into(),
+        Suite::Equations => "Systems of equations".into(),
+        Suite::Constrained => "Constrained problems with many global optima".into(),
+        Suite::Real => "Real problems with published answers".into(),
     }
 }
 
@@ -122,6 +125,14 @@ pub fn account(design: &Design) -> Vec<String> {
         Cells::Standard => is_short(design)
             .then(|| format!("This is a short run: the full protocol has {full} trials.")),
     });
+    let needs_no_data = Vec::from_iter(design.suite.problems(true).iter().map(Source::name));
+    let has_fits = design
+        .problems
+        .iter()
+        .any(|it| !needs_no_data.iter().any(|name| name == it.function()));
+    if design.suite == Suite::Real && !has_fits {
+        lines.push("NIST's twelve fits are left out; --nist-data loads them.".to_owned());
+    }
     let told = labels(design, EntrantInfo::seeks_global);
     if !told.is_empty() {
         lines.push(format!(
@@ -160,14 +171,30 @@ pub fn method(design: &Design) -> Vec<String> {
         "Each entrant's answer is refined, and refinement is paid from the same budget."
     };
     let mut lines = vec![budget.to_owned()];
-    lines.push(if design.suite == Suite::Cec2013 {
-        "Only global optima count. A reported point counts if its value is within the accuracy of \
-         the optimum's, and no better point lies within the problem's radius."
-    } else {
-        "Of reported points within 0.01 of each other only the best is kept, and a kept point \
-         captures a peak within 0.005, in normalised distance."
-    }
-    .to_owned());
+    let rule = match design.suite {
+        Suite::Paper | Suite::Dimensions => {
+            "Of reported points within 0.01 of each other only the best is kept, and a kept point \
+             captures a peak within 0.005, in normalised distance."
+        }
+        Suite::Cec2013 => {
+            "Only global optima count. A reported point counts if its value is within the accuracy of \
+             the optimum's, and no better point lies within the problem's radius."
+        }
+        Suite::Equations => {
+            "A reported point holds its nearest root within 0.1, if its sum of squares is below 1e-6, \
+             or 1e-4 with more than five variables."
+        }
+        Suite::Constrained => {
+            "Only global optima count. A reported point holds its nearest one within the problem's \
+             radius, if its value is within the accuracy and its summed violation is at most 1e-4."
+        }
+        Suite::Real => {
+            "A root counts with a sum of squares below 1e-10, and a molecule within 1e-5 of its \
+             energy. A feasible design counts within 1e-4 of the best value, and a fit within 1e-6 \
+             of the certified one, relatively."
+        }
+    };
+    lines.push(rule.to_owned());
     lines.extend(precision_notes(design));
     lines
 }
@@ -243,7 +270,7 @@ pub fn f6_note(design: &Design) -> Option<&'static str> {
 pub fn traced_note(design: &Design) -> &'static str {
     if design.has_grid() {
         "Mean over the trials of each problem's largest cell."
-    } else if design.suite == Suite::Cec2013 {
+    } else if !design.suite.accuracies().is_empty() {
         "Mean over the trials, at accuracy 1e-5."
     } else {
         "Mean over the trials."

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use mmop_core::{MultimodalOptimizer, Outcome, Problem, Settings};
+use mmop_core::{MultimodalOptimizer, Outcome, Settings};
 
 use super::camera::Camera;
 use super::course::Course;
@@ -26,6 +26,7 @@ pub fn run(study: &Study, job: Job, with_run_file: bool) -> Result<(Record, Stri
     let trial = Trial {
         judge: Arc::new(Judge::new(
             &study.instance(job)?,
+            design.suite.accuracies(),
             unrefined && entrant.reports_swarm,
         )),
         seed: study.run_seed(job),
@@ -166,18 +167,8 @@ impl Trial {
             let watch = Arc::clone(watch);
             settings = settings.observer(move |progress| lock(&watch).observe(progress));
         }
-        let benchmark = &self.judge.benchmark;
-        let problem = if is_filmed {
-            Problem::maximize(benchmark.bounds(), |x: &[f64]| {
-                lock(watch)
-                    .camera
-                    .iter_mut()
-                    .for_each(|camera| camera.see(x));
-                benchmark.value(x)
-            })
-        } else {
-            benchmark.problem()
-        };
+        let film = |x: &[f64]| (lock(watch).camera.iter_mut()).for_each(|camera| camera.see(x));
+        let problem = self.judge.problem(is_filmed.then_some(film));
         let outcome = optimizer
             .optimize(&problem.map_err(one_line)?, settings)
             .map_err(one_line)?;
@@ -194,6 +185,7 @@ impl Trial {
             score: Score {
                 found: vec![0; levels],
                 reported: 0,
+                errors: None,
                 failure,
             },
             trace: traced.then(|| Course::default().trace([budget; 2], self.judge.optima, levels)),

@@ -4,7 +4,6 @@
 use std::collections::BTreeMap;
 
 use mmop_core::InvalidInput;
-use mmop_metrics::ACCURACIES;
 use serde::{Deserialize, Serialize};
 
 use super::landscape::Landscape;
@@ -92,8 +91,11 @@ pub struct ProblemInfo {
     /// Since version 2. [`Design::origin`] serves both.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub origin: Option<Origin>,
-    /// Those of the CEC 2013 rule; none where peaks are captured by position.
+    /// Those of its suite's rule; none where that has only one.
     pub accuracies: Vec<f64>,
+    /// Whether all its optima are known, so that false and repeated ones are counted. Since version 2.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub counts_errors: bool,
     pub rows: Vec<Row>,
     pub fingerprint: String,
     pub landscape: Option<Landscape>,
@@ -260,12 +262,7 @@ impl ProblemInfo {
                 .iter()
                 .try_for_each(|&budget| limits::BUDGET.check(budget).map(drop))?;
         }
-        let accuracies: &[f64] = if suite == Suite::Cec2013 {
-            &ACCURACIES
-        } else {
-            &[]
-        };
-        let sound = self.accuracies == accuracies
+        let sound = self.accuracies == suite.accuracies()
             && self
                 .rows
                 .iter()

@@ -25,6 +25,10 @@ pub struct Score {
     /// The optima found, at each accuracy.
     pub found: Vec<usize>,
     pub reported: usize,
+    /// The converged points that hold no optimum, and those that hold one again, where all optima are
+    /// known. Since version 2.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub errors: Option<[usize; 2]>,
     /// Why the run failed, in which case it found nothing.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub failure: Option<String>,

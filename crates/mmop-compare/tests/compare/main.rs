@@ -8,6 +8,7 @@ mod measures;
 mod names;
 mod plans;
 mod report;
+mod stated;
 mod storage;
 
 use std::collections::BTreeMap;
