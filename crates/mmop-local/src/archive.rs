@@ -319,7 +319,8 @@ impl Archive {
             let (top, away) = (&self[*number], away(number));
             away < RESOLUTION || (top.may_reach(best.score) && away < top.radius.max(CAUTIOUS_STEP))
         };
-        let tops = self.optima.iter().copied().filter(is_on);
+        let listed = self.optima.iter().filter(|&&it| !self.is_doubtful(it));
+        let tops = listed.copied().filter(is_on);
         let Some(number) = tops.min_by(|a, b| away(a).total_cmp(&away(b))) else {
             return false;
         };

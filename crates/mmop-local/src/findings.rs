@@ -77,11 +77,12 @@ impl Findings {
         self.archive.borrow_mut().insert(entry, &[]);
     }
 
-    /// Whether the best optimum is as good as `best`. A probe can beat an optimum by a hair, and then
+    /// Whether a listed optimum is as good as `best`. A probe can beat an optimum by a hair, and then
     /// takes its place.
     pub fn accounts_for(&self, best: &Point) -> bool {
         let archive = &mut *self.archive.borrow_mut();
-        best.score <= archive.best_score() || archive.adopt(best)
+        let is_listed = archive.listed().any(|it| it.point.score >= best.score);
+        is_listed || archive.adopt(best)
     }
 
     pub(crate) fn claim(&self, point: Point) -> Rc<RefCell<Point>> {
