@@ -27,8 +27,11 @@ pub(crate) struct Exploration {
     appraised: usize,
 }
 
+/// A way's debt, which its searches settle as they end.
+type SharedDebt = Rc<RefCell<Debt>>;
+
 struct Launcher {
-    ways: Vec<(Box<dyn Way>, Rc<RefCell<Debt>>)>,
+    ways: Vec<(Box<dyn Way>, SharedDebt)>,
     findings: Rc<Findings>,
     standing: Standing,
     seeds: Generator,
