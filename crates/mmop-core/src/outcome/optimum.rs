@@ -6,8 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use super::any_float;
 
-/// A point that a run reports. To keep it for a later release, store its whole [`Outcome`],
-/// which carries the version of the format, and the residuals and constraints of each point.
+/// A point that a run reports. To keep it for a later release, store its whole
+/// [`Outcome`](super::Outcome), which carries the version of the format, and the residuals and
+/// constraints of each point.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Optimum {
     pub(crate) position: Vec<f64>,
