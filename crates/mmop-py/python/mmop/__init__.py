@@ -1,0 +1,14 @@
+"""Finds all the optima of a black-box function, with nothing to tune.
+
+>>> import mmop
+>>> result = mmop.minimize(lambda x: (x[0] ** 2 - 1) ** 2, [(-2, 2)])
+>>> sorted(result.xl[:, 0].round(4).tolist())
+[-1.0, 1.0]
+"""
+
+from . import _native
+from ._api import least_squares, maximize, minimize, roots
+from ._result import Result
+
+__all__ = ["Result", "least_squares", "maximize", "minimize", "roots"]
+__version__ = _native.VERSION

@@ -1,0 +1,76 @@
+"""The records that pass to and from the Rust half, whose source describes each field."""
+
+from collections.abc import Callable
+from typing import Any, Literal, NamedTuple, TypedDict
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Aim = Literal["minimize", "maximize", "roots", "least_squares"]
+Function = Callable[[Array], Any]
+Row = tuple[list[float], float, bool, bool]
+
+
+class Report(TypedDict):
+    optima: list[Row]
+    unfinished: list[Row]
+    best: Row | None
+    is_infeasible: bool
+    evaluations: int
+    invalid_values: int
+    unseen: float | None
+    reason: tuple[str, str] | None
+
+
+class Ending(TypedDict):
+    report: Report
+    samples: Array
+    failure: BaseException | None
+
+
+class Method(NamedTuple):
+    name: str
+    only_best: bool
+    options: str
+
+
+class Space(NamedTuple):
+    aim: Aim
+    bounds: list[tuple[float, float]]
+    integrality: list[int]
+    periodic: list[int]
+    log_scale: list[int]
+
+
+class Plan(NamedTuple):
+    budget: int
+    stop_at_unseen: float | None
+    seed: int
+    starting_points: list[list[float]]
+    concurrency: int | None
+    threads: int
+    time_limit: float | None
+    journal: str | None
+
+
+class Functions(NamedTuple):
+    evaluate: Function
+    jacobian: Function | None
+    constraint_jacobian: Function | None
+    is_plain: bool
+    has_residuals: bool
+    is_batch: bool
+
+    def through(self, wrap: Callable[[Function], Function]) -> "Functions":
+        """The same, with each function replaced by what `wrap` makes of it."""
+        return self._replace(
+            evaluate=wrap(self.evaluate),
+            jacobian=self.jacobian and wrap(self.jacobian),
+            constraint_jacobian=self.constraint_jacobian and wrap(self.constraint_jacobian),
+        )
+
+
+class Observer(NamedTuple):
+    notify: Callable[[Report], bool]
+    every_step: bool

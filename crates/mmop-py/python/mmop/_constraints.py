@@ -1,0 +1,122 @@
+"""SciPy's three kinds of constraint, in Rust's form: values that are at most 0, and values that are 0.
+
+They are known by their attributes, so that SciPy need not be installed.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ._bridge import Array
+from ._checks import must_be, reals, returned
+
+# SciPy's "ineq" is allowed where its function is at least 0.
+_LIMITS_OF_TYPES = {"ineq": (0.0, math.inf), "eq": (0.0, 0.0)}
+_KEYS = {"type", "fun", "jac", "args"}
+
+
+@dataclass
+class Constraint:
+    """Allows `lower <= fun(x, *args) <= upper`. A limit of length 1 serves all the values."""
+
+    name: str
+    fun: Callable[..., Any]
+    jac: Callable[..., Any] | None
+    args: tuple[Any, ...]
+    lower: Array
+    upper: Array
+
+    def values(self, x: Array) -> tuple[Array, Array]:
+        """The inequalities and the equalities at a point, or at each column."""
+        given = self.fun(x.copy(), *self.args)
+        values = returned(self.name, given, x, (-1,))
+        if np.isnan(values).all() and values.size:
+            # One NaN marks a failure, however many values there are otherwise.
+            return values, values[:0]
+        if len(self.lower) not in (1, len(values)):
+            values = returned(self.name, given, x, self._length)
+        lower, upper = self.lower, self.upper
+        if x.ndim > 1:
+            lower, upper = lower[:, None], upper[:, None]
+        with np.errstate(invalid="ignore"):  # an infinite value less a limit that is not used
+            return self._sort(lower - values, values - upper)
+
+    def derivatives(self, x: Array) -> tuple[Array, Array]:
+        """The same rows, each with a derivative for every variable."""
+        assert self.jac is not None
+        given = self.jac(x.copy(), *self.args)
+        rows = returned(f"the jac of {self.name}", given, x, (*self._length, len(x)))
+        return self._sort(-rows, rows)
+
+    @property
+    def _length(self) -> tuple[int]:
+        return (-1,) if len(self.lower) == 1 else (len(self.lower),)
+
+    def _sort(self, shortfalls: Array, excesses: Array) -> tuple[Array, Array]:
+        def rows(array: Array, mask: Any) -> Array:
+            return array[mask] if len(mask) > 1 else array[: len(array) * int(mask[0])]
+
+        is_range = self.lower < self.upper
+        below = rows(shortfalls, is_range & (self.lower > -math.inf))
+        above = rows(excesses, is_range & (self.upper < math.inf))
+        return np.concatenate([below, above]), rows(excesses, ~is_range)
+
+
+def read(constraints: object, variables: int) -> list[Constraint]:
+    if constraints is None:
+        return []
+    if not isinstance(constraints, list | tuple):
+        return [_read_one("constraints", constraints, variables)]
+    return [_read_one(f"constraints[{i}]", it, variables) for i, it in enumerate(constraints)]
+
+
+def _read_one(name: str, given: Any, variables: int) -> Constraint:
+    args = ()
+    if isinstance(given, Mapping):
+        limits = _LIMITS_OF_TYPES.get(str(given.get("type")).lower())
+        if limits is None or not given.keys() <= _KEYS:
+            allowed = (
+                'a dict with a "type" of "ineq" or "eq", a "fun", and perhaps "jac" and "args"'
+            )
+            raise ValueError(must_be(name, given, allowed))
+        fun, jac, args = given.get("fun"), given.get("jac"), given.get("args", ())
+    elif hasattr(given, "lb") and hasattr(given, "fun"):
+        fun, jac, limits = given.fun, given.jac, (given.lb, given.ub)
+    elif hasattr(given, "lb") and hasattr(given, "A"):
+        matrix = reals(given.A)
+        if matrix is None or matrix.shape[1:] != (variables,):
+            allowed = f"a matrix with a column for each of the {variables} variables"
+            raise ValueError(must_be(f"the A of {name}", given.A, allowed))
+        fun, jac = partial(np.matmul, matrix), partial(_constant, matrix)
+        limits = (given.lb, given.ub)
+    else:
+        allowed = "a NonlinearConstraint, a LinearConstraint or a dict, or a list of them"
+        raise TypeError(must_be(name, given, allowed))
+
+    if not callable(fun):
+        raise TypeError(must_be(f"the fun of {name}", fun, "a function"))
+    if np.any(getattr(given, "keep_feasible", False)):
+        allowed = "False, since fun is called at infeasible points too. It may return NaN there"
+        raise ValueError(must_be(f"the keep_feasible of {name}", given.keep_feasible, allowed))
+    args = tuple(args) if isinstance(args, list | tuple) else (args,)
+    return Constraint(name, fun, jac if callable(jac) else None, args, *_limits(name, *limits))
+
+
+def _limits(name: str, lb: object, ub: object) -> tuple[Array, Array]:
+    lower, upper = reals(lb), reals(ub)
+    if lower is not None and upper is not None:
+        lengths = {lower.size, upper.size}
+        if 0 not in lengths and len(lengths - {1}) <= 1:
+            lower, upper = np.broadcast_arrays(lower.ravel(), upper.ravel())
+            if np.all((lower <= upper) & (lower < math.inf) & (upper > -math.inf)):
+                return lower.copy(), upper.copy()
+    allowed = "numbers, or vectors of one length, with lb <= ub and a finite number between them"
+    raise ValueError(must_be(f"the (lb, ub) of {name}", (lb, ub), allowed))
+
+
+def _constant(matrix: Array, x: Array) -> Array:
+    return np.multiply.outer(matrix, np.ones(x.shape[1:]))

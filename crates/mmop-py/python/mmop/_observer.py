@@ -1,0 +1,63 @@
+"""The user's callback and the progress bar, as one observer of a run."""
+
+import contextlib
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+from ._bridge import Observer, Plan, Report
+from ._checks import must_be
+from ._result import Result
+
+
+class Onlookers:
+    def __init__(
+        self, callback: object, progress: bool, plan: Plan, describe: Callable[[Report], Result]
+    ) -> None:
+        self._callback = None if callback is None else _as_scipy_calls(callback)
+        self._describe = describe
+        self._bar: Any = None
+        if progress:
+            from tqdm.auto import tqdm
+
+            # A cap is no goal, so a run that ends by itself shows a count alone.
+            total = plan.budget if plan.stop_at_unseen is None else None
+            self._bar = tqdm(total=total, unit=" evaluations")
+
+    def observer(self) -> Observer | None:
+        if self._callback is None and self._bar is None:
+            return None
+        return Observer(self._notify, every_step=self._callback is not None)
+
+    def show(self, result: Result) -> None:
+        if self._bar is not None:
+            found = f"found {result.converged.sum()}, best {result.fun:.6g}"
+            self._bar.set_postfix_str(found, refresh=False)
+            self._bar.update(result.nfev - self._bar.n)
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+    def _notify(self, report: Report) -> bool:
+        result = self._describe(report)
+        self.show(result)
+        try:
+            return self._callback is not None and bool(self._callback(result))
+        except StopIteration:
+            return True
+
+
+def _as_scipy_calls(callback: object) -> Callable[[Result], object]:
+    """SciPy goes by the name of the parameter, and its older callbacks take the best point."""
+    if not callable(callback):
+        raise TypeError(must_be("callback", callback, "a function of intermediate_result"))
+    names: list[str] = []
+    with contextlib.suppress(TypeError, ValueError):  # a built-in may have no signature
+        parameters = inspect.signature(callback).parameters.values()
+        names = [it.name for it in parameters if it.kind != it.POSITIONAL_ONLY]
+    if "intermediate_result" in names:
+        return lambda result: callback(intermediate_result=result)
+    if names[:1] in (["xk"], ["x"]):
+        return lambda result: callback(result.x)
+    return callback

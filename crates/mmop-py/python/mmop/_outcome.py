@@ -1,0 +1,95 @@
+"""Makes a result of Rust's report: its arrays, its verdict, and its message."""
+
+import math
+
+import numpy as np
+
+from ._bridge import Array, Plan, Report, Row, Space
+from ._result import Result
+
+_NOUNS = {
+    "minimize": ("minimum", "minima"),
+    "maximize": ("maximum", "maxima"),
+    "roots": ("root", "roots"),
+    "least_squares": ("fit", "fits"),
+}
+_NORMAL_ENDS = ("finished", "budget_spent", "little_unseen")
+
+
+def describe(
+    space: Space,
+    plan: Plan,
+    report: Report,
+    samples: Array | None = None,
+    failure: BaseException | None = None,
+) -> Result:
+    variables, optima = len(space.bounds), report["optima"]
+
+    def positions(rows: list[Row]) -> Array:
+        return np.array([row[0] for row in rows], dtype=float).reshape(len(rows), variables)
+
+    x, fun, *_ = report["best"] or ([math.nan] * variables, math.nan)
+    converged = np.array([row[2] for row in optima], dtype=bool)
+    is_whole, reason = _reason(plan, report, failure)
+    return Result(
+        xl=positions(optima),
+        funl=np.array([row[1] for row in optima], dtype=float),
+        x=np.array(x),
+        fun=fun,
+        nfev=report["evaluations"],
+        success=is_whole and bool(converged.any()),
+        message=" ".join([_summary(space, report, reason), *_remarks(space, report)]),
+        unseen=report["unseen"],
+        converged=converged,
+        on_boundary=np.array([row[3] for row in optima], dtype=bool),
+        unfinished=positions(report["unfinished"]),
+        seed=plan.seed,
+        concurrency=plan.concurrency or 1,
+        _space=space._asdict(),
+        _samples=np.empty(0) if samples is None else samples,
+    )
+
+
+def _reason(plan: Plan, report: Report, failure: BaseException | None) -> tuple[bool, str]:
+    """Whether the run took its whole course, and why it ended."""
+    if failure is not None:
+        return False, f"the run was ended by {type(failure).__name__}"
+    if report["reason"] is None:
+        return False, "the run goes on"
+    name, words = report["reason"]
+    if name == "cancelled":
+        return False, "the callback stopped the run"
+    is_capped = plan.stop_at_unseen is not None and report["evaluations"] >= plan.budget
+    if is_capped and name != "little_unseen":
+        cap = f"the cap of {plan.budget:,} evaluations was reached"
+        advice = "Set a budget to go further, or only_best=True if local optima are not wanted"
+        return False, f"{cap}. {advice}" if name == "budget_spent" else f"{words}, and {cap}"
+    return name in _NORMAL_ENDS, words
+
+
+def _summary(space: Space, report: Report, reason: str) -> str:
+    found = _count(sum(row[2] for row in report["optima"]), *_NOUNS[space.aim])
+    return f"{found} from {_count(report['evaluations'], 'evaluation', 'evaluations')}: {reason}."
+
+
+def _remarks(space: Space, report: Report) -> list[str]:
+    remarks = []
+    optima = report["optima"]
+    if all(lower == upper for lower, upper in space.bounds):
+        remarks.append("No variable is free: bounds is a (lower, upper) pair for each variable.")
+    if report["is_infeasible"]:
+        remarks.append("x is the point that breaks the constraints least.")
+    elif report["best"] and not optima and space.aim == "roots":
+        remarks.append(f"x is no root, but has the least sum of squares, {report['best'][1]:.6g}.")
+    if optima and not optima[0][2]:
+        remarks.append("The best point has not converged: a better one may be near it.")
+    if invalid := report["invalid_values"]:
+        remarks.append(f"{_count(invalid, 'value was', 'values were')} NaN or the worst infinity.")
+    if unfinished := len(report["unfinished"]):
+        left = _count(unfinished, "candidate was", "candidates were")
+        remarks.append(f"{left} left unfinished, so some may be missing.")
+    return remarks
+
+
+def _count(number: int, one: str, many: str) -> str:
+    return f"{number:,} {one if number == 1 else many}"

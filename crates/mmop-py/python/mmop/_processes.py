@@ -1,0 +1,88 @@
+"""The pool of processes that `workers=n` starts, for one run."""
+
+import contextlib
+import os
+import pickle
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from typing import Any
+
+from ._bridge import Array, Function
+
+Submit = Callable[[Function, Array], Future[Any]]
+
+# How often a worker looks whether its parent was killed.
+_ORPHAN_POLL_SECONDS = 0.5
+
+# In a worker: the run's functions, or their pickle until the first call.
+_functions: list[Function] | bytes = b""
+
+
+@contextlib.contextmanager
+def pool(size: int, functions: list[Function]) -> Iterator[Submit]:
+    """The functions, with what may be large `args`, travel to each worker once."""
+    import cloudpickle
+    import loky
+
+    try:
+        pickled = cloudpickle.dumps(functions)
+    except Exception as cause:
+        raise TypeError(
+            f"workers is {size}, but fun, args, jac and constraints must then be picklable "
+            f"({cause}). A ThreadPoolExecutor as workers does not need that"
+        ) from cause
+    executor = loky.ProcessPoolExecutor(
+        size,
+        context=loky.backend.get_context("loky"),
+        initializer=_start,
+        initargs=(pickled, os.getpid()),
+    )
+    pending: set[Future[Any]] = set()
+
+    def submit(function: Function, x: Array) -> Future[Any]:
+        future: Future[Any] = executor.submit(_call, functions.index(function), x)
+        pending.add(future)
+        future.add_done_callback(pending.discard)
+        return future
+
+    is_orderly = False
+    try:
+        yield submit
+        is_orderly = not pending
+    finally:
+        executor.shutdown(kill_workers=not is_orderly)
+
+
+def _start(pickled: bytes, parent: int) -> None:
+    global _functions
+    _functions = pickled
+    signal.signal(signal.SIGINT, _stay_quiet)
+    if os.name == "posix":  # elsewhere an orphan's parent does not change
+        threading.Thread(target=_exit_after, args=(parent,), daemon=True).start()
+
+
+def _call(index: int, x: Array) -> Any:
+    global _functions
+    # Here, a module that cannot be imported is an error that reaches the user.
+    functions = _functions = (
+        pickle.loads(_functions) if isinstance(_functions, bytes) else _functions
+    )
+    # Ctrl-C also ends a program that the function started, which must not pass for a failed point.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        return functions[index](x)
+    finally:
+        signal.signal(signal.SIGINT, _stay_quiet)
+
+
+def _stay_quiet(*_: object) -> None:
+    """An idle worker leaves Ctrl-C to its parent."""
+
+
+def _exit_after(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(_ORPHAN_POLL_SECONDS)
+    os._exit(1)

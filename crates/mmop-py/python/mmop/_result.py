@@ -1,0 +1,127 @@
+"""What a run returns."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _table
+from ._bridge import Array, Space
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from pandas import DataFrame
+
+_PICKLE_VERSION = 1
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    """The k distinct optima that a run found in n variables, best first.
+
+    It prints as a table, and it pickles. It holds no reference to the objective.
+
+    Attributes
+    ----------
+    xl : ndarray of shape (k, n)
+        The optima. Only the first can be unconverged, except in a callback's result.
+    funl : ndarray of shape (k,)
+        Their values. For residuals that is the whole sum of squares, not half of it.
+    x : ndarray of shape (n,)
+        The best point. If k is 0, the nearest miss of a root or of the constraints, or else NaN.
+    fun : float
+        Its value.
+    nfev : int
+        The points evaluated, those taken from a journal included.
+    success : bool
+        True if there is a converged optimum and the run was not cut short.
+    message : str
+        What was found, why the run ended, and what may be missing.
+    unseen : float or None
+        The estimated chance that one more local search would end at a new optimum. A swarm, and
+        a run in progress, give None.
+    converged : ndarray of bool, of shape (k,)
+        Whether each has passed the check of optimality.
+    on_boundary : ndarray of bool, of shape (k,)
+        Whether each touches a bound, beyond which a better point may lie.
+    unfinished : ndarray of shape (j, n)
+        Points from which no search has converged. They can be the `x0` of another run.
+    seed, concurrency : int
+        The settings that repeat this run.
+    """
+
+    __module__ = "mmop"
+
+    xl: Array
+    funl: Array
+    x: Array
+    fun: float
+    nfev: int
+    success: bool
+    message: str
+    unseen: float | None
+    converged: NDArray[np.bool_]
+    on_boundary: NDArray[np.bool_]
+    unfinished: Array
+    seed: int
+    concurrency: int
+    # Plain data, so that a pickle names no private class.
+    _space: dict[str, Any]
+    _samples: Array
+
+    def to_frame(self) -> DataFrame:
+        """A pandas frame with a row for each optimum: fun, x0, x1, ..., converged, on_boundary."""
+        import pandas
+
+        variables = {f"x{index}": column for index, column in enumerate(self.xl.T)}
+        notes = {"converged": self.converged, "on_boundary": self.on_boundary}
+        return pandas.DataFrame({"fun": self.funl, **variables, **notes})
+
+    def plot(
+        self,
+        fun: Callable[..., Any] | None = None,
+        *,
+        args: Any = (),
+        grid: int = 100,
+        ax: Axes | None = None,
+    ) -> Axes:
+        """Draws the optima with Matplotlib, and returns the axes.
+
+        With one or two free variables they lie on the curve or the contours, which are drawn from
+        the run's own evaluations. With more, each is a line in parallel coordinates.
+
+        Parameters
+        ----------
+        fun, args : optional
+            The function of the run. Only if it is given is it called, a point at a time, for a
+            finer curve or contours.
+        grid : int
+            The points along each free variable at which `fun` is called.
+        ax : Axes, optional
+            Where to draw. By default, in a new figure.
+        """
+        from . import _plot
+
+        return _plot.draw(self, Space(**self._space), fun, args, grid, ax)
+
+    def __repr__(self) -> str:
+        return _table.text(self)
+
+    def _repr_html_(self) -> str:
+        return _table.html(self)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"version": _PICKLE_VERSION, **vars(self)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        state = dict(state)
+        if (version := state.pop("version")) > _PICKLE_VERSION:
+            raise ValueError(
+                f"this result was stored in version {version} of the format, "
+                f"but this mmop reads only up to {_PICKLE_VERSION}: upgrade it"
+            )
+        vars(self).update(state)

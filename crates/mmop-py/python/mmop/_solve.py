@@ -1,0 +1,94 @@
+"""One run, from the user's arguments to a result or an exception."""
+
+import contextlib
+import os
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import Executor
+from datetime import timedelta
+from functools import partial
+from typing import Any, TypedDict
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _arguments, _constraints, _model, _native, _workers
+from ._bridge import Aim, Plan
+from ._checks import flag, must_be, show
+from ._observer import Onlookers
+from ._outcome import describe
+from ._result import Result
+
+
+class Keywords(TypedDict, total=False):
+    budget: float | None
+    # Quoted, because importing numpy.random slows the start of every worker.
+    seed: "int | np.integer[Any] | np.random.Generator | None"
+    rng: "int | np.integer[Any] | np.random.Generator | None"
+    method: str | None
+    options: Mapping[str, Any] | None
+    only_best: bool
+    x0: ArrayLike | None
+    jac: Callable[..., Any] | bool | None
+    constraints: Any
+    integrality: ArrayLike | None
+    periodic: ArrayLike | None
+    log_scale: ArrayLike | None
+    workers: int | Executor | Callable[..., Iterable[Any]] | None
+    concurrency: int | None
+    vectorized: bool
+    callback: Callable[[Any], object] | None
+    progress: bool
+    time_limit: float | timedelta | None
+    journal: str | os.PathLike[str] | None
+
+
+def solve(aim: Aim, fun: object, bounds: object, args: object, keywords: Keywords) -> Result:
+    for name, value in keywords.items():
+        if name not in Keywords.__annotations__:
+            known = ", ".join(Keywords.__annotations__)
+            raise TypeError(f"{aim}() got {name}={show(value)}, but its keywords are args, {known}")
+    given = keywords.get
+
+    method = _arguments.method(given("method"), given("only_best", False), given("options"))
+    kinds = {name: given(name) for name in ("integrality", "periodic", "log_scale")}
+    space = _arguments.space(aim, bounds, given("x0"), **kinds)
+    variables = len(space.bounds)
+    functions = _model.functions(
+        fun,
+        args,
+        given("jac"),
+        _constraints.read(given("constraints"), variables),
+        has_residuals=aim in ("roots", "least_squares"),
+        vectorized=flag("vectorized", given("vectorized", False)),
+    )
+    workers = _workers.read(given("workers"))
+    if functions.is_batch and workers is not None:
+        raise ValueError(must_be("workers", given("workers"), "1 when vectorized is True"))
+    plan = Plan(
+        *_arguments.budget(given("budget"), method, variables),
+        seed=_arguments.seed(given("seed"), given("rng")),
+        starting_points=_arguments.starting_points(given("x0"), variables),
+        concurrency=_workers.concurrency(given("concurrency"), workers),
+        threads=1,
+        time_limit=_arguments.time_limit(given("time_limit")),
+        journal=_arguments.journal(given("journal")),
+    )
+
+    progress = flag("progress", given("progress", False))
+    onlookers = Onlookers(given("callback"), progress, plan, partial(describe, space, plan))
+    with contextlib.closing(onlookers):
+        search = partial(_native.run, method, space)
+        ending = _workers.run(workers, search, plan, functions, onlookers.observer())
+        result = describe(space, plan, **ending)
+        onlookers.show(result)
+    if (failure := ending["failure"]) is not None:
+        raise _carrying(result, failure)
+    return result
+
+
+def _carrying(result: Result, failure: BaseException) -> BaseException:
+    """The traceback shows the table too, so a script that catches nothing still loses nothing."""
+    note = f"mmop had found this, which is the exception's attribute mmop_result:\n{result}"
+    # Not by assignment, which an exception that is a frozen dataclass refuses.
+    vars(failure).update(mmop_result=result, __notes__=[*getattr(failure, "__notes__", ()), note])
+    return failure

@@ -1,0 +1,115 @@
+"""Where the user's functions run: here, in a pool of processes, on an executor, or through a map."""
+
+import numbers
+from collections.abc import Callable
+from concurrent.futures import Executor
+from functools import partial
+from typing import Any
+
+from . import _processes
+from ._bridge import Array, Ending, Function, Functions, Observer, Plan
+from ._checks import must_be, show, whole
+from ._relay import Relay
+
+Search = Callable[[Plan, Functions, Observer | None], Ending]
+
+# The limits of Rust's settings.
+MAX_THREADS = 1_024
+MAX_CONCURRENCY = 4_096
+# For workers that cannot be counted: fills a workstation, and wastes few evaluations on a laptop.
+DEFAULT_CONCURRENCY = 16
+
+
+def read(workers: Any) -> Any:
+    """None for this thread alone, or a number of processes, an executor or a map."""
+    if hasattr(workers, "get_executor"):  # a Dask client
+        return workers.get_executor()
+    if isinstance(workers, Executor) or callable(workers):
+        return workers
+    if workers is None:
+        return None
+    allowed = f"from 1 to {MAX_THREADS} processes, -1 for all cores, a map or an Executor"
+    if isinstance(workers, bool) or not isinstance(workers, numbers.Integral):
+        raise TypeError(must_be("workers", workers, allowed))
+    count = int(workers)
+    if count == -1:
+        import loky
+
+        return min(loky.cpu_count(), MAX_THREADS)
+    if not 1 <= count <= MAX_THREADS:
+        raise ValueError(must_be("workers", workers, allowed))
+    return None if count == 1 else count
+
+
+def concurrency(given: object, workers: Any) -> int | None:
+    if given is not None:
+        return whole("concurrency", given, 1, MAX_CONCURRENCY)
+    if workers is None:
+        return None
+    return min(_count(workers) or DEFAULT_CONCURRENCY, MAX_CONCURRENCY)
+
+
+def _count(workers: Any) -> int | None:
+    """Pools have no common way to tell their size."""
+    if isinstance(workers, int):
+        return workers
+    if workers is map:
+        return 1
+    pool: Any = getattr(workers, "__self__", workers)
+    if _is_dask(pool):
+        return sum(pool._client.nthreads().values())
+    sizes = (getattr(pool, name, None) for name in ("_max_workers", "_processes", "num_workers"))
+    return next((size for size in sizes if isinstance(size, int)), None)
+
+
+def _is_dask(executor: object) -> bool:
+    return type(executor).__module__ == "distributed.cfexecutor"
+
+
+def run(
+    workers: Any, search: Search, plan: Plan, functions: Functions, observer: Observer | None
+) -> Ending:
+    if workers is None:
+        return search(plan, functions, observer)
+    threads = min(plan.concurrency or 1, MAX_THREADS)
+    if isinstance(workers, int):
+        plan = plan._replace(threads=min(threads, workers))
+        given = (functions.evaluate, functions.jacobian, functions.constraint_jacobian)
+        with _processes.pool(plan.threads, [it for it in given if it]) as submit:
+            return _relayed(submit, search, plan, functions, observer)
+    if isinstance(workers, Executor):
+        # Dask would merge calls at one point, though a noisy function answers each differently.
+        submit = partial(workers.submit, pure=False) if _is_dask(workers) else workers.submit
+        return _relayed(submit, search, plan._replace(threads=threads), functions, observer)
+    mapped = functions.through(lambda function: partial(_map, workers, function))
+    return search(plan, mapped._replace(is_batch=True), observer)
+
+
+def _relayed(
+    submit: _processes.Submit,
+    search: Search,
+    plan: Plan,
+    functions: Functions,
+    observer: Observer | None,
+) -> Ending:
+    relay = Relay()
+
+    def remotely(function: Function, x: Array) -> Any:
+        return relay.wait(relay.call(partial(submit, function, x)))
+
+    relayed = functions.through(lambda function: partial(remotely, function))
+    if observer is not None:
+        notify = observer.notify
+        observer = observer._replace(notify=lambda report: relay.call(partial(notify, report)))
+    return relay.run(partial(search, plan, relayed, observer))
+
+
+def _map(workers: Callable[..., Any], function: Function, points: Array) -> list[Any]:
+    given = workers(function, list(points))
+    answers = list(given) if hasattr(given, "__iter__") else []
+    if len(answers) != len(points) or any(hasattr(it, "result") for it in answers):
+        raise ValueError(
+            f"workers returned {show(answers or given)} for {len(points)} points, but must, "
+            "like map, return the function's result for each, in order"
+        )
+    return answers

@@ -1,0 +1,147 @@
+//! Python's functions as a problem. Each call holds the interpreter's lock only while it lasts.
+
+use std::cell::Cell;
+
+use mmop_core::{Domain, Evaluation, Problem};
+use numpy::{PyArray1, PyArray2};
+use pyo3::prelude::*;
+
+use crate::answer::{Numbers, Outputs};
+use crate::samples::Samples;
+use crate::watch::Watch;
+
+type Function = Py<PyAny>;
+type Rows = Vec<Vec<f64>>;
+
+thread_local! {
+    /// Whether this thread's latest point had a value. Derivatives are sought right after it.
+    static WAS_VALID: Cell<bool> = const { Cell::new(false) };
+}
+
+#[derive(FromPyObject)]
+pub struct Functions {
+    /// Returns a float if the problem is plain, and [`Outputs`] if not.
+    evaluate: Function,
+    jacobian: Option<Function>,
+    constraint_jacobian: Option<Function>,
+    is_plain: bool,
+    has_residuals: bool,
+    /// Whether each function takes rows of points and returns a list, with an item for each.
+    is_batch: bool,
+}
+
+impl Functions {
+    pub fn problem<'a>(
+        &'a self,
+        domain: Domain,
+        watch: &'a Watch,
+        samples: &'a Samples,
+    ) -> Problem<'a> {
+        let keep = |x: &[f64], value| samples.keep(x, value, f64::NEG_INFINITY);
+        match (self.is_plain, self.is_batch) {
+            (true, false) => Problem::fallible(domain, move |x| {
+                call(&self.evaluate, x).inspect(|&value| keep(x, value))
+            }),
+            (true, true) => Problem::batch(domain, move |points| {
+                let values = call_many(&self.evaluate, points)?;
+                points
+                    .iter()
+                    .zip(&values)
+                    .for_each(|(x, &value)| keep(x, value));
+                PyResult::Ok(values)
+            }),
+            (false, false) => self.simulator(domain, watch, samples),
+            (false, true) => Problem::batch_simulator(domain, |points, wanted| {
+                self.simulate_many(points, wanted, samples)
+            }),
+        }
+    }
+
+    fn simulator<'a>(
+        &'a self,
+        domain: Domain,
+        watch: &'a Watch,
+        samples: &'a Samples,
+    ) -> Problem<'a> {
+        let mut problem = Problem::simulator(domain, |x| {
+            let (evaluation, is_valid) = self.read(x, call(&self.evaluate, x)?, samples);
+            WAS_VALID.set(is_valid);
+            PyResult::Ok(evaluation)
+        });
+        if let Some(function) = &self.jacobian {
+            problem = problem.jacobian(|x| differentiate(function, x, watch));
+        }
+        if let Some(function) = &self.constraint_jacobian {
+            problem = problem.constraint_jacobian(|x| differentiate(function, x, watch));
+        }
+        problem
+    }
+
+    fn simulate_many(
+        &self,
+        points: &[Vec<f64>],
+        wanted: &[bool],
+        samples: &Samples,
+    ) -> PyResult<Vec<Evaluation>> {
+        let answers = points.iter().zip(call_many(&self.evaluate, points)?);
+        let (mut evaluations, valid): (Vec<_>, Vec<_>) = answers
+            .map(|(x, outputs)| self.read(x, outputs, samples))
+            .unzip();
+        let chosen = Vec::from_iter((0..valid.len()).filter(|&row| valid[row] && wanted[row]));
+        let points = Vec::from_iter(chosen.iter().map(|&row| points[row].clone()));
+        let kinds: [(_, fn(Evaluation, Rows) -> Evaluation); 2] = [
+            (&self.jacobian, Evaluation::jacobian),
+            (&self.constraint_jacobian, Evaluation::constraint_jacobian),
+        ];
+        for (function, add) in kinds {
+            let Some(function) = function.as_ref().filter(|_| !points.is_empty()) else {
+                continue;
+            };
+            for (&row, derivatives) in chosen.iter().zip(call_many::<Numbers>(function, &points)?) {
+                evaluations[row] = add(evaluations[row].clone(), derivatives.rows(points[0].len()));
+            }
+        }
+        Ok(evaluations)
+    }
+
+    /// The evaluation, and whether it has a value.
+    fn read(&self, x: &[f64], outputs: Outputs, samples: &Samples) -> (Evaluation, bool) {
+        let value = outputs.value(self.has_residuals);
+        samples.keep(x, value, outputs.excess());
+        (
+            outputs.into_evaluation(self.has_residuals, x.len()),
+            !value.is_nan(),
+        )
+    }
+}
+
+/// An exception gives no rows. That is a wrong shape, so the point stays out of the journal.
+fn differentiate(function: &Function, x: &[f64], watch: &Watch) -> Rows {
+    if !WAS_VALID.get() {
+        return Rows::new();
+    }
+    match call::<Numbers>(function, x) {
+        Ok(derivatives) => derivatives.rows(x.len()),
+        Err(exception) => {
+            watch.fail(exception);
+            Rows::new()
+        }
+    }
+}
+
+fn call<T: for<'py> FromPyObjectOwned<'py>>(function: &Function, x: &[f64]) -> PyResult<T> {
+    Python::attach(|py| {
+        let answer = function.bind(py).call1((PyArray1::from_slice(py, x),))?;
+        answer.extract().map_err(Into::into)
+    })
+}
+
+fn call_many<T: for<'py> FromPyObjectOwned<'py>>(
+    function: &Function,
+    points: &[Vec<f64>],
+) -> PyResult<Vec<T>> {
+    Python::attach(|py| {
+        let points = PyArray2::from_vec2(py, points)?;
+        function.bind(py).call1((points,))?.extract()
+    })
+}

@@ -1,0 +1,66 @@
+//! What a run has found, as the dictionaries that Python makes a result from.
+
+use mmop_core::{Optimum, Outcome, Progress};
+use numpy::PyArray1;
+use pyo3::exceptions::PyBaseException;
+use pyo3::prelude::*;
+
+/// The position, the value, and whether it is converged and on the boundary.
+type Row = (Vec<f64>, f64, bool, bool);
+
+#[derive(IntoPyObject)]
+pub struct Ending {
+    pub report: Report,
+    pub samples: Py<PyArray1<f64>>,
+    pub failure: Option<Py<PyBaseException>>,
+}
+
+#[derive(Default, IntoPyObject)]
+pub struct Report {
+    optima: Vec<Row>,
+    unfinished: Vec<Row>,
+    /// The best point, or else the one that breaks the constraints least.
+    best: Option<Row>,
+    is_infeasible: bool,
+    evaluations: u64,
+    invalid_values: u64,
+    unseen: Option<f64>,
+    /// The stored name of the reason for stopping, and its words. A run in progress has none.
+    reason: Option<(String, String)>,
+}
+
+impl Report {
+    pub fn of_outcome(outcome: &Outcome) -> Self {
+        let reason = outcome.stop_reason();
+        let name = serde_json::to_value(reason).unwrap_or_default();
+        Self {
+            optima: outcome.optima().iter().map(row).collect(),
+            unfinished: outcome.unfinished().iter().map(row).collect(),
+            best: outcome.best().or(outcome.least_violation()).map(row),
+            is_infeasible: outcome.least_violation().is_some(),
+            evaluations: outcome.evaluations(),
+            invalid_values: outcome.invalid_values(),
+            unseen: outcome.unseen(),
+            reason: Some((name.as_str().unwrap_or_default().into(), reason.to_string())),
+        }
+    }
+
+    pub fn of_progress(progress: &Progress) -> Self {
+        Self {
+            optima: progress.candidates().iter().map(row).collect(),
+            best: progress.best().as_ref().map(row),
+            evaluations: progress.evaluations(),
+            ..Self::default()
+        }
+    }
+}
+
+fn row(point: &Optimum) -> Row {
+    let position = point.position().to_vec();
+    (
+        position,
+        point.value(),
+        point.converged(),
+        point.on_boundary(),
+    )
+}

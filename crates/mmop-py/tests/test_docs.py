@@ -1,0 +1,40 @@
+"""The examples of the docs run, and what they say of a cluster holds as far as it can be tried."""
+
+import doctest
+import re
+
+import pytest
+
+import mmop
+from functions import CRATE
+
+PAGE = CRATE.parents[1] / "docs" / "python.md"
+NEEDS_SLURM = "SLURMCluster"
+
+
+def examples(page):
+    return re.findall(r"^```python\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
+
+
+@pytest.mark.parametrize("page", [PAGE, CRATE / "README.md"], ids=lambda page: page.name)
+def test_the_examples_run_as_one_script(page, python):
+    script = "\n".join(it for it in examples(page) if NEEDS_SLURM not in it)
+    process = python("-c", script)
+    printed, errors = process.communicate()
+    assert process.returncode == 0, errors
+    assert "4 minima" in printed
+
+
+def test_the_page_names_every_keyword_and_attribute():
+    attributes = [
+        name for name in {*mmop.Result.__annotations__, *dir(mmop.Result)} if name[0] != "_"
+    ]
+    keywords = list(mmop._solve.Keywords.__annotations__)
+    assert [
+        it for it in keywords + attributes if not re.search(rf"[`.]{it}\b", PAGE.read_text())
+    ] == []
+    assert [it for it in keywords if it not in mmop.minimize.__doc__] == []
+
+
+def test_the_docstring_of_the_package():
+    assert doctest.testmod(mmop) == (0, 3)

@@ -1,0 +1,185 @@
+"""Every kind of worker gives the answer of one thread with the same concurrency."""
+
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
+
+import loky
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster
+from scipy.optimize import LinearConstraint
+
+import mmop
+from functions import (
+    BOX,
+    MINIMA,
+    Counted,
+    assert_lists,
+    assert_same,
+    himmelblau,
+    is_alive,
+    jacobian,
+    journalled,
+    residuals,
+)
+
+SPAWN = multiprocessing.get_context("spawn")
+
+
+def assert_as_alone(workers, concurrency):
+    """On a plain problem, and on one with everything else that has to travel."""
+    full = {"jac": jacobian, "constraints": LinearConstraint([1, 0], lb=0)}
+    for solve, fun, keywords in [(mmop.minimize, himmelblau, {}), (mmop.roots, residuals, full)]:
+        result = solve(fun, BOX, budget=150, workers=workers, **keywords)
+        assert result.concurrency == concurrency
+        assert_same(result, solve(fun, BOX, budget=150, concurrency=concurrency, **keywords))
+
+
+def test_a_number_of_processes():
+    assert_as_alone(2, 2)
+
+
+def test_all_cores():
+    assert mmop.minimize(himmelblau, BOX, budget=1, workers=-1).concurrency == loky.cpu_count()
+
+
+def test_executors():
+    with ThreadPoolExecutor(5) as threads:
+        assert_as_alone(threads, 5)
+        assert_as_alone(threads.map, 5)
+    with ProcessPoolExecutor(2, SPAWN) as processes:
+        assert_as_alone(processes, 2)
+        assert processes.submit(abs, -1).result() == 1
+
+
+def test_maps():
+    assert_as_alone(map, 1)
+    assert_as_alone(lambda function, points: map(function, points), 16)
+    with SPAWN.Pool(2) as pool:
+        assert_as_alone(pool.map, 2)
+
+
+def test_processes_take_a_closure_and_end_with_the_call(tmp_path):
+    def fun(x, shift):
+        (tmp_path / str(os.getpid())).touch()
+        return (x[0] - shift) ** 2
+
+    assert_lists(mmop.minimize(fun, [(0, 5)], (2,), workers=2, budget=200), [[2]])
+    workers = [int(mark.name) for mark in tmp_path.iterdir()]
+    assert os.getpid() not in workers
+    assert not any(map(is_alive, workers))
+
+
+def test_an_exception_in_a_process_keeps_its_type_and_traceback():
+    def diverging(x):
+        raise FloatingPointError("it diverged")
+
+    with pytest.raises(FloatingPointError, match="it diverged") as caught:
+        mmop.minimize(diverging, BOX, workers=2)
+    assert "in diverging" in str(caught.value.__cause__)
+
+
+def test_a_process_that_dies_loses_nothing(tmp_path):
+    journal = tmp_path / "run.csv"
+
+    def fun(x):
+        return os._exit(1) if journal.stat().st_size > 40_000 else himmelblau(x)
+
+    with pytest.raises(BrokenExecutor) as caught:
+        mmop.minimize(fun, BOX, workers=2, budget=2_000, journal=journal)
+    assert_lists(caught.value.mmop_result, MINIMA)
+
+
+def test_what_cannot_travel_is_refused():
+    with pytest.raises(TypeError, match=r"workers is 2, .* picklable .*lock"):
+        mmop.minimize(lambda x, lock: 0, BOX, (threading.Lock(),), workers=2)
+
+
+def test_a_callback_stays_on_the_calling_thread():
+    threads = set()
+
+    def callback(intermediate_result):
+        threads.add(threading.current_thread())
+        return intermediate_result.nfev > 100
+
+    with ThreadPoolExecutor(2) as pool:
+        result = mmop.minimize(himmelblau, BOX, workers=pool, callback=callback)
+    assert threads == {threading.current_thread()}
+    assert "the callback stopped the run" in result.message
+
+
+def test_rust_releases_the_interpreters_lock():
+    fun, go, calls_seen = Counted(), threading.Event(), []
+
+    def first_wakes_the_other(x):
+        go.set()
+        return fun(x)
+
+    other = threading.Thread(target=lambda: go.wait() and calls_seen.append(len(fun.points)))
+    other.start()
+    usual = sys.getswitchinterval()
+    # Python now never takes the lock from a thread, so only Rust can hand it over.
+    sys.setswitchinterval(3_600)
+    try:
+        mmop.minimize(first_wakes_the_other, BOX, budget=10**7, callback=lambda _: bool(calls_seen))
+    finally:
+        sys.setswitchinterval(usual)
+    other.join()
+    assert calls_seen[0] < 10**7
+
+
+@pytest.fixture(scope="module")
+def client():
+    local = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+    }
+    with (
+        LocalCluster(n_workers=3, threads_per_worker=1, **local) as cluster,
+        Client(cluster) as client,
+    ):
+        yield client
+
+
+def test_dask(client):
+    assert_as_alone(client.get_executor(), 3)
+    assert mmop.minimize(himmelblau, BOX, budget=3, workers=client).concurrency == 3
+    with pytest.raises(ValueError, match=r"workers returned \[<Future"):
+        mmop.minimize(himmelblau, BOX, workers=client.map)
+
+
+def test_dask_merges_no_calls(client, tmp_path):
+    def slow(x):
+        (tmp_path / os.urandom(8).hex()).touch()
+        while len(list(tmp_path.iterdir())) < 2:
+            threading.Event().wait(0.01)
+        return 0
+
+    # Two runs ask for one point, and neither call returns until both have begun.
+    def run(_):
+        return mmop.minimize(slow, BOX, budget=1, workers=client.get_executor()).nfev
+
+    with ThreadPoolExecutor(2) as threads:
+        assert list(threads.map(run, range(2), timeout=60)) == [1, 1]
+
+
+def test_a_dask_worker_that_is_killed_changes_nothing(client, tmp_path):
+    journal, victim = tmp_path / "run.csv", tmp_path / "victim"
+
+    def fun(x):
+        if len(journalled(journal)) > 100 and not victim.exists():
+            victim.write_text(str(os.getpid()))
+            os.kill(os.getpid(), signal.SIGKILL)
+        return himmelblau(x)
+
+    keywords = {"budget": 500, "concurrency": 6}
+    result = mmop.minimize(fun, BOX, workers=client.get_executor(), journal=journal, **keywords)
+    assert not is_alive(int(victim.read_text()))
+    assert_same(result, mmop.minimize(himmelblau, BOX, **keywords))
+    assert_lists(result, MINIMA)
+    assert np.isfinite(np.loadtxt(journalled(journal), delimiter=",")).all(axis=1).sum() == 500
