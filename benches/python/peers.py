@@ -1,7 +1,9 @@
 """Measures the Python package beside SciPy, and prints the tables of docs/python.md."""
 
 import argparse
+import contextlib
 import math
+import signal
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -19,8 +21,8 @@ from problems import PROBLEMS, Array, Problem
 # A method that has not listed every minimum by then has failed.
 MAX_EVALUATIONS = 200_000
 MAX_RESTARTS = 2**13
-# shgo's triangulation grows so fast that each way of sampling ends after a run this long.
-SHGO_SECONDS = 3.0
+# shgo's triangulation grows so fast that it has failed once a run takes this much CPU time.
+SHGO_SECONDS = 10.0
 MAX_SHGO_SAMPLES = 2**13
 
 CHEAP = ["Himmelblau", "Styblinski-Tang"]
@@ -84,47 +86,73 @@ def restarted(problem: Problem, seed: int) -> Score:
     return Score(math.inf, problem.false_minima(listed))
 
 
-def shgo(problem: Problem) -> Score:
-    """Its cheapest single run that lists all. Finding those settings is free, which no user gets."""
-    sizes = [2**power for power in range(2, MAX_SHGO_SAMPLES.bit_length())]
-    best = Score(math.inf, 0)
-    for sampling in ("sobol", "halton", "simplicial"):
-        # A triangulation needs more points than a simplex has.
-        for n in (n for n in sizes if n > len(problem.bounds) + 1):
-            fun, began = Counted(problem), time.process_time()
-            result = optimize.shgo(fun, problem.bounds, n=n, sampling_method=sampling)
-            listed = np.array(getattr(result, "xl", []))
-            if problem.is_complete(listed):
-                best = min(best, Score(fun.calls, problem.false_minima(listed)))
-                break
-            if fun.calls > best.evaluations or time.process_time() - began > SHGO_SECONDS:
-                break
-    return best
+class TooSlow(BaseException):
+    """No Exception, which shgo might catch."""
+
+
+def too_slow(*_: object) -> None:
+    raise TooSlow
+
+
+def shgo_minima(problem: Problem, fun: Counted, n: int, sampling: Any) -> Array:
+    signal.signal(signal.SIGVTALRM, too_slow)
+    signal.setitimer(signal.ITIMER_VIRTUAL, SHGO_SECONDS)
+    try:
+        result = optimize.shgo(fun, problem.box, n=n, sampling_method=sampling)
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+    return np.array(getattr(result, "xl", []))
+
+
+def shgo(problem: Problem) -> tuple[Score, Score]:
+    """shgo has no answer until it ends, so its samples are doubled until one run lists all.
+
+    Returns the cost of all those runs, and of the last alone, each with the better way of sampling.
+    """
+    doubling = hindsight = Score(math.inf, 0)
+    for sampling in ("sobol", "simplicial"):
+        # The least power of two that is more than the corners of one simplex.
+        n, fun = 2 ** (len(problem.bounds) + 1).bit_length(), Counted(problem)
+        with contextlib.suppress(TooSlow):
+            while n <= MAX_SHGO_SAMPLES and (before := fun.calls) < doubling.evaluations:
+                if problem.is_complete(listed := shgo_minima(problem, fun, n, sampling)):
+                    false = problem.false_minima(listed)
+                    doubling = min(doubling, Score(fun.calls, false))
+                    hindsight = min(hindsight, Score(fun.calls - before, false))
+                    break
+                n *= 2
+    return doubling, hindsight
 
 
 def evaluations(problems: list[Problem], seeds: range) -> None:
-    titles = ["problem", "variables", "minima", "mmop", "L-BFGS-B", "shgo", "mmop ÷ best"]
-    head(*titles, "mmop ends by itself after", "with all listed")
-    ratios, false = [], np.zeros(3, dtype=int)
+    methods = ["mmop", "L-BFGS-B", "shgo", "its last run"]
+    head("problem", "variables", "minima", *methods, "ratio", "ratio, last run")
+    ratios, false = [], np.zeros(len(methods), dtype=int)
     for problem in problems:
         scores = [[method(problem, seed) for seed in seeds] for method in (ours, restarted)]
-        scores.append([shgo(problem)])
+        scores += [[score] for score in shgo(problem)]
         costs = [median(score.evaluations for score in runs) for runs in scores]
-        ratios.append(costs[0] / min(costs[1:]))
-        alone = [mmop.minimize(problem.fun, problem.bounds, seed=seed) for seed in seeds]
+        ratios.append([costs[0] / min(costs[1], cost) for cost in costs[2:]])
         false += [sum(score.false_minima for score in runs) for runs in scores]
-        false[0] += sum(problem.false_minima(result.xl) for result in alone)
+        cells = [f"{cost:,.0f}" if cost < math.inf else "fails" for cost in costs]
+        cells += [f"{ratio:.2f}" for ratio in ratios[-1]]
+        row(problem.name, len(problem.bounds), problem.count, *cells)
+    means = [f"{geometric_mean(column):.2f}" for column in zip(*ratios, strict=True)]
+    row("geometric mean", *[""] * (2 + len(methods)), *means)
+    row("false minima, in all runs", "", "", *false, "", "")
+
+
+def endings(problems: list[Problem], seeds: range) -> None:
+    """Runs with no budget, which do not know when their list is complete."""
+    head("problem", "evaluations", "runs that list all", "false minima")
+    for problem in problems:
+        results = [mmop.minimize(problem.fun, problem.bounds, seed=seed) for seed in seeds]
         row(
             problem.name,
-            len(problem.bounds),
-            problem.count,
-            *(f"{cost:,.0f}" if cost < math.inf else "fails" for cost in costs),
-            f"{ratios[-1]:.2f}",
-            f"{median(result.nfev for result in alone):,.0f}",
-            f"{sum(problem.is_complete(result.xl) for result in alone)} of {len(seeds)}",
+            f"{median(result.nfev for result in results):,.0f}",
+            f"{sum(problem.is_complete(result.xl) for result in results)} of {len(seeds)}",
+            sum(problem.false_minima(result.xl) for result in results),
         )
-    row("geometric mean", *[""] * 5, f"{geometric_mean(ratios):.2f}", "", "")
-    row("false minima, in all runs", "", "", *false, "", "", "")
 
 
 def microseconds(problem: Problem, run: Callable[[Counted], object]) -> float:
@@ -147,8 +175,8 @@ def timed_runs(problem: Problem) -> list[Callable[[Counted], object]]:
     return [
         lambda fun: [fun(x) for x in points],
         lambda fun: mmop.minimize(fun, bounds, budget=TIMED_EVALUATIONS),
-        lambda fun: optimize.shgo(fun, bounds, n=128, sampling_method="sobol"),
-        lambda fun: optimize.differential_evolution(fun, bounds, rng=0),
+        lambda fun: optimize.shgo(fun, problem.box, n=128, sampling_method="sobol"),
+        lambda fun: optimize.differential_evolution(fun, problem.box, rng=0),
         lambda fun: any(fun.calls > TIMED_EVALUATIONS for _ in restarts(problem, fun, seed=0)),
     ]
 
@@ -209,7 +237,7 @@ def row(*cells: object) -> None:
 
 
 def main() -> None:
-    measures = ["evaluations", "rounds", "overhead", "speedup"]
+    measures = ["evaluations", "endings", "rounds", "overhead", "speedup"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--measures", nargs="+", choices=measures, default=measures)
     parser.add_argument("--problems", nargs="+", choices=PROBLEMS, metavar="NAME")
@@ -221,6 +249,8 @@ def main() -> None:
 
     if "evaluations" in flags.measures:
         evaluations(chosen(PROBLEMS), range(flags.seeds))
+    if "endings" in flags.measures:
+        endings(chosen(PROBLEMS), range(flags.seeds))
     if "rounds" in flags.measures:
         rounds(chosen(PROBLEMS), range(flags.seeds))
     if "overhead" in flags.measures:

@@ -40,6 +40,11 @@ class Problem:
                 return found
         raise RuntimeError(f"{self.name} shows {len(found)} minima, not {self.count}")
 
+    @property
+    def box(self) -> optimize.Bounds:
+        lower, upper = np.transpose(self.bounds)
+        return optimize.Bounds(lower, upper)
+
     def starts(self, count: int, seed: int) -> Array:
         lower, upper = np.transpose(self.bounds)
         unit = stats.qmc.Sobol(len(lower), rng=seed).random(count)
@@ -57,6 +62,11 @@ class Problem:
 
     def _is_minimum(self, x: Array) -> bool:
         f, steps = self.fun, STEP * np.diag(np.ptp(self.bounds, axis=1))
+        # A variable that the slope holds against a bound has no say in the curvature.
+        inward = (x == self.box.lb).astype(float) - (x == self.box.ub)
+        steps = steps[[f(x + way * a) <= f(x) for way, a in zip(inward, steps, strict=True)]]
+        if not len(steps):
+            return True
         slope = [(f(x + a) - f(x - a)) / 2 for a in steps]
         curvature = [
             [(f(x + a + b) - f(x + a - b) - f(x - a + b) + f(x - a - b)) / 4 for b in steps]
@@ -153,7 +163,7 @@ PROBLEMS = {
         Problem("Branin", branin, [(-5, 10), (0, 15)], 3),
         Problem("six-hump camel", six_hump_camel, [(-3, 3), (-2, 2)], 6),
         Problem("Goldstein-Price", goldstein_price, [(-2, 2)] * 2, 4),
-        Problem("Rastrigin, cos 18x", rastrigin_18, [(-1.1, 1.1)] * 2, 49),
+        Problem("Rastrigin, cos 18x", rastrigin_18, [(-1, 1)] * 2, 49),
         Problem("Hartmann 3", hartmann_3, [(0, 1)] * 3, 3),
         Problem("Shekel 5", shekel(5), [(0, 10)] * 4, 5),
         Problem("Shekel 7", shekel(7), [(0, 10)] * 4, 7),

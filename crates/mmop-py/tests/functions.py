@@ -74,3 +74,11 @@ def is_alive(pid):
         return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return False
+
+
+def assert_listens_on_loopback_alone():
+    family = [psutil.Process(), *psutil.Process().children(recursive=True)]
+    sockets = [
+        it for process in family if is_alive(process.pid) for it in process.net_connections()
+    ]
+    assert {it.laddr.ip for it in sockets if it.status == psutil.CONN_LISTEN} == {"127.0.0.1"}

@@ -1,12 +1,15 @@
 """The examples of the docs run, and what they say of a cluster holds as far as it can be tried."""
 
 import doctest
+import os
 import re
+import sys
 
+import dask_jobqueue
 import pytest
 
 import mmop
-from functions import CRATE
+from functions import CRATE, MINIMA, assert_lists
 
 PAGE = CRATE.parents[1] / "docs" / "python.md"
 NEEDS_SLURM = "SLURMCluster"
@@ -23,6 +26,41 @@ def test_the_examples_run_as_one_script(page, python):
     printed, errors = process.communicate()
     assert process.returncode == 0, errors
     assert "4 minima" in printed
+
+
+# A job runs at once on this machine, and its number is that of its process group.
+SBATCH = """#!/bin/bash
+setsid bash -c "$(cat "$1")" >/dev/null 2>&1 &
+echo "Submitted batch job $!" | tee -a jobs
+"""
+SCANCEL = """#!/bin/bash
+kill -KILL -- "-$1"
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the stand-ins for Slurm need Linux")
+def test_the_example_for_slurm_runs_against_stand_ins(tmp_path, monkeypatch):
+    for name, script in [("sbatch", SBATCH), ("scancel", SCANCEL)]:
+        (tmp_path / name).write_text(script)
+        (tmp_path / name).chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
+    monkeypatch.chdir(tmp_path)
+    cluster = dask_jobqueue.SLURMCluster
+    small_and_local = {
+        "cores": 1,
+        "processes": 1,
+        "scheduler_options": {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"},
+        "worker_extra_args": ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0"],
+    }
+    monkeypatch.setattr(
+        dask_jobqueue, NEEDS_SLURM, lambda **given: cluster(**given | small_and_local)
+    )
+
+    first, names = examples(PAGE)[0], {"__name__": "__main__"}
+    (example,) = [it for it in examples(PAGE) if NEEDS_SLURM in it]
+    exec(first + example, names)
+    assert_lists(names["result"], MINIMA)
+    assert (tmp_path / "jobs").read_text().count("Submitted") == 2
 
 
 def test_the_page_names_every_keyword_and_attribute():

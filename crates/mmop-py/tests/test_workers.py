@@ -5,7 +5,13 @@ import os
 import signal
 import sys
 import threading
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import (
+    BrokenExecutor,
+    Executor,
+    Future,
+    ProcessPoolExecutor,
+    ThreadPoolExecutor,
+)
 
 import loky
 import numpy as np
@@ -18,6 +24,7 @@ from functions import (
     BOX,
     MINIMA,
     Counted,
+    assert_listens_on_loopback_alone,
     assert_lists,
     assert_same,
     himmelblau,
@@ -112,6 +119,21 @@ def test_a_callback_stays_on_the_calling_thread():
     assert "the callback stopped the run" in result.message
 
 
+def test_an_interrupted_run_leaves_no_call_in_the_queue():
+    futures = []
+
+    class Idle(Executor):
+        def submit(self, *_):
+            if len(futures) == 3:
+                raise KeyboardInterrupt
+            futures.append(Future())
+            return futures[-1]
+
+    with pytest.raises(KeyboardInterrupt):
+        mmop.minimize(himmelblau, BOX, workers=Idle())
+    assert [future.cancelled() for future in futures] == [True] * 3
+
+
 def test_rust_releases_the_interpreters_lock():
     fun, go, calls_seen = Counted(), threading.Event(), []
 
@@ -143,6 +165,7 @@ def client():
         LocalCluster(n_workers=3, threads_per_worker=1, **local) as cluster,
         Client(cluster) as client,
     ):
+        assert_listens_on_loopback_alone()
         yield client
 
 

@@ -1,4 +1,4 @@
-"""SciPy's three kinds of constraint, in Rust's form: values that are at most 0, and values that are 0.
+"""SciPy's three kinds of constraint, as Rust's two: values that are at most 0, or exactly 0.
 
 They are known by their attributes, so that SciPy need not be installed.
 """
@@ -75,7 +75,7 @@ def read(constraints: object, variables: int) -> list[Constraint]:
 
 
 def _read_one(name: str, given: Any, variables: int) -> Constraint:
-    args = ()
+    args: Any = ()
     if isinstance(given, Mapping):
         limits = _LIMITS_OF_TYPES.get(str(given.get("type")).lower())
         if limits is None or not given.keys() <= _KEYS:

@@ -40,6 +40,8 @@ class Onlookers:
             self._bar.close()
 
     def _notify(self, report: Report) -> bool:
+        if not report["evaluations"]:
+            return False
         result = self._describe(report)
         self.show(result)
         try:

@@ -8,6 +8,7 @@ from matplotlib import pyplot
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import BoundaryNorm, Normalize
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 
@@ -19,6 +20,9 @@ from ._result import Result
 # More numbers or labels than these overlap.
 _MAX_NUMBERED = 20
 _MAX_LABELLED_AXES = 12
+# Those of Matplotlib's usual cycle.
+_DISTINCT_COLOURS = 10
+# As many bands of colour as the eye tells apart.
 _LEVELS = 14
 # One sample is kept in each cell of a grid this fine, since a climb leaves hundreds on one spot.
 _CELLS = 200
@@ -234,4 +238,7 @@ def _parallel(ax: Axes, view: _View, result: Result) -> None:
         ax.figure.colorbar(lines, ax=ax, label=view.value_name)
     else:
         lines.set_color([f"C{index}" for index in reversed(range(len(paths)))])
+        if len(paths) <= _DISTINCT_COLOURS:
+            keys = [Line2D([], [], color=f"C{index}", label=index) for index in range(len(paths))]
+            ax.legend(handles=keys, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
     ax.add_collection(lines, autolim=False)

@@ -40,20 +40,19 @@ def pool(size: int, functions: list[Function]) -> Iterator[Submit]:
         initializer=_start,
         initargs=(pickled, os.getpid()),
     )
-    pending: set[Future[Any]] = set()
+    futures: list[Future[Any] | None] = []
 
     def submit(function: Function, x: Array) -> Future[Any]:
+        # Ctrl-C may strike within `submit`, and that call too must count as under way.
+        futures[:] = [*(it for it in futures if not (it and it.done())), None]
         future: Future[Any] = executor.submit(_call, functions.index(function), x)
-        pending.add(future)
-        future.add_done_callback(pending.discard)
+        futures[-1] = future
         return future
 
-    is_orderly = False
     try:
         yield submit
-        is_orderly = not pending
     finally:
-        executor.shutdown(kill_workers=not is_orderly)
+        executor.shutdown(kill_workers=not all(it and it.done() for it in futures))
 
 
 def _start(pickled: bytes, parent: int) -> None:

@@ -58,13 +58,11 @@ class Relay:
         wait(either, return_when=FIRST_COMPLETED)
         if future.done():
             return future.result()
-        future.cancel()
         raise _Abandoned
 
 
 def _settle(future: Future[T], function: Callable[[], T], caught: type[BaseException]) -> None:
-    if future.set_running_or_notify_cancel():
-        try:
-            future.set_result(function())
-        except caught as error:
-            future.set_exception(error)
+    try:
+        future.set_result(function())
+    except caught as error:
+        future.set_exception(error)

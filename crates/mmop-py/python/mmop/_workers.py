@@ -1,8 +1,9 @@
-"""Where the user's functions run: here, in a pool of processes, on an executor, or through a map."""
+"""Where the user's functions run: here, in processes, on an executor, or through a map."""
 
+import contextlib
 import numbers
-from collections.abc import Callable
-from concurrent.futures import Executor
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future
 from functools import partial
 from typing import Any
 
@@ -78,11 +79,29 @@ def run(
         with _processes.pool(plan.threads, [it for it in given if it]) as submit:
             return _relayed(submit, search, plan, functions, observer)
     if isinstance(workers, Executor):
-        # Dask would merge calls at one point, though a noisy function answers each differently.
-        submit = partial(workers.submit, pure=False) if _is_dask(workers) else workers.submit
-        return _relayed(submit, search, plan._replace(threads=threads), functions, observer)
+        with _borrowed(workers) as submit:
+            return _relayed(submit, search, plan._replace(threads=threads), functions, observer)
     mapped = functions.through(lambda function: partial(_map, workers, function))
     return search(plan, mapped._replace(is_batch=True), observer)
+
+
+@contextlib.contextmanager
+def _borrowed(executor: Executor) -> Iterator[_processes.Submit]:
+    """The user's executor stays open, but is left with none of the run's calls in its queue."""
+    # Dask would merge calls at one point, though a noisy function answers each differently.
+    options = {"pure": False} if _is_dask(executor) else {}
+    pending: set[Future[Any]] = set()
+
+    def submit(function: Function, x: Array) -> Future[Any]:
+        pending.add(future := executor.submit(function, x, **options))
+        future.add_done_callback(pending.discard)
+        return future
+
+    try:
+        yield submit
+    finally:
+        for future in pending.copy():
+            future.cancel()
 
 
 def _relayed(
