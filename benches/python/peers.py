@@ -7,7 +7,7 @@ import signal
 import sys
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
 from statistics import geometric_mean, median
 from typing import Any, NamedTuple
 
@@ -86,22 +86,12 @@ def restarted(problem: Problem, seed: int) -> Score:
     return Score(math.inf, problem.false_minima(listed))
 
 
-class TooSlow(BaseException):
-    """No Exception, which shgo might catch."""
-
-
-def too_slow(*_: object) -> None:
-    raise TooSlow
-
-
-def shgo_minima(problem: Problem, fun: Counted, n: int, sampling: Any) -> Array:
-    signal.signal(signal.SIGVTALRM, too_slow)
+def shgo_once(name: str, n: int, sampling: Any) -> tuple[int, Array]:
+    """For a process of its own, which the timer kills: nothing else can interrupt Qhull."""
     signal.setitimer(signal.ITIMER_VIRTUAL, SHGO_SECONDS)
-    try:
-        result = optimize.shgo(fun, problem.box, n=n, sampling_method=sampling)
-    finally:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-    return np.array(getattr(result, "xl", []))
+    problem = PROBLEMS[name]
+    result = optimize.shgo(fun := Counted(problem), problem.box, n=n, sampling_method=sampling)
+    return fun.calls, np.array(getattr(result, "xl", []))
 
 
 def shgo(problem: Problem) -> tuple[Score, Score]:
@@ -112,15 +102,15 @@ def shgo(problem: Problem) -> tuple[Score, Score]:
     doubling = hindsight = Score(math.inf, 0)
     for sampling in ("sobol", "simplicial"):
         # The least power of two that is more than the corners of one simplex.
-        n, fun = 2 ** (len(problem.bounds) + 1).bit_length(), Counted(problem)
-        with contextlib.suppress(TooSlow):
-            while n <= MAX_SHGO_SAMPLES and (before := fun.calls) < doubling.evaluations:
-                if problem.is_complete(listed := shgo_minima(problem, fun, n, sampling)):
-                    false = problem.false_minima(listed)
-                    doubling = min(doubling, Score(fun.calls, false))
-                    hindsight = min(hindsight, Score(fun.calls - before, false))
+        n, spent = 2 ** (len(problem.bounds) + 1).bit_length(), 0
+        with ProcessPoolExecutor(1) as process, contextlib.suppress(BrokenExecutor):
+            while n <= MAX_SHGO_SAMPLES and spent < doubling.evaluations:
+                calls, listed = process.submit(shgo_once, problem.name, n, sampling).result()
+                n, spent = 2 * n, spent + calls
+                if problem.is_complete(listed):
+                    doubling = min(doubling, Score(spent, problem.false_minima(listed)))
+                    hindsight = min(hindsight, Score(calls, problem.false_minima(listed)))
                     break
-                n *= 2
     return doubling, hindsight
 
 
