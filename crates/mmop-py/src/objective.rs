@@ -12,6 +12,7 @@ use crate::watch::Watch;
 
 type Function = Py<PyAny>;
 type Rows = Vec<Vec<f64>>;
+type AddRows = fn(Evaluation, Rows) -> Evaluation;
 
 thread_local! {
     /// Whether this thread's latest point had a value. Derivatives are sought right after it.
@@ -89,7 +90,7 @@ impl Functions {
             .unzip();
         let chosen = Vec::from_iter((0..valid.len()).filter(|&row| valid[row] && wanted[row]));
         let points = Vec::from_iter(chosen.iter().map(|&row| points[row].clone()));
-        let kinds: [(_, fn(Evaluation, Rows) -> Evaluation); 2] = [
+        let kinds: [(_, AddRows); 2] = [
             (&self.jacobian, Evaluation::jacobian),
             (&self.constraint_jacobian, Evaluation::constraint_jacobian),
         ];

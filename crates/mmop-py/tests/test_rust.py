@@ -34,7 +34,7 @@ CASES = {
 
 @pytest.fixture(scope="module")
 def outcomes():
-    command = ["cargo", "run", "--quiet", "--release", "--example", "reference"]
+    command = ["cargo", "run", "--quiet", "--example", "reference"]
     return json.loads(subprocess.check_output(command, cwd=CRATE))
 
 
