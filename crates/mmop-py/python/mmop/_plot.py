@@ -31,6 +31,8 @@ _MAX_GRID = 1_000
 # A curve is cut off this many times higher than most of it, so that a pole flattens nothing.
 _HEADROOM = 10
 _USUAL_SHARE = 0.8
+# Matplotlib's own, as a share of the height.
+_MARGIN = 0.05
 # Values closer than this share of their size, or of 1, take one colour: roots differ by rounding.
 _TIE = 1e-9
 _MARK = "tab:red"
@@ -50,11 +52,14 @@ def draw(
     is_flat = len(view.free) in (1, 2)
     # A row of the run's own has the free variables, the value, and the greatest inequality.
     own = result._samples.reshape(-1, len(view.free) + 2)
-    samples = view.sample(fun, args, points) if fun is not None and is_flat else own[:, :-1]
+    grid_rows = view.sample(fun, args, points) if fun is not None and is_flat else None
     if ax is None:
         _, ax = pyplot.subplots(layout="constrained")
     if is_flat:
-        (_curve if len(view.free) == 1 else _contours)(ax, view, samples, result.funl)
+        if len(view.free) == 1:
+            _curve(ax, view, own[:, :-1] if grid_rows is None else grid_rows, result.funl)
+        else:
+            _contours(ax, view, view.thin(own[:, :-1]) if grid_rows is None else grid_rows)
         _shade_infeasible(ax, view, np.delete(own, -2, axis=1))
         _mark(ax, view, result)
     else:
@@ -97,7 +102,8 @@ class _View:
             fun, args, None, [], has_residuals=self.has_residuals, vectorized=False
         ).evaluate
         x, values = np.array(self.space.bounds)[:, 0], []
-        for x[self.free] in grid:
+        for point in grid:
+            x[self.free] = point
             values.append(np.sum(evaluate(x)[0] ** 2) if self.has_residuals else evaluate(x))
         return np.column_stack([grid, values])
 
@@ -113,25 +119,21 @@ class _View:
 
 def _curve(ax: Axes, view: _View, samples: Array, optima: Array) -> None:
     x, values = samples[np.argsort(samples[:, 0])].T
-    ax.plot(x, np.where(np.isfinite(values), values, np.nan), color="tab:blue")
+    values[np.isinf(values)] = np.nan
+    ax.plot(x, values, color="tab:blue")
     ax.set_ylabel(view.value_name)
     spread = view.thin(samples)[:, 1]
-    if len(spread := spread[np.isfinite(spread)]):
-        usual = np.quantile(spread, [1 - _USUAL_SHARE, _USUAL_SHARE])
-        wanted = np.concatenate([usual, optima[np.isfinite(optima)]])
-        if (room := _HEADROOM * np.ptp(wanted)) > 0:
-            bottom, top = ax.get_ylim()
-            low, high = (
-                max(spread.min(), wanted.min() - room),
-                min(spread.max(), wanted.max() + room),
-            )
-            if top - bottom > 2 * (high - low):
-                margin = ax.margins()[1] * (high - low)  # type: ignore[index]
-                ax.set_ylim(low - margin, high + margin)
+    if not len(spread := spread[np.isfinite(spread)]):
+        return
+    usual = np.quantile(spread, [1 - _USUAL_SHARE, _USUAL_SHARE])
+    wanted = np.concatenate([usual, optima[np.isfinite(optima)]])
+    if (room := _HEADROOM * np.ptp(wanted)) > 0:
+        limits = wanted.min() - room, wanted.max() + room
+        shown = np.clip([np.nanmin(values), np.nanmax(values)], *limits)
+        ax.set_ylim(*shown + _MARGIN * np.ptp(shown) * np.array([-1, 1]))
 
 
-def _contours(ax: Axes, view: _View, samples: Array, optima: Array) -> None:
-    rows = view.thin(samples) if len(samples) > _CELLS else samples
+def _contours(ax: Axes, view: _View, rows: Array) -> None:
     mesh, values = view.triangulate(rows), rows[:, 2]
     if mesh is None:
         return
