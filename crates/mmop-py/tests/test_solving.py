@@ -94,7 +94,7 @@ def test_roots_leave_out_other_minima():
 
 
 def test_with_no_root_x_is_the_nearest_miss():
-    result = mmop.roots(lambda x: (x[0] - 1) ** 2 + 2, [(-3, 3)])
+    result = mmop.roots(lambda x: (x[0] - 1) ** 2 + 2, [(-3, 3)], budget=1_000)
     assert (result.xl.shape, result.success) == ((0, 1), False)
     assert (result.x[0], result.fun) == pytest.approx((1, 4), abs=1e-3)
     assert "no root" in result.message

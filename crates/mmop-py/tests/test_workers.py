@@ -41,9 +41,9 @@ def assert_as_alone(workers, concurrency):
     """On a plain problem, and on one with everything else that has to travel."""
     full = {"jac": jacobian, "constraints": LinearConstraint([1, 0], lb=0)}
     for solve, fun, keywords in [(mmop.minimize, himmelblau, {}), (mmop.roots, residuals, full)]:
-        result = solve(fun, BOX, budget=150, workers=workers, **keywords)
+        result = solve(fun, BOX, budget=80, workers=workers, **keywords)
         assert result.concurrency == concurrency
-        assert_same(result, solve(fun, BOX, budget=150, concurrency=concurrency, **keywords))
+        assert_same(result, solve(fun, BOX, budget=80, concurrency=concurrency, **keywords))
 
 
 def test_a_number_of_processes():

@@ -62,8 +62,8 @@ def _reason(plan: Plan, report: Report, failure: BaseException | None) -> tuple[
     is_capped = plan.stop_at_unseen is not None and report["evaluations"] >= plan.budget
     if is_capped and name != "little_unseen":
         cap = f"the cap of {plan.budget:,} evaluations was reached"
-        advice = "Set a budget to go further, or only_best=True if local optima are not wanted"
-        return False, f"{cap}. {advice}" if name == "budget_spent" else f"{words}, and {cap}"
+        ending = cap if name == "budget_spent" else f"{words}, and {cap}"
+        return False, f"{ending}. A budget can go further"
     return name in _NORMAL_ENDS, words
 
 
