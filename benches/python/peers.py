@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import cloudpickle
 import numpy as np
-from scipy import optimize
+from scipy import optimize, spatial
 
 import mmop
 from problems import PROBLEMS, Array, Problem
@@ -27,7 +27,7 @@ MAX_SHGO_SAMPLES = 2**13
 
 CHEAP = ["Himmelblau", "Styblinski-Tang"]
 TIMED_EVALUATIONS = 20_000
-TIMED_REPEATS = 5
+TIMED_REPEATS = 3
 
 SLEEPY = ["Himmelblau", "Shekel 5", "Rastrigin, cos 18x"]
 SLEEP_SECONDS = 0.02
@@ -90,7 +90,10 @@ def shgo_once(name: str, n: int, sampling: Any) -> tuple[int, Array]:
     """For a process of its own, which the timer kills: nothing else can interrupt Qhull."""
     signal.setitimer(signal.ITIMER_VIRTUAL, SHGO_SECONDS)
     problem = PROBLEMS[name]
-    result = optimize.shgo(fun := Counted(problem), problem.box, n=n, sampling_method=sampling)
+    try:
+        result = optimize.shgo(fun := Counted(problem), problem.box, n=n, sampling_method=sampling)
+    except spatial.QhullError:  # so few points that they lie in a plane
+        return 0, np.empty(0)
     return fun.calls, np.array(getattr(result, "xl", []))
 
 
