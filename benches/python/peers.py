@@ -149,9 +149,9 @@ def endings(problems: list[Problem], seeds: range) -> None:
 
 
 def microseconds(problem: Problem, run: Callable[[Counted], object]) -> float:
-    fun, began = Counted(problem), time.perf_counter()
+    fun, began = Counted(problem), time.process_time()
     run(fun)
-    return 1e6 * (time.perf_counter() - began) / fun.calls
+    return 1e6 * (time.process_time() - began) / fun.calls
 
 
 def overhead(problems: list[Problem]) -> None:
