@@ -9,11 +9,7 @@ use mmop_benches::families::structured::Family;
 
 #[test]
 fn lists_most_generated_optima_once_each_and_nothing_else() {
-    // A walk along a ridge ends at a seam.
-    for &family in Family::value_variants()
-        .iter()
-        .filter(|it| **it != Family::TorusValley)
-    {
+    for &family in Family::value_variants() {
         for (dimension, concurrency) in [(2, 1), (3, 8)] {
             let case = family.case(dimension, 0).unwrap();
             let settings =

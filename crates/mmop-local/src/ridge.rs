@@ -1,5 +1,6 @@
 //! Walks along a ridge of tied points, by steps that a solver brings back to the crest.
 
+use crate::chart::Chart;
 use crate::driver::Driver;
 use crate::point::{CAUTIOUS_STEP, Point, RESOLUTION};
 use crate::solver::{Bfgs, Solver};
@@ -183,7 +184,7 @@ impl Walker<'_> {
             .nearest_converged(here, 1, is_goal)
             .pop()
             .map_or(goals[0], |near| near.1);
-        let goal = &archive[number].point.position;
+        let goal = &archive.position_near(number, here);
         (distance(here, goal), number, unit(&difference(goal, here)))
     }
 
@@ -201,6 +202,37 @@ impl Walker<'_> {
 
 /// Where a solver from `start` reaches `level`, unless it has to go farther than `range` for that.
 pub(crate) async fn onto_crest(
+    driver: &mut Driver,
+    solver: &Solver,
+    start: Point,
+    level: f64,
+    range: f64,
+) -> Option<Point> {
+    let whole = driver.oracle.clone();
+    let Some(chart) = whole
+        .form()
+        .map(|form| Chart::around(form, &start.position))
+    else {
+        return climb_to(driver, solver, start, level, range).await;
+    };
+    if start.score >= level || chart.dimension() == 0 {
+        return (start.score >= level).then_some(start);
+    }
+    driver.oracle = whole.through(Some(chart.clone()), whole.merit());
+    let end = climb_to(
+        driver,
+        solver,
+        Point::new(chart.start(), start.score),
+        level,
+        range,
+    )
+    .await;
+    driver.oracle = whole;
+    end.map(|end| Point::new(chart.place(&end.position), end.score))
+}
+
+/// The same, in the coordinates of the driver's oracle.
+async fn climb_to(
     driver: &mut Driver,
     solver: &Solver,
     start: Point,

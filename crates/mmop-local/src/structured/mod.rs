@@ -252,8 +252,7 @@ impl Structured<'_> {
             inverse_hessian: Vec::new(),
             ..entry
         };
-        // A walk along a ridge moves in all variables.
-        let slice = slice.filter(|it| it.chart.dimension() == point.position.len());
+        // Whole numbers alone never run it.
         let idle = || Solver::Smooth(Bfgs::new(point.clone(), CAUTIOUS_STEP, FINEST_DIFFERENCE));
         let solver = slice.map_or_else(idle, |it| it.solver);
         self.driver.oracle = self.driver.oracle.through(None, merit);
