@@ -6,7 +6,7 @@ use crate::check::{Verdict, check_ground, check_return, check_smooth};
 use crate::driver::Driver;
 use crate::ending::Ending;
 use crate::point::{CAUTIOUS_STEP, Point, RESOLUTION};
-use crate::solver::{Bfgs, Crest, Halt, MaEs, Solver};
+use crate::solver::{Bfgs, Halt, MaEs, Solver};
 use crate::vector::{along, difference, distance, length, scaled_identity};
 
 /// A search that fails the check this often has stalled. Most pass at once, and a kink takes three.
@@ -86,19 +86,13 @@ pub(crate) async fn converge(
                 Solver::Smooth(Bfgs::precise(point, inverse))
             }
             (Verdict::Kinked(_), Solver::Rough(it)) if it.spread() < RESOLUTION => continue,
-            (Verdict::Kinked(point), _) => {
-                Solver::Kinked(Crest::new(point, CAUTIOUS_STEP, start.clone()))
-            }
+            (Verdict::Kinked(point), _) => Solver::kinked(point, start.clone()),
             (Verdict::Lost, Solver::Smooth(_))
                 if evolution
                     .as_ref()
                     .is_none_or(|it| it.spread() >= RESOLUTION) =>
             {
-                Solver::Kinked(Crest::new(
-                    solver.best().clone(),
-                    CAUTIOUS_STEP,
-                    start.clone(),
-                ))
+                Solver::kinked(solver.best().clone(), start.clone())
             }
             (Verdict::Lost, Solver::Rough(_)) => break,
             (Verdict::Lost, _) => {

@@ -162,7 +162,6 @@ async fn cast(driver: &Driver, point: &Point, step: f64, growth: f64) -> Stencil
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::solver::Crest;
     use crate::testing::{bowl, crest, driver, run};
     use crate::vector::square;
 
@@ -176,7 +175,7 @@ mod tests {
     fn returning(function: impl Fn(&[f64]) -> f64, position: [f64; 2]) -> Verdict {
         run(2, function, async |oracle| {
             let point = oracle.probe(position.into()).await;
-            let mut solver = Solver::Kinked(Crest::new(point.clone(), CAUTIOUS_STEP, point));
+            let mut solver = Solver::kinked(point.clone(), point);
             check_return(&mut driver(oracle, 1), &mut solver, Halt::Stationary)
                 .await
                 .unwrap()

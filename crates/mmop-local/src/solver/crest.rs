@@ -259,7 +259,7 @@ mod tests {
 
     fn climb(function: impl Fn(&[f64]) -> f64, start: &[f64]) -> (Point, Halt, u64) {
         solve(function, start, |start| {
-            Solver::Kinked(Crest::new(start.clone(), 1e-3, start))
+            Solver::kinked(start.clone(), start)
         })
     }
 

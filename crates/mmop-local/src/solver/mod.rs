@@ -18,7 +18,6 @@ mod step;
 mod straddle;
 
 pub use bfgs::Bfgs;
-pub(crate) use crest::Crest;
 pub(crate) use gradient::{FINEST_DIFFERENCE, forward_gradient};
 pub(crate) use levenberg_marquardt::{LevenbergMarquardt, Squares};
 pub(crate) use linearisation::Linearisation;
@@ -27,9 +26,10 @@ pub(crate) use quadratic::{Active, Solution};
 pub(crate) use sqp::{Sqp, gradient, multipliers};
 pub use step::Halt;
 
+use self::crest::Crest;
 use crate::Generator;
 use crate::oracle::Oracle;
-use crate::point::Point;
+use crate::point::{CAUTIOUS_STEP, Point};
 use crate::vector::{difference, length};
 
 /// A solver for one kind of ground. The first two see a problem's structure. Of the rest, each is
@@ -39,7 +39,7 @@ pub(crate) enum Solver {
     Squares(Box<LevenbergMarquardt>),
     Constrained(Box<Sqp>),
     Smooth(Bfgs),
-    Kinked(Crest),
+    Kinked(Box<Crest>),
     Rough(MaEs),
 }
 
@@ -58,6 +58,11 @@ impl Solver {
             Self::Rough(evolution) if evolution.predicted_gain() < noise => Err(Halt::Stationary),
             Self::Rough(evolution) => evolution.step(oracle, generator).await,
         }
+    }
+
+    /// `inside` is a valid point, best one far from any fence.
+    pub fn kinked(point: Point, inside: Point) -> Self {
+        Self::Kinked(Box::new(Crest::new(point, CAUTIOUS_STEP, inside)))
     }
 
     pub fn is_rough(&self) -> bool {
@@ -128,7 +133,7 @@ impl Solver {
             Self::Squares(it) => Self::Squares(Box::new(it.restarted(start, scale))),
             Self::Constrained(it) => Self::Constrained(Box::new(it.restarted(start, scale))),
             Self::Smooth(bfgs) => Self::Smooth(bfgs.restarted(start, scale)),
-            Self::Kinked(crest) => Self::Kinked(crest.restarted(start, scale)),
+            Self::Kinked(crest) => Self::Kinked(Box::new(crest.restarted(start, scale))),
             Self::Rough(evolution) => Self::Rough(evolution.restarted(start, scale)),
         }
     }
