@@ -5,7 +5,7 @@ use std::sync::Arc;
 use mmop_core::rand::RngExt;
 use mmop_core::{Domain, Error, Evaluation, Generator};
 
-use super::{Case, Distance, in_units, point, units};
+use super::case::{Case, Distance, in_units, point, units};
 use crate::families::geometry::{along, decades, rotation, uniform};
 use crate::vector::{distance, dot, square};
 

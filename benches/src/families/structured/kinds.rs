@@ -6,7 +6,7 @@ use std::sync::Arc;
 use mmop_core::rand::RngExt;
 use mmop_core::{Domain, Error, Evaluation, Generator};
 
-use super::{Case, Distance, grid, point, units};
+use super::case::{Case, Distance, grid, point, units};
 use crate::families::geometry::{cube, uniform};
 use crate::vector::{distance, length, square};
 

@@ -5,7 +5,7 @@ use std::f64::consts::{PI, SQRT_2};
 
 use libm::{cos, sin};
 
-use super::{Answer, Function, Stated};
+use super::problem::{Answer, Function, Stated};
 use crate::benchmark::lattice;
 use crate::maths::square;
 

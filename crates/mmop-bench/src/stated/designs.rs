@@ -3,7 +3,7 @@
 
 use std::f64::consts::{FRAC_1_SQRT_2, PI};
 
-use super::{Answer, Function, Stated, Variables};
+use super::problem::{Answer, Function, Stated, Variables};
 use crate::maths::square;
 
 /// A design counts within this share of the best value, and with this summed violation.

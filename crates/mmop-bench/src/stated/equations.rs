@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use libm::{cos, exp, log, sin};
 
-use super::{Answer, Function, Stated};
+use super::problem::{Answer, Function, Stated};
 use crate::maths::square;
 
 const ROOTS: &str = include_str!("equations.csv");

@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use libm::{cos, sin};
 
-use super::{Answer, Function, Stated, Variables};
+use super::problem::{Answer, Function, Stated, Variables};
 use crate::benchmark::lattice;
 use crate::maths::squared_distance;
 

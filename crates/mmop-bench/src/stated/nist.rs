@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use libm::{exp, pow, sincos};
 
-use super::{Answer, Function, Stated};
+use super::problem::{Answer, Function, Stated};
 use crate::Error;
 use crate::maths::square;
 

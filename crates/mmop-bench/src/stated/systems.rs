@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use libm::{cos, sin, sincos};
 
-use super::{Answer, Function, Stated};
+use super::problem::{Answer, Function, Stated};
 
 /// From a dense multistart of Newton's method. Their numbers are the published ones.
 const ROOTS: &str = include_str!("systems.csv");
