@@ -74,7 +74,11 @@ impl From<Point> for Candidate {
 
 impl From<&Candidate> for Point {
     fn from(candidate: &Candidate) -> Self {
-        Self::new(candidate.position(), candidate.score)
+        // That is where a position outside the cube, or one with NaN, was scored.
+        Self::new(
+            mmop_local::vector::into_cube(candidate.position.clone()),
+            candidate.score,
+        )
     }
 }
 

@@ -136,7 +136,8 @@ const WALKS_THE_DIAGONAL: Subject = Subject::Run(|problem, settings| {
 });
 
 const HUDDLES: Subject = Subject::Settings(|settings| {
-    settings.starting_points = vec![[0.0, 1.0].repeat(50); 10];
+    let near_corner = |step| [1e-3 * f64::from(step), 1.0].repeat(50);
+    settings.starting_points = (0..10).map(near_corner).collect();
 });
 
 const SWALLOWS_ERRORS: Subject = Subject::Run(|problem, settings| {
