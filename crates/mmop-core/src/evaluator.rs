@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
+use mmop_local::vector::nearest_in_cube;
 use mmop_local::{Form, INFEASIBLE, Note, Response, Source};
 use ndarray::{Array2, ArrayView2, s};
 use rand::SeedableRng;
@@ -373,7 +374,9 @@ impl<'a> Evaluator<'a> {
             let unit = &rows[row * self.dimension()..][..self.dimension()];
             self.best.score = best_score;
             self.best.position.clear();
-            self.best.position.extend(unit.iter().map(within_cube));
+            self.best
+                .position
+                .extend(unit.iter().copied().map(nearest_in_cube));
         }
     }
 
@@ -474,9 +477,4 @@ impl Source for Evaluator<'_> {
             Note::Feasible(response) => self.offer(&response, response.score),
         }
     }
-}
-
-/// Where a coordinate is scored: at the nearest wall if it is outside, and at 0 if it is NaN.
-fn within_cube(&u: &f64) -> f64 {
-    if u > 0.0 { u.min(1.0) } else { 0.0 }
 }

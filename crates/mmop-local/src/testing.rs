@@ -38,20 +38,8 @@ pub fn run<T>(
 
 /// A search that has found nothing yet.
 pub fn driver(oracle: &Oracle, seed: u64) -> Driver {
-    sharing(
-        oracle,
-        seed,
-        &Findings::new(oracle.dimension(), Goal::Every),
-    )
-}
-
-/// A search that shares `findings`.
-pub fn sharing(oracle: &Oracle, seed: u64, findings: &Rc<Findings>) -> Driver {
-    Driver::new(
-        oracle.clone(),
-        Generator::seed_from_u64(seed),
-        Rc::clone(findings),
-    )
+    let findings = Findings::new(oracle.dimension(), Goal::Every);
+    Driver::new(oracle.clone(), Generator::seed_from_u64(seed), findings)
 }
 
 /// Where a solver from `start` halts and why, and the evaluations that it took.

@@ -111,9 +111,14 @@ pub fn any_direction(dimension: usize, generator: &mut impl Rng) -> Vec<f64> {
 
 /// The nearest point of the unit cube. NaN becomes 0.
 pub fn into_cube(mut position: Vec<f64>) -> Vec<f64> {
-    let clamp = |x: &mut f64| *x = if *x > 0.0 { x.min(1.0) } else { 0.0 };
-    position.iter_mut().for_each(clamp);
+    position.iter_mut().for_each(|x| *x = nearest_in_cube(*x));
     position
+}
+
+/// The same for one coordinate.
+#[inline]
+pub fn nearest_in_cube(x: f64) -> f64 {
+    if x > 0.0 { x.min(1.0) } else { 0.0 }
 }
 
 /// Whether a point lies in the unit cube.
