@@ -127,22 +127,11 @@ impl Search for Exploration {
     }
 
     fn candidates(&self) -> Vec<Candidate> {
-        self.launcher
-            .findings
-            .archive()
-            .listed()
-            .map(Candidate::from)
-            .collect()
+        self.launcher.findings.listed()
     }
 
     fn unfinished(&self) -> Vec<Candidate> {
-        self.launcher
-            .findings
-            .archive()
-            .stalled()
-            .cloned()
-            .map(Candidate::from)
-            .collect()
+        self.launcher.findings.stalled()
     }
 
     fn unseen(&self) -> Option<f64> {

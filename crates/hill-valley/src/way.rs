@@ -2,6 +2,7 @@
 
 use std::pin::Pin;
 
+use mmop_local::vector::square;
 use mmop_local::{Ending, Goal, LocalSearch, Point};
 
 /// One search, which may be paused whenever it asks for scores.
@@ -24,6 +25,9 @@ pub(crate) const CLIMB: f64 = 10.0;
 /// The stake of a way that evolves a population.
 pub(crate) const EVOLUTION: f64 = 100.0;
 
+/// In about this many variables or fewer, a sample can be dense enough to show each hill.
+const FEW_VARIABLES: f64 = 3.5;
+
 /// How the run stands.
 pub(crate) struct Standing {
     pub goal: Goal,
@@ -36,4 +40,11 @@ pub(crate) struct Standing {
     pub worth: f64,
     /// The best point seen, if it clearly beats every optimum.
     pub record: Option<Point>,
+}
+
+impl Standing {
+    /// The factor on the shares of the ways that seek the best optima by the sample.
+    pub fn trust_in_samples(&self) -> f64 {
+        1.0 + square(FEW_VARIABLES / self.dimension.max(2.0))
+    }
 }

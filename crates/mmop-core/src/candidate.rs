@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use mmop_local::{Entry, Point, RESOLUTION, Status};
+use mmop_local::{Entry, Point, RESOLUTION, Status, higher_first};
 
 /// An evaluated point of the unit cube that may be, or be near, an optimum.
 #[derive(Clone, Debug, PartialEq)]
@@ -61,8 +61,7 @@ impl Candidate {
     }
 
     pub(crate) fn best_first(&self, other: &Self) -> Ordering {
-        // Adding zero ties -0.0 with 0.0, which differ between maximising f and minimising -f.
-        (other.score + 0.0).total_cmp(&(self.score + 0.0))
+        higher_first(self.score, other.score)
     }
 }
 

@@ -93,11 +93,7 @@ impl Refinement {
 
     /// The optima so far.
     pub fn optima(&self) -> Vec<Candidate> {
-        self.findings
-            .archive()
-            .listed()
-            .map(Candidate::from)
-            .collect()
+        self.findings.listed()
     }
 
     /// The optima with the best point seen among them, and the points that have not converged.

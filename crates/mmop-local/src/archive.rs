@@ -3,9 +3,10 @@
 use std::collections::BTreeSet;
 use std::ops::Index;
 
+use crate::entry::{Entry, Status};
 use crate::form::Form;
 use crate::index::PointIndex;
-use crate::point::{CAUTIOUS_STEP, Point, RESOLUTION, finite_score, rounding};
+use crate::point::{CAUTIOUS_STEP, Point, RESOLUTION, finite_score};
 use crate::vector::distance;
 
 /// A search goes on until its gap to the best is this many times what it still expects to gain.
@@ -14,6 +15,8 @@ const HOPE: f64 = 100.0;
 /// A score within this many tolerances of the best is converged before it is judged, since no
 /// model of the ground can be trusted so near to its noise.
 const DOUBT: f64 = 1e3;
+/// A point that is level with two ridges is on the first if the second is this many times as far off.
+const CLEARLY_NEARER: f64 = 2.0;
 
 /// Which optima are sought.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -23,64 +26,6 @@ pub enum Goal {
     Every,
     /// Those that are tied for best.
     Best,
-}
-
-/// What is known of an [`Entry`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Status {
-    /// It has passed the check of optimality.
-    Converged,
-    /// It has not, though it might be one of the optima sought.
-    Stalled,
-    /// It is near an optimum that is not worth converging on.
-    GivenUp,
-}
-
-/// Where a search ended.
-#[derive(Clone, Debug)]
-pub struct Entry {
-    /// The best point that it found.
-    pub point: Point,
-    /// How far it got.
-    pub status: Status,
-    /// How much higher the true optimum's score may be.
-    pub tolerance: f64,
-    /// How far away other points of the same optimum may lie: any distance on a ridge or plateau.
-    pub radius: f64,
-    /// The last spread of the population that found it, or 0 if the ground was not rough.
-    pub spread: f64,
-    /// The inverse of minus the Hessian, row by row, with zeros for the variables at an active
-    /// bound. It is empty if it was not measured.
-    pub inverse_hessian: Vec<f64>,
-}
-
-impl Entry {
-    /// An entry of which nothing else is known.
-    pub fn new(point: Point, status: Status) -> Self {
-        Self {
-            tolerance: rounding(point.score),
-            point,
-            status,
-            radius: RESOLUTION,
-            spread: 0.0,
-            inverse_hessian: Vec::new(),
-        }
-    }
-
-    /// Whether its optimum's score may be as high as `score`.
-    pub fn may_reach(&self, score: f64) -> bool {
-        self.point.score + self.tolerance >= score
-    }
-
-    /// Whether neither is known to be better than the other.
-    pub fn ties_with(&self, other: &Self) -> bool {
-        self.may_reach(other.point.score) && other.may_reach(self.point.score)
-    }
-
-    /// Whether it is part of a ridge or plateau.
-    pub fn is_wide(&self) -> bool {
-        self.radius == f64::INFINITY
-    }
 }
 
 /// Entries are numbered in order of arrival. Those that are one optimum are merged, and the best
@@ -255,6 +200,19 @@ impl Archive {
         self.index.nearest(position, count, accepts)
     }
 
+    /// The distance and number of the nearest entry that is one optimum with `number`.
+    pub(crate) fn nearest_part(&self, number: usize, position: &[f64]) -> (f64, usize) {
+        let root = self.root(number);
+        let nearest = self.nearest_converged(position, 1, |it| self.root(it) == root);
+        let whole = || {
+            (
+                distance(&self.position_near(root, position), position),
+                root,
+            )
+        };
+        nearest.first().copied().unwrap_or_else(whole)
+    }
+
     /// Whether any search has ended within `radius` of `position`.
     pub fn has_entry_within(&self, position: &[f64], radius: f64) -> bool {
         self.index
@@ -313,16 +271,21 @@ impl Archive {
 
     /// Moves an optimum to `best`, which beats them all, if that is on its top.
     pub(crate) fn adopt(&mut self, best: &Point) -> bool {
-        let away =
-            |number: &usize| distance(&self.position_near(*number, &best.position), &best.position);
-        let is_on = |number: &usize| {
-            let (top, away) = (&self[*number], away(number));
-            away < RESOLUTION || (top.may_reach(best.score) && away < top.radius.max(CAUTIOUS_STEP))
+        let on_top = |&root: &usize| {
+            let top = &self[root];
+            let away = match top.is_wide() {
+                true => self.nearest_part(root, &best.position).0,
+                false => distance(&self.position_near(root, &best.position), &best.position),
+            };
+            let is_level = top.may_reach(best.score) && away < top.radius.max(CAUTIOUS_STEP);
+            (away < RESOLUTION || is_level).then_some((away, root))
         };
-        let listed = self.optima.iter().filter(|&&it| !self.is_doubtful(it));
-        let tops = listed.copied().filter(is_on);
-        let Some(number) = tops.min_by(|a, b| away(a).total_cmp(&away(b))) else {
-            return false;
+        let mut tops = Vec::from_iter(self.optima.iter().filter_map(on_top));
+        tops.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let number = match tops[..] {
+            [first, second, ..] if second.0 < CLEARLY_NEARER * first.0 => return false,
+            [(_, number), ..] if !self.is_doubtful(number) => number,
+            _ => return false,
         };
         (self.entries[number].point, self.best) = (best.clone(), Some(number));
         true
@@ -406,6 +369,25 @@ mod tests {
             archive.insert(entry, &[]);
         }
         assert_eq!(places(&archive), [0.2, 0.4]);
+    }
+
+    #[test]
+    fn a_best_point_joins_the_ridge_that_passes_it_or_none() {
+        let mut archive = Archive::new(1, Goal::Every);
+        for (x, passed) in [(0.1, 0.5), (0.7, 0.9)] {
+            let radius = f64::INFINITY;
+            let ridge = archive.insert(
+                Entry {
+                    radius,
+                    ..top(x, 0.0, 1.0)
+                },
+                &[],
+            );
+            archive.extend(ridge, Point::new([passed], 0.0));
+        }
+        assert!(!archive.adopt(&Point::new([0.61], 0.5)));
+        assert!(archive.adopt(&Point::new([0.52], 0.5)));
+        assert_eq!(places(&archive), [0.52, 0.7]);
     }
 
     #[test]

@@ -1,12 +1,12 @@
 //! Solvers and the check take turns, until there is an optimum or a reason why not.
 
 use crate::admission::doubt_plateaus_below;
-use crate::archive::{Entry, Status};
 use crate::check::{Verdict, check_ground, check_return, check_smooth};
 use crate::driver::Driver;
 use crate::ending::Ending;
+use crate::entry::{Entry, Status};
 use crate::point::{CAUTIOUS_STEP, Point, RESOLUTION};
-use crate::solver::{Bfgs, Halt, MaEs, Solver};
+use crate::solver::{Bfgs, Halt, LONGEST_STEP, MaEs, Solver};
 use crate::vector::{along, difference, distance, length, scaled_identity};
 
 /// A search that fails the check this often has stalled. Most pass at once, and a kink takes three.
@@ -17,8 +17,6 @@ const STAIRS: usize = 2;
 const STAIR_SPREAD: f64 = 3.0;
 /// The top that a quasi-Newton model predicts is good to this share of the way there.
 const PREDICTION_ERROR: f64 = 0.1;
-/// A longer leap along a valley would often land in another.
-const LONGEST_LEAP: f64 = 0.1;
 /// Leaps double in length, so this many can cross the cube several times from the shortest.
 const MOST_LEAPS: usize = 50;
 
@@ -30,83 +28,118 @@ pub(crate) async fn converge(
     start: Point,
     evolution: Option<MaEs>,
 ) -> Result<Entry, Ending> {
-    let mut step = driver.findings.difference_step.get();
-    let (mut stairs, mut may_be_smooth) = (0, true);
+    let mut course = Course {
+        start,
+        evolution,
+        step: driver.findings.difference_step.get(),
+        stairs: 0,
+        may_be_smooth: true,
+    };
     for checks in 0..MOST_CHECKS {
         let halt = advance(driver, solver, checks == 0).await?;
-        if checks == 0 {
+        let verdict = if checks == 0 {
             doubt_plateaus_below(driver, solver.best()).await;
-        }
-        let is_fresh = checks == 0 || matches!(solver, Solver::Smooth(it) if !it.is_precise());
-        // It goes back to the smooth solver once at most, or the two could take turns for ever.
-        let may_be_misplaced = match solver {
-            _ if is_fresh || halt == Some(Halt::OutOfSteps) => false,
-            Solver::Smooth(_) => halt == Some(Halt::Stationary),
-            Solver::Rough(_) if evolution.is_some() => false,
-            _ => std::mem::take(&mut may_be_smooth),
-        };
-        let misplaced = if may_be_misplaced {
-            check_ground(driver, solver).await
+            check_smooth(driver, solver.best(), course.step).await
         } else {
-            None
+            course
+                .check(driver, solver, halt.unwrap_or(Halt::Stalled))
+                .await?
         };
-        let verdict = match (misplaced, halt) {
-            (Some(verdict), _) => verdict,
-            _ if is_fresh => check_smooth(driver, solver.best(), step).await,
-            (_, Some(Halt::OutOfSteps)) => {
-                let here = solver.best().clone();
-                Verdict::Higher(solver.restarted(here, solver.scale().max(RESOLUTION)))
-            }
-            (_, Some(Halt::Stalled)) if !solver.is_rough() => Verdict::Lost,
-            _ => check_return(driver, solver, halt.unwrap_or(Halt::Stalled)).await?,
-        };
-        *solver = match (verdict, &*solver) {
-            (Verdict::Optimum(optimum), _) => return Ok(optimum),
+        match verdict {
+            Verdict::Optimum(optimum) => return Ok(optimum),
             // It only seemed to be closing in.
-            (Verdict::Unfinished(..) | Verdict::IllShaped(..), _) if halt.is_none() => continue,
-            (Verdict::Unfinished(point, _), solver) if stairs >= STAIRS => {
-                stairs = 0;
-                let spread = distance(&point.position, &solver.best().position).max(CAUTIOUS_STEP);
-                Solver::Rough(MaEs::new(point, STAIR_SPREAD * spread, 1.0))
-            }
-            (Verdict::Unfinished(point, suited), _) => {
-                stairs += 1;
-                step = suited;
-                Solver::Smooth(Bfgs::new(point, CAUTIOUS_STEP.max(step), step))
-            }
-            (Verdict::Higher(higher), _) => follow_valley(driver, solver.best(), higher).await,
-            (Verdict::IllShaped(point, flexibility), solver) => {
-                let learnt = if let Solver::Smooth(bfgs) = solver {
-                    bfgs.inverse()
-                } else {
-                    None
-                };
-                let round = || scaled_identity(point.position.len(), flexibility);
-                let inverse = learnt.map_or_else(round, <[f64]>::to_vec);
-                Solver::Smooth(Bfgs::precise(point, inverse))
-            }
-            (Verdict::Kinked(_), Solver::Rough(it)) if it.spread() < RESOLUTION => continue,
-            (Verdict::Kinked(point), _) => Solver::kinked(point, start.clone()),
-            (Verdict::Lost, Solver::Smooth(_))
-                if evolution
-                    .as_ref()
-                    .is_none_or(|it| it.spread() >= RESOLUTION) =>
-            {
-                Solver::kinked(solver.best().clone(), start.clone())
-            }
-            (Verdict::Lost, Solver::Rough(_)) => break,
-            (Verdict::Lost, _) => {
-                let usual = || MaEs::new(solver.best().clone(), CAUTIOUS_STEP, 1.0);
-                let given = evolution
-                    .as_ref()
-                    .map(|it| it.restarted(solver.best().clone(), it.spread()));
-                Solver::Rough(given.unwrap_or_else(usual))
-            }
-        };
+            Verdict::Unfinished(..) | Verdict::IllShaped(..) if halt.is_none() => {}
+            Verdict::Unfinished(point, suited) => *solver = course.resume(solver, point, suited),
+            Verdict::Higher(higher) => *solver = follow_valley(driver, solver.best(), higher).await,
+            Verdict::IllShaped(point, flexibility) => *solver = precise(solver, point, flexibility),
+            Verdict::Kinked(_) if solver.is_rough() && solver.scale() < RESOLUTION => {}
+            Verdict::Kinked(point) => *solver = Solver::kinked(point, course.start.clone()),
+            Verdict::Lost if solver.is_rough() => break,
+            Verdict::Lost => *solver = course.more_robust(solver),
+        }
     }
     let stalled = driver.entry(solver, Status::Stalled);
     driver.findings.archive.borrow_mut().insert(stalled, &[]);
     Err(Ending::Stalled)
+}
+
+/// What a search remembers from one check to the next.
+struct Course {
+    start: Point,
+    evolution: Option<MaEs>,
+    /// The length of its forward differences.
+    step: f64,
+    /// How often the check has had to show the way.
+    stairs: usize,
+    /// It goes back to the smooth solver once at most, or the two could take turns for ever.
+    may_be_smooth: bool,
+}
+
+impl Course {
+    /// Any check but the first, of a solver that has halted.
+    async fn check(
+        &mut self,
+        driver: &mut Driver,
+        solver: &mut Solver,
+        halt: Halt,
+    ) -> Result<Verdict, Ending> {
+        if matches!(solver, Solver::Smooth(it) if !it.is_precise()) {
+            return Ok(check_smooth(driver, solver.best(), self.step).await);
+        } else if halt == Halt::OutOfSteps {
+            let (here, scale) = (solver.best().clone(), solver.scale().max(RESOLUTION));
+            return Ok(Verdict::Higher(solver.restarted(here, scale)));
+        }
+        let may_be_misplaced = match solver {
+            Solver::Smooth(_) => halt == Halt::Stationary,
+            Solver::Rough(_) if self.evolution.is_some() => false,
+            _ => std::mem::take(&mut self.may_be_smooth),
+        };
+        if may_be_misplaced && let Some(verdict) = check_ground(driver, solver).await {
+            return Ok(verdict);
+        }
+        // The bundle method may stall in the very corner, and its fresh starts then come back there.
+        let may_be_there =
+            solver.is_rough() || (matches!(solver, Solver::Kinked(_)) && self.evolution.is_none());
+        match halt == Halt::Stationary || may_be_there {
+            true => check_return(driver, solver, halt).await,
+            false => Ok(Verdict::Lost),
+        }
+    }
+
+    /// The solver that goes on from a `point` that the check has found, with differences of `step`.
+    fn resume(&mut self, solver: &Solver, point: Point, step: f64) -> Solver {
+        if self.stairs >= STAIRS {
+            self.stairs = 0;
+            let stair = distance(&point.position, &solver.best().position).max(CAUTIOUS_STEP);
+            return Solver::Rough(MaEs::new(point, STAIR_SPREAD * stair, 1.0));
+        }
+        (self.stairs, self.step) = (self.stairs + 1, step);
+        Solver::Smooth(Bfgs::new(point, CAUTIOUS_STEP.max(step), step))
+    }
+
+    /// The next solver, after one that is lost. A population that has already gone finer than the
+    /// bundle method would leaves that nothing to do.
+    fn more_robust(&self, solver: &Solver) -> Solver {
+        let (here, evolution) = (solver.best().clone(), self.evolution.as_ref());
+        match (solver, evolution) {
+            (Solver::Smooth(_), _) if evolution.is_none_or(|it| it.spread() >= RESOLUTION) => {
+                Solver::kinked(here, self.start.clone())
+            }
+            (_, Some(it)) => Solver::Rough(it.restarted(here, it.spread())),
+            (_, None) => Solver::Rough(MaEs::new(here, CAUTIOUS_STEP, 1.0)),
+        }
+    }
+}
+
+/// The smooth solver on central differences, with what `solver` has learnt of the curvature.
+fn precise(solver: &Solver, point: Point, flexibility: f64) -> Solver {
+    let learnt = match solver {
+        Solver::Smooth(bfgs) => bfgs.inverse(),
+        _ => None,
+    };
+    let round = || scaled_identity(point.position.len(), flexibility);
+    let inverse = learnt.map_or_else(round, <[f64]>::to_vec);
+    Solver::Smooth(Bfgs::precise(point, inverse))
 }
 
 /// Runs `solver` until it halts or, if it `may_pause`, until it is closing in on a smooth top.
@@ -149,7 +182,7 @@ async fn follow_valley(driver: &mut Driver, behind: &Point, mut solver: Solver) 
             break;
         }
         let last = difference(&here.position, &behind);
-        let factor = (LONGEST_LEAP / length(&last)).min(2.0);
+        let factor = (LONGEST_STEP / length(&last)).min(2.0);
         let landing = driver
             .oracle
             .probe(along(&here.position, &last, factor))

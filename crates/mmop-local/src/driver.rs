@@ -4,8 +4,8 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use crate::Generator;
-use crate::archive::{Entry, Status};
 use crate::ending::Ending;
+use crate::entry::{Entry, Status};
 use crate::findings::Findings;
 use crate::noise::noise_level;
 use crate::oracle::Oracle;

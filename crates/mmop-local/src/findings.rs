@@ -3,7 +3,8 @@
 use std::cell::{Cell, Ref, RefCell};
 use std::rc::{Rc, Weak};
 
-use crate::archive::{Archive, Entry, Goal};
+use crate::archive::{Archive, Goal};
+use crate::entry::Entry;
 use crate::form::{Aim, Form};
 use crate::point::Point;
 use crate::solver::FINEST_DIFFERENCE;
@@ -20,6 +21,8 @@ pub struct Findings {
     pub(crate) failures: Cell<u64>,
     /// The evaluations spent on walking along ridges.
     pub(crate) walked: Cell<u64>,
+    /// The highest score that any search had been told by the time of its admission.
+    pub(crate) highest: Cell<f64>,
 }
 
 impl Findings {
@@ -35,6 +38,7 @@ impl Findings {
             difference_step: Cell::new(FINEST_DIFFERENCE),
             failures: Cell::new(0),
             walked: Cell::new(0),
+            highest: Cell::new(f64::NEG_INFINITY),
         })
     }
 
@@ -51,6 +55,16 @@ impl Findings {
     /// The archive. Let go of it before asking for a score.
     pub fn archive(&self) -> Ref<'_, Archive> {
         self.archive.borrow()
+    }
+
+    /// The list of optima, as a run reports them.
+    pub fn listed<T: for<'a> From<&'a Entry>>(&self) -> Vec<T> {
+        self.archive().listed().map(T::from).collect()
+    }
+
+    /// The points that may be further optima, but have not been shown to be.
+    pub fn stalled<T: From<Point>>(&self) -> Vec<T> {
+        self.archive().stalled().cloned().map(T::from).collect()
     }
 
     /// Where the searches that are finishing have got to.

@@ -3,7 +3,7 @@
 
 use crate::oracle::Oracle;
 use crate::point::{Point, rounding};
-use crate::vector::{along_or_turn, length};
+use crate::vector::{along_or_turn, between, difference, dot, length, unit};
 
 /// Here points differ in their last few bits, so even a fractal is smooth.
 const FINEST_SPACING: f64 = 1e-15;
@@ -11,8 +11,9 @@ const FINEST_SPACING: f64 = 1e-15;
 const WIDEST_SPACING: f64 = 2e-3;
 /// Leaves seven third differences, of which an edge can spoil only three.
 const POINTS: usize = 10;
-/// The standard deviation of a third difference of independent values: the root of 1 + 9 + 9 + 1.
-const THIRD_DIFFERENCE: f64 = 4.472_135_954_999_58;
+/// Each is off its even place by this share of the spacing. On even places, rounded values can rise by
+/// the same number of last digits each time, which looks exact.
+const JITTER: [f64; POINTS] = [0.0, 0.31, 0.07, 0.43, 0.19, 0.02, 0.37, 0.13, 0.47, 0.23];
 /// A difference this many times smaller than the typical one shows no noise.
 const NEGLIGIBLE: f64 = 0.05;
 /// Differences of a few standard deviations are common.
@@ -34,11 +35,13 @@ pub(crate) async fn noise_level(
             spacing *= POINTS as f64;
             continue;
         }
-        let place = |count| crate::vector::between(&row, &centre.position, count / POINTS as f64);
-        let rows: Vec<f64> = (0..POINTS).flat_map(|count| place(count as f64)).collect();
+        let nodes = Vec::from_iter((0..POINTS).map(|it| (it as f64 + JITTER[it]) / POINTS as f64));
+        let place = |&node: &f64| between(&row, &centre.position, node);
+        let rows = Vec::from_iter(nodes.iter().flat_map(place));
         let scores = oracle.scores(&rows).await;
         let first = differences(&scores);
-        let third = differences(&differences(&first));
+        let windows = nodes.windows(4).zip(scores.windows(4));
+        let third = Vec::from_iter(windows.map(|(nodes, scores)| third_difference(nodes, scores)));
         let typical = length(&third) / (third.len() as f64).sqrt();
         let is_cliff = (scores[POINTS - 1] - centre.score).abs() > length(&first) / NEGLIGIBLE;
         if !typical.is_finite() || (is_cliff && length(&first) > 0.0) {
@@ -47,14 +50,24 @@ pub(crate) async fn noise_level(
         let mostly = |all: &[f64], least: f64| {
             2 * all.iter().filter(|it| it.abs() > least).count() > all.len()
         };
-        if typical <= THIRD_DIFFERENCE * least && mostly(&first, 0.0) {
-            return least.max(DEVIATIONS * typical / THIRD_DIFFERENCE);
+        if typical <= least && mostly(&first, 0.0) {
+            return least.max(DEVIATIONS * typical);
         } else if mostly(&first, 0.0) && mostly(&third, NEGLIGIBLE * typical) {
-            return DEVIATIONS * typical / THIRD_DIFFERENCE;
+            return DEVIATIONS * typical;
         }
         spacing *= DEVIATIONS;
     }
     least
+}
+
+/// The divided difference of four values, scaled so that it has the standard deviation of one.
+fn third_difference(nodes: &[f64], values: &[f64]) -> f64 {
+    let weight = |node: &f64| {
+        let others = nodes.iter().filter(|other| *other != node);
+        1.0 / others.map(|other| node - other).product::<f64>()
+    };
+    let weights = unit(&Vec::from_iter(nodes.iter().map(weight)));
+    dot(&weights, &difference(values, &[values[0]; 4]))
 }
 
 fn differences(values: &[f64]) -> Vec<f64> {
@@ -78,6 +91,14 @@ mod tests {
         for digit in [1e-10, 1e-7, 1e-5] {
             let ratio = level(|x| (bowl(x) / digit).round() * digit) / digit;
             assert!((0.3..3.0).contains(&ratio), "{digit}: {ratio}");
+        }
+    }
+
+    #[test]
+    fn a_rounded_slope_never_passes_for_an_exact_one() {
+        for slope in (0..200).map(|it| 1.0 + 0.05 * f64::from(it)) {
+            let ratio = level(|x| (1e3 * slope * x[0]).round());
+            assert!((0.1..3.0).contains(&ratio), "{slope}: {ratio}");
         }
     }
 

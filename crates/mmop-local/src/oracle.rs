@@ -52,6 +52,7 @@ struct Exchange {
     unanswered: usize,
     notes: Vec<Note>,
     spent: u64,
+    highest: f64,
     account: Option<Account>,
     run: Account,
 }
@@ -65,6 +66,11 @@ impl Oracle {
     /// The points that this search has asked for.
     pub fn spent(&self) -> u64 {
         self.exchange.borrow().spent
+    }
+
+    /// The highest score of any of them.
+    pub(crate) fn highest(&self) -> f64 {
+        self.exchange.borrow().highest
     }
 
     /// The evaluations of all searches together.
@@ -231,6 +237,7 @@ impl Oracle {
             unanswered: 0,
             notes: Vec::new(),
             spent: 0,
+            highest: f64::NEG_INFINITY,
             account: None,
             run: Rc::clone(run),
         };
@@ -277,6 +284,7 @@ impl Oracle {
         let exchange = &mut *self.exchange.borrow_mut();
         let (own, rest) = scores.split_at(exchange.unanswered.min(scores.len()));
         exchange.scores.extend(own);
+        exchange.highest = own.iter().copied().fold(exchange.highest, f64::max);
         exchange.unanswered -= own.len();
         *scores = rest;
     }
@@ -288,6 +296,7 @@ impl Oracle {
         let (view, want) = &exchange.asker;
         let merit = view.as_ref().map_or(&Merit::Rank, |view| &view.merit);
         exchange.scores.extend(own.iter().map(|it| merit.of(it)));
+        exchange.highest = (own.iter().map(|it| it.rank())).fold(exchange.highest, f64::max);
         if *want != Want::Score {
             exchange.responses.extend_from_slice(own);
         }

@@ -32,9 +32,15 @@ impl Point {
 
     /// The order of an outcome: the higher score first.
     pub fn best_first(&self, other: &Self) -> Ordering {
-        // Adding zero ties -0.0 with 0.0, which differ between maximising f and minimising -f.
-        (other.score + 0.0).total_cmp(&(self.score + 0.0))
+        higher_first(self.score, other.score)
     }
+}
+
+/// The order of two scores in an outcome.
+#[inline]
+pub fn higher_first(a: f64, b: f64) -> Ordering {
+    // Adding zero ties -0.0 with 0.0, which differ between maximising f and minimising -f.
+    (b + 0.0).total_cmp(&(a + 0.0))
 }
 
 /// Clamps a score to ±1e290, so that sums and differences of scores stay finite.

@@ -6,10 +6,10 @@ use rand::SeedableRng;
 
 use crate::Generator;
 use crate::admission::admit;
-use crate::archive::{Entry, Status};
 use crate::converge::converge;
 use crate::driver::Driver;
 use crate::ending::Ending;
+use crate::entry::{Entry, Status};
 use crate::findings::Findings;
 use crate::oracle::Oracle;
 use crate::point::{CAUTIOUS_STEP, Point};

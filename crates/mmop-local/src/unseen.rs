@@ -4,6 +4,13 @@ use crate::archive::Archive;
 use crate::ending::Ending;
 use crate::vector::square;
 
+/// The finds that are assumed before any search, as Jeffreys's prior has it.
+const JEFFREYS: f64 = 0.5;
+/// That shrinks with these searches' share of the finds, down to about their share of the evaluations.
+const LEAST_OWN: f64 = 0.2;
+/// Until there have been this many, the run is too young for that share to mean anything.
+const FEW: f64 = 4.0;
+
 /// How the searches from random starts have ended. They must not guess where they are heading.
 #[derive(Debug, Default)]
 pub struct Census {
@@ -31,8 +38,9 @@ impl Census {
     }
 
     /// Good and Turing's estimate: the next search is as likely to find something new as a past one
-    /// is to have been the only search to reach its optimum. Half a find is added, as Jeffreys's
-    /// prior has it, because a few fruitless searches prove little.
+    /// is to have been the only search to reach its optimum. A part of a find is added, because a few
+    /// fruitless searches prove little. They prove more if other ways have found most of the optima,
+    /// since those will also have found most of what these searches would have missed.
     pub fn unseen(&self, archive: &Archive) -> f64 {
         if archive.optima().is_empty() {
             return 1.0;
@@ -42,6 +50,8 @@ impl Census {
             .iter()
             .filter(|find| archive.is_singleton(find.0));
         let share = singletons.fold(self.stalled, |sum, find| sum + find.1) / self.weight.max(1.0);
-        (share * self.searches as f64 + 0.5) / (self.searches + 1) as f64
+        let (searches, optima) = (self.searches as f64, archive.optima().len() as f64);
+        let own = (self.finds.len() as f64 / optima).max(FEW / (searches + 1.0));
+        (share * searches + JEFFREYS * own.clamp(LEAST_OWN, 1.0)) / (searches + 1.0)
     }
 }

@@ -92,20 +92,11 @@ impl Search for Climbs {
     }
 
     fn candidates(&self) -> Vec<Candidate> {
-        self.findings
-            .archive()
-            .listed()
-            .map(Candidate::from)
-            .collect()
+        self.findings.listed()
     }
 
     fn unfinished(&self) -> Vec<Candidate> {
-        self.findings
-            .archive()
-            .stalled()
-            .cloned()
-            .map(Candidate::from)
-            .collect()
+        self.findings.stalled()
     }
 
     fn unseen(&self) -> Option<f64> {

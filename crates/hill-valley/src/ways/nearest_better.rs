@@ -52,7 +52,7 @@ impl Way for NearestBetter {
     fn share(&self, run: &Standing) -> f64 {
         match run.goal {
             Goal::Every => SHARE.0,
-            Goal::Best => SHARE.1,
+            Goal::Best => SHARE.1 * run.trust_in_samples(),
         }
     }
 

@@ -13,8 +13,8 @@ use crate::way::{Attempt, Standing, Way};
 const GROWTH_DIVISOR: usize = 8;
 /// Fewer points say nothing of where the hills are, and more would hold up the searches.
 const BATCH: (usize, usize) = (32, 4_096);
-/// For every optimum, and for the best. The second is for one variable: samples tell less of where
-/// the best are, the more variables there are.
+/// For every optimum, and for the best. The second is divided by the variables: with many, a few
+/// samples serve as well as more.
 const SHARE: (f64, f64) = (0.5, 0.8);
 
 pub(super) struct Sampling {
@@ -53,7 +53,7 @@ impl Way for Sampling {
     fn share(&self, run: &Standing) -> f64 {
         match run.goal {
             Goal::Every => SHARE.0,
-            Goal::Best => SHARE.1 / run.dimension,
+            Goal::Best => SHARE.1 * run.trust_in_samples() / run.dimension,
         }
     }
 

@@ -17,9 +17,9 @@ use self::returning::{Return, test_return};
 use self::second_order::second_order;
 use self::stencil::Stencil;
 pub(crate) use self::zeros::{TOLERANCE, Zeros};
-use crate::archive::{Entry, Status};
 use crate::driver::Driver;
 use crate::ending::Ending;
+use crate::entry::{Entry, Status};
 use crate::point::{CAUTIOUS_STEP, Point, RESOLUTION, rounding};
 use crate::solver::{FINEST_DIFFERENCE, Halt, Solver};
 

@@ -2,9 +2,9 @@
 //! way off comes back to a true optimum. From the side of a kink, a fence or a narrow valley it ends
 //! somewhere else on the crest, and that shows the one direction in which the way may lead up.
 
-use crate::archive::{Entry, Status};
 use crate::driver::Driver;
 use crate::ending::Ending;
+use crate::entry::{Entry, Status};
 use crate::point::{Point, RESOLUTION, finite_score};
 use crate::solver::{Halt, Solver};
 use crate::vector::{along_or_turn, between, difference, distance, length, scaled, square};
@@ -127,7 +127,7 @@ pub(super) async fn test_return(
             }
             // Solvers too rough to tell a slope from the level prove no ridge.
             End::Tied if !solver.is_rough() && test.is_vague(driver, &end) => break,
-            End::Tied => return Ok(test.pass(driver, solver, f64::INFINITY).await),
+            End::Tied => return Ok(test.pass_as_ridge(driver, solver, &end.point).await),
             End::Short | End::Lower if !is_repeat => {}
             End::Short | End::Lower if test.radius < RADIUS_STEP * finest => break,
             End::Short | End::Lower => {
@@ -239,6 +239,17 @@ impl Test {
             _ if is_short => End::Short,
             _ => End::Lower,
         }
+    }
+
+    /// Two tied points may also be on one contour of a hill, but then the ground between them is higher.
+    async fn pass_as_ridge(self, driver: &mut Driver, solver: &Solver, end: &Point) -> Return {
+        let best = &self.best.point;
+        let middle = between(&best.position, &end.position, 0.5);
+        let middle = driver.oracle.probe(middle).await;
+        if middle.score > best.score.max(end.score) + self.best.tolerance {
+            return Return::Higher(solver.restarted(middle, FIRST_STEP * self.radius));
+        }
+        self.pass(driver, solver, f64::INFINITY).await
     }
 
     /// The optimum, of which other points may lie up to `extent` radii away.

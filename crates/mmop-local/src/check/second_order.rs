@@ -4,8 +4,8 @@
 use nalgebra::DMatrix;
 
 use super::stencil::Stencil;
-use crate::archive::{Entry, Status};
 use crate::driver::Driver;
+use crate::entry::{Entry, Status};
 use crate::oracle::Oracle;
 use crate::point::{Point, RESOLUTION, rounding};
 use crate::solver::{FINEST_DIFFERENCE, forward_gradient};

@@ -7,7 +7,7 @@
 use super::fence::Fence;
 use super::gradient::{FINEST_DIFFERENCE, forward_gradient};
 use super::planes::Planes;
-use super::step::{Halt, snap};
+use super::step::{Halt, LONGEST_STEP, snap};
 use crate::Generator;
 use crate::oracle::Oracle;
 use crate::point::{Point, rounding};
@@ -17,8 +17,6 @@ use crate::vector::{along, along_or_turn, any_direction, difference, length};
 pub(super) const FINEST_RADIUS: f64 = 1e-6;
 /// At first, planes are trusted if they were measured within this share of a step along the crest.
 pub(super) const CLOSENESS: f64 = 1e-2;
-/// A longer step would often land on another crest.
-pub(super) const LONGEST_STEP: f64 = 0.1;
 /// It is content with planes within this many times its radius, since its steps vary in length.
 const LOCALITY: f64 = 16.0;
 /// A corner takes a plane for each variable. It is given a few times that, a few times over.

@@ -5,9 +5,9 @@
 //! bundle method bring it back to the crest, and only then judges the leap.
 
 use super::bfgs::update_inverse;
-use super::bundle::{Bundle, CLOSENESS, FINEST_RADIUS, LONGEST_STEP};
+use super::bundle::{Bundle, CLOSENESS, FINEST_RADIUS};
 use super::fence::Fence;
-use super::step::{Halt, snap};
+use super::step::{Halt, LONGEST_STEP, snap};
 use crate::Generator;
 use crate::oracle::Oracle;
 use crate::point::Point;

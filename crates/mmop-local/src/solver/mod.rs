@@ -25,6 +25,7 @@ pub use ma_es::MaEs;
 pub(crate) use quadratic::{Active, Solution};
 pub(crate) use sqp::{Sqp, gradient, multipliers};
 pub use step::Halt;
+pub(crate) use step::LONGEST_STEP;
 
 use self::crest::Crest;
 use crate::Generator;

@@ -1,5 +1,7 @@
 //! What the steps of all solvers have in common.
 
+/// A longer step along a crest would often land on another.
+pub(crate) const LONGEST_STEP: f64 = 0.1;
 /// A coordinate this near to a bound is meant to be on it.
 const HAIR: f64 = 1e-12;
 

@@ -3,9 +3,9 @@
 
 use std::rc::Rc;
 
-use crate::archive::{Entry, Status};
 use crate::check::{TOLERANCE, Verdict, check_smooth};
 use crate::driver::Driver;
+use crate::entry::{Entry, Status};
 use crate::form::Aim;
 use crate::point::{Point, RESOLUTION, rounding};
 use crate::response::Merit;

@@ -14,10 +14,10 @@ use std::sync::Arc;
 
 use self::slice::Slice;
 use crate::admission::admit;
-use crate::archive::{Entry, Status};
 use crate::check::{Neighbourhood, Plateau, TOLERANCE, Zeros};
 use crate::driver::Driver;
 use crate::ending::Ending;
+use crate::entry::{Entry, Status};
 use crate::form::{Aim, Form};
 use crate::point::{CAUTIOUS_STEP, Point};
 use crate::response::{Merit, Response};

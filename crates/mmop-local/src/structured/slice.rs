@@ -7,11 +7,12 @@ use rand::SeedableRng;
 
 use super::lagrangian::check_lagrangian;
 use crate::Generator;
-use crate::archive::{Archive, Entry, Goal, Status};
+use crate::archive::{Archive, Goal};
 use crate::chart::Chart;
 use crate::check::{TOLERANCE, Verdict, Zeros, check_return, check_smooth};
 use crate::converge::converge;
 use crate::driver::Driver;
+use crate::entry::{Entry, Status};
 use crate::findings::Findings;
 use crate::form::{Aim, Form};
 use crate::point::{CAUTIOUS_STEP, Point, RESOLUTION, rounding};

@@ -18,9 +18,9 @@ use crate::way::{Attempt, EVOLUTION, Standing, Way};
 
 /// A lesser optimum's worth is its gap to the best, as a share of the best's height above typical
 /// scores and within this range, to this power.
-const GAP_WORTH: (f64, f64, f64) = (0.003, 10.0, -0.75);
+const GAP_WORTH: (f64, f64, f64) = (0.003, 10.0, -0.5);
 /// A best optimum may be only the best so far, so it starts with this much worth.
-const FIRST_WORTH: f64 = 100.0;
+const FIRST_WORTH: f64 = 20.0;
 /// The worth left in one that ties with another, and so is probably unbeatable.
 const TIED_WORTH: f64 = 0.05;
 /// A new optimum inherits this power of the share of the gap that is left, of the tries made so far.

@@ -9,7 +9,7 @@ use crate::evolve::{evolve, population};
 use crate::random::{any_point_near, any_scale};
 
 /// The spread, as a share of the distance in each variable to the nearest better optimum.
-const SPREADS: (f64, f64) = (0.0045, 0.3);
+const SPREADS: (f64, f64) = (0.013, 0.3);
 /// How often it goes down to the scale of the ripples that could account for the gap to the best.
 const FINE_CHANCE: f64 = 0.3;
 /// Finer than this, points differ only in their last few bits.

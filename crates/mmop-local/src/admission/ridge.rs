@@ -16,6 +16,10 @@ const CORRECTION: f64 = 0.4;
 const LEAST_PROGRESS: f64 = 0.01;
 /// It takes aim again when this share of the distance is left.
 const AIM_AGAIN: f64 = 0.7;
+/// It also takes aim where it passes the goal, if at under this share of the distance at the last pass.
+const CLOSER_PASS: f64 = 0.9;
+/// A heading at a lesser cosine to the old one is the way back.
+const TURNING_BACK: f64 = -0.7;
 /// From the end of a ridge, or where it runs across the way to the goal, it takes a few tries to find it.
 const FIRST_AIMS: usize = 6;
 /// A solver that seeks the crest starts with this share of the distance that it may have to go, and is
@@ -33,15 +37,25 @@ const LONGEST_DETOUR: usize = 80;
 
 /// Where a walk is bound for, and how it goes on when it can get no nearer.
 #[derive(Clone, PartialEq, Eq)]
-pub(crate) enum Walk {
+pub(super) enum Walk {
     /// To the optimum with this number, or nowhere.
     Direct(usize),
     /// To any of these. It keeps to the crest, first one way and then the other, until that leads nearer.
     Roundabout(Vec<usize>),
 }
 
+impl Walk {
+    /// The nearest comes first.
+    pub fn goals(&self) -> &[usize] {
+        match self {
+            Self::Direct(number) => std::slice::from_ref(number),
+            Self::Roundabout(numbers) => numbers,
+        }
+    }
+}
+
 /// One search on its ridge.
-pub(crate) struct Walker<'a> {
+pub(super) struct Walker<'a> {
     pub driver: &'a mut Driver,
     pub solver: &'a Solver,
     /// The score of the crest, and the lowest that counts as on it.
@@ -77,7 +91,7 @@ impl Walker<'_> {
     /// Follows the crest, and takes aim at the goal whenever that has come nearer.
     async fn leg(&mut self, origin: &[f64], walk: &Walk, mut heading: Option<Vec<f64>>) -> Leg {
         let at_first = self.goal(origin, walk).0;
-        let mut detour = 0;
+        let (mut detour, mut last_pass) = (0, f64::INFINITY);
         let (mut here, mut stride, mut first_heading) = (origin.to_vec(), CAUTIOUS_STEP, None);
         let mut next_aim = if heading.is_some() {
             AIM_AGAIN * at_first
@@ -92,9 +106,20 @@ impl Walker<'_> {
             if left < (ARRIVAL * at_first).clamp(4.0 * SHORTEST_STRIDE, CAUTIOUS_STEP) {
                 return Leg::Arrived(goal);
             } else if left < next_aim {
-                heading = self.aim(&here, towards, heading, left).await;
+                heading = self.aim(&here, towards.clone(), heading, left).await;
                 (next_aim, detour, last_aim) =
                     (AIM_AGAIN * left, 0, (here.clone(), heading.clone()));
+            }
+            let is_leaving = |heading: &Option<Vec<f64>>| {
+                heading.as_ref().is_some_and(|it| dot(it, &towards) < 0.0)
+            };
+            if is_leaving(&heading) && left < CLOSER_PASS * last_pass {
+                // A ridge of two or more dimensions may lead nearer to one side.
+                heading = self.aim(&here, towards.clone(), heading, left).await;
+                last_pass = left;
+            }
+            if is_leaving(&heading) && matches!(walk, Walk::Direct(_)) {
+                break;
             }
             let Some(direction) = heading.clone() else {
                 break;
@@ -127,8 +152,6 @@ impl Walker<'_> {
                 && distance(&last_aim.0, &here) < (1.0 + CORRECTION) * length
             {
                 return Leg::Ended(None);
-            } else if matches!(walk, Walk::Direct(_)) && self.goal(&next.position, walk).0 > left {
-                break;
             }
             (here, stride) = (next.position.clone(), (2.0 * length).min(LONGEST_STRIDE));
             self.trail.push(next);
@@ -155,8 +178,11 @@ impl Walker<'_> {
         for _ in 0..if heading.is_some() { 1 } else { FIRST_AIMS } {
             let end = self.stride(here, &direction, length).await;
             let moved = end.map(|end| difference(&end.position, here));
-            let is_ahead =
-                |moved: &Vec<f64>| heading.as_ref().is_none_or(|old| dot(old, moved) > 0.0);
+            let is_ahead = |moved: &Vec<f64>| {
+                heading
+                    .as_ref()
+                    .is_none_or(|old| dot(old, &unit(moved)) > TURNING_BACK)
+            };
             if let Some(moved) = moved
                 .filter(|it| dot(it, &direction) > LEAST_PROGRESS * length)
                 .filter(is_ahead)
@@ -171,19 +197,13 @@ impl Walker<'_> {
     /// The distance to the nearest known point of the walk's goals, its number and its direction.
     fn goal(&self, here: &[f64], walk: &Walk) -> (f64, usize, Vec<f64>) {
         let archive = self.driver.findings.archive();
-        let goals = match walk {
-            Walk::Direct(number) => std::slice::from_ref(number),
-            Walk::Roundabout(numbers) => numbers,
-        };
-        let is_goal = |number: usize| {
-            goals
-                .iter()
-                .any(|&it| archive.root(it) == archive.root(number))
-        };
-        let number = archive
-            .nearest_converged(here, 1, is_goal)
-            .pop()
-            .map_or(goals[0], |near| near.1);
+        let parts = walk
+            .goals()
+            .iter()
+            .map(|&it| archive.nearest_part(it, here));
+        let number = parts
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .map_or(0, |it| it.1);
         let goal = &archive.position_near(number, here);
         (distance(here, goal), number, unit(&difference(goal, here)))
     }
@@ -201,7 +221,7 @@ impl Walker<'_> {
 }
 
 /// Where a solver from `start` reaches `level`, unless it has to go farther than `range` for that.
-pub(crate) async fn onto_crest(
+pub(super) async fn onto_crest(
     driver: &mut Driver,
     solver: &Solver,
     start: Point,

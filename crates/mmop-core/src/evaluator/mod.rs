@@ -1,29 +1,27 @@
 //! A search's only view of the problem.
 
+mod describe;
+mod responses;
+
 use std::collections::HashSet;
 use std::sync::Arc;
 
 use mmop_local::vector::nearest_in_cube;
-use mmop_local::{Form, INFEASIBLE, Note, Response, Source};
+use mmop_local::{Form, Response};
 use ndarray::{Array2, ArrayView2, s};
 use rand::SeedableRng;
 
 use crate::caller::{Caller, Request};
-use crate::evaluation::{Evaluation, Objective};
+use crate::evaluation::Objective;
 use crate::interruption::Interruption;
 use crate::kept::Kept;
 use crate::problem::Function;
 use crate::starts::{ExactStarts, spread_out};
 use crate::stop::Cause;
-use crate::translation;
 use crate::{
     Candidate, Domain, Error, Faure, Generator, InvalidInput, MAX_COORDINATES, MAX_POPULATION,
-    Optimum, Problem, Settings, Stop,
+    Problem, Settings, Stop,
 };
-
-/// A large batch is evaluated in parts that hold about this many residuals and constraints, or of
-/// this many points until their number is known.
-const PART: (usize, usize) = (1 << 20, 128);
 
 /// Scores points for a search, and holds it to its budget.
 ///
@@ -300,60 +298,6 @@ impl<'a> Evaluator<'a> {
         self.points = points;
     }
 
-    /// Evaluates a row for each of `wanted`, and hands each response to `take` with its row.
-    #[inline(never)]
-    fn simulate(
-        &mut self,
-        objective: &Objective<Evaluation>,
-        rows: &[f64],
-        wanted: &[bool],
-        mut take: impl FnMut(usize, Arc<Response>),
-    ) {
-        let (dimension, variables, mut first) = (self.dimension(), self.domain.variables.len(), 0);
-        while first < wanted.len() && self.interruption.is_none() {
-            let size = self
-                .caller
-                .shape
-                .size()
-                .map_or(PART.1, |size| PART.0 / size);
-            let count = size
-                .max(1)
-                .next_multiple_of(self.concurrency)
-                .min(wanted.len() - first);
-            let mut units = rows[first * dimension..][..count * dimension].to_vec();
-            (units.chunks_mut(dimension.max(1))).for_each(|unit| self.form.normalise(unit));
-            let (mut points, mut answers) = (vec![0.0; count * variables], vec![None; count]);
-            self.place(&units, &mut points);
-            let request = Request {
-                points: &points,
-                wanted: &wanted[first..][..count],
-            };
-            self.interruption = self.caller.fill(objective, request, &mut answers).err();
-            for (row, (answer, point)) in answers
-                .into_iter()
-                .zip(points.chunks(variables))
-                .enumerate()
-            {
-                let Some(evaluation) = answer else { continue };
-                let unit = &units[row * dimension..][..dimension];
-                let response =
-                    Arc::new(translation::response(self.domain, unit, point, evaluation));
-                self.answered += 1;
-                self.invalid += u64::from(!response.is_valid());
-                self.offer(&response, response.rank());
-                take(first + row, response);
-            }
-            first += count;
-        }
-    }
-
-    fn offer(&mut self, response: &Arc<Response>, score: f64) {
-        if score > self.best.score {
-            self.best = Candidate::new(&response.position[..], score);
-            self.kept.best = Some(Arc::clone(response));
-        }
-    }
-
     fn record(&mut self, rows: &[f64], scores: &mut [f64]) {
         let (mut unanswered, mut invalid) = (0, 0);
         let (mut best_score, mut best_row) = (self.best.score, None);
@@ -395,86 +339,5 @@ impl<'a> Evaluator<'a> {
 
     pub(crate) fn kept(&mut self) -> &mut Kept {
         &mut self.kept
-    }
-
-    /// A candidate in the user's terms.
-    pub(crate) fn describe(&self, candidate: &Candidate) -> Optimum {
-        let mut unit = candidate.position.clone();
-        if !self.form.is_plain {
-            self.form.normalise(&mut unit);
-        }
-        let mut position = vec![0.0; self.domain.variables.len()];
-        self.place(&unit, &mut position);
-        let response = self.kept.at(&unit);
-        Optimum {
-            on_boundary: self.domain.is_on_boundary(&position),
-            position,
-            value: self
-                .domain
-                .value(response.map_or(candidate.score, |it| it.score)),
-            converged: candidate.converged,
-            outputs: response.and_then(|it| translation::outputs(self.form.aim, it).unless_empty()),
-        }
-    }
-
-    /// Whether a candidate is valid and feasible.
-    pub(crate) fn allows(&self, candidate: &Candidate) -> bool {
-        candidate.is_valid() && !(self.kept.has_constraints() && candidate.score < INFEASIBLE)
-    }
-
-    /// The valid and feasible candidates in the user's terms, best first.
-    pub(crate) fn describe_all(&self, mut candidates: Vec<Candidate>) -> Vec<Optimum> {
-        candidates.retain(|candidate| self.allows(candidate));
-        for candidate in &mut candidates {
-            // Roots share one score in the archive.
-            candidate.score = self
-                .kept
-                .at(&candidate.position)
-                .map_or(candidate.score, |it| it.score);
-        }
-        candidates.sort_by(Candidate::best_first);
-        candidates
-            .iter()
-            .map(|candidate| self.describe(candidate))
-            .collect()
-    }
-}
-
-/// How the workspace's own local searches see a problem's structure.
-impl Source for Evaluator<'_> {
-    type Error = Stop;
-
-    fn form(&self) -> &Form {
-        &self.form
-    }
-
-    fn score(&mut self, rows: &[f64], scores: &mut [f64]) -> Result<(), Stop> {
-        self.evaluate_rows(rows, scores)
-    }
-
-    fn respond(&mut self, rows: &[f64], wanted: &[bool]) -> Result<Vec<Arc<Response>>, Stop> {
-        let (count, mut responses) = (self.affordable(wanted.len())?, Vec::new());
-        match self.function {
-            Function::Structured(objective) if rows.len() == wanted.len() * self.dimension() => {
-                self.simulate(objective, rows, &wanted[..count], |_, it| {
-                    responses.push(it)
-                });
-            }
-            _ => {
-                let allowed = "whole points of a problem with structure";
-                return Err(InvalidInput::new("the length of a batch", rows.len(), allowed).into());
-            }
-        }
-        self.verdict(count < wanted.len()).map(|()| responses)
-    }
-
-    fn note(&mut self, note: Note) {
-        match note {
-            Note::End(response) => self.kept.insert(response),
-            // Where some points meet every constraint exactly, the best is one of those.
-            Note::Feasible(it)
-                if it.inequalities.end == it.outputs.len() && self.allows(&self.best) => {}
-            Note::Feasible(response) => self.offer(&response, response.score),
-        }
     }
 }

@@ -1,0 +1,50 @@
+//! From a search's candidates to the optima of an outcome.
+
+use mmop_local::INFEASIBLE;
+
+use super::Evaluator;
+use crate::{Candidate, Optimum, translation};
+
+impl Evaluator<'_> {
+    /// A candidate in the user's terms.
+    pub(crate) fn describe(&self, candidate: &Candidate) -> Optimum {
+        let mut unit = candidate.position.clone();
+        if !self.form.is_plain {
+            self.form.normalise(&mut unit);
+        }
+        let mut position = vec![0.0; self.domain.variables.len()];
+        self.place(&unit, &mut position);
+        let response = self.kept.at(&unit);
+        Optimum {
+            on_boundary: self.domain.is_on_boundary(&position),
+            position,
+            value: self
+                .domain
+                .value(response.map_or(candidate.score, |it| it.score)),
+            converged: candidate.converged,
+            outputs: response.and_then(|it| translation::outputs(self.form.aim, it).unless_empty()),
+        }
+    }
+
+    /// Whether a candidate is valid and feasible.
+    pub(crate) fn allows(&self, candidate: &Candidate) -> bool {
+        candidate.is_valid() && !(self.kept.has_constraints() && candidate.score < INFEASIBLE)
+    }
+
+    /// The valid and feasible candidates in the user's terms, best first.
+    pub(crate) fn describe_all(&self, mut candidates: Vec<Candidate>) -> Vec<Optimum> {
+        candidates.retain(|candidate| self.allows(candidate));
+        for candidate in &mut candidates {
+            // Roots share one score in the archive.
+            candidate.score = self
+                .kept
+                .at(&candidate.position)
+                .map_or(candidate.score, |it| it.score);
+        }
+        candidates.sort_by(Candidate::best_first);
+        candidates
+            .iter()
+            .map(|candidate| self.describe(candidate))
+            .collect()
+    }
+}

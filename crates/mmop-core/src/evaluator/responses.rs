@@ -1,0 +1,110 @@
+//! Evaluations of a problem with structure, which give more than a score.
+
+use std::sync::Arc;
+
+use mmop_local::{Form, Note, Response, Source};
+
+use super::Evaluator;
+use crate::caller::Request;
+use crate::evaluation::{Evaluation, Objective};
+use crate::problem::Function;
+use crate::{Candidate, InvalidInput, Stop, translation};
+
+/// A large batch is evaluated in parts that hold about this many residuals and constraints, or of
+/// this many points until their number is known.
+const PART: (usize, usize) = (1 << 20, 128);
+
+impl Evaluator<'_> {
+    /// Evaluates a row for each of `wanted`, and hands each response to `take` with its row.
+    #[inline(never)]
+    pub(super) fn simulate(
+        &mut self,
+        objective: &Objective<Evaluation>,
+        rows: &[f64],
+        wanted: &[bool],
+        mut take: impl FnMut(usize, Arc<Response>),
+    ) {
+        let (dimension, variables, mut first) = (self.dimension(), self.domain.variables.len(), 0);
+        while first < wanted.len() && self.interruption.is_none() {
+            let size = self
+                .caller
+                .shape
+                .size()
+                .map_or(PART.1, |size| PART.0 / size);
+            let count = size
+                .max(1)
+                .next_multiple_of(self.concurrency)
+                .min(wanted.len() - first);
+            let mut units = rows[first * dimension..][..count * dimension].to_vec();
+            (units.chunks_mut(dimension.max(1))).for_each(|unit| self.form.normalise(unit));
+            let (mut points, mut answers) = (vec![0.0; count * variables], vec![None; count]);
+            self.place(&units, &mut points);
+            let request = Request {
+                points: &points,
+                wanted: &wanted[first..][..count],
+            };
+            self.interruption = self.caller.fill(objective, request, &mut answers).err();
+            for (row, (answer, point)) in answers
+                .into_iter()
+                .zip(points.chunks(variables))
+                .enumerate()
+            {
+                let Some(evaluation) = answer else { continue };
+                let unit = &units[row * dimension..][..dimension];
+                let response =
+                    Arc::new(translation::response(self.domain, unit, point, evaluation));
+                self.answered += 1;
+                self.invalid += u64::from(!response.is_valid());
+                self.offer(&response, response.rank());
+                take(first + row, response);
+            }
+            first += count;
+        }
+    }
+
+    fn offer(&mut self, response: &Arc<Response>, score: f64) {
+        if score > self.best.score {
+            self.best = Candidate::new(&response.position[..], score);
+            self.kept.best = Some(Arc::clone(response));
+        }
+    }
+}
+
+/// How the workspace's own local searches see a problem's structure.
+impl Source for Evaluator<'_> {
+    type Error = Stop;
+
+    fn form(&self) -> &Form {
+        &self.form
+    }
+
+    fn score(&mut self, rows: &[f64], scores: &mut [f64]) -> Result<(), Stop> {
+        self.evaluate_rows(rows, scores)
+    }
+
+    fn respond(&mut self, rows: &[f64], wanted: &[bool]) -> Result<Vec<Arc<Response>>, Stop> {
+        let (count, mut responses) = (self.affordable(wanted.len())?, Vec::new());
+        match self.function {
+            Function::Structured(objective) if rows.len() == wanted.len() * self.dimension() => {
+                self.simulate(objective, rows, &wanted[..count], |_, it| {
+                    responses.push(it)
+                });
+            }
+            _ => {
+                let allowed = "whole points of a problem with structure";
+                return Err(InvalidInput::new("the length of a batch", rows.len(), allowed).into());
+            }
+        }
+        self.verdict(count < wanted.len()).map(|()| responses)
+    }
+
+    fn note(&mut self, note: Note) {
+        match note {
+            Note::End(response) => self.kept.insert(response),
+            // Where some points meet every constraint exactly, the best is one of those.
+            Note::Feasible(it)
+                if it.inequalities.end == it.outputs.len() && self.allows(&self.best) => {}
+            Note::Feasible(response) => self.offer(&response, response.score),
+        }
+    }
+}
