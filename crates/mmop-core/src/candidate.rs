@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use mmop_local::{Entry, Point, RESOLUTION, Status, higher_first};
+use mmop_local::{Entry, Listing, Point, RESOLUTION, Status, higher_first, rounding};
 
 /// An evaluated point of the unit cube that may be, or be near, an optimum.
 #[derive(Clone, Debug, PartialEq)]
@@ -14,6 +14,8 @@ pub struct Candidate {
     pub(crate) tolerance: f64,
     /// And how far away they may lie.
     pub(crate) radius: f64,
+    /// And those of them that are known, if it is a ridge.
+    pub(crate) trail: Vec<Point>,
 }
 
 impl Candidate {
@@ -25,6 +27,7 @@ impl Candidate {
             converged: false,
             tolerance: 0.0,
             radius: RESOLUTION,
+            trail: Vec::new(),
         }
     }
 
@@ -56,6 +59,18 @@ impl Candidate {
         self.converged
     }
 
+    /// What the archive is told of a converged one.
+    pub(crate) fn listing(&self) -> Listing {
+        Listing {
+            entry: Entry {
+                tolerance: self.tolerance.max(rounding(self.score)),
+                radius: self.radius,
+                ..Entry::new(self.into(), Status::Converged)
+            },
+            trail: self.trail.clone(),
+        }
+    }
+
     pub(crate) fn is_valid(&self) -> bool {
         self.score > f64::NEG_INFINITY
     }
@@ -81,13 +96,14 @@ impl From<&Candidate> for Point {
     }
 }
 
-impl From<&Entry> for Candidate {
-    fn from(entry: &Entry) -> Self {
+impl From<Listing> for Candidate {
+    fn from(Listing { entry, trail }: Listing) -> Self {
         Self {
             converged: entry.status == Status::Converged,
             tolerance: entry.tolerance,
             radius: entry.radius,
-            ..entry.point.clone().into()
+            trail,
+            ..entry.point.into()
         }
     }
 }

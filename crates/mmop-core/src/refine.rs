@@ -4,8 +4,8 @@ use std::cell::RefCell;
 use std::collections::{BTreeMap, VecDeque};
 use std::rc::Rc;
 
-use mmop_local::{Aim, Scheduler, Source, Status, Task, isolations, rises_all_the_way, rounding};
-use mmop_local::{CAUTIOUS_STEP, Entry, Findings, Goal, LocalSearch, Oracle, Point, RESOLUTION};
+use mmop_local::{Aim, Scheduler, Source, Task, isolations, rises_all_the_way};
+use mmop_local::{CAUTIOUS_STEP, Findings, Goal, LocalSearch, Oracle, Point, RESOLUTION};
 
 use crate::{Candidate, Evaluator, Generator, Stop};
 
@@ -54,11 +54,7 @@ impl Refinement {
         candidates.sort_by(Candidate::best_first);
         let (converged, rough): (Vec<_>, Vec<_>) = candidates.iter().partition(|it| it.converged);
         for optimum in converged {
-            findings.record(Entry {
-                tolerance: optimum.tolerance.max(rounding(optimum.score)),
-                radius: optimum.radius,
-                ..Entry::new(optimum.into(), Status::Converged)
-            });
+            findings.record(optimum.listing());
         }
         let rough: Vec<Point> = rough.into_iter().map(Point::from).collect();
         let mut waiting = Vec::from_iter(isolations(&rough).into_iter().zip(rough));

@@ -1,9 +1,9 @@
 //! Every place where a search has ended, and which of them are one optimum.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Index;
 
-use crate::entry::{Entry, Status};
+use crate::entry::{Entry, Listing, Status};
 use crate::form::Form;
 use crate::index::PointIndex;
 use crate::point::{CAUTIOUS_STEP, Point, RESOLUTION, finite_score};
@@ -104,6 +104,21 @@ impl Archive {
             .iter()
             .filter(|number| !self.doubtful.contains(number))
             .map(|&number| &self[number])
+    }
+
+    /// The same, with the trails of the wide ones.
+    pub(crate) fn listings(&self) -> impl Iterator<Item = Listing> {
+        let mut trails = BTreeMap::from_iter(self.wide.iter().map(|&root| (root, Vec::new())));
+        let parts = (0..self.entries.len()).take_while(|_| !self.wide.is_empty());
+        for number in parts.filter(|&it| self.parents[it] != it) {
+            let trail = trails.entry(self.root(number));
+            trail.and_modify(|trail| trail.push(self[number].point.clone()));
+        }
+        let roots = self.optima.iter().filter(|it| !self.doubtful.contains(it));
+        roots.map(move |root| Listing {
+            entry: self[*root].clone(),
+            trail: trails.remove(root).unwrap_or_default(),
+        })
     }
 
     /// The numbers of the distinct ridges and plateaus, the newest last.

@@ -31,6 +31,14 @@ pub struct Entry {
     pub inverse_hessian: Vec<f64>,
 }
 
+/// A listed optimum, as one archive hands it to another.
+pub struct Listing {
+    /// Its best point.
+    pub entry: Entry,
+    /// The other known points of a ridge or plateau.
+    pub trail: Vec<Point>,
+}
+
 impl Entry {
     /// An entry of which nothing else is known.
     pub fn new(point: Point, status: Status) -> Self {

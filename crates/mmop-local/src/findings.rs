@@ -4,7 +4,7 @@ use std::cell::{Cell, Ref, RefCell};
 use std::rc::{Rc, Weak};
 
 use crate::archive::{Archive, Goal};
-use crate::entry::Entry;
+use crate::entry::Listing;
 use crate::form::{Aim, Form};
 use crate::point::Point;
 use crate::solver::FINEST_DIFFERENCE;
@@ -58,8 +58,8 @@ impl Findings {
     }
 
     /// The list of optima, as a run reports them.
-    pub fn listed<T: for<'a> From<&'a Entry>>(&self) -> Vec<T> {
-        self.archive().listed().map(T::from).collect()
+    pub fn listed<T: From<Listing>>(&self) -> Vec<T> {
+        self.archive().listings().map(T::from).collect()
     }
 
     /// The points that may be further optima, but have not been shown to be.
@@ -87,8 +87,10 @@ impl Findings {
     }
 
     /// Records an optimum that someone else vouches for.
-    pub fn record(&self, entry: Entry) {
-        self.archive.borrow_mut().insert(entry, &[]);
+    pub fn record(&self, Listing { entry, trail }: Listing) {
+        let archive = &mut *self.archive.borrow_mut();
+        let root = archive.insert(entry, &[]);
+        trail.into_iter().for_each(|it| archive.extend(root, it));
     }
 
     /// Whether a listed optimum is as good as `best`. A probe can beat an optimum by a hair, and then

@@ -29,7 +29,7 @@ pub mod vector;
 pub use admission::rises_all_the_way;
 pub use archive::{Archive, Goal};
 pub use ending::Ending;
-pub use entry::{Entry, Status};
+pub use entry::{Entry, Listing, Status};
 pub use findings::Findings;
 pub use form::{Aim, Axis, Form, Lattice};
 pub use index::{PointIndex, isolations, most_isolated_last};

@@ -4,7 +4,7 @@ use super::ridge::Walk;
 use crate::archive::Archive;
 use crate::entry::Entry;
 
-/// How many of the nearest ridges it walks towards.
+/// How many of the nearest ridges it walks straight towards.
 const RIDGES: usize = 4;
 /// Ridges that others find meanwhile call for further walks, up to this many in all.
 const MOST_WALKS: usize = 3 * RIDGES;
@@ -36,21 +36,21 @@ impl Itinerary {
         let ridges = self.nearest_ridges(archive, entry, same);
         let scores = ridges.iter().map(|&it| archive[it].point.score);
         let level = scores.fold(entry.point.score, f64::min) - self.sag;
-        let mut walks = Vec::from_iter(ridges.iter().map(|&it| Walk::Direct(it)));
+        let mut walks = Vec::from_iter(ridges.iter().take(RIDGES).map(|&it| Walk::Direct(it)));
         if let Some(&listed) = same.iter().find(|&&it| !archive.is_doubtful(it)) {
             // It may yet show that two listed ridges are one, if it is better placed than others were.
             let position = &entry.point.position;
             walks.retain(|it| is_nearest_yet(archive, position, listed, it.goals()[0]));
         } else if !ridges.is_empty() {
-            // To a lone ridge, the roundabout walk begins as the direct one would.
-            walks.retain(|_| ridges.len() > 1);
-            walks.push(Walk::Roundabout(ridges));
+            // The roundabout walk begins as the direct one to the nearest would.
+            walks.remove(0);
+            walks.insert(0, Walk::Roundabout(ridges));
         }
         let walk = walks.into_iter().find(|it| !self.walked.contains(it))?;
         (self.walked.len() < MOST_WALKS).then_some((walk, level))
     }
 
-    /// The optima that are level with `entry` and may share a ridge with it, nearest first.
+    /// The optima that are level with `entry` and may share a ridge with it, the nearest few first.
     fn nearest_ridges(&self, archive: &Archive, entry: &Entry, same: &[usize]) -> Vec<usize> {
         let is_open = |root: usize, taken: &[usize]| {
             let top = &archive[root];
@@ -62,12 +62,14 @@ impl Itinerary {
         while ridges.len() < RIDGES {
             let accepts = |number| is_open(archive.root(number), &ridges);
             let nearest = archive.nearest_converged(&entry.point.position, 1, accepts);
-            let any = || archive.wide().iter().copied().find(|&it| accepts(it));
-            match nearest.first().map(|it| archive.root(it.1)).or_else(any) {
-                Some(ridge) => ridges.push(ridge),
-                None => break,
-            }
+            let Some(&(_, number)) = nearest.first() else {
+                break;
+            };
+            ridges.push(archive.root(number));
         }
+        // Among many that run side by side, its own may be known only from far along it.
+        let farther = Vec::from_iter(archive.wide().iter().filter(|&&it| is_open(it, &ridges)));
+        ridges.extend(farther);
         ridges
     }
 }

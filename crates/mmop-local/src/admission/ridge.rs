@@ -1,9 +1,12 @@
 //! Walks along a ridge of tied points, by steps that a solver brings back to the crest.
 
+use std::collections::BTreeSet;
+
 use crate::chart::Chart;
 use crate::driver::Driver;
+use crate::form::Aim;
 use crate::point::{CAUTIOUS_STEP, Point, RESOLUTION};
-use crate::solver::{Bfgs, Solver};
+use crate::solver::{Bfgs, Halt, LevenbergMarquardt, Solver, Squares};
 use crate::vector::{along, between, difference, distance, dot, scaled, unit};
 
 /// Longer strides could cross to another ridge unnoticed.
@@ -26,7 +29,7 @@ const FIRST_AIMS: usize = 6;
 /// given up at this multiple.
 const FIRST_STEP: f64 = 0.1;
 const STRAYED: f64 = 1.5;
-/// Its differences are at least this long: enough for single precision, and for a crest that may sag.
+/// Its first differences are at least this long: enough for single precision, and for most crests.
 const DIFFERENCE: f64 = 1e-6;
 /// Half-way along a stride, a drop this many times that of its landing is a gap between two ridges.
 const GAP: f64 = 4.0;
@@ -197,13 +200,9 @@ impl Walker<'_> {
     /// The distance to the nearest known point of the walk's goals, its number and its direction.
     fn goal(&self, here: &[f64], walk: &Walk) -> (f64, usize, Vec<f64>) {
         let archive = self.driver.findings.archive();
-        let parts = walk
-            .goals()
-            .iter()
-            .map(|&it| archive.nearest_part(it, here));
-        let number = parts
-            .min_by(|a, b| a.0.total_cmp(&b.0))
-            .map_or(0, |it| it.1);
+        let roots = BTreeSet::from_iter(walk.goals().iter().map(|&it| archive.root(it)));
+        let nearest = archive.nearest_converged(here, 1, |it| roots.contains(&archive.root(it)));
+        let number = nearest.first().map_or(walk.goals()[0], |near| near.1);
         let goal = &archive.position_near(number, here);
         (distance(here, goal), number, unit(&difference(goal, here)))
     }
@@ -260,18 +259,27 @@ async fn climb_to(
     range: f64,
 ) -> Option<Point> {
     let origin = start.position.clone();
-    let mut again = match solver {
-        // A model of the curvature would send it far along the ridge, where there is none.
-        Solver::Smooth(_) => Solver::Smooth(Bfgs::new(
-            start,
-            FIRST_STEP * range,
-            driver.findings.difference_step.get().max(DIFFERENCE),
-        )),
-        _ => solver.restarted(start, FIRST_STEP * range),
-    };
     let has_strayed = |it: &Solver| distance(&it.best().position, &origin) > STRAYED * range;
-    driver
-        .run(&mut again, |it| it.best().score >= level || has_strayed(it))
-        .await;
+    let has_ended = |it: &Solver| it.best().score >= level || has_strayed(it);
+    let (reach, finest) = (FIRST_STEP * range, driver.findings.difference_step.get());
+    let is_fit = (driver.oracle.form()).is_some_and(|it| it.aim == Aim::LeastSquares);
+    let bfgs = |start, step| Solver::Smooth(Bfgs::new(start, reach, step));
+    // A learnt curvature would send it far along the ridge, where there is none.
+    let mut again = match solver {
+        _ if solver.is_unconstrained_quasi_newton() && is_fit => {
+            let fit = LevenbergMarquardt::new(Squares::Fit, start, reach, finest);
+            Solver::Squares(Box::new(fit))
+        }
+        _ if solver.is_unconstrained_quasi_newton() => bfgs(start, finest.max(DIFFERENCE)),
+        Solver::Constrained(sqp) => Solver::Constrained(Box::new(sqp.afresh(start, reach))),
+        _ => solver.restarted(start, reach),
+    };
+    let halt = driver.run(&mut again, has_ended).await;
+    // Large residuals, or the bias of long differences, can hide the last of the way.
+    let may_be_short = is_fit || (halt == Halt::Stalled && finest < DIFFERENCE);
+    if solver.is_unconstrained_quasi_newton() && may_be_short && !has_ended(&again) {
+        again = bfgs(again.best().clone(), finest);
+        driver.run(&mut again, has_ended).await;
+    }
     (again.best().score >= level && !has_strayed(&again)).then(|| again.best().clone())
 }

@@ -125,6 +125,13 @@ pub(super) async fn test_return(
             End::Tied | End::Short if may_grow => {
                 (test.radius, last) = (test.wider(length(&onwards)), None)
             }
+            // The ground was lower farther out, so this is a twin and not the next point of a ridge.
+            End::Tied if test.has_shrunk && test.is_beside(driver, &again).await => {
+                if test.radius < RADIUS_STEP * finest {
+                    break;
+                }
+                (test.radius, last) = (test.radius / RADIUS_STEP, None);
+            }
             // Solvers too rough to tell a slope from the level prove no ridge.
             End::Tied if !solver.is_rough() && test.is_vague(driver, &end) => break,
             End::Tied => return Ok(test.pass_as_ridge(driver, solver, &end.point).await),

@@ -70,6 +70,16 @@ impl Solver {
         matches!(self, Self::Rough(_))
     }
 
+    /// Whether it steers by nothing but a gradient and a learnt curvature.
+    pub fn is_unconstrained_quasi_newton(&self) -> bool {
+        match self {
+            Self::Constrained(it) => it
+                .here()
+                .is_some_and(|it| it.response.constraints().is_empty()),
+            _ => matches!(self, Self::Smooth(_)),
+        }
+    }
+
     /// The best point so far.
     pub fn best(&self) -> &Point {
         match self {

@@ -84,8 +84,13 @@ impl Sqp {
     pub fn restarted(&self, start: Point, reach: f64) -> Self {
         Self {
             curvature: self.curvature.clone(),
-            ..Self::new(self.aim, start, reach, self.difference_step)
+            ..self.afresh(start, reach)
         }
+    }
+
+    /// The same without that.
+    pub fn afresh(&self, start: Point, reach: f64) -> Self {
+        Self::new(self.aim, start, reach, self.difference_step)
     }
 
     pub fn best(&self) -> &Point {

@@ -80,11 +80,11 @@ impl Slice {
             .filter_map(|it| self.chart.locate(&archive[it.1].point.position))
         {
             // Scores here are by another merit, so it counts as being as good as any.
-            let entry = Entry::new(Point::new(local, f64::MIN), Status::Converged);
-            self.driver.findings.record(Entry {
+            let entry = Entry {
                 tolerance: f64::INFINITY,
-                ..entry
-            });
+                ..Entry::new(Point::new(local, f64::MIN), Status::Converged)
+            };
+            self.driver.findings.archive.borrow_mut().insert(entry, &[]);
         }
     }
 
