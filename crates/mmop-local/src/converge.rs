@@ -97,9 +97,11 @@ impl Course {
         if may_be_misplaced && let Some(verdict) = check_ground(driver, solver).await {
             return Ok(verdict);
         }
-        // The bundle method may stall in the very corner, and its fresh starts then come back there.
-        let may_be_there =
-            solver.is_rough() || (matches!(solver, Solver::Kinked(_)) && self.evolution.is_none());
+        // The bundle method may stall in the very corner of its kinks, and its fresh starts then come back there.
+        let may_be_there = match solver {
+            Solver::Kinked(crest) => self.evolution.is_none() && !crest.has_met_a_wedge(),
+            _ => solver.is_rough(),
+        };
         match halt == Halt::Stationary || may_be_there {
             true => check_return(driver, solver, halt).await,
             false => Ok(Verdict::Lost),

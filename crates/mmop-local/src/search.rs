@@ -1,5 +1,6 @@
 //! One local search, from its start to its entry in the archive.
 
+use std::pin::Pin;
 use std::rc::Rc;
 
 use rand::SeedableRng;
@@ -15,6 +16,10 @@ use crate::oracle::Oracle;
 use crate::point::{CAUTIOUS_STEP, Point};
 use crate::solver::{Bfgs, MaEs, Solver};
 use crate::structured::{Effort, Structured};
+
+/// The rest of a search. Behind a box, the solvers are compiled once and not in every crate that
+/// awaits them, and a search that ends sooner does not carry their large state.
+type Remainder<'a> = Pin<Box<dyn Future<Output = Ending> + 'a>>;
 
 /// A search that has yet to end.
 pub struct LocalSearch(Driver);
@@ -50,42 +55,40 @@ impl LocalSearch {
     }
 
     /// Climbs from `start` all the way, whatever the ground, and records the top.
-    pub async fn climb(&mut self, start: Point, reach: f64) -> Ending {
+    pub fn climb(&mut self, start: Point, reach: f64) -> Remainder<'_> {
         if self.oracle().form().is_some() {
-            return self.solve(start.position, reach, Effort::Thorough).await;
+            return self.solve(start.position, reach, Effort::Thorough);
         }
         let bfgs = self.bfgs(start.clone(), reach);
-        self.finish_climb(bfgs, start).await
+        self.finish_climb(bfgs, start)
     }
 
     /// Searches a problem with structure from `start`, and records where it ends. A plain problem
     /// gives it no start.
-    pub async fn solve(&mut self, start: Vec<f64>, reach: f64, effort: Effort) -> Ending {
-        let Some(form) = self.oracle().form().cloned() else {
-            return Ending::NoStart;
-        };
-        let (driver, form) = (&mut self.0, &*form);
-        Box::pin(
-            Structured {
+    pub fn solve(&mut self, start: Vec<f64>, reach: f64, effort: Effort) -> Remainder<'_> {
+        Box::pin(async move {
+            let Some(form) = self.oracle().form().cloned() else {
+                return Ending::NoStart;
+            };
+            let (driver, form) = (&mut self.0, &*form);
+            let mut structured = Structured {
                 driver,
                 form,
                 effort,
-            }
-            .search(start, reach),
-        )
-        .await
+            };
+            structured.search(start, reach).await
+        })
     }
 
     /// The same, for a climb from `start` that is under way.
-    pub async fn finish_climb(&mut self, bfgs: Bfgs, start: Point) -> Ending {
-        self.finish(Solver::Smooth(bfgs), start, None).await
+    pub fn finish_climb(&mut self, bfgs: Bfgs, start: Point) -> Remainder<'_> {
+        self.finish(Solver::Smooth(bfgs), start, None)
     }
 
     /// The same, for a population that has halted.
-    pub async fn finish_evolution(&mut self, evolution: MaEs) -> Ending {
+    pub fn finish_evolution(&mut self, evolution: MaEs) -> Remainder<'_> {
         let best = evolution.best().clone();
         self.finish(Solver::Rough(evolution.clone()), best, Some(evolution))
-            .await
     }
 
     /// Records a point whose optimum is not worth converging on, with its population's `spread`.
@@ -97,22 +100,23 @@ impl LocalSearch {
         Ending::GivenUp(self.0.findings.archive.borrow_mut().insert(entry, &[]))
     }
 
-    async fn finish(
+    fn finish(
         &mut self,
         mut solver: Solver,
         start: Point,
         evolution: Option<MaEs>,
-    ) -> Ending {
+    ) -> Remainder<'_> {
         if !start.is_valid() {
-            return Ending::NoStart;
+            return Box::pin(std::future::ready(Ending::NoStart));
         } else if self.oracle().form().is_some() {
             let best = solver.best().position.clone();
-            return self.solve(best, CAUTIOUS_STEP, Effort::Thorough).await;
+            return self.solve(best, CAUTIOUS_STEP, Effort::Thorough);
         }
-        // Boxed, so that the many searches that end sooner do not carry its large state.
-        match Box::pin(converge(&mut self.0, &mut solver, start, evolution)).await {
-            Ok(optimum) => Box::pin(admit(&mut self.0, optimum, &solver)).await,
-            Err(ending) => ending,
-        }
+        Box::pin(async move {
+            match converge(&mut self.0, &mut solver, start, evolution).await {
+                Ok(optimum) => admit(&mut self.0, optimum, &solver).await,
+                Err(ending) => ending,
+            }
+        })
     }
 }

@@ -28,7 +28,7 @@ def test_a_run_ends_by_itself_with_every_minimum(capfd):
     assert_lists(result, MINIMA)
     assert result.success is True
     assert result.message.endswith("another search is unlikely to find more.")
-    assert result.unseen <= 0.01
+    assert result.unseen <= 0.002
     assert result.nfev == len(fun.points)
     assert result.funl.tolist() == sorted(map(himmelblau, result.xl))
     assert (result.x.tolist(), result.fun) == (result.xl[0].tolist(), result.funl[0])

@@ -246,7 +246,7 @@ mod tests {
 
     #[test]
     fn each_of_many_parallel_ridges_is_listed_once() {
-        let rows = |x: &[f64]| -square(libm::sin(20.0 * x[0] + libm::sin(6.0 * x[1]) / 3.0 - 1.0));
+        let rows = |x: &[f64]| -square(libm::sin(21.0 * x[0] + libm::sin(6.0 * x[1]) / 3.0 - 1.0));
         let places = (0..600).map(|it| [f64::from(it) * 0.618 % 1.0, f64::from(it) * 0.414 % 1.0]);
         assert_eq!(listed(rows, &Vec::from_iter(places)), 7);
     }

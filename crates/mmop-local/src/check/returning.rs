@@ -52,6 +52,8 @@ pub(super) enum Return {
 #[derive(Clone, Copy, PartialEq)]
 enum End {
     Back,
+    /// Back, but unable to tell whether an edge of the fence leads on.
+    Stuck,
     Higher,
     /// As high, somewhere else.
     Tied,
@@ -135,7 +137,8 @@ pub(super) async fn test_return(
             // Solvers too rough to tell a slope from the level prove no ridge.
             End::Tied if !solver.is_rough() && test.is_vague(driver, &end) => break,
             End::Tied => return Ok(test.pass_as_ridge(driver, solver, &end.point).await),
-            End::Short | End::Lower if !is_repeat => {}
+            End::Short | End::Lower | End::Stuck if !is_repeat => {}
+            End::Stuck => break,
             End::Short | End::Lower if test.radius < RADIUS_STEP * finest => break,
             End::Short | End::Lower => {
                 (test.radius, test.has_shrunk) = (test.radius / RADIUS_STEP, true);
@@ -170,7 +173,8 @@ impl Test {
             } else {
                 NEAR * self.radius
             };
-            it.scale() < SETTLED.0 * near
+            !is_wedged(it)
+                && it.scale() < SETTLED.0 * near
                 && distance(&it.best().position, &best.position) < near
                 && (0.0..=SETTLED.1 * drop).contains(&(best.score - it.best().score))
         };
@@ -216,7 +220,8 @@ impl Test {
         solver: &Solver,
     ) -> End {
         if self.is_back(&end.point) {
-            return End::Back;
+            let is_stuck = is_wedged(solver) && halt != Halt::Stationary;
+            return if is_stuck { End::Stuck } else { End::Back };
         }
         let (best, rise) = (&self.best, end.point.score - self.best.point.score);
         // No solver's own word for its precision is taken beyond that.
@@ -280,6 +285,12 @@ impl Test {
             ..self.best
         })
     }
+}
+
+/// A thin wedge of valid ground can funnel every start into one corner. So there, coming back
+/// counts only if the solver then measures the faces afresh, and finds no edge that leads on.
+fn is_wedged(solver: &Solver) -> bool {
+    matches!(solver, Solver::Kinked(crest) if crest.has_met_a_wedge())
 }
 
 /// A solver that has not converged knows nothing of its precision.

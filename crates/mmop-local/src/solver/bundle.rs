@@ -153,6 +153,7 @@ impl Bundle {
                 is_new = self.planes.add_face(&crossing.point.position, normal)
                     && !self.planes.allows(&step);
                 self.fence.suggest(self.planes.inwards());
+                self.fence.has_wedge |= self.planes.has_wedge();
             }
             trial = crossing.point;
         }

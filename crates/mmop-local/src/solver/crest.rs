@@ -93,6 +93,10 @@ impl Crest {
         self.landing.last_step.max(self.leap)
     }
 
+    pub fn has_met_a_wedge(&self) -> bool {
+        self.landing.fence.has_wedge
+    }
+
     /// The gentlest slope beside the crest.
     pub fn flank(&self) -> f64 {
         self.held().planes.gentlest()

@@ -33,6 +33,8 @@ pub(super) struct Fence {
     /// The direction in which the anchor was last placed, and a better one to try.
     inwards: Option<Vec<f64>>,
     suggested: Option<Vec<f64>>,
+    /// Whether two of its faces have been seen to meet at an acute angle.
+    pub has_wedge: bool,
 }
 
 /// Where the ray from the anchor to a point outside meets the fence.
@@ -53,6 +55,7 @@ impl Fence {
             anchor: inside,
             inwards: None,
             suggested: None,
+            has_wedge: false,
         }
     }
 

@@ -161,6 +161,12 @@ impl Planes {
         self.project(&vec![0.0; self.centre.position.len()], level, reach, Some)
     }
 
+    /// Whether the newest face meets another at an acute angle.
+    pub fn has_wedge(&self) -> bool {
+        let opposes = |a: &Plane| self.faces.iter().any(|b| dot(&a.uphill, &b.uphill) < 0.0);
+        self.faces.last().is_some_and(opposes)
+    }
+
     /// A direction that leads away from every face, if there is any face.
     pub fn inwards(&self) -> Option<Vec<f64>> {
         let spaces = self.faces.iter().map(|face| HalfSpace {

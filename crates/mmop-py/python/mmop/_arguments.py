@@ -15,7 +15,7 @@ SWARMS = ("dfss", "niche-pso", "gso", "fss")
 METHODS = ("hill-valley", *SWARMS, "multistart")
 
 # With no budget, a run ends once one more search has at most this chance of a new optimum.
-LITTLE_UNSEEN = 0.01
+LITTLE_UNSEEN = 0.002
 # A function with countless optima never gets there. This many evaluations list some hundreds.
 CAP_PER_VARIABLE = 50_000
 # A swarm cannot tell what is unseen, and plans for a budget. This one suits some tens of optima.
