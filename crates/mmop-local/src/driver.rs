@@ -138,7 +138,24 @@ impl Driver {
             // In a corner of a fence, every line is outside.
             fall = CAUTIOUS_STEP * crest.flank();
         }
-        self.tolerance(top.score, 0.0) + SAG * fall
+        self.tolerance(top.score, 0.0) + SAG * fall.min(self.fall_to_walls(top).await)
+    }
+
+    /// How much lower the score is on the walls of the cube that are just beside `top`, or infinity
+    /// if it is not. A flank that ends at a wall is only so deep, however steep the other one is.
+    async fn fall_to_walls(&self, top: &Point) -> f64 {
+        let on_wall = |&x: &f64| match (x - x.round()).abs() < CAUTIOUS_STEP {
+            true => x.round(),
+            false => x,
+        };
+        let position = Vec::from_iter(top.position.iter().map(on_wall));
+        if position == top.position {
+            return f64::INFINITY;
+        }
+        match top.score - self.oracle.score(&position).await {
+            fall if fall > self.tolerance(top.score, 0.0) => fall,
+            _ => f64::INFINITY,
+        }
     }
 
     pub fn any_direction(&mut self) -> Vec<f64> {
@@ -162,5 +179,23 @@ impl Driver {
             },
             ..Entry::new(solver.best().clone(), status)
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{driver, run};
+    use crate::vector::square;
+
+    #[test]
+    fn a_crest_beside_a_wall_may_sag_by_little_of_the_fall_to_that_wall() {
+        let crest = |x: &[f64]| -square(1e10 * x[0] - 1.0);
+        let sag = run(2, crest, async |oracle| {
+            let top = oracle.probe(vec![1e-10, 0.5]).await;
+            let solver = Solver::kinked(top.clone(), top.clone());
+            driver(oracle, 1).sag(&top, &solver).await
+        });
+        assert!((0.5 * SAG..2.0 * SAG).contains(&sag), "{sag}");
     }
 }

@@ -136,6 +136,10 @@ pub(super) async fn test_return(
             }
             // Solvers too rough to tell a slope from the level prove no ridge.
             End::Tied if !solver.is_rough() && test.is_vague(driver, &end) => break,
+            // The bundle method can leave a point so vague that a slope hides in its tolerance.
+            End::Tied if matches!(solver, Solver::Kinked(_)) && rise > end.tolerance => {
+                return Ok(Return::Higher(again));
+            }
             End::Tied => return Ok(test.pass_as_ridge(driver, solver, &end.point).await),
             End::Short | End::Lower | End::Stuck if !is_repeat => {}
             End::Stuck => break,
