@@ -149,3 +149,11 @@ def test_an_awkward_result_prints_and_plots(fun, budget, bounds):
     drawn(ax, PathCollection)
     assert ax.get_title() in str(result)
     assert ax.get_title() in result._repr_html_()
+
+
+def test_the_numbers_of_optima_in_corners_stay_within_the_axes():
+    ax = mmop.maximize(lambda x: x @ x, [(-1, 1)] * 2, budget=500).plot()
+    ax.figure.draw_without_rendering()
+    corners = [corner for text in ax.texts for corner in text.get_window_extent().corners()]
+    assert len(ax.texts) == 4
+    assert all(ax.bbox.contains(*corner) for corner in corners)

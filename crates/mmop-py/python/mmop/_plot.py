@@ -196,10 +196,6 @@ def _mark(ax: Axes, view: _View, result: Result) -> None:
                 zorder=3,
                 clip_on=False,
             )
-    if len(places) <= _MAX_NUMBERED:
-        box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "alpha": 0.8, "linewidth": 0}
-        for index, (x, y) in enumerate(places):
-            ax.annotate(str(index), (x, y), (6, 6), textcoords="offset points", bbox=box)
     for axis, index, limits, is_log in zip("xy", view.free, view.bounds, view.is_log, strict=False):
         ax.set(**{f"{axis}label": f"x{index}", f"{axis}scale": "log" if is_log else "linear"})
         ax.set(**{f"{axis}lim": limits})
@@ -207,6 +203,26 @@ def _mark(ax: Axes, view: _View, result: Result) -> None:
             getattr(ax, f"{axis}axis").set_major_locator(MaxNLocator("auto", integer=True))
     if ax.get_legend_handles_labels()[0]:
         ax.legend(loc="upper right")
+    if len(places) <= _MAX_NUMBERED:
+        _number(ax, places)
+
+
+def _number(ax: Axes, places: Array) -> None:
+    """Each number stands towards the middle, so that none runs into the title or the colour bar."""
+    box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "alpha": 0.8, "linewidth": 0}
+    ax.autoscale_view()
+    for index, (x, y) in enumerate(places):
+        across, up = (ax.transScale + ax.transLimits).transform((x, y))
+        offset = (11 if across < 0.5 else -11, 11 if up < 0.5 else -11)
+        ax.annotate(
+            str(index),
+            (x, y),
+            offset,
+            textcoords="offset points",
+            bbox=box,
+            ha="center",
+            va="center",
+        )
 
 
 def _parallel(ax: Axes, view: _View, result: Result) -> None:
