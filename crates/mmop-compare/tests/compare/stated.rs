@@ -88,3 +88,12 @@ fn the_real_suite_says_what_it_leaves_out_and_takes_it_when_given() {
         assert!(!file(&fits, "report.html").contains(note));
     }
 }
+
+#[test]
+fn a_picture_promises_rings_only_where_the_optima_have_known_places() {
+    let folder = run(&plan(Suite::Real, &["g11", "g24"]).trials(1));
+    let has_key = |name: &str| {
+        file(&folder, &format!("plots/landscape-{name}-01-credulous.svg")).contains("true peak")
+    };
+    assert!(has_key("01-g11") && !has_key("02-g24"));
+}

@@ -77,13 +77,16 @@ pub fn draw(
                 .map(|&[x, y]| chart.backend_coord(&(x, y)));
             places.chain([key]).collect()
         };
-        for at in pixels(&landscape.peaks, (LEFT + 12, legend)) {
-            area.draw(&Circle::new(at, 12, PALETTE[0].stroke_width(3)))?;
+        // Some problems' optima are known only by their values.
+        if !landscape.peaks.is_empty() {
+            for at in pixels(&landscape.peaks, (LEFT + 12, legend)) {
+                area.draw(&Circle::new(at, 12, PALETTE[0].stroke_width(3)))?;
+            }
+            write(area, "true peak", HPos::Left, (LEFT + 36, legend))?;
         }
         for at in pixels(&trace.points, (LEFT + 232, legend)) {
             area.draw(&Circle::new(at, 6, PALETTE[1].filled()))?;
         }
-        write(area, "true peak", HPos::Left, (LEFT + 36, legend))?;
         write(area, "reported point", HPos::Left, (LEFT + 250, legend))
     })
 }

@@ -68,32 +68,31 @@ pub fn draw(
     let title = words::panel_title(analysis, entrant, problem);
     let height = TOP - GAP + ROW * moments.len().div_ceil(COLUMNS as usize) as i32;
     let backdrop = backdrop(moments, &format!("land-{problem}-{entrant}"), image);
-    frame(
-        [&title, "dots are agents, rings are true peaks"],
-        height,
-        &backdrop,
-        |area| {
-            for (panel, moment) in moments.iter().enumerate() {
-                let place = |peak: &[f64; 2]| {
-                    let share = |axis: usize| {
-                        let (lower, upper) = landscape.bounds[axis];
-                        (peak[axis] - lower) / (upper - lower)
-                    };
-                    spot(panel, [share(0), share(1)])
+    let key = match landscape.peaks.is_empty() {
+        true => "dots are agents",
+        false => "dots are agents, rings are true peaks",
+    };
+    frame([&title, key], height, &backdrop, |area| {
+        for (panel, moment) in moments.iter().enumerate() {
+            let place = |peak: &[f64; 2]| {
+                let share = |axis: usize| {
+                    let (lower, upper) = landscape.bounds[axis];
+                    (peak[axis] - lower) / (upper - lower)
                 };
-                for at in landscape.peaks.iter().map(place).collect::<BTreeSet<_>>() {
-                    area.draw(&Circle::new(at, RING, PALETTE[0].stroke_width(2)))?;
-                }
-                let (left, top) = corner(panel);
-                let caption = words::count(moment.evaluations, "evaluation");
-                write(
-                    area,
-                    &caption,
-                    HPos::Center,
-                    (left + SIDE / 2, top + SIDE + LINE * 2 / 3),
-                )?;
+                spot(panel, [share(0), share(1)])
+            };
+            for at in landscape.peaks.iter().map(place).collect::<BTreeSet<_>>() {
+                area.draw(&Circle::new(at, RING, PALETTE[0].stroke_width(2)))?;
             }
-            Ok(())
-        },
-    )
+            let (left, top) = corner(panel);
+            let caption = words::count(moment.evaluations, "evaluation");
+            write(
+                area,
+                &caption,
+                HPos::Center,
+                (left + SIDE / 2, top + SIDE + LINE * 2 / 3),
+            )?;
+        }
+        Ok(())
+    })
 }
