@@ -15,6 +15,8 @@ const MOST_CHECKS: usize = 30;
 const STAIRS: usize = 2;
 /// A population sees the slope of a staircase if it spans this many steps.
 const STAIR_SPREAD: f64 = 3.0;
+/// Rugged ground has a top under every step. A population this wide sees the hill that they are on.
+const RUGGED_SPREAD: f64 = 0.03;
 /// The top that a quasi-Newton model predicts is good to this share of the way there.
 const PREDICTION_ERROR: f64 = 0.1;
 /// Leaps double in length, so this many can cross the cube several times from the shortest.
@@ -54,8 +56,11 @@ pub(crate) async fn converge(
             Verdict::IllShaped(point, flexibility) => *solver = precise(solver, point, flexibility),
             Verdict::Kinked(_) if solver.is_rough() && solver.scale() < RESOLUTION => {}
             Verdict::Kinked(point) => *solver = Solver::kinked(point, course.start.clone()),
+            Verdict::Rugged if course.evolution.is_none() => {
+                *solver = Solver::Rough(MaEs::new(solver.best().clone(), RUGGED_SPREAD, 1.0));
+            }
             Verdict::Lost if solver.is_rough() => break,
-            Verdict::Lost => *solver = course.more_robust(solver),
+            Verdict::Lost | Verdict::Rugged => *solver = course.more_robust(solver),
         }
     }
     let stalled = driver.entry(solver, Status::Stalled);

@@ -43,6 +43,8 @@ pub(crate) enum Verdict {
     IllShaped(Point, f64),
     /// There is a kink, a cliff or a fence at this point.
     Kinked(Point),
+    /// There are kinks on every scale.
+    Rugged,
     /// The solver cannot tell.
     Lost,
 }
@@ -134,6 +136,7 @@ pub(crate) async fn check_return(
     }
     Ok(match test_return(driver, solver, halt).await? {
         Return::Higher(solver) => Verdict::Higher(solver),
+        Return::Rugged => Verdict::Rugged,
         Return::Lost => Verdict::Lost,
         Return::Optimum(entry) if !entry.is_wide() => Verdict::Optimum(entry),
         // A plateau may be a step of a staircase, and those mostly run along the axes.

@@ -44,6 +44,8 @@ pub(super) enum Return {
     Optimum(Entry),
     /// This one ended higher, somewhere else.
     Higher(Solver),
+    /// The bundle method ended on other kinks even from close by, as it does on a fractal.
+    Rugged,
     /// They ended lower at every radius, so this kind of solver cannot tell.
     Lost,
 }
@@ -123,6 +125,10 @@ pub(super) async fn test_return(
                 (test.radius, test.has_shrunk) = (test.radius / RADIUS_STEP, true);
                 (higher, last) = (Some(again), None);
             }
+            End::Higher if test.has_shrunk && matches!(solver, Solver::Kinked(_)) => {
+                *solver = again;
+                break;
+            }
             End::Higher => return Ok(Return::Higher(again)),
             End::Tied | End::Short if may_grow => {
                 (test.radius, last) = (test.wider(length(&onwards)), None)
@@ -154,7 +160,11 @@ pub(super) async fn test_return(
             _ => driver.any_direction(),
         };
     }
-    Ok(higher.map_or(Return::Lost, Return::Higher))
+    Ok(match higher {
+        Some(higher) => Return::Higher(higher),
+        None if test.has_shrunk && matches!(solver, Solver::Kinked(_)) => Return::Rugged,
+        None => Return::Lost,
+    })
 }
 
 impl Test {
