@@ -6,7 +6,7 @@ use crate::chart::Chart;
 use crate::driver::Driver;
 use crate::form::Aim;
 use crate::point::{CAUTIOUS_STEP, Point, RESOLUTION};
-use crate::solver::{Bfgs, Halt, LevenbergMarquardt, Solver, Squares};
+use crate::solver::{Halt, Solver};
 use crate::vector::{along, between, difference, distance, dot, scaled, unit};
 
 /// Longer strides could cross to another ridge unnoticed.
@@ -263,22 +263,16 @@ async fn climb_to(
     let has_ended = |it: &Solver| it.best().score >= level || has_strayed(it);
     let (reach, finest) = (FIRST_STEP * range, driver.findings.difference_step.get());
     let is_fit = (driver.oracle.form()).is_some_and(|it| it.aim == Aim::LeastSquares);
-    let bfgs = |start, step| Solver::Smooth(Bfgs::new(start, reach, step));
-    // A learnt curvature would send it far along the ridge, where there is none.
-    let mut again = match solver {
-        _ if solver.is_unconstrained_quasi_newton() && is_fit => {
-            let fit = LevenbergMarquardt::new(Squares::Fit, start, reach, finest);
-            Solver::Squares(Box::new(fit))
-        }
-        _ if solver.is_unconstrained_quasi_newton() => bfgs(start, finest.max(DIFFERENCE)),
-        Solver::Constrained(sqp) => Solver::Constrained(Box::new(sqp.afresh(start, reach))),
-        _ => solver.restarted(start, reach),
+    let is_smooth = solver.is_unconstrained_quasi_newton();
+    let mut again = match is_smooth && is_fit {
+        true => Solver::fitting(start, reach, finest),
+        false => solver.restarted_across_ridge(start, reach, finest.max(DIFFERENCE)),
     };
     let halt = driver.run(&mut again, has_ended).await;
     // Large residuals, or the bias of long differences, can hide the last of the way.
     let may_be_short = is_fit || (halt == Halt::Stalled && finest < DIFFERENCE);
-    if solver.is_unconstrained_quasi_newton() && may_be_short && !has_ended(&again) {
-        again = bfgs(again.best().clone(), finest);
+    if is_smooth && may_be_short && !has_ended(&again) {
+        again = solver.restarted_across_ridge(again.best().clone(), reach, finest);
         driver.run(&mut again, has_ended).await;
     }
     (again.best().score >= level && !has_strayed(&again)).then(|| again.best().clone())

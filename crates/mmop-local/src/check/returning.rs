@@ -64,6 +64,18 @@ enum End {
     Lower,
 }
 
+/// Why a fresh start ended as high, somewhere else.
+enum Tie {
+    /// It is on another top, close by.
+    Twin,
+    /// The solvers are too imprecise to tell a slope from the level.
+    Vague,
+    /// It is a little way up a slope.
+    Slope,
+    /// The ground is level between the two.
+    Ridge,
+}
+
 /// The test of one point.
 struct Test {
     best: Entry,
@@ -125,7 +137,7 @@ pub(super) async fn test_return(
                 (test.radius, test.has_shrunk) = (test.radius / RADIUS_STEP, true);
                 (higher, last) = (Some(again), None);
             }
-            End::Higher if test.has_shrunk && matches!(solver, Solver::Kinked(_)) => {
+            End::Higher if test.has_shrunk && solver.is_kinked() => {
                 *solver = again;
                 break;
             }
@@ -133,20 +145,13 @@ pub(super) async fn test_return(
             End::Tied | End::Short if may_grow => {
                 (test.radius, last) = (test.wider(length(&onwards)), None)
             }
-            // The ground was lower farther out, so this is a twin and not the next point of a ridge.
-            End::Tied if test.has_shrunk && test.is_beside(driver, &again).await => {
-                if test.radius < RADIUS_STEP * finest {
-                    break;
-                }
-                (test.radius, last) = (test.radius / RADIUS_STEP, None);
-            }
-            // Solvers too rough to tell a slope from the level prove no ridge.
-            End::Tied if !solver.is_rough() && test.is_vague(driver, &end) => break,
-            // The bundle method can leave a point so vague that a slope hides in its tolerance.
-            End::Tied if matches!(solver, Solver::Kinked(_)) && rise > end.tolerance => {
-                return Ok(Return::Higher(again));
-            }
-            End::Tied => return Ok(test.pass_as_ridge(driver, solver, &end.point).await),
+            End::Tied => match test.explain_tie(driver, &again, &end).await {
+                Tie::Twin if test.radius < RADIUS_STEP * finest => break,
+                Tie::Twin => (test.radius, last) = (test.radius / RADIUS_STEP, None),
+                Tie::Vague => break,
+                Tie::Slope => return Ok(Return::Higher(again)),
+                Tie::Ridge => return Ok(test.pass_as_ridge(driver, solver, &end.point).await),
+            },
             End::Short | End::Lower | End::Stuck if !is_repeat => {}
             End::Stuck => break,
             End::Short | End::Lower if test.radius < RADIUS_STEP * finest => break,
@@ -162,7 +167,7 @@ pub(super) async fn test_return(
     }
     Ok(match higher {
         Some(higher) => Return::Higher(higher),
-        None if test.has_shrunk && matches!(solver, Solver::Kinked(_)) => Return::Rugged,
+        None if test.has_shrunk && solver.is_kinked() => Return::Rugged,
         None => Return::Lost,
     })
 }
@@ -207,6 +212,22 @@ impl Test {
                 .score(&between(&best.position, &end.position, 0.5))
                 .await
                 < best.score - self.best.tolerance
+    }
+
+    /// Why `again` has tied at `end`, once the radius can grow no more.
+    async fn explain_tie(&self, driver: &Driver, again: &Solver, end: &Entry) -> Tie {
+        let rise = end.point.score - self.best.point.score;
+        // If the ground was lower farther out, this is not the next point of a ridge.
+        if self.has_shrunk && self.is_beside(driver, again).await {
+            Tie::Twin
+        } else if !again.is_rough() && self.is_vague(driver, end) {
+            Tie::Vague
+        } else if again.is_kinked() && rise > end.tolerance {
+            // The bundle method can leave a point so vague that a slope hides in its tolerance.
+            Tie::Slope
+        } else {
+            Tie::Ridge
+        }
     }
 
     fn is_vague(&self, driver: &Driver, end: &Entry) -> bool {

@@ -66,6 +66,16 @@ impl Solver {
         Self::Kinked(Box::new(Crest::new(point, CAUTIOUS_STEP, inside)))
     }
 
+    /// A solver for a least-squares fit, with differences of `step`.
+    pub fn fitting(start: Point, scale: f64, step: f64) -> Self {
+        let fit = LevenbergMarquardt::new(Squares::Fit, start, scale, step);
+        Self::Squares(Box::new(fit))
+    }
+
+    pub fn is_kinked(&self) -> bool {
+        matches!(self, Self::Kinked(_))
+    }
+
     pub fn is_rough(&self) -> bool {
         matches!(self, Self::Rough(_))
     }
@@ -146,6 +156,18 @@ impl Solver {
             Self::Smooth(bfgs) => Self::Smooth(bfgs.restarted(start, scale)),
             Self::Kinked(crest) => Self::Kinked(Box::new(crest.restarted(start, scale))),
             Self::Rough(evolution) => Self::Rough(evolution.restarted(start, scale)),
+        }
+    }
+
+    /// The same without a learnt curvature, which would send it far along a ridge, where there is
+    /// none. A new quasi-Newton solver takes differences of `step`.
+    pub fn restarted_across_ridge(&self, start: Point, scale: f64, step: f64) -> Self {
+        match self {
+            _ if self.is_unconstrained_quasi_newton() => {
+                Self::Smooth(Bfgs::new(start, scale, step))
+            }
+            Self::Constrained(it) => Self::Constrained(Box::new(it.afresh(start, scale))),
+            _ => self.restarted(start, scale),
         }
     }
 }

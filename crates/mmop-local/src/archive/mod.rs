@@ -1,5 +1,7 @@
 //! Every place where a search has ended, and which of them are one optimum.
 
+mod nearby;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Index;
 
@@ -78,11 +80,6 @@ impl Archive {
         }
     }
 
-    /// An entry's position, moved by whole periods to be nearest to `to`.
-    pub(crate) fn position_near(&self, number: usize, to: &[f64]) -> Vec<f64> {
-        self.index.copy_near(&self[number].point.position, to)
-    }
-
     /// Which optima are sought.
     pub fn goal(&self) -> Goal {
         self.goal
@@ -100,13 +97,15 @@ impl Archive {
 
     /// Those optima themselves, short of the doubtful ones.
     pub fn listed(&self) -> impl DoubleEndedIterator<Item = &Entry> {
-        self.optima
-            .iter()
-            .filter(|number| !self.doubtful.contains(number))
-            .map(|&number| &self[number])
+        self.listed_roots().map(|root| &self[root])
     }
 
-    /// The same, with the trails of the wide ones.
+    fn listed_roots(&self) -> impl DoubleEndedIterator<Item = usize> {
+        let roots = self.optima.iter().copied();
+        roots.filter(|root| !self.doubtful.contains(root))
+    }
+
+    /// The listed optima, with the trails of the wide ones.
     pub(crate) fn listings(&self) -> impl Iterator<Item = Listing> {
         let mut trails = BTreeMap::from_iter(self.wide.iter().map(|&root| (root, Vec::new())));
         let parts = (0..self.entries.len()).take_while(|_| !self.wide.is_empty());
@@ -114,10 +113,9 @@ impl Archive {
             let trail = trails.entry(self.root(number));
             trail.and_modify(|trail| trail.push(self[number].point.clone()));
         }
-        let roots = self.optima.iter().filter(|it| !self.doubtful.contains(it));
-        roots.map(move |root| Listing {
-            entry: self[*root].clone(),
-            trail: trails.remove(root).unwrap_or_default(),
+        self.listed_roots().map(move |root| Listing {
+            entry: self[root].clone(),
+            trail: trails.remove(&root).unwrap_or_default(),
         })
     }
 
@@ -191,56 +189,6 @@ impl Archive {
     /// account for the difference.
     pub fn is_sought(&self, entry: &Entry) -> bool {
         self.goal == Goal::Every || entry.may_reach(self.best_score())
-    }
-
-    /// The distances and numbers of the nearest entries, nearest first.
-    pub fn nearest(&self, position: &[f64], count: usize) -> Vec<(f64, usize)> {
-        self.index.nearest(position, count, |_| true)
-    }
-
-    /// The same, among entries that score at least `floor`.
-    pub fn nearest_above(&self, position: &[f64], count: usize, floor: f64) -> Vec<(f64, usize)> {
-        let is_above = |number: usize| self.entries[number].point.score >= floor;
-        self.index.nearest(position, count, is_above)
-    }
-
-    /// The same, among the converged entries that `accepts`.
-    pub fn nearest_converged(
-        &self,
-        position: &[f64],
-        count: usize,
-        accepts: impl Fn(usize) -> bool,
-    ) -> Vec<(f64, usize)> {
-        let accepts = |number: usize| self[number].status == Status::Converged && accepts(number);
-        self.index.nearest(position, count, accepts)
-    }
-
-    /// The distance and number of the nearest entry that is one optimum with `number`.
-    pub(crate) fn nearest_part(&self, number: usize, position: &[f64]) -> (f64, usize) {
-        let root = self.root(number);
-        let nearest = self.nearest_converged(position, 1, |it| self.root(it) == root);
-        let whole = || {
-            (
-                distance(&self.position_near(root, position), position),
-                root,
-            )
-        };
-        nearest.first().copied().unwrap_or_else(whole)
-    }
-
-    /// Whether any search has ended within `radius` of `position`.
-    pub fn has_entry_within(&self, position: &[f64], radius: f64) -> bool {
-        self.index
-            .nearest_within(position, radius, |_| true)
-            .is_some()
-    }
-
-    /// The converged entry within `radius` of `position` that is as good as `score`, if any.
-    pub fn find(&self, position: &[f64], radius: f64, score: f64) -> Option<usize> {
-        let accepts = |number: usize| {
-            self[number].status == Status::Converged && self[number].may_reach(score)
-        };
-        self.index.nearest_within(position, radius, accepts)
     }
 
     /// Whether this entry's ridge is doubtful.
