@@ -174,7 +174,7 @@ pub(crate) enum Instance {
 }
 
 impl Instance {
-    /// Its picture is of minus its value, and is lowest where it is infeasible.
+    /// Its height is minus its value, and is undefined where it is infeasible.
     fn stated(problem: &Stated) -> Self {
         let copy = problem.clone();
         let height = move |x: &[f64]| match copy.limits(x).iter().all(|limit| *limit <= 0.0) {
@@ -192,6 +192,15 @@ impl Instance {
             Self::Peaks(benchmark) | Self::Stated(_, benchmark) => benchmark,
             Self::Cec2013(problem) => problem.benchmark(),
         }
+    }
+
+    /// By how much its constraints fail at `x`, in sum.
+    pub fn violation(&self, x: &[f64]) -> f64 {
+        let Self::Stated(problem, _) = self else {
+            return 0.0;
+        };
+        let excess = |limit: f64| if limit <= 0.0 { 0.0 } else { limit };
+        problem.limits(x).into_iter().map(excess).sum()
     }
 }
 

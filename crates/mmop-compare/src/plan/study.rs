@@ -118,7 +118,8 @@ fn instance_seed(seed: u64, trial: usize) -> u64 {
 
 fn survey(name: &str, instance: &Instance) -> Result<(String, Option<Landscape>), InvalidInput> {
     let benchmark = instance.benchmark();
-    catch(|| (probe::of_problem(benchmark), Landscape::of(benchmark))).map_err(|cause| {
+    let landscape = || Landscape::of(benchmark, |x| instance.violation(x));
+    catch(|| (probe::of_problem(benchmark), landscape())).map_err(|cause| {
         InvalidInput::new(
             "the problem",
             name,

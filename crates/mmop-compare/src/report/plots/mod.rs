@@ -199,7 +199,7 @@ fn swarms(analysis: &Analysis) -> io::Result<Section> {
         title: "How the swarms move",
         note: "Moments of the first trial at the largest budget, before any refinement. The dots \
                are the latest points evaluated, one for each agent of the swarm, or for some of a \
-               large one. The landscape is lighter where it is better, and darkest where it is \
+               large one. The landscape is lighter where it is better, and dark where it is \
                infeasible."
             .into(),
         groups: on_landscapes(analysis, "moments", is_swarm, moments::draw)?,
@@ -210,10 +210,10 @@ fn landscapes(analysis: &Analysis) -> io::Result<Section> {
     let groups = on_landscapes(analysis, "landscape", |_, _| true, landscape::draw)?;
     Ok(Section {
         title: "Landscapes",
-        note: "Each problem of two variables, lighter where it is better and darkest where it is \
-               infeasible, with the answer of the first trial at the largest budget. A ring is far \
-               wider than the distance that counts, so a point inside one may still miss. At most \
-               the best 2,000 points are shown."
+        note: "Each problem of two variables, with the answer of the first trial at the largest \
+               budget. Lighter is better. Infeasible ground is dark, and darker the more it \
+               violates. A ring is far wider than the distance that counts, so a point inside one \
+               may still miss. At most the best 2,000 points are shown."
             .into(),
         groups,
     })
