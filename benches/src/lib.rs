@@ -3,7 +3,6 @@
 pub mod all_pairs;
 mod basins;
 pub mod case;
-mod dormand_prince;
 pub mod entrant;
 pub mod families;
 pub mod faults;

@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
+use mmop_bench::Stated;
+
 use crate::case::{Case, Others, Tolerance};
-use crate::dormand_prince::integrate;
-use crate::vector::{distance, square};
+use crate::vector::square;
 
 /// The environment variable that names the folder of NIST's nonlinear regression datasets.
 pub const NIST_DATA: &str = "MMOP_NIST_DATA";
@@ -42,35 +43,12 @@ pub fn mgh10() -> Result<Option<Case>, String> {
     Ok(Some(Case::new(bounds, function, [certified], tolerance)))
 }
 
-/// The isomerisation of alpha-pinene (Box and others, 1973), in the decimal logarithms of its five
-/// rates. The solver's choice of steps makes the values noisy.
-pub fn alpha_pinene(relative_tolerance: f64) -> Case {
-    const OBSERVED: [(f64, [f64; 5]); 8] = [
-        (1230.0, [88.35, 7.3, 2.3, 0.4, 1.75]),
-        (3060.0, [76.4, 15.6, 4.5, 0.7, 2.8]),
-        (4920.0, [65.1, 23.1, 5.3, 1.1, 5.8]),
-        (7800.0, [50.4, 32.9, 6.0, 1.5, 9.3]),
-        (10680.0, [37.5, 42.7, 6.0, 1.9, 12.0]),
-        (15030.0, [25.9, 49.1, 5.9, 2.2, 17.0]),
-        (22620.0, [14.0, 57.4, 5.1, 2.6, 21.0]),
-        (36420.0, [4.5, 63.1, 3.8, 2.9, 25.7]),
-    ];
-    let function = move |x: &[f64]| {
-        let k: [f64; 5] = std::array::from_fn(|i| 10_f64.powf(x[i]));
-        let rates = |y: &[f64; 5]| {
-            [
-                -(k[0] + k[1]) * y[0],
-                k[0] * y[0],
-                k[1] * y[0] - (k[2] + k[3]) * y[2] + k[4] * y[4],
-                k[2] * y[2],
-                k[3] * y[2] - k[4] * y[4],
-            ]
-        };
-        let (start, times) = ([100.0, 0.0, 0.0, 0.0, 0.0], OBSERVED.map(|row| row.0));
-        let states = integrate(rates, start, &times, relative_tolerance);
-        let misfit = |(y, row): (&[f64; 5], &(f64, [f64; 5]))| square(distance(y, &row.1));
-        states.iter().zip(&OBSERVED).map(misfit).sum::<f64>()
-    };
+/// The `real` suite's fit of this name, whose solver has this tolerance, in the decimal logarithms
+/// of its five rates.
+pub fn alpha_pinene(name: &str, relative_tolerance: f64) -> Case {
+    let fit = Stated::real().into_iter().find(|it| it.name() == name);
+    let fit = fit.expect("the suite has both fits");
+    let function = move |x: &[f64]| fit.value(&Vec::from_iter(x.iter().map(|x| 10_f64.powf(*x))));
     let best = [5.926e-5, 2.963e-5, 2.047e-5, 27.45e-5, 3.998e-5].map(f64::log10);
     // The published sum has five digits, and no value is surer than the solver's tolerance.
     let accuracy = 19.872 * relative_tolerance.max(1e-5);

@@ -151,8 +151,8 @@ pub fn rows() -> Result<Vec<Row>, String> {
         // The published problems that are not above.
         row("R spring, penalty", 20_000, spring(Penalty(10.0))).asking(Demand::BestFirst(RECALL)),
         row("R UR5 arm", 20_000, roots::ur5()),
-        row("R alpha-pinene, 1e-6", 20_000, fits::alpha_pinene(1e-6)),
-        row("R alpha-pinene, 1e-3", 20_000, fits::alpha_pinene(1e-3)),
+        row("R alpha-pinene, 1e-6", 20_000, fits::alpha_pinene("pinene", 1e-6)),
+        row("R alpha-pinene, 1e-3", 20_000, fits::alpha_pinene("pinene-coarse", 1e-3)),
     ]);
     Ok(rows)
 }

@@ -14,7 +14,7 @@ fn the_numbers_of_optima_are_the_published_ones() {
     assert_eq!(counts(Stated::constrained()), constrained);
     assert_eq!(
         counts(Stated::real()),
-        [8, 16, 32, 1, 81, 2, 4, 1, 2, 1, 1, 1, 1, 4]
+        [8, 16, 32, 1, 1, 1, 81, 2, 4, 1, 2, 1, 1, 1, 1, 4]
     );
 }
 
@@ -69,7 +69,10 @@ fn the_constrained_problems_give_the_reference_values() {
 
 #[test]
 fn the_published_designs_are_held() {
-    let designs: [(&str, &[f64]); 5] = [
+    let rates = [5.926e-5, 2.963e-5, 2.047e-5, 27.45e-5, 3.998e-5];
+    let designs: [(&str, &[f64]); 7] = [
+        ("pinene", &rates),
+        ("pinene-coarse", &rates),
         ("g06", &[14.095, 0.842_960_789_215_48]),
         ("g24", &[2.329_520_197_477_62, 3.178_493_074_117_74]),
         (
@@ -96,6 +99,12 @@ fn a_missing_or_damaged_regression_is_named() {
     let text = "Residual Sum of Squares: 1.5\nNumber of Observations: 2\nData: y x\n 1.0 2.0\n";
     std::fs::write(folder.path().join("BoxBOD.dat"), text).unwrap();
     assert!(message().ends_with("it should have 2 observations, but has 1"));
+
+    let text = "b1 = 1 1 2.0 0.1\nb2 = 1 1 0.0 0.1\n".to_owned() + text + " 3.0 4.0\n";
+    std::fs::write(folder.path().join("BoxBOD.dat"), &text).unwrap();
+    assert!(message().ends_with("a sum of squares of 1e1, not the certified 1.5e0"));
+    std::fs::write(folder.path().join("BoxBOD.dat"), text.replace("1.5", "10")).unwrap();
+    assert!(message().contains("Eckerle4.dat"));
 }
 
 #[test]

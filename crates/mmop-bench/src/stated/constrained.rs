@@ -90,7 +90,10 @@ fn ellipsoids(n: usize, numerators: &[f64], denominator: f64) -> Stated {
 fn equal_minima() -> Stated {
     let optima = (0..10).map(|m| vec![0.05 + 0.1 * f64::from(m)]).collect();
     let value = |x: &[f64]| 1.0 - libm::pow(sin(5.0 * PI * x[0]), 6.0);
-    let answer = Answer::tied(optima, 0.875, RADII.1);
+    let answer = Answer {
+        is_whole: true,
+        ..Answer::tied(optima, 0.875, RADII.1)
+    };
     problem(vec![(0.0, 1.0)], Function::value(value), answer)
         .subject_to(|x| vec![-cos(10.0 * PI * x[0])])
 }

@@ -2,7 +2,9 @@
 
 mod constrained;
 mod designs;
+mod dormand_prince;
 mod equations;
+mod kinetics;
 mod molecules;
 mod nist;
 mod problem;
@@ -28,9 +30,15 @@ impl Stated {
         constrained::all()
     }
 
-    /// Robot arms, chemical systems, molecules and designs with published answers.
+    /// Robot arms, chemical systems and kinetics, molecules and designs with published answers.
     pub fn real() -> Vec<Self> {
-        [systems::all(), molecules::all(), designs::all()].concat()
+        [
+            systems::all(),
+            kinetics::all(),
+            molecules::all(),
+            designs::all(),
+        ]
+        .concat()
     }
 
     /// Twelve of NIST's nonlinear regressions, from the files such as `MGH10.dat` in `folder`. A

@@ -13,9 +13,14 @@ use crate::maths::square;
 
 /// A fit counts within this share of the certified sum of squares.
 const ACCURACY: f64 = 1e-6;
+/// The certified figures have eleven digits, so they agree with the data to within this share.
+const AGREEMENT: f64 = 1e-9;
 const BUDGET: u64 = 20_000;
 
-type Fit = (&'static str, &'static [(f64, f64)], fn(&[f64], f64) -> f64);
+/// The observations, each a predictor and its response, and the certified sum of squares.
+type Dataset = (Vec<(f64, f64)>, f64);
+type Model = fn(&[f64], f64) -> f64;
+type Fit = (&'static str, &'static [(f64, f64)], Model);
 
 #[rustfmt::skip]
 const FITS: [Fit; 12] = [
@@ -58,7 +63,7 @@ pub(super) fn all(folder: &Path) -> Result<Vec<Stated>, Error> {
         let path = folder.join(format!("{name}.dat"));
         let text = std::fs::read_to_string(&path).map_err(|cause| cause.to_string());
         let (data, certified) = text
-            .and_then(|text| parse(&text))
+            .and_then(|text| parse(&text).and_then(|it| certify(&text, it, bounds.len(), model)))
             .map_err(|cause| Error::Regression { path, cause })?;
         let residuals = move |b: &[f64]| data.iter().map(|&(x, y)| model(b, x) - y).collect();
         let (function, answer) = (
@@ -70,8 +75,7 @@ pub(super) fn all(folder: &Path) -> Result<Vec<Stated>, Error> {
     FITS.into_iter().map(stated).collect()
 }
 
-/// The observations, each a predictor and its response, and the certified sum of squares.
-fn parse(text: &str) -> Result<(Vec<(f64, f64)>, f64), String> {
+fn parse(text: &str) -> Result<Dataset, String> {
     let field = |label: &str| {
         let rest = text.lines().find_map(|line| line.strip_prefix(label));
         let number = rest.and_then(|rest| rest.trim().parse::<f64>().ok());
@@ -91,6 +95,33 @@ fn parse(text: &str) -> Result<(Vec<(f64, f64)>, f64), String> {
         false => Err(format!(
             "it should have {count} observations, but has {}",
             data.len()
+        )),
+    }
+}
+
+/// Refuses a file that was edited or is another fit's: its parameters then give another sum.
+fn certify(
+    text: &str,
+    (data, sum): Dataset,
+    count: usize,
+    model: Model,
+) -> Result<Dataset, String> {
+    let parameter = |line: &str| match Vec::from_iter(line.split_whitespace())[..] {
+        [_, "=", _, _, certified, _] => certified.parse().ok(),
+        _ => None,
+    };
+    let parameters: Vec<f64> = text.lines().filter_map(parameter).collect();
+    if parameters.len() != count {
+        let found = parameters.len();
+        return Err(format!(
+            "it should have {count} parameters, but has {found}"
+        ));
+    }
+    let misfit = |&(x, y): &(f64, f64)| square(model(&parameters, x) - y);
+    match data.iter().map(misfit).sum::<f64>() {
+        ours if (ours / sum - 1.0).abs() <= AGREEMENT => Ok((data, sum)),
+        ours => Err(format!(
+            "it is not as published: its data gives a sum of squares of {ours:e}, not the certified {sum:e}"
         )),
     }
 }

@@ -38,6 +38,7 @@ pub struct Stated {
 pub(super) enum Variables {
     Continuous,
     Periodic,
+    Logarithmic,
     /// The first so many are whole numbers.
     Integer(usize),
 }
@@ -145,6 +146,7 @@ impl Stated {
         domain = match self.variables {
             Variables::Continuous => Ok(domain),
             Variables::Periodic => (0..self.bounds.len()).try_fold(domain, Domain::periodic),
+            Variables::Logarithmic => (0..self.bounds.len()).try_fold(domain, Domain::log_scale),
             Variables::Integer(count) => (0..count).try_fold(domain, Domain::integer),
         }?;
         if let (Function::Value(value), None) = (&self.function, &self.limits) {

@@ -1,6 +1,6 @@
 //! The adaptive Runge-Kutta method of Dormand and Prince, of orders 5 and 4.
 
-use crate::vector::square;
+use crate::maths::square;
 
 /// The weights of the earlier slopes in each stage. The last stage is the step of order 5.
 #[rustfmt::skip]
@@ -33,7 +33,7 @@ const FIRST_STEP: f64 = 1e-3;
 
 /// Solves `y' = rates(y)` from `y` at time 0, and gives the state at each of the rising `times`.
 /// It interpolates, as library solvers do, so that the tolerance alone sets its steps.
-pub fn integrate<const N: usize>(
+pub(super) fn integrate<const N: usize>(
     rates: impl Fn(&[f64; N]) -> [f64; N],
     mut y: [f64; N],
     times: &[f64],
@@ -70,7 +70,7 @@ pub fn integrate<const N: usize>(
             }
             (time, y, slopes[0]) = (time + step, next, slopes[6]);
         }
-        step *= (SAFETY * error.powf(-0.2)).clamp(CHANGE.0, CHANGE.1);
+        step *= (SAFETY * libm::pow(error, -0.2)).clamp(CHANGE.0, CHANGE.1);
     }
     states
 }
