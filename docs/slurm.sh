@@ -46,11 +46,19 @@ fi
 [[ $("$program" compare --help) == *--dry-run* ]] ||
     fail "$program cannot check a plan; use the slurm.sh of the release that it comes from"
 
-# The first shard stands for the rest, and the merged folder knows every trial of a finished study.
+# Any shard may be the only one that has begun, and the merged folder knows every trial of a
+# finished study.
 check() { "$program" compare ${flags[@]+"${flags[@]}"} --dry-run --jobs "$cpus" "$@"; }
 check --shard "1/$shards" --out "$dir/shard-1" >/dev/null
+for folder in "$dir"/shard-*/; do
+    [[ $folder =~ /shard-([0-9]+)/$ ]] || continue
+    number=${BASH_REMATCH[1]}
+    ((number <= shards)) || fail "$dir has a shard $number, so it needs more than $shards shards"
+    check --shard "$number/$shards" --out "$folder" >/dev/null
+done
 account=$(check --out "$dir/merged")
 echo "$account"
+[[ $account == *"Plan ID: "* ]] || exit 0 # It was only asked for help.
 merge_flags=(--plan-id "${account##*Plan ID: }")
 for flag in "${@:3}"; do
     if [[ $flag == --strict ]]; then merge_flags+=(--strict); fi

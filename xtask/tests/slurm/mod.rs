@@ -68,6 +68,7 @@ fn nothing_is_submitted_for_a_plan_that_cannot_run() {
     assert_fails(submit(&folder, "1001"), "at most 1000 shards");
     install(&folder, "scontrol", "echo 'MaxArraySize            = 11'");
     assert_fails(submit(&folder, "11"), "at most 10 shards");
+    assert!(succeed(submit(&folder, "2 --help")).contains("--trials"));
     assert!(read(&folder, "submitted").is_empty() && !folder.path().join("my study").exists());
 }
 
@@ -106,4 +107,19 @@ fn a_study_grows_after_a_rebuild_and_its_merge_takes_only_the_new_plan() {
         read(&folder, "my study/merged/report.html"),
         read(&folder, "whole/report.html")
     );
+}
+
+#[test]
+fn a_shard_that_alone_has_begun_holds_the_study_to_its_plan() {
+    let folder = cluster();
+    succeed(submit(&folder, &format!("2 {PLAN}")));
+    for lost in ["my study/shard-1", "my study/merged"] {
+        fs::remove_dir_all(folder.path().join(lost)).unwrap();
+    }
+    assert_fails(
+        submit(&folder, &format!("2 {PLAN} --seed 1")),
+        "holds another plan",
+    );
+    assert_fails(submit(&folder, &format!("3 {PLAN}")), "holds shard 2/2");
+    assert_fails(submit(&folder, &format!("1 {PLAN}")), "has a shard 2");
 }
