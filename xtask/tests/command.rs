@@ -107,6 +107,9 @@ fn bad_flags_get_one_line_before_any_work() {
         ("--problems F8", "F1, F2, F3, F4, F5, F6, F7"),
         ("--suite cec", "paper, cec2013, dimensions"),
         ("--optimizers gos", "did you mean gso?"),
+        ("--optimizers pso", "did you mean niche-pso?"),
+        ("--suite cec13", "did you mean cec2013?"),
+        ("--suite real --problems g6", "did you mean g06?"),
         ("--budget 50,000", "write 50000 for one budget"),
         ("--goal global --optimizers gso", "under either goal"),
         ("--competition-files", "must be cec2013"),
@@ -159,6 +162,24 @@ fn a_study_grows_without_a_named_folder() {
     succeed(xtask(&folder, &format!("{plan} gso --trials 2")));
     let printed = succeed(xtask(&folder, &format!("{plan} fss,gso --trials 3")));
     assert!(printed.contains("2 of 6 trials are stored"), "{printed}");
+
+    let plan = format!("{plan} gso --suite cec2013 --competition-files");
+    succeed(xtask(&folder, &format!("{plan} --trials 1")));
+    let printed = succeed(xtask(&folder, &format!("{plan} --trials 2")));
+    assert!(printed.contains("1 of 2 trials are stored"), "{printed}");
+}
+
+#[test]
+fn a_flag_adds_an_optimizer_to_those_of_a_plan_file() {
+    let folder = tempdir().unwrap();
+    let plan = "problems = [1]\nbudgets = [300]\ntrials = 1\n\
+                entrants = [{ optimizer = 'dfss', parameters = { rho = 0.125 } }]";
+    fs::write(folder.path().join("plan.toml"), plan).unwrap();
+    let run = "compare --config plan.toml --out out --optimizers";
+    assert!(succeed(xtask(&folder, &format!("{run} all"))).contains("1 entrant "));
+    let printed = succeed(xtask(&folder, &format!("{run} gso,dfss")));
+    assert!(printed.contains("1 of 2 trials are stored"), "{printed}");
+    assert!(read(&folder, "out/tables.md").contains("rho = 0.125"));
 }
 
 #[test]

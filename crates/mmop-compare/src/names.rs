@@ -85,7 +85,9 @@ pub fn suggestion(slip: &str, names: &[impl AsRef<str>]) -> String {
         let name = squeezed(name);
         let edits = strsim::osa_distance(&slip, &name);
         let is_part = slip.len() >= LETTERS_AN_EDIT && name.contains(&slip);
-        (is_part || edits * LETTERS_AN_EDIT <= slip.len()).then_some(edits)
+        let is_slip = edits * LETTERS_AN_EDIT <= slip.len().max(name.len());
+        // A name that holds the whole word comes before one that is a slip away.
+        (is_part || is_slip).then_some((!is_part, edits))
     };
     let near = names.iter().map(AsRef::as_ref);
     let mut near: Vec<_> = near.filter_map(|x| Some((edits(x)?, x))).collect();

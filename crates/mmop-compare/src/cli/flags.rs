@@ -107,6 +107,7 @@ impl Compare {
                 Plan::budgets,
             )
         };
+        let roster = plan.entrants.clone();
         let mut plan = cells(plan);
         if let Some(folder) = &self.nist_data {
             plan = plan.nist_data(folder)?;
@@ -115,7 +116,7 @@ impl Compare {
             plan = cells(plan.read(path)?);
         }
         if let Some(names) = &self.optimizers {
-            plan = plan.select(named(names))?;
+            plan = plan.select_or_add(&named(names), roster)?;
         }
         if let Some(goal) = &self.goal {
             plan = plan.with_goal(goal.parse()?)?;

@@ -61,6 +61,22 @@ impl Plan {
         Ok(Self { entrants, ..self })
     }
 
+    /// Like [`select`](Self::select), but a name that is not among its entrants is sought in `roster`.
+    pub(crate) fn select_or_add(
+        mut self,
+        names: &[&String],
+        roster: Vec<Entrant>,
+    ) -> Result<Self, Error> {
+        let own = self.entrants.clone();
+        let is_new = |new: &Entrant| own.iter().all(|x| folded(&x.label) != folded(&new.label));
+        self.entrants.extend(roster.into_iter().filter(is_new));
+        let spelled_out = |name: &&String| match folded(name) == ALL {
+            true => own.iter().map(|x| x.label.clone()).collect(),
+            false => vec![name.to_string()],
+        };
+        self.select(names.iter().flat_map(spelled_out))
+    }
+
     pub(super) fn find_entrants(
         &self,
         name: &str,

@@ -1,5 +1,7 @@
 //! How an entrant really runs in a plan, found by building and probing it.
 
+use std::collections::BTreeMap;
+
 use mmop_core::InvalidInput;
 use toml::Value;
 
@@ -63,20 +65,11 @@ impl Plan {
         if entrant.parameters.is_empty() {
             return Ok(());
         }
-        let build = |entrant: &Entrant, size| {
-            catch(|| entrant.build(self.setup(self.goal_of(entrant), size))).flatten()
-        };
-        build(entrant, SIZES[0])?;
-
-        let mut plain = entrant.clone();
-        plain.parameters.clear();
+        catch(|| entrant.build(self.setup(self.goal_of(entrant), SIZES[0]))).flatten()?;
+        let size_fields = size_fields(entrant);
         for (key, value) in &entrant.parameters {
-            let follows_size = SIZES.iter().all(|&size| {
-                let holds_size = |(field, x): (&String, &Value)| {
-                    squeezed(field) == squeezed(key) && x.as_integer() == Some(size as i64)
-                };
-                build(&plain, size).is_ok_and(|built| built.fields.iter().any(holds_size))
-            });
+            let is_size = |field: &String| squeezed(field) == squeezed(key);
+            let follows_size = self.has_sizes() && size_fields.iter().any(is_size);
             let is_given = |&size: &u64| value.as_integer() == size.try_into().ok();
             if follows_size && !self.sizes.as_ref().is_some_and(|x| x.iter().all(is_given)) {
                 return Err(format!(
@@ -103,13 +96,46 @@ impl Plan {
             };
             (key.clone(), text)
         };
+        let mut parameters: BTreeMap<_, _> = small.fields.iter().map(describe).collect();
+        let mut agents = None;
+        for field in size_fields(entrant)
+            .into_iter()
+            .filter(|_| !self.has_sizes())
+        {
+            agents = small
+                .fields
+                .get(&field)
+                .and_then(|x| x.clone().try_into().ok());
+            parameters.entry(field).or_insert("its own choice".into());
+        }
         let configuration = Configuration {
             optimizer: entrant.name.clone(),
             goal: self.heeds_goal(entrant).then_some(goal),
             takes_size: self.has_sizes() && small.differs_from(&large),
             refinement_share: (!self.has_sizes()).then_some(small.refinement_share),
-            parameters: small.fields.iter().map(describe).collect(),
+            agents,
+            parameters,
         };
         (configuration, small.fingerprint)
     }
+}
+
+/// The fields of an entrant in which a grid's swarm size ends up.
+fn size_fields(entrant: &Entrant) -> Vec<String> {
+    let mut plain = entrant.clone();
+    plain.parameters.clear();
+    let [mut small, large] = SIZES.map(|size| {
+        let setup = Setup {
+            agents: Some(size),
+            global_only: false,
+        };
+        let fields = catch(|| plain.build(setup))
+            .flatten()
+            .map(|built| built.fields);
+        let fields = fields.unwrap_or_default().into_iter();
+        let sized = fields.filter(|(_, x)| x.as_integer() == Some(size as i64));
+        Vec::from_iter(sized.map(|(field, _)| field))
+    });
+    small.retain(|field| large.contains(field));
+    small
 }

@@ -24,7 +24,7 @@ pub fn page(
         paragraphs("verdict", headline),
         panels("small", &gallery.rankings),
         paragraphs("plain", rest),
-        paragraphs("note", words::account(design)),
+        paragraphs("note", super::account(design)),
     ];
     let mut sections = vec![("Verdict", verdict.concat())];
     sections.extend(

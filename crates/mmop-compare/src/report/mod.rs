@@ -1,5 +1,6 @@
 //! Writes the figures, tables, plots and report of a finished comparison.
 
+mod account;
 mod competition;
 mod configurations;
 mod escape;
@@ -22,7 +23,7 @@ use crate::stored::files::{
     CELLS, LATEX, MARKDOWN, PLOTS, REPEAT, REPORT, SUMMARY, TESTS, write_whole,
 };
 use crate::stored::{Folder, Manifest, Shard, competition::is_kept_in};
-pub(crate) use words::account;
+pub(crate) use account::account;
 
 /// What a comparison or a merge left in its folder. It prints as the headline table, the verdict
 /// and the path of the report.

@@ -7,7 +7,7 @@ use mmop_metrics::Estimate;
 use crate::analysis::{Analysis, failures};
 use crate::error::one_line;
 use crate::stored::{Cells, Design, EntrantInfo, Origin, Records};
-use crate::suite::{Source, Suite};
+use crate::suite::Suite;
 
 /// As the competitions give them.
 pub const RATIO_DECIMALS: usize = 3;
@@ -74,13 +74,13 @@ fn instances(design: &Design) -> Option<String> {
     Some(format!("{some}{} instances", origin.name()))
 }
 
-fn problems_from(design: &Design, origin: Origin) -> Vec<&str> {
+pub fn problems_from(design: &Design, origin: Origin) -> Vec<&str> {
     let problems = design.problems.iter().enumerate();
     let from = problems.filter(|&(index, _)| design.origin(index) == Some(origin));
     from.map(|(_, problem)| problem.name.as_str()).collect()
 }
 
-fn is_short(design: &Design) -> bool {
+pub fn is_short(design: &Design) -> bool {
     design.trials < design.suite.trials(true)
 }
 
@@ -97,70 +97,9 @@ pub fn setting(design: &Design) -> String {
     parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
 }
 
-fn labels(design: &Design, holds: impl Fn(&EntrantInfo) -> bool) -> Vec<&str> {
+pub fn labels(design: &Design, holds: impl Fn(&EntrantInfo) -> bool) -> Vec<&str> {
     let entrants = design.entrants.iter().filter(|entrant| holds(entrant));
     entrants.map(|entrant| entrant.label.as_str()).collect()
-}
-
-/// What is run, and how it falls short of the suite's protocol.
-pub fn account(design: &Design) -> Vec<String> {
-    let mut lines = vec![format!(
-        "{}: {} on {}, seed {}. Each entrant gets {} in {}, with {} a cell.",
-        title(design),
-        count(design.entrants.len(), "entrant"),
-        count(design.problems.len(), "problem"),
-        design.seed,
-        count(design.evaluations(), "evaluation"),
-        count(design.cell_count(), "cell"),
-        count(design.trials, "trial"),
-    )];
-    let full = design.suite.trials(true);
-    lines.extend(match design.cells {
-        Cells::Thinned => Some(
-            "The grid is thinned to every fifth swarm size and three run lengths, so the figures \
-             are rough; --full runs the paper's protocol."
-                .to_owned(),
-        ),
-        Cells::Custom => Some("The budgets are the plan's own, not the suite's.".to_owned()),
-        Cells::Standard => is_short(design)
-            .then(|| format!("This is a short run: the full protocol has {full} trials.")),
-    });
-    let needs_no_data = Vec::from_iter(design.suite.problems(true).iter().map(Source::name));
-    let has_fits = design
-        .problems
-        .iter()
-        .any(|it| !needs_no_data.iter().any(|name| name == it.function()));
-    if design.suite == Suite::Real && !has_fits {
-        lines.push("NIST's twelve fits are left out; --nist-data loads them.".to_owned());
-    }
-    let told = labels(design, EntrantInfo::seeks_global);
-    if !told.is_empty() {
-        lines.push(format!(
-            "Told to seek only global optima: {}.",
-            listed(told)
-        ));
-    }
-    for (origin, cause) in [
-        (
-            Origin::Generated,
-            "are generated; --cec2013-data loads the official ones",
-        ),
-        (
-            Origin::Unofficial,
-            "come from files whose checksums are not the official ones",
-        ),
-    ] {
-        let names = problems_from(design, origin);
-        if !names.is_empty() {
-            let plural = if names.len() == 1 { "" } else { "s" };
-            lines.push(format!(
-                "The figures on problem{plural} {} cannot be compared with published ones. \
-                 The shifts and rotations {cause}.",
-                listed(names)
-            ));
-        }
-    }
-    lines
 }
 
 pub fn method(design: &Design) -> Vec<String> {
@@ -190,8 +129,8 @@ pub fn method(design: &Design) -> Vec<String> {
         }
         Suite::Real => {
             "A root counts with a sum of squares below 1e-10, and a molecule within 1e-5 of its \
-             energy. A feasible design counts within 1e-4 of the best value, and a fit within 1e-6 \
-             of the certified one, relatively."
+             energy. A feasible design or pinene counts within 1e-4 of the best value, pinene-coarse \
+             within 1e-3, and one of NIST's fits within 1e-6, relatively."
         }
     };
     lines.push(rule.to_owned());

@@ -16,7 +16,9 @@ use crate::limits;
 use crate::plan::{Plan, Study, program_hash};
 use crate::report::{self, Summary};
 use crate::stored::files::{COMPETITION, create_folder};
-use crate::stored::{Contents, Folder, Job, Manifest, Record, Shard, competition, gather};
+use crate::stored::{
+    Contents, Folder, Job, Manifest, Record, Records, Shard, adds_to, competition, gather,
+};
 
 /// Where the folders go that the user does not name.
 const RESULTS: &str = "results";
@@ -31,7 +33,7 @@ pub struct Comparison {
 
 impl Comparison {
     /// Checks the plan, locks its folder and reads the trials that are stored there. A plan with
-    /// more trials, entrants, problems, swarm sizes or budgets extends the folder.
+    /// more trials, entrants, problems, swarm sizes, iterations or budgets extends the folder.
     ///
     /// A folder is refused if another run is writing it, if the plan has no place for one of its
     /// trials, or if they come from another build of the program.
@@ -48,11 +50,7 @@ impl Comparison {
             create_folder(&path.join(COMPETITION))?;
         }
         if options.out.is_none() {
-            for (job, record) in gather(RESULTS.as_ref(), &manifest) {
-                if !folder.records.contains_key(&job) {
-                    folder.append(record)?;
-                }
-            }
+            take_from_other_folders(&mut folder, &manifest)?;
         }
         Ok(Self {
             study,
@@ -95,6 +93,8 @@ impl Comparison {
         pending.sort_by_key(|&job| (job.trial, Reverse((weight(job), job.problem))));
         let total: u64 = pending.iter().map(|&job| weight(job)).sum();
 
+        let partial = self.folder.records.values().filter(|it| !it.is_whole());
+        let begun = Records::from_iter(partial.map(|it| (it.job, it.clone())));
         let path = self.folder.path.clone();
         let with_run_files = competition::is_kept_in(&path);
         let mut done = 0;
@@ -106,7 +106,8 @@ impl Comparison {
         });
         self.pool.install(|| {
             pending.into_iter().par_bridge().try_for_each(|job| {
-                let (record, run_file) = trial::run(&self.study, job, with_run_files)?;
+                let (record, run_file) =
+                    trial::run(&self.study, job, begun.get(&job), with_run_files)?;
                 if with_run_files {
                     competition::write(&competition::run_file(&path, design, job), run_file)?;
                 }
@@ -122,10 +123,24 @@ impl Comparison {
         let (Folder { path, records, .. }, design) = (&self.folder, &self.manifest.design);
         let with_run_files = competition::is_kept_in(path);
         self.manifest.jobs().filter(move |&job| {
-            !records.contains_key(&job)
+            !records.get(&job).is_some_and(Record::is_whole)
                 || (with_run_files && !competition::run_file(path, design, job).exists())
         })
     }
+}
+
+fn take_from_other_folders(folder: &mut Folder, manifest: &Manifest) -> Result<(), Error> {
+    let with_run_files = competition::is_kept_in(&folder.path);
+    for (record, run_file) in gather(RESULTS.as_ref(), manifest) {
+        let own = competition::run_file(&folder.path, &manifest.design, record.job);
+        if with_run_files && !own.exists() {
+            competition::copy(&run_file, &own)?;
+        }
+        if adds_to(&folder.records, &record) {
+            folder.append(record)?;
+        }
+    }
+    Ok(())
 }
 
 fn prepare(plan: &Plan, options: &Options) -> Result<(Study, Manifest, PathBuf), Error> {

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use crate::error::Error;
 use crate::report::{self, Summary};
-use crate::stored::files::{COMPETITION, create_folder, read_if_present};
+use crate::stored::files::{COMPETITION, create_folder};
 use crate::stored::{Contents, Folder, Manifest, Placement, Records, Shard, competition};
 
 /// Joins the finished shards in `folders` into `out`, whose files are then those of one run.
@@ -97,9 +97,7 @@ impl Part<'_> {
     fn copy_run_files(&self, out: &Path) -> Result<(), Error> {
         for &job in self.records.keys() {
             let file = |folder| competition::run_file(folder, &self.manifest.design, job);
-            if let Some(text) = read_if_present(&file(self.folder))? {
-                competition::write(&file(out), text)?;
-            }
+            competition::copy(&file(self.folder), &file(out))?;
         }
         Ok(())
     }
@@ -139,7 +137,8 @@ fn find_faults(run: &Manifest, parts: &[Part]) -> Vec<String> {
         records,
     } in parts
     {
-        let (shard, stored, expected) = (manifest.shard, records.len(), manifest.jobs().count());
+        let stored = records.values().filter(|record| record.is_whole()).count();
+        let (shard, expected) = (manifest.shard, manifest.jobs().count());
         if let Some(reason) = foreignness(manifest, run) {
             faults.push(format!("{folder:?} is foreign: it {reason}"));
         } else if let Some(first) = seen.insert(shard.number, folder) {

@@ -1,5 +1,6 @@
 //! Runs one job.
 
+use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use mmop_core::{MultimodalOptimizer, Outcome, Settings};
@@ -19,7 +20,13 @@ const MOST_PLOTTED_POINTS: usize = 2_000;
 const MOST_FAILURE_CHARACTERS: usize = 300;
 
 /// Returns the job's record, and the text of its run file, which is empty unless it is asked for.
-pub fn run(study: &Study, job: Job, with_run_file: bool) -> Result<(Record, String), Error> {
+/// No run that `begun` holds is made again.
+pub fn run(
+    study: &Study,
+    job: Job,
+    begun: Option<&Record>,
+    with_run_file: bool,
+) -> Result<(Record, String), Error> {
     let (entrant, design) = (&study.design.entrants[job.entrant], &study.design);
     let (problem, row) = (&design.problems[job.problem], design.row(job));
     let unrefined = row.agents.is_some();
@@ -45,9 +52,13 @@ pub fn run(study: &Study, job: Job, with_run_file: bool) -> Result<(Record, Stri
             .unwrap_or_else(|cause| trial.failed(&cause, budget, problem.levels(), traced))
     };
 
-    let budgets = &row.budgets[..row.budgets.len() - 1];
+    let mut runs = begun.map_or_else(BTreeMap::new, |record| record.runs(row));
+    let mut budgets = row.budgets.clone();
+    budgets.retain(|budget| !runs.contains_key(budget));
+    let largest = budgets.pop().unwrap_or(row.largest_budget());
     let shorter = budgets.iter().copied().map(Shorter::new).collect();
-    let longest = attempt(row.largest_budget(), shorter, design.is_traced(job));
+    let is_traced = design.is_traced(job) && largest == row.largest_budget();
+    let longest = attempt(largest, shorter, is_traced);
     let mut served = longest.shorter;
     if let Some(missed) = served
         .iter()
@@ -56,21 +67,17 @@ pub fn run(study: &Study, job: Job, with_run_file: bool) -> Result<(Record, Stri
         served = attempt(missed.budget, served.clone(), false).shorter;
     }
     let mut served = served.into_iter().map(|run| run.score);
-    let mut score = |&budget: &u64| {
-        served
-            .next()
-            .flatten()
-            .unwrap_or_else(|| attempt(budget, Vec::new(), false).score)
-    };
+    for budget in budgets {
+        let alone = || attempt(budget, Vec::new(), false).score;
+        runs.insert(budget, served.next().flatten().unwrap_or_else(alone));
+    }
+    runs.insert(largest, longest.score);
     let record = Record {
         job,
         optima: trial.judge.optima,
-        scores: budgets
-            .iter()
-            .map(&mut score)
-            .chain([longest.score])
-            .collect(),
-        trace: longest.trace,
+        scores: runs.into_values().collect(),
+        partial: None,
+        trace: longest.trace.or_else(|| begun?.trace.clone()),
     };
     Ok((record, longest.run_file))
 }

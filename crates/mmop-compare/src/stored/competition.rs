@@ -6,7 +6,7 @@ use mmop_core::InvalidInput;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::design::{Design, Job};
-use super::files::{COMPETITION, create_folder, write_whole};
+use super::files::{COMPETITION, create_folder, read_if_present, write_whole};
 use crate::error::Error;
 use crate::names::{folded, slug};
 use crate::suite::Suite;
@@ -21,15 +21,20 @@ pub fn check(design: &Design) -> Result<(), InvalidInput> {
         .problems
         .iter()
         .all(|x| x.name.parse::<usize>().is_ok());
-    if design.suite == Suite::Cec2013 && is_numbered {
-        return Ok(());
+    let refuse = |field: &str, given: &str, allowed: &str| {
+        let allowed = format!(
+            "{allowed} to write the competitions' files, as --competition-files or the folder's \
+             {COMPETITION}/ asks"
+        );
+        Err(InvalidInput::new(field, format_args!("{given}"), allowed))
+    };
+    if design.suite != Suite::Cec2013 {
+        refuse("the suite", &design.suite.to_string(), "cec2013")
+    } else if !is_numbered {
+        refuse("the number of budgets", "more than 1", "1")
+    } else {
+        Ok(())
     }
-    let allowed = "cec2013, with one budget for each problem, to write the competitions' files";
-    Err(InvalidInput::new(
-        "the suite",
-        format_args!("{}", design.suite),
-        allowed,
-    ))
 }
 
 /// An entrant's folder of runs, which is also the start of its other files' names. It follows from
@@ -52,4 +57,9 @@ pub fn run_file(folder: &Path, design: &Design, job: Job) -> PathBuf {
 pub fn write(path: &Path, contents: impl AsRef<[u8]>) -> Result<(), Error> {
     path.parent().map_or(Ok(()), create_folder)?;
     write_whole(path, contents)
+}
+
+/// Copies a run file, if there is one.
+pub fn copy(from: &Path, to: &Path) -> Result<(), Error> {
+    read_if_present(from)?.map_or(Ok(()), |text| write(to, text))
 }

@@ -1,13 +1,14 @@
 //! Reads a results folder, and never writes to it.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use super::competition::run_file;
 use super::design::Job;
 use super::files::{MANIFEST, NEXT_MANIFEST, NEXT_TRIALS, OUTPUTS, TRIALS, read_if_present};
 use super::growth::Placement;
 use super::manifest::Manifest;
-use super::record::{Record, Records};
+use super::record::{Record, Records, adds_to};
 use crate::error::Error;
 
 /// The trials that a folder holds.
@@ -66,26 +67,24 @@ impl Contents {
     }
 }
 
-/// The trials of `wanted` that any folder in `parent` holds. A folder that cannot be read has none.
-pub fn gather(parent: &Path, wanted: &Manifest) -> Records {
+/// The trials of `wanted` that the folders in `parent` hold, each with where its run file would
+/// be. A folder that cannot be read has none.
+pub fn gather(parent: &Path, wanted: &Manifest) -> Vec<(Record, PathBuf)> {
     let jobs: Vec<Job> = wanted.jobs().collect();
-    let offer = |entry: fs::DirEntry| {
-        let held = read_manifest(&entry.path()).ok()??;
+    let offer = |folder: PathBuf| {
+        let held = read_manifest(&folder).ok()??;
         let placement = Placement::new(&held, wanted).ok()?;
-        let records = read_trials(&entry.path(), &held)
-            .ok()?
-            .records
-            .into_values();
-        Some(
-            records
-                .flat_map(|record| placement.place(record))
-                .collect::<Vec<_>>(),
-        )
+        let place = |(job, record)| {
+            let file = run_file(&folder, &held.design, job);
+            Some((placement.place(record).ok()?, file))
+        };
+        let records = read_trials(&folder, &held).ok()?.records;
+        Some(Vec::from_iter(records.into_iter().filter_map(place)))
     };
     let entries = fs::read_dir(parent).into_iter().flatten().flatten();
-    let offered = entries.filter_map(offer).flatten();
-    let needed = offered.filter(|record| jobs.binary_search(&record.job).is_ok());
-    needed.map(|record| (record.job, record)).collect()
+    let offered = entries.filter_map(|entry| offer(entry.path())).flatten();
+    let needed = offered.filter(|(record, _)| jobs.binary_search(&record.job).is_ok());
+    needed.collect()
 }
 
 /// A run may have been killed half-way through replacing its two files.
@@ -113,7 +112,9 @@ fn read_trials(folder: &Path, manifest: &Manifest) -> Result<Contents, Error> {
             Ok(record)
                 if jobs.binary_search(&record.job).is_ok() && record.fits(&manifest.design) =>
             {
-                stored.records.entry(record.job).or_insert(record);
+                if adds_to(&stored.records, &record) {
+                    stored.records.insert(record.job, record);
+                }
             }
             _ => stored.damaged_lines += 1,
         }

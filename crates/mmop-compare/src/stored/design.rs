@@ -68,6 +68,9 @@ pub struct Configuration {
     pub takes_size: bool,
     /// The share of the budget kept back; `None` if it runs unrefined.
     pub refinement_share: Option<f64>,
+    /// The swarm size that its parameters fix, off the grid.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub agents: Option<u64>,
     /// Its serialised fields, each as TOML would write it.
     pub parameters: BTreeMap<String, String>,
 }
@@ -276,6 +279,12 @@ impl ProblemInfo {
 }
 
 impl Row {
+    /// What stays as a plan grows: its swarm size or, off the grid, its one budget.
+    pub fn identity(&self) -> (u64, u64) {
+        self.agents
+            .map_or((0, self.largest_budget()), |agents| (agents, 0))
+    }
+
     pub fn evaluations(&self) -> u64 {
         self.budgets.iter().sum()
     }

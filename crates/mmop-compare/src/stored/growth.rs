@@ -2,7 +2,7 @@
 //!
 //! A run follows from names and never from places, so it is the same in any plan that contains it.
 
-use super::design::{Design, EntrantInfo, Job, ProblemInfo};
+use super::design::{Design, EntrantInfo, Job, ProblemInfo, Row};
 use super::manifest::{ANOTHER_BUILD, Manifest};
 use super::record::{Record, Records};
 use crate::names::folded;
@@ -46,12 +46,17 @@ impl<'a> Placement<'a> {
     /// Whether the two differ only in the order of their names.
     pub fn is_rearrangement(&self) -> bool {
         let size = |x: &Design| (x.trials, x.entrants.len(), x.cell_count(), x.cells);
+        let held_rows = self.held.problems.iter().flat_map(|problem| &problem.rows);
+        let is_same = |(row, place): (&Row, &Option<(usize, usize)>)| {
+            place.is_some_and(|(problem, index)| *row == self.wanted.problems[problem].rows[index])
+        };
         size(self.held) == size(self.wanted)
             && self.entrants.iter().all(Option::is_some)
-            && self.rows.iter().flatten().all(Option::is_some)
+            && held_rows.zip(self.rows.iter().flatten()).all(is_same)
     }
 
-    /// The record as the wanted design would have made it, or what that design leaves out.
+    /// The record as the wanted design would have made it, or what that design leaves out. It is
+    /// partial if its row has gained budgets.
     pub fn place(&self, mut record: Record) -> Result<Record, String> {
         let Job {
             entrant,
@@ -77,13 +82,24 @@ impl<'a> Placement<'a> {
         if trial >= self.wanted.trials {
             return Err(format!("trial {} of {}", trial + 1, self.held.trials));
         }
+        let mut runs = record.runs(self.held.row(record.job));
+        let traced_budget = self.held.row(record.job).largest_budget();
         record.job = Job {
             entrant,
             problem,
             row,
             trial,
         };
-        record.trace = record.trace.filter(|_| self.wanted.is_traced(record.job));
+        let row = self.wanted.row(record.job);
+        let wanted_trace = Some(row.largest_budget()).filter(|_| self.wanted.is_traced(record.job));
+        record.trace = record.trace.filter(|_| wanted_trace == Some(traced_budget));
+        if let Some(budget) = wanted_trace.filter(|_| record.trace.is_none()) {
+            // Its course can be had only by running it again.
+            runs.remove(&budget);
+        }
+        let budgets;
+        (budgets, record.scores) = runs.into_iter().unzip();
+        record.partial = (budgets != row.budgets).then_some(budgets);
         record
             .fits(self.wanted)
             .then_some(record)
@@ -142,9 +158,10 @@ fn place_rows(old: &ProblemInfo, design: &Design) -> Result<Vec<Option<(usize, u
             ));
         }
     }
-    let place = |row| {
+    let place = |row: &Row| {
+        let is_same = |other: &Row| other.identity() == row.identity();
         let find = |&(problem, new): &(usize, &ProblemInfo)| {
-            Some((problem, new.rows.iter().position(|other| other == row)?))
+            Some((problem, new.rows.iter().position(is_same)?))
         };
         namesakes.iter().find_map(find)
     };

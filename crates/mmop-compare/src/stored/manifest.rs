@@ -71,7 +71,7 @@ impl Manifest {
             if job.trial == 0 {
                 let (label, row) = (folded(&design.entrants[job.entrant].label), design.row(job));
                 let function = design.problems[job.problem].function();
-                let (agents, budget) = (row.agents.unwrap_or(0), row.largest_budget());
+                let (agents, budget) = row.identity();
                 first = xxh3_64(format!("{label} {function} {agents} {budget}").as_bytes()) >> 32;
             }
             (job, first + job.trial as u64)
@@ -102,31 +102,31 @@ impl Manifest {
         let mut lines = held.plan.lines().zip(design.plan.lines());
         let mut entrants = held.entrants.iter().zip(&design.entrants);
         let mut problems = held.problems.iter().zip(&design.problems);
-        Some(
-            if let Some((there, here)) = lines.find(|(there, here)| there != here) {
-                let [there, here] = [there, here].map(|line| match line.trim() {
-                    "]" => "no more entrants".to_owned(),
-                    line => format!("`{}`", line.trim_end_matches(',')),
-                });
-                format!("holds another plan, with {there} in place of {here}")
-            } else if held.official != design.official {
-                let kind = held.overall_origin().map_or("", Origin::name);
-                format!("holds another plan, on the {kind} CEC 2013 instances")
-            } else if let Some((old, _)) = entrants.find(|(old, new)| old != new) {
-                format!(
-                    "holds trials of another version of the optimizer {:?}",
-                    old.label
-                )
-            } else if let Some((old, _)) = problems.find(|(old, new)| old != new) {
-                format!(
-                    "holds trials on another version of the problem {:?}",
-                    old.name
-                )
-            } else if self.build != wanted.build || held != design {
-                ANOTHER_BUILD.into()
-            } else {
-                return None;
-            },
-        )
+        Some(if self.version != wanted.version {
+            ANOTHER_BUILD.into()
+        } else if let Some((there, here)) = lines.find(|(there, here)| there != here) {
+            let [there, here] = [there, here].map(|line| match line.trim() {
+                "]" => "no more entrants".to_owned(),
+                line => format!("`{}`", line.trim_end_matches(',')),
+            });
+            format!("holds another plan, with {there} in place of {here}")
+        } else if held.official != design.official {
+            let kind = held.overall_origin().map_or("", Origin::name);
+            format!("holds another plan, on the {kind} CEC 2013 instances")
+        } else if let Some((old, _)) = entrants.find(|(old, new)| old != new) {
+            format!(
+                "holds trials of another version of the optimizer {:?}",
+                old.label
+            )
+        } else if let Some((old, _)) = problems.find(|(old, new)| old != new) {
+            format!(
+                "holds trials on another version of the problem {:?}",
+                old.name
+            )
+        } else if self.build != wanted.build || held != design {
+            ANOTHER_BUILD.into()
+        } else {
+            return None;
+        })
     }
 }

@@ -21,6 +21,6 @@ pub(crate) use growth::Placement;
 pub(crate) use landscape::Landscape;
 pub(crate) use manifest::Manifest;
 pub(crate) use record::{
-    CHECKPOINTS, Moment, PARTS, Pace, Record, Records, Score, Trace, checkpoints,
+    CHECKPOINTS, Moment, PARTS, Pace, Record, Records, Score, Trace, adds_to, checkpoints,
 };
 pub use shard::Shard;

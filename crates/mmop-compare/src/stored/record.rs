@@ -5,17 +5,26 @@ use std::collections::BTreeMap;
 use mmop_metrics::Tally;
 use serde::{Deserialize, Serialize};
 
-use super::design::{Design, Job};
+use super::design::{Design, Job, Row};
 
 pub type Records = BTreeMap<Job, Record>;
+
+/// Whether `record` has runs that `records` lack.
+pub fn adds_to(records: &Records, record: &Record) -> bool {
+    let held = records.get(&record.job);
+    held.is_none_or(|held| held.scores.len() < record.scores.len())
+}
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Record {
     pub job: Job,
     /// The optima of this trial's instance.
     pub optima: usize,
-    /// One for each budget of the row.
+    /// One for each budget of the row, or for each of `partial`.
     pub scores: Vec<Score>,
+    /// The budgets that it has been run at, while its row has grown to more. Since version 2.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub partial: Option<Vec<u64>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub trace: Option<Trace>,
 }
@@ -89,6 +98,16 @@ impl Record {
         Tally::new(score.found[level], self.optima, score.reported)
     }
 
+    pub fn is_whole(&self) -> bool {
+        self.partial.is_none()
+    }
+
+    /// Each budget of its `row` that it has been run at, with the score.
+    pub fn runs(&self, row: &Row) -> BTreeMap<u64, Score> {
+        let budgets = self.partial.as_ref().unwrap_or(&row.budgets);
+        budgets.iter().copied().zip(self.scores.clone()).collect()
+    }
+
     /// Whether it has the shape that `design` gives its job, which must be one of the design's.
     pub fn fits(&self, design: &Design) -> bool {
         let levels = design.problems[self.job.problem].levels();
@@ -96,10 +115,14 @@ impl Record {
             score.found.len() == levels && score.found.iter().all(|&found| found <= self.optima)
         };
         let pace = self.trace.as_ref().and_then(|trace| trace.pace.as_ref());
+        let row = design.row(self.job);
+        let budgets = self.partial.as_ref().unwrap_or(&row.budgets);
+        let is_traced = design.is_traced(self.job) && budgets.contains(&row.largest_budget());
         self.optima > 0
             && pace.is_none_or(|x| [x.all_held_at.len(), x.dynamic_f1.len()] == [levels; 2])
-            && self.scores.len() == design.row(self.job).budgets.len()
+            && (self.is_whole() || budgets.iter().all(|x| row.budgets.contains(x)))
+            && self.scores.len() == budgets.len()
             && self.scores.iter().all(fits)
-            && self.trace.is_some() == design.is_traced(self.job)
+            && self.trace.is_some() == is_traced
     }
 }

@@ -96,6 +96,20 @@ fn a_population_cannot_belie_the_grid() {
 }
 
 #[test]
+fn off_the_grid_a_swarm_size_is_shown_as_it_takes_effect() {
+    let report = |parameters| {
+        read(
+            run(&grid("budgets = [300]", parameters).unwrap()),
+            "report.html",
+        )
+    };
+    let warning = "dfss has 200 agents, but the smallest budget leaves 150 evaluations";
+    assert_has(&report("population = 200"), &[warning]);
+    assert!(!report("population = 150").contains("Warning"));
+    assert_has(&report("rho = 0.5"), &["population = its own choice"]);
+}
+
+#[test]
 fn the_table_says_who_takes_the_swarm_size() {
     let plan = small(entrants()).problems(["F4"]).trials(1);
     assert_has(

@@ -45,6 +45,34 @@ fn a_folder_grows_every_way_into_the_files_of_one_run() {
 }
 
 #[test]
+fn a_grid_gains_run_lengths_and_makes_only_the_new_runs() {
+    let (runs, folder) = (Arc::default(), tempdir().unwrap());
+    let plan = |iterations: &[u64]| study(&runs, &["a"], &["F4"]).iterations(iterations.to_vec());
+    for (iterations, new) in [(&[20][..], 2), (&[10, 20], 2), (&[5, 10, 20, 30], 4)] {
+        // A kill before any new run loses no old one, and no report is made of those alone.
+        drop(Comparison::open(&plan(iterations), Options::default().out(folder.path())).unwrap());
+        assert_refused(merge([&folder], tempdir().unwrap()), "with 0 of 2 trials");
+        assert_eq!(extend(&plan(iterations), &folder, "1/1", &runs), new);
+        assert_same_files(&folder, run(&plan(iterations)));
+    }
+}
+
+#[test]
+fn the_shards_of_a_short_run_grow_into_the_full_grid() {
+    let short = Plan::new([scripted("s", [0.1, 0.5], 2)])
+        .problems(["F2"])
+        .trials(2);
+    let (full, merged) = (short.clone().full(true), tempdir().unwrap());
+    let shards = ["1/2", "2/2"].map(|part| {
+        let folder = shard(&short, part);
+        extend(&full, &folder, part, &AtomicUsize::new(0));
+        folder
+    });
+    merge(&shards, &merged).unwrap();
+    assert_same_files(&merged, run(&full));
+}
+
+#[test]
 fn more_budgets_and_the_full_protocol_extend_a_folder_too() {
     let (runs, folder) = (Arc::default(), tempdir().unwrap());
     let plan = Plan::new([counted("a", &runs)])
@@ -97,7 +125,7 @@ fn a_plan_that_would_lose_or_mislabel_a_trial_is_refused() {
         ),
         (plan().problems(["F4", "F5"]), "with the problem \"F6\""),
         (
-            plan().iterations([20, 40]),
+            plan().iterations([10, 40]),
             "with some cells of the problem",
         ),
         (

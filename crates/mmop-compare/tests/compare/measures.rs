@@ -179,6 +179,9 @@ fn the_competitions_files_come_on_request_and_follow_shards_and_growth() {
 
     for plan in [small(entrants()), plan(1).budgets([50, 100])] {
         let result = for_competition(&plan, &tempdir().unwrap(), "1/1");
-        assert_refused(result, "with one budget for each problem");
+        assert_refused(
+            result,
+            "as --competition-files or the folder's competition/ asks",
+        );
     }
 }

@@ -186,6 +186,7 @@ fn results_in_format_1_claim_no_more_than_they_hold() {
         .unwrap()
         .to_string();
     assert_has(&printed, &["do not record which entrants were told"]);
+    assert_has(&read(&out, "report.html"), &["No checksum was kept"]);
     assert!(!printed.contains("static F1") && !read(&out, "tables.md").contains("Configurations"));
     let repeat = load_among(
         [hill_valley(), roster()[0].clone()],
