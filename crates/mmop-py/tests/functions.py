@@ -1,5 +1,7 @@
 """Functions with known optima, and comparisons of results."""
 
+import dataclasses
+import threading
 import time
 from pathlib import Path
 
@@ -41,6 +43,44 @@ class Counted:
         if len(self.points) == self.failing:
             raise self.error
         return self.fun(x)
+
+
+class TwoArguments(Exception):
+    def __init__(self, step, size):
+        super().__init__(f"step {step} of size {size}")
+        self.step = step
+
+
+class Worded(Exception):
+    def __init__(self, step):
+        super().__init__(f"step {step}")
+        self.step = step
+
+
+class Locked(Exception):
+    def __init__(self, step):
+        super().__init__("it is locked")
+        self.step, self.lock = step, threading.Lock()
+
+
+class NoFile(FileNotFoundError):
+    def __init__(self, *, step):
+        super().__init__(2, "no mesh", "mesh.dat")
+        self.step = step
+
+
+@dataclasses.dataclass(frozen=True, slots=True, kw_only=True)
+class Frozen(Exception):
+    step: int
+
+
+def awkward_errors():
+    """Exceptions at step 3 that pickle fails to copy."""
+    return [TwoArguments(3, 0.5), Worded(3), Locked(3), NoFile(step=3), Frozen(step=3)]
+
+
+def raise_awkwardly(x, index):
+    raise awkward_errors()[index]
 
 
 def assert_lists(result, expected, tolerance=1e-4):

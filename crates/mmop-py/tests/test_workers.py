@@ -5,6 +5,7 @@ import os
 import signal
 import sys
 import threading
+import traceback
 from concurrent.futures import (
     BrokenExecutor,
     Executor,
@@ -27,10 +28,12 @@ from functions import (
     assert_listens_on_loopback_alone,
     assert_lists,
     assert_same,
+    awkward_errors,
     himmelblau,
     is_alive,
     jacobian,
     journalled,
+    raise_awkwardly,
     residuals,
 )
 
@@ -88,6 +91,63 @@ def test_an_exception_in_a_process_keeps_its_type_and_traceback():
     with pytest.raises(FloatingPointError, match="it diverged") as caught:
         mmop.minimize(diverging, BOX, workers=2)
     assert "in diverging" in str(caught.value.__cause__)
+
+
+def assert_awkward_errors_arrive(workers):
+    for index, error in enumerate(awkward_errors()):
+        with pytest.raises(type(error)) as caught:
+            mmop.minimize(raise_awkwardly, BOX, (index,), workers=workers)
+        assert (str(caught.value), caught.value.step) == (str(error), 3)
+        assert "in raise_awkwardly" in "".join(traceback.format_exception(caught.value))
+        assert not caught.value.mmop_result.success
+
+
+def test_an_exception_that_pickle_cannot_copy_arrives_too():
+    assert_awkward_errors_arrive(2)
+    with ProcessPoolExecutor(2, SPAWN) as processes:
+        assert_awkward_errors_arrive(processes)
+    with SPAWN.Pool(2) as pool:
+        assert_awkward_errors_arrive(pool.map)
+
+
+def test_an_exception_of_a_local_class_arrives_with_a_repr_for_what_cannot_travel():
+    class Local(Exception):
+        def __init__(self, step, lock):
+            super().__init__(step, lock)
+
+    def fun(x):
+        raise Local(3, threading.Lock())
+
+    with pytest.raises(Local, match=r"\(3, '<unlocked _thread\.lock"):
+        mmop.minimize(fun, BOX, workers=2)
+
+
+def test_a_group_of_exceptions_keeps_its_members():
+    def fun(x):
+        raise ExceptionGroup("all failed", awkward_errors())
+
+    with pytest.raises(ExceptionGroup, match="all failed") as caught:
+        mmop.minimize(fun, BOX, workers=2)
+    assert list(map(repr, caught.value.exceptions)) == list(map(repr, awkward_errors()))
+
+
+def test_an_exception_whose_class_cannot_travel_arrives_as_its_base():
+    def fun(x):
+        raise type("Local", (OverflowError,), {"lock": threading.Lock()})("it diverged")
+
+    with pytest.raises(OverflowError, match="it diverged") as caught:
+        mmop.minimize(fun, BOX, workers=2)
+    assert "Local: it diverged" in str(caught.value.__cause__)
+
+
+@pytest.mark.parametrize("error", [StopIteration(), *awkward_errors()], ids=repr)
+def test_within_one_process_the_very_exception_arrives(error):
+    with ThreadPoolExecutor(1) as threads:
+        for workers in [threads, map]:
+            with pytest.raises(type(error)) as caught:
+                mmop.minimize(Counted(failing=1, error=error), BOX, workers=workers)
+            assert caught.value is error
+            assert (error.__cause__, error.__context__) == (None, None)
 
 
 def test_a_process_that_dies_loses_nothing(tmp_path):
@@ -174,6 +234,10 @@ def test_dask(client):
     assert mmop.minimize(himmelblau, BOX, budget=3, workers=client).concurrency == 3
     with pytest.raises(ValueError, match=r"workers returned \[<Future"):
         mmop.minimize(himmelblau, BOX, workers=client.map)
+
+
+def test_dask_brings_back_any_exception(client):
+    assert_awkward_errors_arrive(client)
 
 
 def test_dask_merges_no_calls(client, tmp_path):

@@ -11,6 +11,7 @@ from . import _processes
 from ._bridge import Array, Ending, Function, Functions, Observer, Plan
 from ._checks import must_be, show, whole
 from ._relay import Relay
+from ._transit import receiving, sending
 
 Search = Callable[[Plan, Functions, Observer | None], Ending]
 
@@ -72,6 +73,7 @@ def run(
 ) -> Ending:
     if workers is None:
         return search(plan, functions, observer)
+    functions = functions.through(lambda function: partial(sending, function))
     threads = min(plan.concurrency or 1, MAX_THREADS)
     if isinstance(workers, int):
         plan = plan._replace(threads=min(threads, workers))
@@ -81,7 +83,9 @@ def run(
     if isinstance(workers, Executor):
         with _borrowed(workers) as submit:
             return _relayed(submit, search, plan._replace(threads=threads), functions, observer)
-    mapped = functions.through(lambda function: partial(_map, workers, function))
+    mapped = functions.through(
+        lambda function: partial(receiving, partial(_map, workers, function))
+    )
     return search(plan, mapped._replace(is_batch=True), observer)
 
 
@@ -116,7 +120,7 @@ def _relayed(
     def remotely(function: Function, x: Array) -> Any:
         return relay.wait(relay.call(partial(submit, function, x)))
 
-    relayed = functions.through(lambda function: partial(remotely, function))
+    relayed = functions.through(lambda function: partial(receiving, partial(remotely, function)))
     if observer is not None:
         notify = observer.notify
         observer = observer._replace(notify=lambda report: relay.call(partial(notify, report)))
