@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from scipy import sparse
-from scipy.optimize import LinearConstraint, NonlinearConstraint
+from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 
 import mmop
 from functions import (
@@ -111,6 +111,42 @@ def test_one_nan_marks_a_failure_of_many_residuals_or_constraints():
 
 def bowl(x):
     return x[0] ** 2 + x[1] ** 2
+
+
+@pytest.mark.parametrize(
+    "bounds",
+    [
+        ([0, 1], [5, 10]),
+        ((0, 1), (5, 10)),
+        [[0, 1], [5, 10]],
+        [np.array([0, 1]), np.array([5, 10])],
+    ],
+    ids=repr,
+)
+def test_bounds_that_may_be_scipys_lb_and_ub_give_a_warning(bounds):
+    both = r"\[\(0.0, 1.0\), \(5.0, 10.0\)\] .* zip\(lb, ub\) for \[\(0.0, 5.0\), \(1.0, 10.0\)\]"
+    with pytest.warns(UserWarning, match=both) as caught:
+        result = mmop.least_squares(lambda p: p - [3, 7], bounds, budget=500)
+    assert [it.filename for it in caught] == [__file__]
+    assert_lists(result, [(1, 7)])
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("bounds", "expected"),
+    [
+        ([(0, 1), (5, 10)], (1, 7)),
+        (np.array([(0, 1), (5, 10)]), (1, 7)),
+        (zip([0, 1], [5, 10], strict=True), (3, 7)),
+        (Bounds([0, 1], [5, 10]), (3, 7)),
+        (([0, 5], [5, 10]), (3, 7)),
+        (([0, 5], [0, 10]), (3, 7)),
+        ((pair for pair in [[0, 1], [5, 10]]), (1, 7)),
+        ({"a": (0, 1), "b": (5, 10)}.values(), (1, 7)),
+    ],
+)
+def test_bounds_with_one_reading_give_none(bounds, expected):
+    assert_lists(mmop.least_squares(lambda p: p - [3, 7], bounds, budget=500), [expected])
 
 
 @pytest.mark.parametrize("jac", [None, lambda x: 2 * x])

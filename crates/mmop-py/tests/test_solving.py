@@ -116,7 +116,8 @@ def test_every_form_of_bounds_is_the_same_box(bounds):
 def test_scipys_other_spellings_of_bounds():
     assert_lists(mmop.minimize(himmelblau, Bounds(-6, 6), x0=[0, 0]), MINIMA)
     assert_lists(mmop.minimize(himmelblau, zip([-6, -6], [6, 6], strict=True)), MINIMA)
-    assert "No variable is free" in mmop.least_squares(residuals, ([-6, -6], [6, 6])).message
+    with pytest.warns(UserWarning, match="not as SciPy's"):
+        assert "No variable is free" in mmop.least_squares(residuals, ([-6, -6], [6, 6])).message
 
 
 @pytest.mark.parametrize("args", [(2,), 2])

@@ -16,7 +16,7 @@ def minimize(
     ----------
     fun : callable
         ``fun(x, *args)`` returns a real number. NaN marks a point that failed.
-    bounds : sequence of pairs, array of shape (n, 2), or scipy.optimize.Bounds
+    bounds : iterable of pairs, array of shape (n, 2), or scipy.optimize.Bounds
         A finite (lower, upper) pair for each variable. Equal bounds fix it.
     args : tuple
         Further arguments of `fun` and `jac`.
@@ -100,6 +100,7 @@ def least_squares(
 
     ``fun(x, *args)`` returns m residuals, and `jac` an array of shape (m, n). The rest is as in
     `minimize`. Unlike in SciPy's function of this name, `bounds` is a pair for each variable, not
-    ``(lb, ub)``, and a value is the whole sum of squares, not half of it.
+    ``(lb, ub)``, and a value is the whole sum of squares, not half of it. With two variables,
+    bounds that could be either give a warning, which a list of tuples or ``zip(lb, ub)`` avoids.
     """
     return solve("least_squares", fun, bounds, args, keywords)

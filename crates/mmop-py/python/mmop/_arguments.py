@@ -1,15 +1,17 @@
 """The user's arguments as the records that the Rust half takes. Rust checks most ranges."""
 
+import contextlib
 import json
 import numbers
 import os
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterator, Mapping, ValuesView
 from typing import Any
 
 import numpy as np
 
 from ._bridge import Aim, Array, Method, Space
-from ._checks import LARGEST_WHOLE, flag, must_be, reals, whole
+from ._checks import LARGEST_WHOLE, flag, must_be, reals, show, whole
 
 SWARMS = ("dfss", "niche-pso", "gso", "fss")
 METHODS = ("hill-valley", *SWARMS, "multistart")
@@ -49,30 +51,56 @@ def method(name: object, only_best: object, options: object) -> Method:
 
 def space(aim: Aim, bounds: object, x0: object, **kinds: object) -> Space:
     pairs = _bounds(bounds, x0)
+    if aim == "least_squares" and _is_ambiguous(bounds, pairs):
+        ours, scipys = (list(map(tuple, it.tolist())) for it in (pairs, pairs.T))
+        warnings.warn(
+            f"bounds is {show(bounds)}, which is read as a (lower, upper) pair for each variable, "
+            f"not as SciPy's (lb, ub). Pass the list of tuples {ours} if you mean that, "
+            f"or zip(lb, ub) for {scipys}",
+            stacklevel=4,  # the line that called least_squares
+        )
     chosen = {name: _chosen(name, mask, len(pairs)) for name, mask in kinds.items()}
     return Space(aim, [(lower, upper) for lower, upper in pairs.tolist()], **chosen)
 
 
 def _bounds(bounds: Any, x0: object) -> Array:
     allowed = "a finite (lower, upper) pair for each variable, such as [(0, 1), (-5, 5)]"
+    if isinstance(bounds, Iterator | ValuesView):
+        bounds = list(bounds)
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
-        pairs = reals(list(zip(*np.broadcast_arrays(np.ravel(bounds.lb), bounds.ub), strict=True)))
+        given = list(zip(*np.broadcast_arrays(np.ravel(bounds.lb), bounds.ub), strict=True))
+        pairs = reals(given)
         # SciPy spreads one pair over all the variables of the starting point.
         if pairs is not None and len(pairs) == 1 and (start := reals(x0)) is not None:
             pairs = np.repeat(pairs, start.shape[-1] if start.ndim else 1, axis=0)
     else:
-        pairs = reals(list(bounds) if isinstance(bounds, zip | map) else bounds)
+        pairs = reals(given := bounds)
     if pairs is None:
-        raise ValueError(
-            must_be("bounds", bounds, f"{allowed}. None is no bound that can be searched")
-        )
-    if pairs.ndim != 2 or pairs.shape[1] != 2:
+        with contextlib.suppress(ValueError):  # arrays of unlike shapes
+            if any(it is None for it in np.array(given, dtype=object).flat):
+                allowed += ". None is no bound that can be searched"
+        raise ValueError(must_be("bounds", bounds, allowed))
+    is_transposed = given is bounds and _fits_lb_ub(pairs) and (pairs[:, 0] > pairs[:, 1]).any()
+    if pairs.ndim != 2 or pairs.shape[1] != 2 or is_transposed:
         if pairs.ndim == 1 and pairs.size:
             allowed += ". A starting point goes in x0"
         elif pairs.ndim == 2 and len(pairs) == 2:
             allowed += ". For (lb, ub), pass zip(lb, ub)"
         raise ValueError(must_be("bounds", bounds, allowed))
     return pairs
+
+
+def _fits_lb_ub(pairs: Array) -> bool:
+    """Whether SciPy's least_squares would take two pairs as its (lb, ub)."""
+    return pairs.shape == (2, 2) and bool((pairs[0] < pairs[1]).all())
+
+
+def _is_ambiguous(bounds: object, pairs: Array) -> bool:
+    """Whether (lb, ub) may be meant, and is another box. A list of tuples is taken to be pairs."""
+    may_be_meant = isinstance(bounds, tuple) or (
+        isinstance(bounds, list) and not all(isinstance(it, tuple) for it in bounds)
+    )
+    return may_be_meant and _fits_lb_ub(pairs) and bool(pairs[0, 1] != pairs[1, 0])
 
 
 def _chosen(name: str, mask: object, variables: int) -> list[int]:
