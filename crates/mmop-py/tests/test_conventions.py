@@ -233,6 +233,11 @@ def test_an_older_callback_gets_the_best_point():
     assert himmelblau(seen[-1]) < 1e-8
 
 
+def test_a_callback_may_have_further_parameters_with_defaults():
+    result = mmop.minimize(himmelblau, BOX, callback=lambda xk, convergence=0: xk.shape == (2,))
+    assert "the callback stopped the run" in result.message
+
+
 def raising(intermediate_result):
     if intermediate_result.converged.sum() >= 2:
         raise StopIteration

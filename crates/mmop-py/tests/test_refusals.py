@@ -73,6 +73,13 @@ REFUSALS = [
     ({"workers": lambda f, points: []}, ValueError, r"workers returned \[\] for \d+ points"),
     ({"concurrency": 5000}, ValueError, "concurrency is 5000, .* from 1 to 4096"),
     ({"callback": 1}, TypeError, "callback is 1, but must be a function"),
+    (
+        {"callback": lambda xk, convergence: False},
+        TypeError,
+        r"callback takes \(xk, convergence\), but must take one argument",
+    ),
+    ({"callback": lambda: False}, TypeError, r"callback takes \(\), but"),
+    ({"callback": lambda x, intermediate_result: False}, TypeError, r"callback takes \(x, inter"),
     ({"time_limit": -1}, ValueError, "time_limit is -1, but must be a number of seconds"),
     ({"time_limit": math.nan}, ValueError, "time_limit is nan"),
     ({"journal": 3}, TypeError, "journal is 3, but must be the path of a file"),

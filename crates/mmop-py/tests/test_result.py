@@ -74,6 +74,14 @@ def test_a_newer_pickle_is_refused(result, monkeypatch):
         pickle.loads(stored)
 
 
+def test_an_index_is_refused_with_the_attribute_to_use(result):
+    with pytest.raises(TypeError, match=r"result\.fun,"):
+        result["fun"]
+    with pytest.raises(TypeError, match=r"result\.xl,"):
+        result[0]
+    assert not np.iterable(result)
+
+
 def test_a_frame_has_a_row_for_each_optimum(result):
     frame = result.to_frame()
     assert list(frame) == ["fun", "x0", "x1", "converged", "on_boundary"]

@@ -59,7 +59,25 @@ def _as_scipy_calls(callback: object) -> Callable[[Result], object]:
         parameters = inspect.signature(callback).parameters.values()
         names = [it.name for it in parameters if it.kind != it.POSITIONAL_ONLY]
     if "intermediate_result" in names:
+        _check_takes(callback, intermediate_result=None)
         return lambda result: callback(intermediate_result=result)
+    _check_takes(callback, None)
     if names[:1] in (["xk"], ["x"]):
         return lambda result: callback(result.x)
     return callback
+
+
+def _check_takes(callback: Callable[..., object], *args: None, **keywords: None) -> None:
+    """Refuses SciPy's callbacks of several arguments before an evaluation is spent."""
+    try:
+        # A decorator may supply arguments, so only the outermost signature counts.
+        signature = inspect.signature(callback, follow_wrapped=False)
+    except (TypeError, ValueError):
+        return
+    try:
+        signature.bind(*args, **keywords)
+    except TypeError:
+        raise TypeError(
+            f"callback takes {signature}, but must take one argument: intermediate_result for "
+            "the result so far, or xk for its best point"
+        ) from None

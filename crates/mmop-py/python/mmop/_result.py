@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
@@ -107,6 +107,15 @@ class Result:
         from . import _plot
 
         return _plot.draw(self, Space(**self._space), fun, args, grid, ax)
+
+    if not TYPE_CHECKING:  # type checkers go on refusing an index
+
+        def __getitem__(self, key: object) -> NoReturn:
+            name = key if isinstance(key, str) and key in vars(self) else "xl"
+            raise TypeError(f"a Result has attributes, such as result.{name}, and takes no index")
+
+        # Or Python would take it for a sequence.
+        __iter__ = None
 
     def __repr__(self) -> str:
         return _table.text(self)
