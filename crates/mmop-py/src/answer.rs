@@ -20,10 +20,17 @@ impl FromPyObject<'_, '_> for Numbers {
 }
 
 impl Numbers {
-    pub fn rows(&self, variables: usize) -> Vec<Vec<f64>> {
-        self.0.chunks(variables).map(<[f64]>::to_vec).collect()
+    /// One NaN serves for all `count` rows. Any other wrong length is left for the core to refuse.
+    pub fn rows(&self, count: usize, variables: usize) -> Vec<Vec<f64>> {
+        match self.0[..] {
+            [only] if only.is_nan() => vec![vec![f64::NAN; variables]; count],
+            _ => self.0.chunks(variables).map(<[f64]>::to_vec).collect(),
+        }
     }
 }
+
+/// How many rows the Jacobian has at a point, and how many that of the constraints has.
+pub type RowCounts = [usize; 2];
 
 /// The value or the residuals, the inequalities, the equalities, and any derivatives of the first.
 #[derive(FromPyObject)]
@@ -47,6 +54,15 @@ impl Outputs {
         self.1.0.iter().copied().fold(f64::NEG_INFINITY, f64::max)
     }
 
+    /// Whether a constraint is broken by an infinite amount.
+    pub fn is_unbounded(&self) -> bool {
+        self.excess() == f64::INFINITY || self.2.0.iter().any(|it| it.is_infinite())
+    }
+
+    pub fn row_counts(&self) -> RowCounts {
+        [self.0.0.len(), self.1.0.len() + self.2.0.len()]
+    }
+
     pub fn into_evaluation(self, are_residuals: bool, variables: usize) -> Evaluation {
         let evaluation = match are_residuals {
             true => Evaluation::residuals(&self.0.0),
@@ -54,7 +70,7 @@ impl Outputs {
         };
         let evaluation = evaluation.subject_to(self.1.0).subject_to_zero(self.2.0);
         match self.3 {
-            Some(derivatives) => evaluation.jacobian(derivatives.rows(variables)),
+            Some(derivatives) => evaluation.jacobian(derivatives.rows(self.0.0.len(), variables)),
             None => evaluation,
         }
     }

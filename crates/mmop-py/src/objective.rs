@@ -6,7 +6,7 @@ use mmop_core::{Domain, Evaluation, Problem};
 use numpy::{PyArray1, PyArray2};
 use pyo3::prelude::*;
 
-use crate::answer::{Numbers, Outputs};
+use crate::answer::{Numbers, Outputs, RowCounts};
 use crate::samples::Samples;
 use crate::watch::Watch;
 
@@ -15,8 +15,8 @@ type Rows = Vec<Vec<f64>>;
 type AddRows = fn(Evaluation, Rows) -> Evaluation;
 
 thread_local! {
-    /// Whether this thread's latest point had a value. Derivatives are sought right after it.
-    static WAS_VALID: Cell<bool> = const { Cell::new(false) };
+    /// Those of this thread's latest point, if it was valid. Derivatives are sought right after it.
+    static ROW_COUNTS: Cell<Option<RowCounts>> = const { Cell::new(None) };
 }
 
 #[derive(FromPyObject)]
@@ -27,6 +27,8 @@ pub struct Functions {
     constraint_jacobian: Option<Function>,
     is_plain: bool,
     has_residuals: bool,
+    /// The infinity that counts as NaN.
+    worst: f64,
     /// Whether each function takes rows of points and returns a list, with an item for each.
     is_batch: bool,
 }
@@ -65,15 +67,15 @@ impl Functions {
         samples: &'a Samples,
     ) -> Problem<'a> {
         let mut problem = Problem::simulator(domain, |x| {
-            let (evaluation, is_valid) = self.read(x, call(&self.evaluate, x)?, samples);
-            WAS_VALID.set(is_valid);
+            let (evaluation, counts) = self.read(x, call(&self.evaluate, x)?, samples);
+            ROW_COUNTS.set(counts);
             PyResult::Ok(evaluation)
         });
         if let Some(function) = &self.jacobian {
-            problem = problem.jacobian(|x| differentiate(function, x, watch));
+            problem = problem.jacobian(|x| differentiate(function, 0, x, watch));
         }
         if let Some(function) = &self.constraint_jacobian {
-            problem = problem.constraint_jacobian(|x| differentiate(function, x, watch));
+            problem = problem.constraint_jacobian(|x| differentiate(function, 1, x, watch));
         }
         problem
     }
@@ -85,44 +87,62 @@ impl Functions {
         samples: &Samples,
     ) -> PyResult<Vec<Evaluation>> {
         let answers = points.iter().zip(call_many(&self.evaluate, points)?);
-        let (mut evaluations, valid): (Vec<_>, Vec<_>) = answers
+        let (mut evaluations, counts): (Vec<_>, Vec<_>) = answers
             .map(|(x, outputs)| self.read(x, outputs, samples))
             .unzip();
-        let chosen = Vec::from_iter((0..valid.len()).filter(|&row| valid[row] && wanted[row]));
-        let points = Vec::from_iter(chosen.iter().map(|&row| points[row].clone()));
+        let chosen = (0..counts.len()).filter(|&row| wanted[row]);
+        let chosen = Vec::from_iter(chosen.filter_map(|row| Some((row, counts[row]?))));
+        let points = Vec::from_iter(chosen.iter().map(|&(row, _)| points[row].clone()));
         let kinds: [(_, AddRows); 2] = [
             (&self.jacobian, Evaluation::jacobian),
             (&self.constraint_jacobian, Evaluation::constraint_jacobian),
         ];
-        for (function, add) in kinds {
+        for (kind, (function, add)) in kinds.into_iter().enumerate() {
             let Some(function) = function.as_ref().filter(|_| !points.is_empty()) else {
                 continue;
             };
-            for (&row, derivatives) in chosen.iter().zip(call_many::<Numbers>(function, &points)?) {
-                evaluations[row] = add(evaluations[row].clone(), derivatives.rows(points[0].len()));
+            let answers = call_many::<Numbers>(function, &points)?;
+            for (&(row, counts), derivatives) in chosen.iter().zip(answers) {
+                let rows = derivatives.rows(counts[kind], points[0].len());
+                evaluations[row] = add(evaluations[row].clone(), rows);
             }
         }
         Ok(evaluations)
     }
 
-    /// The evaluation, and whether it has a value.
-    fn read(&self, x: &[f64], outputs: Outputs, samples: &Samples) -> (Evaluation, bool) {
+    /// The evaluation, and the rows of its derivatives if it is valid.
+    fn read(
+        &self,
+        x: &[f64],
+        outputs: Outputs,
+        samples: &Samples,
+    ) -> (Evaluation, Option<RowCounts>) {
         let value = outputs.value(self.has_residuals);
         samples.keep(x, value, outputs.excess());
+        if value.is_nan() || value == self.worst || outputs.is_unbounded() {
+            // Only NaN spares a point the core's checks of shape.
+            return (Evaluation::value(f64::NAN), None);
+        }
+        let counts = outputs.row_counts();
         (
             outputs.into_evaluation(self.has_residuals, x.len()),
-            !value.is_nan(),
+            Some(counts),
         )
     }
 }
 
+/// The Jacobian whose index in [`RowCounts`] is `kind`.
+///
 /// An exception gives no rows. That is a wrong shape, so the point stays out of the journal.
-fn differentiate(function: &Function, x: &[f64], watch: &Watch) -> Rows {
-    if !WAS_VALID.get() {
+fn differentiate(function: &Function, kind: usize, x: &[f64], watch: &Watch) -> Rows {
+    let Some(counts) = ROW_COUNTS.get() else {
         return Rows::new();
-    }
-    match call::<Numbers>(function, x) {
-        Ok(derivatives) => derivatives.rows(x.len()),
+    };
+    let answer = call::<Numbers>(function, x);
+    // The function may have made a run of its own on this thread.
+    ROW_COUNTS.set(Some(counts));
+    match answer {
+        Ok(derivatives) => derivatives.rows(counts[kind], x.len()),
         Err(exception) => {
             watch.fail(exception);
             Rows::new()

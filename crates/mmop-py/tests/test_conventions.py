@@ -113,6 +113,92 @@ def bowl(x):
     return x[0] ** 2 + x[1] ** 2
 
 
+WAYS = pytest.mark.parametrize(
+    "way", [{}, {"workers": map}, {"vectorized": True, "concurrency": 3}], ids=str
+)
+
+
+@WAYS
+@pytest.mark.parametrize("mark", [math.nan, math.inf])
+@pytest.mark.parametrize(("solve", "fun"), [(mmop.minimize, himmelblau), (mmop.roots, residuals)])
+def test_one_nan_serves_for_all_derivatives(solve, fun, mark, way):
+    assert_lists(solve(fun, BOX, jac=lambda x: mark, budget=1_500, **way), MINIMA)
+    assert_lists(solve(lambda x: (fun(x), mark), BOX, jac=True, budget=1_500, **way), MINIMA)
+
+
+@WAYS
+@pytest.mark.parametrize("variables", [1, 2])
+def test_one_nan_serves_for_all_derivatives_of_a_constraint(variables, way):
+    limits = [
+        NonlinearConstraint(lambda x: [x[0], 2 * x[0]], 2, 9, jac=lambda x: math.nan),
+        LinearConstraint(np.eye(variables), 1),
+    ]
+    keywords = {"jac": lambda x: 2 * x, "constraints": limits, "budget": 500, **way}
+    result = mmop.minimize(lambda x: (x * x).sum(axis=0), BOX[:variables], **keywords)
+    assert_lists(result, [(2, 1)[:variables]])
+
+
+@pytest.mark.parametrize("workers", [None, map])
+@pytest.mark.parametrize(
+    ("solve", "fun", "jac", "worst"),
+    [
+        (mmop.minimize, himmelblau, gradient, math.inf),
+        (mmop.maximize, lambda x: -himmelblau(x), lambda x: -np.array(gradient(x)), -math.inf),
+        (mmop.roots, residuals, jacobian, -math.inf),
+        (mmop.least_squares, residuals, jacobian, [0, math.inf]),
+    ],
+)
+def test_the_worst_infinity_is_like_nan(solve, fun, jac, worst, workers):
+    def run(fun, failure, jac):
+        return solve(
+            lambda x: fun(x) if x[0] > 0 else failure, BOX, jac=jac, budget=600, workers=workers
+        )
+
+    result = run(fun, worst, counted := Counted(jac))
+    assert min(x[0] for x in counted.points) > 0
+    assert_same(result, run(fun, math.nan, jac))
+    for failure in [(worst, None), math.nan]:
+        paired = run(lambda x: (fun(x), jac(x)), failure, True)
+        assert_lists(paired, result.xl)
+
+
+@pytest.mark.parametrize("limits", [(-7, 7), ([-7, -7], [7, 7]), ([1, -7], [1, 7])], ids=str)
+def test_a_constraint_that_is_infinitely_broken_is_like_nan(limits):
+    def run(failure, jac):
+        limit = NonlinearConstraint(
+            lambda x: x if x[0] > 0 else failure, *limits, lambda x: np.eye(2)
+        )
+        return mmop.minimize(himmelblau, BOX, jac=jac, constraints=limit, budget=600)
+
+    assert_same(run(math.inf, counted := Counted(gradient)), run(math.nan, gradient))
+    assert min(x[0] for x in counted.points) > 0
+
+
+def test_the_best_infinity_is_a_value():
+    result = mmop.maximize(lambda x: (math.inf, None), BOX, jac=True, budget=5)
+    assert result.fun == math.inf
+
+
+@pytest.mark.parametrize("inner", [math.nan, [1, 2, 3]], ids=str)
+def test_a_run_within_jac_leaves_the_outer_run_alone(inner):
+    def nesting(x):
+        mmop.roots(lambda y: inner, [(0, 1)], budget=2)
+        return gradient(x)
+
+    limit = NonlinearConstraint(lambda x: x[0], 0, 9, lambda x: [1, 0] if x[1] > 0 else math.nan)
+    keywords = {"constraints": limit, "budget": 200}
+    assert_same(
+        mmop.minimize(himmelblau, BOX, jac=nesting, **keywords),
+        mmop.minimize(himmelblau, BOX, jac=gradient, **keywords),
+    )
+
+
+@pytest.mark.parametrize("args", [(3, 1), [3, 1], np.array([3, 1]), range(3, 0, -2), 2], ids=repr)
+def test_the_args_of_a_constraint_are_unpacked(args):
+    limit = {"type": "ineq", "fun": lambda x, a, b=0: x[0] - a + b, "args": args}
+    assert_lists(mmop.minimize(bowl, BOX, constraints=limit, budget=500), [(2, 0)])
+
+
 @pytest.mark.parametrize(
     "bounds",
     [

@@ -118,6 +118,21 @@ def test_one_free_variable_gives_a_curve():
         assert marks.tolist() == np.column_stack([result.xl[:, 1], result.funl]).tolist()
 
 
+@pytest.mark.parametrize(
+    ("solve", "fun", "keywords"),
+    [
+        (mmop.minimize, lambda x: (x[0] ** 2, 2 * x), {"jac": True}),
+        (mmop.roots, lambda x: (x[0], 1), {"jac": True}),
+        (mmop.minimize, lambda x: x[0, :] ** 2, {"vectorized": True}),
+        (mmop.roots, lambda x: (x[0, :], np.ones_like(x)), {"jac": True, "vectorized": True}),
+    ],
+)
+def test_a_plot_calls_the_function_as_the_run_did(solve, fun, keywords):
+    result = pickle.loads(pickle.dumps(solve(fun, BOX[:1], budget=50, **keywords)))
+    x, y = result.plot(fun, grid=7).lines[0].get_data()
+    assert y.tolist() == (x**2).tolist()
+
+
 def test_more_variables_give_parallel_coordinates():
     result = mmop.minimize(
         lambda x: himmelblau(x) + math.log10(x[2]) ** 2, [*BOX, (0.1, 10)], log_scale=[0, 0, 1]

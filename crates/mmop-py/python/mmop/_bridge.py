@@ -60,6 +60,7 @@ class Functions(NamedTuple):
     constraint_jacobian: Function | None
     is_plain: bool
     has_residuals: bool
+    worst: float
     is_batch: bool
 
     def through(self, wrap: Callable[[Function], Function]) -> "Functions":

@@ -60,6 +60,14 @@ def reals(value: Any) -> Array | None:
         return None
 
 
+def marks_failure(value: object, x: Array) -> bool:
+    """Whether it is one NaN or infinity, or one for each column, which serves for any shape."""
+    array = reals(value)
+    if array is None or not (array.size == 1 or array.shape == x.shape[1:]):
+        return False
+    return not np.isfinite(array).any()
+
+
 def returned(name: str, value: object, x: Array, shape: tuple[int, ...]) -> Array:
     """What the function `name` gave at `x`, in `shape`, where -1 is any length.
 

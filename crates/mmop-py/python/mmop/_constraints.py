@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ._bridge import Array
-from ._checks import must_be, reals, returned
+from ._checks import marks_failure, must_be, reals, returned
 
 # SciPy's "ineq" is allowed where its function is at least 0.
 _LIMITS_OF_TYPES = {"ineq": (0.0, math.inf), "eq": (0.0, 0.0)}
@@ -37,7 +37,7 @@ class Constraint:
         if np.isnan(values).all() and values.size:
             # One NaN marks a failure, however many values there are otherwise.
             return values, values[:0]
-        if len(self.lower) not in (1, len(values)):
+        if len(self.lower) not in (1, len(values)) and not marks_failure(given, x):
             values = returned(self.name, given, x, self._length)
         lower, upper = self.lower, self.upper
         if x.ndim > 1:
@@ -45,10 +45,12 @@ class Constraint:
         with np.errstate(invalid="ignore"):  # an infinite value less a limit that is not used
             return self._sort(lower - values, values - upper)
 
-    def derivatives(self, x: Array) -> tuple[Array, Array]:
-        """The same rows, each with a derivative for every variable."""
+    def derivatives(self, x: Array) -> tuple[Array, Array] | None:
+        """The same rows, each with a derivative for every variable, or None if jac failed."""
         assert self.jac is not None
         given = self.jac(x.copy(), *self.args)
+        if marks_failure(given, x):
+            return None
         rows = returned(f"the jac of {self.name}", given, x, (*self._length, len(x)))
         return self._sort(-rows, rows)
 
@@ -102,7 +104,8 @@ def _read_one(name: str, given: Any, variables: int) -> Constraint:
     if np.any(getattr(given, "keep_feasible", False)):
         allowed = "False, since fun is called at infeasible points too. It may return NaN there"
         raise ValueError(must_be(f"the keep_feasible of {name}", given.keep_feasible, allowed))
-    args = tuple(args) if isinstance(args, list | tuple) else (args,)
+    # SciPy unpacks these whatever they are, unlike the args of the function.
+    args = tuple(args) if np.iterable(args) else (args,)
     return Constraint(name, fun, jac if callable(jac) else None, args, *_limits(name, *limits))
 
 

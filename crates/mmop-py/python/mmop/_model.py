@@ -3,6 +3,7 @@
 A `Model` is what travels to a worker. Its methods take one point, or columns of points.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -10,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from ._bridge import Array, Function, Functions
-from ._checks import must_be, returned, show
+from ._bridge import Aim, Array, Function, Functions
+from ._checks import marks_failure, must_be, returned, show
 from ._constraints import Constraint
 
 # SciPy's ways to ask for differences, which are what a search uses when it has no derivatives.
@@ -36,17 +37,18 @@ class Model:
         """The value or the residuals, the inequalities, the equalities, and any derivatives."""
         given, derivatives = self.fun(x.copy(), *self.args), None
         if self.jac is True:
-            if not (isinstance(given, tuple | list) and len(given) == 2):
+            if isinstance(given, tuple | list) and len(given) == 2:
+                given, derivatives = given
+            elif not marks_failure(given, x):
                 allowed = "its value and its derivatives as a pair, since jac is True"
                 at = show(x.tolist())
                 raise TypeError(
                     f"fun returned {show(given)} at x = {at}, but must return {allowed}"
                 )
-            given, derivatives = given
         own = returned("fun", given, x, (-1,) if self.has_residuals else ())
         own = own.reshape(-1, *x.shape[1:])
         if self.jac is True:
-            is_failure = np.isnan(own).any(axis=0).all()
+            is_failure = not np.isfinite(own).all(axis=0).any()
             derivatives = None if is_failure else self._rows("fun, as its jac,", derivatives, x)
         if not self.constraints:
             return own, own[:0], own[:0], derivatives
@@ -58,13 +60,23 @@ class Model:
         return self._rows("jac", self.jac(x.copy(), *self.args), x)
 
     def constraint_jacobian(self, x: Array) -> Array:
-        inequalities, equalities = zip(*[it.derivatives(x) for it in self.constraints], strict=True)
+        parts = [it.derivatives(x) for it in self.constraints]
+        if None in parts:  # its rows cannot be counted, so differences stand in for all
+            return _no_derivatives(x)
+        inequalities, equalities = zip(*filter(None, parts), strict=True)
         return np.concatenate(inequalities + equalities).reshape(-1, *x.shape[1:])
 
     def _rows(self, name: str, given: object, x: Array) -> Array:
         """Derivatives, with their rows laid end to end."""
+        if marks_failure(given, x):
+            return _no_derivatives(x)
         shape = (-1, len(x)) if self.has_residuals else (len(x),)
         return returned(name, given, x, shape).reshape(-1, *x.shape[1:])
+
+
+def _no_derivatives(x: Array) -> Array:
+    """One NaN for each point, which Rust spreads over as many rows as the point has."""
+    return np.full((1, *x.shape[1:]), math.nan)
 
 
 def functions(
@@ -73,7 +85,7 @@ def functions(
     jac: Any,
     constraints: list[Constraint],
     *,
-    has_residuals: bool,
+    aim: Aim,
     vectorized: bool,
 ) -> Functions:
     """What the Rust half calls."""
@@ -86,6 +98,7 @@ def functions(
             must_be("jac", jac, "a function, or True if fun returns its derivatives too")
         )
     args = args if isinstance(args, tuple) else (args,)
+    has_residuals = aim in ("roots", "least_squares")
     model = Model(fun, args, jac, constraints, has_residuals)
 
     is_plain = not (has_residuals or constraints or jac)
@@ -97,6 +110,7 @@ def functions(
         constraint_jacobian=model.constraint_jacobian if has_all else None,
         is_plain=is_plain,
         has_residuals=has_residuals,
+        worst=-math.inf if aim == "maximize" else math.inf,
         is_batch=vectorized,
     )
     return calls.through(lambda it: partial(_by_columns, it)) if vectorized else calls

@@ -19,6 +19,7 @@ _NORMAL_ENDS = ("finished", "budget_spent", "little_unseen")
 def describe(
     space: Space,
     plan: Plan,
+    calling: dict[str, bool],
     report: Report,
     samples: Array | None = None,
     failure: BaseException | None = None,
@@ -46,6 +47,7 @@ def describe(
         seed=plan.seed,
         concurrency=plan.concurrency or 1,
         _space=space._asdict(),
+        _calling=calling,
         _samples=np.empty(0) if samples is None else samples,
     )
 

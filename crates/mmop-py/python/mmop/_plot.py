@@ -52,7 +52,9 @@ def draw(
     is_flat = len(view.free) in (1, 2)
     # A row of the run's own has the free variables, the value, and the greatest inequality.
     own = result._samples.reshape(-1, len(view.free) + 2)
-    grid_rows = view.sample(fun, args, points) if fun is not None and is_flat else None
+    grid_rows = None
+    if fun is not None and is_flat:
+        grid_rows = view.sample(fun, args, points, **result._calling or {})
     if ax is None:
         _, ax = pyplot.subplots(layout="constrained")
     if is_flat:
@@ -89,7 +91,9 @@ class _View:
         cells = np.round(self.unit(rows[:, :-1]) * _CELLS)
         return rows[np.unique(cells, axis=0, return_index=True)[1]]
 
-    def sample(self, fun: object, args: object, points: int) -> Array:
+    def sample(
+        self, fun: object, args: object, points: int, jac: bool = False, vectorized: bool = False
+    ) -> Array:
         """Rows of the free variables and the value, on a grid."""
         ticks = []
         for index, (lower, upper), is_log in zip(self.free, self.bounds, self.is_log, strict=True):
@@ -98,13 +102,13 @@ class _View:
                 along = np.unique(along.round().clip(np.ceil(lower), np.floor(upper)))
             ticks.append(along)
         grid = np.stack(np.meshgrid(*ticks), axis=-1).reshape(-1, len(ticks))
-        evaluate = functions(
-            fun, args, None, [], has_residuals=self.has_residuals, vectorized=False
-        ).evaluate
+        calls = functions(fun, args, jac, [], aim=self.space.aim, vectorized=vectorized)
         x, values = np.array(self.space.bounds)[:, 0], []
         for point in grid:
             x[self.free] = point
-            values.append(np.sum(evaluate(x)[0] ** 2) if self.has_residuals else evaluate(x))
+            answer = calls.evaluate(x[None])[0] if vectorized else calls.evaluate(x)
+            own = answer if calls.is_plain else answer[0]
+            values.append(np.sum(own**2 if self.has_residuals else own))
         return np.column_stack([grid, values])
 
     def triangulate(self, rows: Array) -> Triangulation | None:

@@ -72,6 +72,8 @@ class Result:
     # Plain data, so that a pickle names no private class.
     _space: dict[str, Any]
     _samples: Array
+    # Whether the run had jac=True and vectorized=True. A pickle may lack it.
+    _calling: dict[str, bool] | None = None
 
     def to_frame(self) -> DataFrame:
         """A pandas frame with a row for each optimum: fun, x0, x1, ..., converged, on_boundary."""
@@ -97,8 +99,8 @@ class Result:
         Parameters
         ----------
         fun, args : optional
-            The function of the run. Only if it is given is it called, a point at a time, for a
-            finer curve or contours.
+            The function of the run. Only if it is given is it called, for a finer curve or
+            contours: a point at a time, and with the run's `jac=True` or `vectorized`.
         grid : int
             The points along each free variable at which `fun` is called.
         ax : Axes, optional

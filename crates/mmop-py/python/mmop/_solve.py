@@ -58,7 +58,7 @@ def solve(aim: Aim, fun: object, bounds: object, args: object, keywords: Keyword
         args,
         given("jac"),
         _constraints.read(given("constraints"), variables),
-        has_residuals=aim in ("roots", "least_squares"),
+        aim=aim,
         vectorized=flag("vectorized", given("vectorized", False)),
     )
     workers = _workers.read(given("workers"))
@@ -75,11 +75,13 @@ def solve(aim: Aim, fun: object, bounds: object, args: object, keywords: Keyword
     )
 
     progress = flag("progress", given("progress", False))
-    onlookers = Onlookers(given("callback"), progress, plan, partial(describe, space, plan))
+    calling = {"jac": given("jac") is True, "vectorized": functions.is_batch}
+    result_of = partial(describe, space, plan, calling)
+    onlookers = Onlookers(given("callback"), progress, plan, result_of)
     with contextlib.closing(onlookers):
         search = partial(_native.run, method, space)
         ending = _workers.run(workers, search, plan, functions, onlookers.observer())
-        result = describe(space, plan, **ending)
+        result = result_of(**ending)
         onlookers.show(result)
     if (failure := ending["failure"]) is not None:
         raise _carrying(result, failure)
