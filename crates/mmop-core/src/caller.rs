@@ -62,7 +62,7 @@ impl Caller {
                 .time_limit
                 .and_then(|limit| Instant::now().checked_add(limit)),
             journal: settings.journal.as_deref().map(open_journal).transpose()?,
-            shape,
+            shape: shape.after_journal(),
             calls_without_value: AtomicU64::new(0),
         })
     }

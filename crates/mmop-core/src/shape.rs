@@ -13,6 +13,8 @@ pub(crate) struct Shape {
     aim: Aim,
     variables: usize,
     counts: OnceLock<[usize; 3]>,
+    /// Whether that evaluation is an earlier run's.
+    is_from_journal: bool,
 }
 
 impl Shape {
@@ -21,6 +23,15 @@ impl Shape {
             aim: domain.aim,
             variables: domain.variables.len(),
             counts: OnceLock::new(),
+            is_from_journal: false,
+        }
+    }
+
+    /// The same, once a journal has been read, and before anything is evaluated.
+    pub fn after_journal(self) -> Self {
+        Self {
+            is_from_journal: self.counts.get().is_some(),
+            ..self
         }
     }
 
@@ -74,7 +85,11 @@ impl Shape {
         (0..3)
             .find(|&kind| counts[kind] != first[kind])
             .map_or(Ok(()), |kind| {
-                let allowed = format!("{}, as at the first point", first[kind]);
+                let source = match self.is_from_journal {
+                    true => " in the journal: a function that has changed needs a new journal",
+                    false => "",
+                };
+                let allowed = format!("{}, as at the first point{source}", first[kind]);
                 Err(InvalidInput::new(
                     format!("the number of {}", names[kind]),
                     counts[kind],

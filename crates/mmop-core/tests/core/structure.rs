@@ -5,10 +5,10 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::*;
 
-const LINE: [(f64, f64); 1] = [(-2.0, 2.0)];
-const SQUARE: [(f64, f64); 2] = [(-2.0, 2.0); 2];
+pub(super) const LINE: [(f64, f64); 1] = [(-2.0, 2.0)];
+pub(super) const SQUARE: [(f64, f64); 2] = [(-2.0, 2.0); 2];
 
-fn solve(problem: &Problem) -> Outcome {
+pub(super) fn solve(problem: &Problem) -> Outcome {
     let outcome = Walkers.optimize(problem, Settings::budget(20_000)).unwrap();
     assert!(outcome.optima().iter().all(Optimum::converged), "{outcome}");
     outcome
@@ -16,7 +16,7 @@ fn solve(problem: &Problem) -> Outcome {
 
 /// The first variable of each optimum, in rising order, must be these.
 #[track_caller]
-fn assert_at(outcome: &Outcome, expected: &[f64], tolerance: f64) {
+pub(super) fn assert_at(outcome: &Outcome, expected: &[f64], tolerance: f64) {
     let mut found: Vec<f64> = outcome.optima().iter().map(|it| it.position()[0]).collect();
     found.sort_by(f64::total_cmp);
     let is_near = found
@@ -366,6 +366,18 @@ fn version_2_of_the_journal_is_written_and_resumes() {
         let message = run().unwrap_err().to_string();
         assert!(message.contains(words), "{message}");
     }
+}
+
+#[test]
+fn a_count_that_comes_from_the_journal_is_said_to() {
+    let (_folder, path) = scratch();
+    let run = |count, budget| {
+        let problem = Problem::roots(LINE, |x| vec![x[0]; count]).unwrap();
+        Walkers.optimize(&problem, raw(budget).journal(&path))
+    };
+    run(1, 5).unwrap();
+    let message = run(2, 50).unwrap_err().to_string();
+    assert!(message.contains("first point in the journal"), "{message}");
 }
 
 #[test]
