@@ -19,6 +19,7 @@ mod outcome;
 mod problem;
 mod progress;
 mod refine;
+mod residues;
 mod run;
 mod search;
 mod settings;

@@ -1,6 +1,6 @@
 //! The one loop that runs every optimizer.
 
-use mmop_local::{Aim, Source};
+use mmop_local::{Aim, Response, Source};
 
 use crate::refine::Refinement;
 use crate::stop::Cause;
@@ -72,10 +72,13 @@ impl Run<'_> {
     fn evaluate_only_point(&mut self) -> Stop {
         let result = self.evaluator.evaluate_one(&[]);
         let is_for_roots = self.evaluator.form().aim == Aim::Roots;
-        let only = self
-            .evaluator
-            .best()
-            .filter(|it| it.score == 0.0 || !is_for_roots);
+        let is_root = |it: &Response| {
+            it.outputs[..it.constraints().start]
+                .iter()
+                .all(|y| *y == 0.0)
+        };
+        let is_sought = !is_for_roots || self.evaluator.kept().best.as_deref().is_some_and(is_root);
+        let only = self.evaluator.best().filter(|_| is_sought);
         self.answer
             .extend(only.cloned().map(Candidate::into_converged));
         result.err().unwrap_or_else(Stop::finished)

@@ -15,6 +15,7 @@ impl Evaluator<'_> {
         let mut position = vec![0.0; self.domain.variables.len()];
         self.place(&unit, &mut position);
         let response = self.kept.at(&unit);
+        let outputs = |it| translation::outputs(self.form.aim, &self.residues.restored(it));
         Optimum {
             on_boundary: self.domain.is_on_boundary(&position),
             position,
@@ -22,7 +23,7 @@ impl Evaluator<'_> {
                 .domain
                 .value(response.map_or(candidate.score, |it| it.score)),
             converged: candidate.converged,
-            outputs: response.and_then(|it| translation::outputs(self.form.aim, it).unless_empty()),
+            outputs: response.and_then(|it| outputs(it).unless_empty()),
         }
     }
 

@@ -16,6 +16,7 @@ use crate::evaluation::Objective;
 use crate::interruption::Interruption;
 use crate::kept::Kept;
 use crate::problem::Function;
+use crate::residues::Residues;
 use crate::starts::{ExactStarts, spread_out};
 use crate::stop::Cause;
 use crate::{
@@ -38,6 +39,7 @@ pub struct Evaluator<'a> {
     form: Form,
     caller: Caller,
     kept: Kept,
+    residues: Residues,
     widths: Vec<f64>,
     generator: Generator,
     budget: u64,
@@ -208,6 +210,7 @@ impl<'a> Evaluator<'a> {
                 has_outputs: problem.has_outputs,
             },
             kept: Kept::default(),
+            residues: Residues::new(domain),
             caller: Caller::new(problem, settings)?,
             widths: domain
                 .free_variables()

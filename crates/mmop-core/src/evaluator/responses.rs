@@ -51,8 +51,9 @@ impl Evaluator<'_> {
             {
                 let Some(evaluation) = answer else { continue };
                 let unit = &units[row * dimension..][..dimension];
-                let response =
-                    Arc::new(translation::response(self.domain, unit, point, evaluation));
+                let mut response = translation::response(self.domain, unit, point, evaluation);
+                self.residues.clear(&mut response);
+                let response = Arc::new(response);
                 self.answered += 1;
                 self.invalid += u64::from(!response.is_valid());
                 self.offer(&response, response.rank());

@@ -1,0 +1,62 @@
+//! Equations and constraints that only fixed variables enter, and that only rounding keeps from zero.
+//!
+//! Any other output is judged by how much it changes nearby. These never change, so their digits
+//! must tell: where terms cancel, a few units of their last place are all that is left.
+
+use mmop_local::{Aim, Response};
+
+use crate::Domain;
+
+/// Sums of a few terms are out by fewer units of their last place than this many bits can count.
+const MOST_BITS: u32 = 4;
+/// Round numbers have few bits too, but none that is meant is as small as this.
+const LARGEST: f64 = 1e-9;
+
+/// The outputs that have been one and the same residue at every valid point so far.
+pub(crate) struct Residues {
+    aim: Aim,
+    /// Each with its row. They are not known before the first valid point.
+    constant: Option<Vec<(usize, f64)>>,
+}
+
+impl Residues {
+    pub fn new(domain: &Domain) -> Self {
+        let all_are_free = domain.variables.iter().all(|it| it.is_free());
+        Self {
+            aim: domain.aim,
+            constant: all_are_free.then(Vec::new),
+        }
+    }
+
+    /// Sets them to zero in a new response, so that no search tries to get rid of them.
+    pub fn clear(&mut self, response: &mut Response) {
+        if !response.is_valid() {
+            return;
+        }
+        let first = match self.aim {
+            Aim::Roots => 0,
+            _ => response.constraints().start,
+        };
+        let outputs = &mut response.outputs;
+        let constant = self.constant.get_or_insert_with(|| {
+            let rows = outputs.iter().copied().enumerate().skip(first);
+            rows.filter(|it| is_residue(it.1)).collect()
+        });
+        constant.retain(|&(row, residue)| outputs[row] == residue);
+        constant.iter().for_each(|&(row, _)| outputs[row] = 0.0);
+    }
+
+    /// A valid response as the user's code gave it.
+    pub fn restored(&self, response: &Response) -> Response {
+        let mut response = response.clone();
+        for &(row, residue) in self.constant.iter().flatten() {
+            response.outputs[row] = residue;
+        }
+        response
+    }
+}
+
+fn is_residue(output: f64) -> bool {
+    let has_few_bits = output.to_bits().trailing_zeros() >= f64::MANTISSA_DIGITS - MOST_BITS;
+    output.is_normal() && output.abs() < LARGEST && has_few_bits
+}
