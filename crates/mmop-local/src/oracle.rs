@@ -32,6 +32,8 @@ struct View {
     form: Rc<Form>,
     chart: Option<Chart>,
     merit: Merit,
+    /// Whether the user's derivatives are asked for and believed.
+    takes_derivatives: bool,
 }
 
 /// How much of each response a search wants.
@@ -158,10 +160,33 @@ impl Oracle {
 impl Oracle {
     /// The same line, seen through `chart` if there is one, and with scores by `merit`.
     pub(crate) fn through(&self, chart: Option<Chart>, merit: Merit) -> Self {
-        let form = self.form().cloned();
+        self.viewed(chart, merit, self.takes_derivatives())
+    }
+
+    /// The same line, on which differences stand in for the user's derivatives.
+    pub(crate) fn without_derivatives(&self) -> Self {
+        self.viewed(self.chart().cloned(), self.merit(), false)
+    }
+
+    pub(crate) fn takes_derivatives(&self) -> bool {
+        self.view.as_ref().is_none_or(|view| view.takes_derivatives)
+    }
+
+    /// Whether `response` has derivatives that count on this line.
+    pub(crate) fn has_derivatives(&self, response: &Response) -> bool {
+        !response.derivatives.is_empty() && self.takes_derivatives()
+    }
+
+    fn viewed(&self, chart: Option<Chart>, merit: Merit, takes_derivatives: bool) -> Self {
+        let view = |form| View {
+            form,
+            chart,
+            merit,
+            takes_derivatives,
+        };
         Self {
             exchange: Rc::clone(&self.exchange),
-            view: form.map(|form| Rc::new(View { form, chart, merit })),
+            view: self.form().cloned().map(view).map(Rc::new),
         }
     }
 
@@ -180,8 +205,11 @@ impl Oracle {
 
     /// The response at a point that a solver may come to stand on, so with the user's derivatives.
     pub(crate) async fn respond(&self, position: Vec<f64>) -> Evaluated {
-        let mut only = self.ask_for(vec![position], Want::Derivatives).await;
-        only.swap_remove(0)
+        let want = match self.takes_derivatives() {
+            true => Want::Derivatives,
+            false => Want::Outputs,
+        };
+        self.ask_for(vec![position], want).await.swap_remove(0)
     }
 
     /// The responses at many points, with no call for derivatives.
@@ -252,6 +280,7 @@ impl Oracle {
             form: Rc::clone(form),
             chart: None,
             merit: Merit::Rank,
+            takes_derivatives: true,
         };
         Self {
             view: (!form.is_plain).then(|| Rc::new(view())),

@@ -144,5 +144,10 @@ pub fn along_or_turn(origin: &[f64], direction: &[f64], factor: f64) -> Vec<f64>
 
 /// The size of the third difference of four values, which is all noise if they are close together.
 pub(crate) fn third_difference(values: &[f64]) -> f64 {
-    (values[3] - 3.0 * (values[2] - values[1]) - values[0]).abs()
+    signed_third_difference(values).abs()
+}
+
+/// The same with its sign.
+pub(crate) fn signed_third_difference(values: &[f64]) -> f64 {
+    values[3] - 3.0 * (values[2] - values[1]) - values[0]
 }

@@ -1,6 +1,7 @@
 //! The shared machinery, through the public API.
 
 mod ask_tell;
+mod deceptive;
 mod evaluation;
 mod journal;
 mod journal_format;

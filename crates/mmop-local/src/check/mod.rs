@@ -8,6 +8,7 @@
 
 mod neighbours;
 mod returning;
+mod rounding;
 mod second_order;
 mod stencil;
 mod zeros;
@@ -16,7 +17,7 @@ pub(crate) use self::neighbours::{Neighbourhood, Plateau};
 use self::returning::{Return, test_return};
 use self::second_order::second_order;
 use self::stencil::Stencil;
-pub(crate) use self::zeros::{TOLERANCE, Zeros};
+pub(crate) use self::zeros::{Miss, TOLERANCE, Zeros};
 use crate::driver::Driver;
 use crate::ending::Ending;
 use crate::entry::{Entry, Status};

@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, VecDeque};
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::zeros::ROUNDING;
+use super::rounding::{ROUNDING, allowances, around, change};
 use crate::form::{Aim, Form};
 use crate::oracle::Oracle;
 use crate::point::rounding;
@@ -35,17 +35,22 @@ pub(crate) struct Plateau {
 impl Neighbourhood<'_> {
     /// A better point, if a neighbour is one. Each variable that gains moves on by doubling strides.
     pub async fn better(&self, here: &Arc<Response>) -> Option<Arc<Response>> {
-        let neighbours = self.around(&here.position).await;
-        let gain = self.gauge(here, &neighbours);
-        let mut best = Arc::clone(here);
+        let neighbours = around(self.oracle, self.form, here).await;
+        let nearness = self.nearness(here, &neighbours);
+        let gain = async |other: &Response| match self.allowed {
+            None if other.is_valid() => nearness.of(other) - nearness.of(here),
+            _ => self.gain(here, other).await,
+        };
+        let (mut best, mut most) = (Arc::clone(here), 0.0);
         for ((axis, lattice), pair) in self.form.lattices().zip(neighbours.chunks(2)) {
-            let side = usize::from(gain(&pair[1]) > gain(&pair[0]));
-            if gain(&pair[side]) <= 0.0 {
+            let gains = [gain(&pair[0]).await, gain(&pair[1]).await];
+            let side = usize::from(gains[1] > gains[0]);
+            if gains[side] <= 0.0 {
                 continue;
             }
             let mut stride = [1.0, -1.0][side];
             if Arc::ptr_eq(&best, here) {
-                (best, stride) = (Arc::clone(&pair[side]), 2.0 * stride);
+                (best, most, stride) = (Arc::clone(&pair[side]), gains[side], 2.0 * stride);
             }
             loop {
                 let mut position = best.position.clone();
@@ -59,10 +64,11 @@ impl Neighbourhood<'_> {
                     .await
                     .swap_remove(0)
                     .1;
-                if gain(&next) <= gain(&best) {
+                let gained = gain(&next).await;
+                if gained <= most {
                     break;
                 }
-                (best, stride) = (next, 2.0 * stride);
+                (best, most, stride) = (next, gained, 2.0 * stride);
             }
         }
         (!Arc::ptr_eq(&best, here)).then_some(best)
@@ -73,7 +79,6 @@ impl Neighbourhood<'_> {
         let bits = |position: &[f64]| Vec::from_iter(position.iter().map(|x| x.to_bits()));
         let mut seen = BTreeSet::from([bits(&here.position)]);
         let (mut open, mut positions) = (VecDeque::from([here.position.clone()]), Vec::new());
-        let gain = self.gauge(here, &[]);
         while positions.len() < LARGEST_PLATEAU
             && let Some(position) = open.pop_front()
         {
@@ -82,9 +87,10 @@ impl Neighbourhood<'_> {
                 .neighbours(&position)
                 .filter(|it| seen.insert(bits(it)));
             for (_, other) in self.oracle.respond_all(unseen.collect()).await {
-                if gain(&other) > 0.0 {
+                let gain = self.gain(here, &other).await;
+                if gain > 0.0 {
                     return Err(other);
-                } else if gain(&other) == 0.0 {
+                } else if gain == 0.0 {
                     open.push_back(other.position.clone());
                     positions.push(other.position.clone());
                 }
@@ -96,16 +102,8 @@ impl Neighbourhood<'_> {
         })
     }
 
-    async fn around(&self, position: &[f64]) -> Vec<Arc<Response>> {
-        let found = self
-            .oracle
-            .respond_all(self.form.neighbours(position).collect());
-        found.await.into_iter().map(|it| it.1).collect()
-    }
-
-    /// How much better than `here` a point is, which is 0 if they are tied. From a point where the
-    /// outputs are not zero, better is nearer to that, in units of their change among `neighbours`.
-    fn gauge(&self, here: &Response, neighbours: &[Arc<Response>]) -> impl Fn(&Response) -> f64 {
+    /// How near the outputs are to zero, in units of their change among the `neighbours` of `here`.
+    fn nearness(&self, here: &Response, neighbours: &[Arc<Response>]) -> Merit {
         let change = |other: &Response, row: usize| (other.outputs[row] - here.outputs[row]).abs();
         let weight = |row: usize| {
             let changes = neighbours
@@ -119,23 +117,32 @@ impl Neighbourhood<'_> {
                 0.0
             }
         };
-        let nearness = Merit::Squares((0..here.outputs.len()).map(weight).collect());
-        move |other: &Response| {
-            let holds = |allowed: &[f64], row| {
-                other.excess(row) <= allowed[row].max(ROUNDING * change(other, row))
-            };
-            match self.allowed {
-                _ if !other.is_valid() => f64::NEG_INFINITY,
-                None => nearness.of(other) - nearness.of(here),
-                Some(allowed) if !self.rows.clone().all(|row| holds(allowed, row)) => {
-                    f64::NEG_INFINITY
-                }
-                Some(_) if self.form.aim == Aim::Roots || other.score == here.score => 0.0,
-                Some(_) => match other.score - here.score {
-                    gain if gain.abs() <= self.noise.max(rounding(here.score)) => 0.0,
-                    gain => gain,
-                },
-            }
+        Merit::Squares((0..here.outputs.len()).map(weight).collect())
+    }
+
+    /// How much better a point is than `here`, where the outputs are zero. It is 0 if they are tied.
+    async fn gain(&self, here: &Response, other: &Response) -> f64 {
+        if !(other.is_valid() && self.holds_at(here, other).await) {
+            return f64::NEG_INFINITY;
         }
+        match other.score - here.score {
+            _ if self.form.aim == Aim::Roots || other.score == here.score => 0.0,
+            gain if gain.abs() <= self.noise.max(rounding(here.score)) => 0.0,
+            gain => gain,
+        }
+    }
+
+    /// Whether the outputs are zero at a valid point, but for what `here` is allowed or for rounding.
+    async fn holds_at(&self, here: &Response, other: &Response) -> bool {
+        let is_open = |&row: &usize| other.excess(row) > self.allowed.map_or(0.0, |it| it[row]);
+        let open = Vec::from_iter(self.rows.clone().filter(is_open));
+        let is_slight =
+            |&row: &usize| other.excess(row) <= ROUNDING * change(here, other, row).abs();
+        if open.is_empty() || !open.iter().all(is_slight) {
+            return open.is_empty();
+        }
+        // The step from `here` may have been a cliff.
+        let allowed = allowances(self.oracle, self.form, other, &open).await;
+        open.iter().all(|&row| other.excess(row) <= allowed[row])
     }
 }

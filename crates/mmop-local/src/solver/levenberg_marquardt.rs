@@ -248,7 +248,7 @@ impl LevenbergMarquardt {
                 return Err(Halt::Stalled);
             }
         }
-        let has_derivatives = !here.response.derivatives.is_empty();
+        let has_derivatives = oracle.has_derivatives(&here.response);
         if !here.is_fresh && (ratio < RATIO.0 || has_derivatives) {
             if sum < square(LAST_STEP) && self.squares != Squares::Fit {
                 return Err(Halt::Stationary);

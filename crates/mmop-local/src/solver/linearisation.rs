@@ -51,7 +51,7 @@ impl Linearisation {
                 .derivatives
                 .get(index)
                 .copied()
-                .filter(|it| it.is_finite())
+                .filter(|it| it.is_finite() && oracle.takes_derivatives())
         };
         let rows = 0..response.outputs.len();
         let is_missing = |&axis: &usize| rows.clone().any(|row| given(row, axis).is_none());

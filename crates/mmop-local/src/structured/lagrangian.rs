@@ -18,7 +18,7 @@ const TOUCHING: f64 = 0.01 * RESOLUTION;
 /// A constraint bears on the point if leaving it costs what its multiplier says, to within this share.
 const BEARING: f64 = 0.3;
 /// Over the resolution, a smooth constraint keeps to its slope to within this share.
-const STRAIGHT: f64 = 0.05;
+pub(super) const STRAIGHT: f64 = 0.05;
 /// Irrational, so that a probe between the edges runs along no kink.
 const GOLDEN: f64 = 0.618_033_988_749_895;
 

@@ -4,8 +4,10 @@
 //! numbers. A solver that sees the structure goes first, and those that need no smoothness take over
 //! where it cannot finish.
 
+mod audit;
 mod calibration;
 mod lagrangian;
+mod repeats;
 mod slice;
 
 use std::ops::Range;
@@ -14,7 +16,7 @@ use std::sync::Arc;
 
 use self::slice::Slice;
 use crate::admission::admit;
-use crate::check::{Neighbourhood, Plateau, TOLERANCE, Zeros};
+use crate::check::{Miss, Neighbourhood, Plateau, TOLERANCE, Zeros};
 use crate::driver::Driver;
 use crate::ending::Ending;
 use crate::entry::{Entry, Status};
@@ -91,10 +93,7 @@ impl Structured<'_> {
         if !here.is_valid() || slice.chart.is_near_seam(&slice.solver.best().position) {
             return Ok(here);
         }
-        let zeros = match slice.is_near_zeros(self.rows(&here)) {
-            true => self.test_zeros(&here).await,
-            false => None,
-        };
+        let (here, zeros) = self.reach_zeros(&mut slice, here).await;
         if let Some(better) = self.around(&here, zeros.as_ref(), 0.0).better(&here).await {
             return Ok(better);
         }
@@ -147,7 +146,7 @@ impl Structured<'_> {
         let was_infeasible = zeros.is_none() && self.form.aim != Aim::Roots;
         let zeros = match zeros {
             Some(zeros) if end.position == here.position => Some(zeros),
-            _ => self.test_zeros(&end).await,
+            _ => self.test_zeros(&end).await.ok(),
         };
         match (zeros, entry) {
             (None, _) => Err(self.record(&end, end.rank(), Status::GivenUp)),
@@ -159,20 +158,40 @@ impl Structured<'_> {
 
     async fn round_of_whole_numbers(&mut self, here: Arc<Response>) -> Onwards {
         let point = Point::new(&here.position[..], here.score);
-        let zeros = self.test_zeros(&here).await;
+        let zeros = self.test_zeros(&here).await.ok();
         if zeros.is_some() {
             self.driver.look_out(&point, &here.position, 0.0)?;
         }
         if let Some(better) = self.around(&here, zeros.as_ref(), 0.0).better(&here).await {
             return Ok(better);
         }
-        match zeros {
-            Some(zeros) => {
-                self.finish(here, &zeros, Entry::new(point, Status::Converged), None)
-                    .await
-            }
-            None => Err(Ending::GaveWay),
+        let zeros = zeros.ok_or(Ending::GaveWay)?;
+        self.give_way_to_neighbours(&here)?;
+        self.driver.noise = match self.form.aim {
+            Aim::Roots => 0.0,
+            _ => repeats::noise_level(&self.driver.oracle, &here).await,
+        };
+        let mut entry = Entry::new(point, Status::Converged);
+        if self.driver.noise > 0.0 {
+            // Luck may have ended it anywhere on its hill.
+            (entry.tolerance, entry.radius) = (self.driver.tolerance(here.score, 0.0), f64::MAX);
         }
+        self.finish(here, &zeros, entry, None).await
+    }
+
+    /// Of two neighbours, one is better or they are tied. Only noise lets both pass for optima.
+    fn give_way_to_neighbours(&self, here: &Response) -> Result<(), Ending> {
+        let archive = &mut *self.driver.findings.archive.borrow_mut();
+        let known_at = |position: Vec<f64>| {
+            let (away, number) = archive.nearest_converged(&position, 1, |_| true).pop()?;
+            // The known part of a wide plateau may end beside a better point.
+            (away == 0.0 && !archive[number].is_wide()).then_some(number)
+        };
+        let Some(number) = self.form.neighbours(&here.position).find_map(known_at) else {
+            return Ok(());
+        };
+        archive.revisit(number);
+        Err(Ending::Known)
     }
 
     /// Runs the solver until it halts, or until the check or another chart can do better.
@@ -212,6 +231,26 @@ impl Structured<'_> {
         }
     }
 
+    /// Tests the zeros where the solver has halted, and again if it can get closer to a root.
+    async fn reach_zeros(
+        &mut self,
+        slice: &mut Slice,
+        here: Arc<Response>,
+    ) -> (Arc<Response>, Option<Zeros>) {
+        if !slice.is_near_zeros(self.rows(&here)) {
+            return (here, None);
+        }
+        match self.test_zeros(&here).await {
+            Err(Miss::Narrow) if self.form.aim == Aim::Roots => {
+                slice.close_in().await;
+                let closer = slice.response().await;
+                let zeros = self.test_zeros(&closer).await.ok();
+                (closer, zeros)
+            }
+            zeros => (here, zeros.ok()),
+        }
+    }
+
     /// Admits an optimum of the continuous variables, unless whole numbers lead on from it.
     async fn finish(
         &mut self,
@@ -220,7 +259,9 @@ impl Structured<'_> {
         mut entry: Entry,
         slice: Option<Slice>,
     ) -> Onwards {
-        let noise = slice.as_ref().map_or(0.0, |it| it.driver.noise);
+        let noise = slice
+            .as_ref()
+            .map_or(self.driver.noise, |it| it.driver.noise);
         let neighbourhood = self.around(&here, Some(zeros), noise);
         let Plateau {
             positions,
@@ -254,8 +295,12 @@ impl Structured<'_> {
         };
         // Whole numbers alone never run it.
         let idle = || Solver::Smooth(Bfgs::new(point.clone(), CAUTIOUS_STEP, FINEST_DIFFERENCE));
+        // Derivatives that the check has set aside must not lead a walk along a ridge either.
+        let oracle = slice
+            .as_ref()
+            .map_or(&self.driver.oracle, |it| &it.driver.oracle);
+        self.driver.oracle = oracle.through(None, merit);
         let solver = slice.map_or_else(idle, |it| it.solver);
-        self.driver.oracle = self.driver.oracle.through(None, merit);
         self.driver.noise = if self.form.aim == Aim::Roots {
             0.0
         } else {
@@ -306,7 +351,7 @@ impl Structured<'_> {
         }
     }
 
-    async fn test_zeros(&mut self, here: &Response) -> Option<Zeros> {
+    async fn test_zeros(&mut self, here: &Response) -> Result<Zeros, Miss> {
         let rows = self.rows(here);
         Zeros::test(self.driver, self.form, here, rows).await
     }

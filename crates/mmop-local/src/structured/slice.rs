@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use rand::SeedableRng;
 
+use super::audit::is_borne_out;
 use super::lagrangian::check_lagrangian;
 use crate::Generator;
 use crate::archive::{Archive, Goal};
@@ -26,6 +27,8 @@ const MOST_CHECKS: usize = 4;
 /// A penalty is exact if each weight is above its multiplier. Weights start at this many times the
 /// best guess, and grow by the second factor, this often, while the optimum is infeasible.
 const PENALTY: (f64, f64, usize) = (4.0, 30.0, 3);
+/// Differences of this length still show the way to a multiple root from well within the tolerance.
+const CLOSE_DIFFERENCE: f64 = 0.01 * TOLERANCE;
 /// The known optima that are worth looking out for.
 const KNOWN: usize = 4;
 
@@ -128,10 +131,27 @@ impl Slice {
         self.solver.linearisation().is_none_or(is_near)
     }
 
+    /// Closes in on a multiple root, where the usual differences are longer than the way that is left.
+    pub async fn close_in(&mut self) {
+        let (zeros, start) = (Squares::Zeros { first: 0 }, self.solver.best().clone());
+        let solver = LevenbergMarquardt::new(zeros, start, RESOLUTION, CLOSE_DIFFERENCE);
+        let mut solver = Solver::Squares(Box::new(solver));
+        self.driver.run(&mut solver, Solver::is_crawling).await;
+        if let Some(here) = solver.linearisation() {
+            let step = self.driver.findings.difference_step.get();
+            let solver = LevenbergMarquardt::from(zeros, here.clone(), RESOLUTION, step);
+            self.solver = Solver::Squares(Box::new(solver));
+        }
+    }
+
     /// The entry for a root that the solver is at, which says how far other roots are part of it.
     pub async fn check_root(&mut self, zeros: &Zeros) -> Option<Entry> {
         let here = self.fresh_linearisation().await?;
-        if let Some(radius) = zeros.radius(&here, |index| self.chart.axis(index)) {
+        if let Some(radius) = zeros.radius(&here, |index| self.chart.axis(index))
+            && self
+                .may_rely_on(&here, 0..here.response.outputs.len())
+                .await
+        {
             return Some(Entry {
                 radius,
                 ..Entry::new(here.point, Status::Converged)
@@ -140,6 +160,7 @@ impl Slice {
         self.adopt(Merit::Squares(zeros.weights())).await;
         // Roots are tied, however near to zero each has come.
         self.driver.noise = TOLERANCE * TOLERANCE;
+        // No derivative, however wrong, leads a solver on from a root and back along a curve of them.
         let entry = self.test_return().await;
         // It is a root all the same, and the archive can look for others that it joins.
         entry.or(Some(Entry {
@@ -162,6 +183,10 @@ impl Slice {
                 Some(Verdict::Optimum(entry)) => {
                     self.solver = self.solver.restarted(entry.point.clone(), CAUTIOUS_STEP);
                     return Some(entry);
+                }
+                // They may be why it has halted here, and would then lead each fresh start back.
+                _ if self.set_derivatives_aside() => {
+                    halt = self.restart(self.solver.best().clone(), 0.0).await;
                 }
                 Some(Verdict::Unfinished(point, step)) => halt = self.restart(point, step).await,
                 verdict => {
@@ -242,8 +267,26 @@ impl Slice {
             return Some(check_smooth(&mut self.driver, &here.point, step).await);
         }
         let here = self.fresh_linearisation().await?;
+        if !self.may_rely_on(&here, here.response.constraints()).await {
+            return None;
+        }
         let solver = Sqp::from(self.aim, here.clone(), CAUTIOUS_STEP, step);
         check_lagrangian(&mut self.driver, self.aim, &here, solver.plan()?).await
+    }
+
+    /// Whether values are the source of these `rows` of the Jacobian, or agree with them.
+    async fn may_rely_on(&self, here: &Linearisation, rows: Range<usize>) -> bool {
+        let oracle = &self.driver.oracle;
+        let step = self.driver.findings.difference_step.get();
+        !oracle.has_derivatives(&here.response) || is_borne_out(oracle, here, rows, step).await
+    }
+
+    /// Goes by values alone from now on. Returns whether the solver has had the user's derivatives.
+    fn set_derivatives_aside(&mut self) -> bool {
+        let (oracle, here) = (&self.driver.oracle, self.solver.linearisation());
+        let had_some = here.is_some_and(|it| oracle.has_derivatives(&it.response));
+        self.driver.oracle = oracle.without_derivatives();
+        had_some
     }
 
     /// The test of return, with the solver that sees the structure.
