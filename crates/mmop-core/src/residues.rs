@@ -46,10 +46,11 @@ impl Residues {
         constant.iter().for_each(|&(row, _)| outputs[row] = 0.0);
     }
 
-    /// A valid response as the user's code gave it.
+    /// A response as the user's code gave it.
     pub fn restored(&self, response: &Response) -> Response {
         let mut response = response.clone();
-        for &(row, residue) in self.constant.iter().flatten() {
+        let constant = self.constant.as_ref().filter(|_| response.is_valid());
+        for &(row, residue) in constant.into_iter().flatten() {
             response.outputs[row] = residue;
         }
         response
