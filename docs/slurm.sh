@@ -51,7 +51,7 @@ fi
 check() { "$program" compare ${flags[@]+"${flags[@]}"} --dry-run --jobs "$cpus" "$@"; }
 check --shard "1/$shards" --out "$dir/shard-1" >/dev/null
 for folder in "$dir"/shard-*/; do
-    [[ $folder =~ /shard-([0-9]+)/$ ]] || continue
+    [[ $folder =~ /shard-([0-9]+)/$ && $folder != */shard-1/ ]] || continue
     number=${BASH_REMATCH[1]}
     ((number <= shards)) || fail "$dir has a shard $number, so it needs more than $shards shards"
     check --shard "$number/$shards" --out "$folder" >/dev/null

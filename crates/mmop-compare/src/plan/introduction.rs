@@ -66,10 +66,13 @@ impl Plan {
             return Ok(());
         }
         catch(|| entrant.build(self.setup(self.goal_of(entrant), SIZES[0]))).flatten()?;
+        if !self.has_sizes() {
+            return Ok(());
+        }
         let size_fields = size_fields(entrant);
         for (key, value) in &entrant.parameters {
             let is_size = |field: &String| squeezed(field) == squeezed(key);
-            let follows_size = self.has_sizes() && size_fields.iter().any(is_size);
+            let follows_size = size_fields.iter().any(is_size);
             let is_given = |&size: &u64| value.as_integer() == size.try_into().ok();
             if follows_size && !self.sizes.as_ref().is_some_and(|x| x.iter().all(is_given)) {
                 return Err(format!(
@@ -98,15 +101,12 @@ impl Plan {
         };
         let mut parameters: BTreeMap<_, _> = small.fields.iter().map(describe).collect();
         let mut agents = None;
-        for field in size_fields(entrant)
-            .into_iter()
-            .filter(|_| !self.has_sizes())
-        {
-            agents = small
-                .fields
-                .get(&field)
-                .and_then(|x| x.clone().try_into().ok());
-            parameters.entry(field).or_insert("its own choice".into());
+        if !self.has_sizes() {
+            for field in size_fields(entrant) {
+                let value = small.fields.get(&field);
+                agents = value.and_then(|x| x.clone().try_into().ok());
+                parameters.entry(field).or_insert("its own choice".into());
+            }
         }
         let configuration = Configuration {
             optimizer: entrant.name.clone(),

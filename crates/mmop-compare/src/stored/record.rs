@@ -102,10 +102,15 @@ impl Record {
         self.partial.is_none()
     }
 
-    /// Each budget of its `row` that it has been run at, with the score.
+    /// The budgets of its `row` that it has been run at.
+    fn budgets<'a>(&'a self, row: &'a Row) -> &'a [u64] {
+        self.partial.as_ref().unwrap_or(&row.budgets)
+    }
+
+    /// Its scores, by budget.
     pub fn runs(&self, row: &Row) -> BTreeMap<u64, Score> {
-        let budgets = self.partial.as_ref().unwrap_or(&row.budgets);
-        budgets.iter().copied().zip(self.scores.clone()).collect()
+        let budgets = self.budgets(row).iter().copied();
+        budgets.zip(self.scores.clone()).collect()
     }
 
     /// Whether it has the shape that `design` gives its job, which must be one of the design's.
@@ -116,7 +121,7 @@ impl Record {
         };
         let pace = self.trace.as_ref().and_then(|trace| trace.pace.as_ref());
         let row = design.row(self.job);
-        let budgets = self.partial.as_ref().unwrap_or(&row.budgets);
+        let budgets = self.budgets(row);
         let is_traced = design.is_traced(self.job) && budgets.contains(&row.largest_budget());
         self.optima > 0
             && pace.is_none_or(|x| [x.all_held_at.len(), x.dynamic_f1.len()] == [levels; 2])

@@ -177,8 +177,15 @@ fn the_competitions_files_come_on_request_and_follow_shards_and_growth() {
     merge(&shards, &merged).unwrap();
     assert_same_files(&merged, &folder);
 
-    for plan in [small(entrants()), plan(1).budgets([50, 100])] {
+    for (plan, cause) in [
+        (small(entrants()), "the suite is paper, but must be cec2013"),
+        (
+            plan(1).budgets([50, 100]),
+            "budgets is more than 1, but must be 1",
+        ),
+    ] {
         let result = for_competition(&plan, &tempdir().unwrap(), "1/1");
+        assert_has(&result.as_ref().unwrap_err().to_string(), &[cause]);
         assert_refused(
             result,
             "as --competition-files or the folder's competition/ asks",
