@@ -123,6 +123,16 @@ pub struct Verdict {
 }
 
 impl Verdict {
+    /// How many of the minima sought it lists as converged, and how many there are.
+    pub fn found(&self) -> (usize, usize) {
+        (self.count(Finding::Sought), self.sought)
+    }
+
+    /// Its converged points that are false or repeated.
+    pub fn wrong_points(&self) -> usize {
+        self.false_points() + self.count(Finding::Repeated)
+    }
+
     /// Judges the `outcome` of a run on `case`.
     pub fn new(case: &Case, goal: Goal, outcome: &Outcome) -> Self {
         let (converged, mut unconverged): (Vec<_>, Vec<_>) =

@@ -1,14 +1,26 @@
 //! What budget it takes to find 90% of the minima of randomly placed, tilted bowls.
 
+use clap::Args;
+use mmop_benches::entrant::Entrant;
 use mmop_core::rand::{RngExt, SeedableRng};
-use mmop_core::{Error, Generator, MultimodalOptimizer, Problem, Settings};
+use mmop_core::{Error, Generator, MultimodalOptimizer, Problem};
 
+use crate::common::Common;
+use crate::figure::Figure;
 use crate::table::by_optimizer;
 
 const PROBLEMS: u64 = 10;
 const BUDGETS: [u64; 9] = [
     200, 500, 1_000, 2_000, 5_000, 10_000, 20_000, 50_000, 100_000,
 ];
+/// Variables, and minima.
+const SIZES: [(usize, usize); 6] = [(2, 5), (2, 20), (5, 5), (5, 20), (10, 5), (20, 5)];
+
+#[derive(Args)]
+pub struct Flags {
+    #[command(flatten)]
+    common: Common,
+}
 
 struct Bowl {
     centre: Vec<f64>,
@@ -57,16 +69,17 @@ fn landscape(variables: usize, count: usize, seed: u64) -> Vec<Bowl> {
     bowls
 }
 
-fn share_found(
+/// The minima found of each problem.
+fn found(
+    flags: &Flags,
     optimizer: &dyn MultimodalOptimizer,
     (variables, count): (usize, usize),
     budget: u64,
-) -> Result<f64, Error> {
-    let mut found = 0;
-    for seed in 0..PROBLEMS {
+) -> Result<Vec<usize>, Error> {
+    let run = |seed| {
         let bowls = landscape(variables, count, seed);
         let problem = Problem::minimize(vec![(0.0, 1.0); variables], |x| lowest(&bowls, x))?;
-        let outcome = optimizer.optimize(&problem, Settings::budget(budget).seed(seed))?;
+        let outcome = optimizer.optimize(&problem, flags.common.settings(budget, seed))?;
         let is_found = |bowl: &&Bowl| {
             let bottom = bowl.height(&bowl.centre) + 1e-6;
             outcome
@@ -74,25 +87,34 @@ fn share_found(
                 .iter()
                 .any(|x| bowl.height(x.position()) < bottom)
         };
-        found += bowls.iter().filter(is_found).count();
-    }
-    Ok(found as f64 / (PROBLEMS as f64 * count as f64))
+        Ok(bowls.iter().filter(is_found).count())
+    };
+    flags.common.each(0..PROBLEMS, run).into_iter().collect()
 }
 
-fn least_budget(
-    optimizer: &dyn MultimodalOptimizer,
-    size: (usize, usize),
-) -> Result<String, Error> {
-    for budget in BUDGETS {
-        if share_found(optimizer, size, budget)? >= 0.9 {
-            return Ok(budget.to_string());
-        }
-    }
-    Ok("more".into())
-}
-
-pub fn report() -> Result<(), Error> {
-    let sizes = [(2, 5), (2, 20), (5, 5), (5, 20), (10, 5), (20, 5)];
+pub fn report(flags: &Flags) -> Result<(), Error> {
     let label = |(variables, minima)| format!("{variables}, {minima}");
-    by_optimizer("variables, minima", &sizes, label, least_budget)
+    by_optimizer("variables, minima", &SIZES, label, |optimizer, size| {
+        for budget in BUDGETS {
+            let found: usize = found(flags, optimizer, size, budget)?.iter().sum();
+            if 10 * found >= 9 * PROBLEMS as usize * size.1 {
+                return Ok(budget.to_string());
+            }
+        }
+        Ok("more".into())
+    })
+}
+
+/// The budget is short, so that the share found shows a change in cost.
+pub fn figures(flags: &Flags) -> Result<Vec<Figure>, Error> {
+    let mut runs = Vec::new();
+    for (variables, minima) in SIZES {
+        let (optimizer, budget) = (Entrant::HillValley.optimizer(), 20 * variables * minima);
+        let found = found(flags, &optimizer, (variables, minima), budget as u64)?;
+        runs.extend(found.into_iter().map(|it| (it, minima)));
+    }
+    Ok(vec![Figure::found(
+        "budget: 20 for each variable and minimum",
+        runs,
+    )])
 }

@@ -11,6 +11,7 @@ use mmop_core::{Cancel, Optimum, Problem, Settings};
 use mmop_metrics::GlobalOptima;
 
 use crate::common::{Common, at_least};
+use crate::figure::Figure;
 use crate::table::{geometric_mean, heading, mean};
 
 /// The suite's finest accuracy.
@@ -59,17 +60,7 @@ pub fn report(flags: &Flags) -> Result<(), Error> {
     ]);
     let (mut peak_ratios, mut ratios) = (Vec::new(), Vec::new());
     for &number in &flags.problems {
-        let runs = flags.common.each(0..flags.runs, |seed| {
-            let instance = match &flags.cec2013_data {
-                Some(folder) => Cec2013::official(number.into(), folder)?,
-                None => Cec2013::generated(number.into(), !seed)?,
-            };
-            Ok(run(
-                &instance,
-                flags.common.settings(instance.budget(), seed),
-            ))
-        });
-        let runs: Vec<Run> = runs.into_iter().collect::<Result<_, Error>>()?;
+        let runs = measure(flags, number)?;
         let peak_ratio = mean(runs.iter().map(|run| run.peak_ratio));
         let evaluations = median(runs.iter().map(|run| run.evaluations).collect());
         peak_ratios.push(peak_ratio);
@@ -94,6 +85,7 @@ struct Run {
     peak_ratio: f64,
     /// Until every global optimum had a point evaluated within the accuracy; infinite if never.
     evaluations: f64,
+    budget: f64,
 }
 
 fn run(instance: &Cec2013, settings: Settings) -> Run {
@@ -139,10 +131,51 @@ fn run(instance: &Cec2013, settings: Settings) -> Run {
     Run {
         peak_ratio: listed(outcome.expect("a valid run").optima()) as f64 / total as f64,
         evaluations: reached_all.get().copied().unwrap_or(f64::INFINITY),
+        budget: instance.budget() as f64,
     }
 }
 
 fn median(mut values: Vec<f64>) -> f64 {
     values.sort_by(f64::total_cmp);
     values[(values.len() - 1) / 2].midpoint(values[values.len() / 2])
+}
+
+fn measure(flags: &Flags, number: u8) -> Result<Vec<Run>, Error> {
+    let runs = flags.common.each(0..flags.runs, |seed| {
+        let instance = match &flags.cec2013_data {
+            Some(folder) => Cec2013::official(number.into(), folder)?,
+            None => Cec2013::generated(number.into(), !seed)?,
+        };
+        Ok(run(
+            &instance,
+            flags.common.settings(instance.budget(), seed),
+        ))
+    });
+    runs.into_iter().collect()
+}
+
+pub fn figures(flags: &Flags) -> Result<Vec<Figure>, Error> {
+    let (mut ratios, mut costs) = (Vec::new(), Vec::new());
+    for &number in &flags.problems {
+        let runs = measure(flags, number)?;
+        ratios.push(Vec::from_iter(runs.iter().map(|run| run.peak_ratio)));
+        if HILLVALLEA.iter().any(|it| it.0 == number) {
+            costs.push(Vec::from_iter(
+                runs.iter().map(|run| run.evaluations.min(run.budget)),
+            ));
+        }
+    }
+    let (first, last) = (flags.problems[0], flags.problems[flags.problems.len() - 1]);
+    let name = format!("cec: problems {first} to {last}");
+    let mut figures = vec![Figure::found_in_suite(
+        format!("{name}, peak ratio"),
+        &ratios,
+    )];
+    if !costs.is_empty() {
+        figures.push(Figure::cost_of_suite(
+            format!("{name}, evaluations"),
+            &costs,
+        ));
+    }
+    Ok(figures)
 }

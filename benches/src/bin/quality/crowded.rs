@@ -6,6 +6,7 @@ use mmop_benches::families::crowded;
 use mmop_benches::judge::{Verdict, recall};
 
 use crate::common::{Common, at_least};
+use crate::figure::Figure;
 use crate::table::{heading, percent};
 
 #[derive(Args)]
@@ -32,13 +33,7 @@ pub fn report(flags: &Flags) {
     ]);
     for entrant in &flags.optimizers {
         for &dimension in &flags.dimensions {
-            let budget = flags.budget_per_variable.saturating_mul(dimension.into());
-            let runs = flags.common.each(0..flags.runs, |seed| {
-                let case = crowded(dimension.into(), seed);
-                let settings = flags.common.settings(budget, seed);
-                let outcome = entrant.optimizer().optimize(&case.problem(), settings);
-                Verdict::new(&case, entrant.goal(), &outcome.expect("a valid run"))
-            });
+            let runs = measure(flags, *entrant, dimension);
             let untrue = runs.iter().filter(|run| !run.is_true()).count();
             println!(
                 "| {entrant} | {dimension} | {} | {untrue} |",
@@ -46,4 +41,28 @@ pub fn report(flags: &Flags) {
             );
         }
     }
+}
+
+fn measure(flags: &Flags, entrant: Entrant, dimension: u8) -> Vec<Verdict> {
+    let budget = flags.budget_per_variable.saturating_mul(dimension.into());
+    flags.common.each(0..flags.runs, |seed| {
+        let case = crowded(dimension.into(), seed);
+        let settings = flags.common.settings(budget, seed);
+        let outcome = entrant.optimizer().optimize(&case.problem(), settings);
+        Verdict::new(&case, entrant.goal(), &outcome.expect("a valid run"))
+    })
+}
+
+pub fn figures(flags: &Flags) -> Vec<Figure> {
+    let (mut figures, mut wrong) = (Vec::new(), 0);
+    for &entrant in &flags.optimizers {
+        for &dimension in &flags.dimensions {
+            let runs = measure(flags, entrant, dimension);
+            wrong += runs.iter().map(Verdict::wrong_points).sum::<usize>();
+            let name = format!("crowded: {entrant}, {dimension} variables");
+            figures.push(Figure::found(name, runs.iter().map(Verdict::found)));
+        }
+    }
+    figures.push(Figure::faults("crowded: false or repeated points", wrong));
+    figures
 }

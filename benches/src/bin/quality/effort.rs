@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use mmop_benches::landscape::Landscape;
 use mmop_core::{Cancel, MultimodalOptimizer, Settings};
 
+use crate::figure::Figure;
 use crate::plan::Plan;
 use crate::table::mean;
 
@@ -57,4 +58,19 @@ fn effort(
         .optimize(&landscape.problem(), settings)
         .expect("a valid run");
     reached.get().copied()
+}
+
+pub fn figures(plan: &Plan) -> Vec<Figure> {
+    let mut figures = Vec::new();
+    for entrant in &plan.optimizers {
+        for &dimension in &plan.dimensions {
+            let runs = plan.all(dimension, |landscape, seed| {
+                let settings = plan.common.settings(plan.budget, seed);
+                effort(&entrant.optimizer(), landscape, settings).unwrap_or(plan.budget) as f64
+            });
+            let name = format!("effort: {entrant}, {dimension} variables");
+            figures.push(Figure::cost(name, runs));
+        }
+    }
+    figures
 }

@@ -2,10 +2,11 @@
 
 use clap::Args;
 use mmop_benches::entrant::Entrant;
-use mmop_benches::faults::{NIST_DATA, rows};
+use mmop_benches::faults::{NIST_DATA, Row, rows};
 use mmop_benches::judge::{Finding, Verdict, recall};
 
 use crate::common::{Common, at_least};
+use crate::figure::Figure;
 use crate::table::{heading, mean, percent};
 
 #[derive(Args)]
@@ -25,15 +26,20 @@ pub struct Flags {
     common: Common,
 }
 
-pub fn report(flags: &Flags) -> Result<(), String> {
+fn chosen_rows(flags: &Flags) -> Result<Vec<Row>, String> {
     let mut rows = rows()?;
     if std::env::var_os(NIST_DATA).is_none() {
-        println!("MGH10 is left out: set {NIST_DATA} to a folder that holds NIST's MGH10.dat.\n");
+        eprintln!("MGH10 is left out: set {NIST_DATA} to a folder that holds NIST's MGH10.dat.\n");
     }
     rows.retain(|row| flags.only.is_empty() || flags.only.iter().any(|it| row.name.contains(it)));
     if rows.is_empty() {
         return Err(format!("no row's name contains any of {:?}", flags.only));
     }
+    Ok(rows)
+}
+
+pub fn report(flags: &Flags) -> Result<(), String> {
+    let rows = chosen_rows(flags)?;
     println!(
         "{} runs a row; points are counted for a mean run\n",
         flags.runs
@@ -83,4 +89,21 @@ pub fn report(flags: &Flags) -> Result<(), String> {
         }
     }
     Ok(())
+}
+
+pub fn figures(flags: &Flags) -> Result<Vec<Figure>, String> {
+    let (mut figures, mut wrong) = (Vec::new(), 0);
+    for row in chosen_rows(flags)? {
+        for &entrant in flags.optimizers.as_deref().unwrap_or(row.entrants) {
+            let run = |seed| row.run(entrant, seed, flags.common.concurrency);
+            let runs = flags.common.each(0..flags.runs, run);
+            wrong += runs.iter().map(Verdict::wrong_points).sum::<usize>();
+            let name = format!("faults: {}, {entrant}", row.name);
+            figures.extend(
+                recall(&runs).map(|_| Figure::found(name, runs.iter().map(Verdict::found))),
+            );
+        }
+    }
+    figures.push(Figure::faults("faults: false or repeated points", wrong));
+    Ok(figures)
 }

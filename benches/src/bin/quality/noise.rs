@@ -2,13 +2,24 @@
 
 use std::sync::Mutex;
 
+use clap::Args;
+use mmop_benches::entrant::Entrant;
 use mmop_benches::faults::{HIMMELBLAU_MINIMA, himmelblau};
 use mmop_core::rand::{RngExt, SeedableRng};
-use mmop_core::{Error, Generator, MultimodalOptimizer, Optimum, Problem, Settings};
+use mmop_core::{Error, Generator, MultimodalOptimizer, Optimum, Problem};
 
-use crate::table::by_optimizer;
+use crate::common::Common;
+use crate::figure::Figure;
+use crate::table::{by_optimizer, mean};
 
-const SEEDS: u64 = 20;
+const RUNS: u64 = 20;
+const LEVELS: [f64; 5] = [0.0, 1e-6, 1e-3, 0.1, 1.0];
+
+#[derive(Args)]
+pub struct Flags {
+    #[command(flatten)]
+    common: Common,
+}
 
 /// At a minimum, as far as noise of this size lets anyone tell.
 fn holds(optimum: &Optimum, [x0, x1]: [f64; 2], noise: f64) -> bool {
@@ -16,24 +27,52 @@ fn holds(optimum: &Optimum, [x0, x1]: [f64; 2], noise: f64) -> bool {
     (x[0] - x0).hypot(x[1] - x1) < 1.0 && himmelblau(x) < 1e-8 + 2.0 * noise
 }
 
-/// The mean number of minima found, and of points reported.
-fn measure(optimizer: &dyn MultimodalOptimizer, noise: f64) -> Result<String, Error> {
-    let (mut found, mut reported) = (0, 0);
-    for seed in 0..SEEDS {
+/// The minima found, and the points reported, in each run.
+fn measure(
+    flags: &Flags,
+    optimizer: &dyn MultimodalOptimizer,
+    noise: f64,
+) -> Result<Vec<(usize, usize)>, Error> {
+    let run = |seed: u64| {
         let generator = Mutex::new(Generator::seed_from_u64(!seed));
         let jitter = || generator.lock().unwrap().random_range(-1.0..1.0);
         let noisy = |x: &[f64]| himmelblau(x) + noise * jitter();
         let problem = Problem::minimize([(-6.0, 6.0); 2], noisy)?;
-        let outcome = optimizer.optimize(&problem, Settings::budget(20_000).seed(seed))?;
+        let outcome = optimizer.optimize(&problem, flags.common.settings(20_000, seed))?;
         let is_held = |&at: &_| outcome.optima().iter().any(|x| holds(x, at, noise));
-        found += HIMMELBLAU_MINIMA.into_iter().filter(is_held).count();
-        reported += outcome.optima().len();
-    }
-    let [found, reported] = [found, reported].map(|sum| sum as f64 / SEEDS as f64);
-    Ok(format!("{found:.1} / {reported:.1}"))
+        Ok((
+            HIMMELBLAU_MINIMA.into_iter().filter(is_held).count(),
+            outcome.optima().len(),
+        ))
+    };
+    flags.common.each(0..RUNS, run).into_iter().collect()
 }
 
-pub fn report() -> Result<(), Error> {
-    let levels = [0.0, 1e-6, 1e-3, 0.1, 1.0];
-    by_optimizer("noise", &levels, |it| format!("{it:?}"), measure)
+pub fn report(flags: &Flags) -> Result<(), Error> {
+    by_optimizer(
+        "noise",
+        &LEVELS,
+        |it| format!("{it:?}"),
+        |optimizer, noise| {
+            let runs = measure(flags, optimizer, noise)?;
+            let found = mean(runs.iter().map(|run| run.0 as f64));
+            let reported = mean(runs.iter().map(|run| run.1 as f64));
+            Ok(format!("{found:.1} / {reported:.1}"))
+        },
+    )
+}
+
+pub fn figures(flags: &Flags) -> Result<Vec<Figure>, Error> {
+    let (mut figures, mut wrong) = (Vec::new(), 0);
+    for noise in LEVELS {
+        let runs = measure(flags, &Entrant::HillValley.optimizer(), noise)?;
+        wrong += runs
+            .iter()
+            .map(|run| run.1.saturating_sub(run.0))
+            .sum::<usize>();
+        let found = runs.iter().map(|run| (run.0, HIMMELBLAU_MINIMA.len()));
+        figures.push(Figure::found(format!("noise: {noise:?}"), found));
+    }
+    figures.push(Figure::faults("noise: points at no minimum", wrong));
+    Ok(figures)
 }

@@ -43,6 +43,12 @@ impl Plan {
         })
     }
 
+    /// The same for every family.
+    pub fn all<T: Send>(&self, dimension: u8, run: impl Fn(&Landscape, u64) -> T + Sync) -> Vec<T> {
+        let of = |&family| self.each(family, dimension, &run);
+        self.families.iter().flat_map(of).collect()
+    }
+
     /// Prints a row for each optimizer and dimension, with a cell for each family and for all.
     pub fn tabulate<T: Send>(
         &self,

@@ -11,6 +11,7 @@ use mmop_core::rand::{RngExt, SeedableRng};
 use mmop_core::{Cancel, Domain, Error, Generator, Problem};
 
 use crate::common::{at_least, each, points_in_a_round};
+use crate::figure::Figure;
 use crate::table::{geometric_mean, heading};
 
 const VARIABLES: RangeInclusive<usize> = 4..=6;
@@ -53,13 +54,7 @@ pub fn report(flags: &Flags) {
         "runs cut off",
     ]);
     for &entrant in &flags.optimizers {
-        let measure = |size| -> Vec<Spent> {
-            let runs = |&family| {
-                let run = |seed| run(entrant, &draw(family, seed), size, flags.budget, seed);
-                each(flags.seed, 0..flags.runs, &run)
-            };
-            flags.families.iter().flat_map(runs).collect()
-        };
+        let measure = |size| measure(flags, entrant, size);
         let serial = measure(1);
         let row = |size, runs: &[Spent]| {
             // Two runs that were both cut off would show only how full their rounds were.
@@ -129,4 +124,28 @@ fn run(entrant: Entrant, landscape: &Landscape, size: usize, budget: u64, seed: 
         evaluations: evaluations as f64,
         is_cut_off: reached.get().is_none(),
     }
+}
+
+fn measure(flags: &Flags, entrant: Entrant, size: usize) -> Vec<Spent> {
+    let runs = |&family| {
+        let run = |seed| run(entrant, &draw(family, seed), size, flags.budget, seed);
+        each(flags.seed, 0..flags.runs, &run)
+    };
+    flags.families.iter().flat_map(runs).collect()
+}
+
+pub fn figures(flags: &Flags) -> Vec<Figure> {
+    let mut figures = Vec::new();
+    for &entrant in &flags.optimizers {
+        for &size in &flags.concurrency {
+            let rounds = measure(flags, entrant, size)
+                .into_iter()
+                .map(|it| it.rounds);
+            figures.push(Figure::cost(
+                format!("rounds: {entrant}, of {size} points"),
+                rounds,
+            ));
+        }
+    }
+    figures
 }

@@ -11,6 +11,7 @@ use mmop_benches::faults::NIST_DATA;
 use mmop_core::{Cancel, Optimum};
 
 use crate::common::{Common, at_least};
+use crate::figure::Figure;
 use crate::table::{geometric_mean, heading, mean};
 
 /// The finest accuracy of the constrained suite.
@@ -18,7 +19,7 @@ const ACCURACY: f64 = 1e-5;
 /// The peers' mean over the systems leaves this one out, since they do not find its roots.
 const UNTIMED_SYSTEM: &str = "F1";
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
 enum Suite {
     Equations,
     Constrained,
@@ -54,7 +55,7 @@ struct Run {
     reached: f64,
 }
 
-pub fn report(flags: &Flags) -> Result<(), Box<dyn Error>> {
+fn chosen_problems(flags: &Flags) -> Result<Vec<Stated>, Box<dyn Error>> {
     let mut problems = match flags.suite {
         Suite::Equations => Stated::equations(),
         Suite::Constrained => Stated::constrained(),
@@ -72,7 +73,16 @@ pub fn report(flags: &Flags) -> Result<(), Box<dyn Error>> {
     problems.retain(|it| {
         flags.problems.is_empty() || flags.problems.iter().any(|name| name == it.name())
     });
+    Ok(problems)
+}
 
+fn measure(flags: &Flags, problem: &Stated) -> Result<Vec<Run>, mmop_core::Error> {
+    let run = |seed| run(flags, problem, seed);
+    flags.common.each(0..flags.runs, run).into_iter().collect()
+}
+
+pub fn report(flags: &Flags) -> Result<(), Box<dyn Error>> {
+    let problems = chosen_problems(flags)?;
     heading(&[
         "problem",
         "optima",
@@ -83,10 +93,7 @@ pub fn report(flags: &Flags) -> Result<(), Box<dyn Error>> {
     ]);
     let (mut ratios, mut medians) = (Vec::new(), Vec::new());
     for problem in &problems {
-        let runs = flags
-            .common
-            .each(0..flags.runs, |seed| run(flags, problem, seed));
-        let runs = runs.into_iter().collect::<Result<Vec<_>, _>>()?;
+        let runs = measure(flags, problem)?;
         let (name, sought) = (problem.name(), problem.sought());
         let held = mean(runs.iter().map(|run| run.held as f64));
         let complete = runs.iter().filter(|run| run.held == sought).count();
@@ -160,4 +167,34 @@ fn run(flags: &Flags, stated: &Stated, seed: u64) -> Result<Run, mmop_core::Erro
 fn held(stated: &Stated, points: &[Optimum]) -> usize {
     let converged = points.iter().filter(|it| it.converged());
     BTreeSet::from_iter(converged.filter_map(|it| stated.holds(it.position(), ACCURACY))).len()
+}
+
+pub fn figures(flags: &Flags) -> Result<Vec<Figure>, Box<dyn Error>> {
+    if flags.suite == Suite::Nist && std::env::var_os(NIST_DATA).is_none() {
+        eprintln!("NIST's fits are left out: set {NIST_DATA} to the folder of their files.");
+        return Ok(Vec::new());
+    }
+    let (mut listed, mut costs, mut wrong) = (Vec::new(), Vec::new(), 0);
+    for problem in chosen_problems(flags)? {
+        let runs = measure(flags, &problem)?;
+        let (sought, budget) = (
+            problem.sought() as f64,
+            flags.budget.unwrap_or(problem.budget()),
+        );
+        listed.push(Vec::from_iter(
+            runs.iter().map(|run| run.held as f64 / sought),
+        ));
+        costs.push(Vec::from_iter(
+            runs.iter().map(|run| run.reached.min(budget as f64)),
+        ));
+        if problem.has_no_others() {
+            wrong += runs.iter().map(|run| run.others).sum::<usize>();
+        }
+    }
+    let name = format!("stated {:?}, {}", flags.suite, flags.optimizer).to_lowercase();
+    Ok(vec![
+        Figure::found_in_suite(format!("{name}: listed"), &listed),
+        Figure::cost_of_suite(format!("{name}: evaluations"), &costs),
+        Figure::faults(format!("{name}: false or repeated points"), wrong),
+    ])
 }

@@ -6,6 +6,7 @@ use mmop_benches::families::structured::{Family, Tally};
 use mmop_core::{Error, MultimodalOptimizer};
 
 use crate::common::{Common, at_least};
+use crate::figure::Figure;
 use crate::table::{heading, percent};
 
 #[derive(Args)]
@@ -32,15 +33,7 @@ pub struct Flags {
 pub fn report(flags: &Flags) -> Result<(), Error> {
     heading(&["family", "runs", "optima", "found", "false", "repeated"]);
     for &family in &flags.families {
-        let mut runs = Vec::new();
-        for &dimension in &flags.dimensions {
-            runs.extend(
-                flags
-                    .common
-                    .each(0..flags.runs, |seed| run(flags, family, dimension, seed)),
-            );
-        }
-        let runs = runs.into_iter().collect::<Result<Vec<_>, _>>()?;
+        let runs = measure(flags, family)?;
         let sum = |of: fn(&(usize, Tally)) -> usize| runs.iter().map(of).sum::<usize>();
         let optima = sum(|run| run.0);
         println!(
@@ -69,4 +62,28 @@ fn run(flags: &Flags, family: Family, dimension: u8, seed: u64) -> Result<(usize
         println!("{family} in {dimension} variables, with {optima} optima: {tally:?}\n{outcome}");
     }
     Ok((optima, tally))
+}
+
+fn measure(flags: &Flags, family: Family) -> Result<Vec<(usize, Tally)>, Error> {
+    let of =
+        |&dimension| (flags.common).each(0..flags.runs, |seed| run(flags, family, dimension, seed));
+    flags.dimensions.iter().flat_map(of).collect()
+}
+
+pub fn figures(flags: &Flags) -> Result<Vec<Figure>, Error> {
+    let (mut figures, mut wrong) = (Vec::new(), 0);
+    for &family in &flags.families {
+        let runs = measure(flags, family)?;
+        wrong += runs
+            .iter()
+            .map(|run| run.1.untrue + run.1.repeated)
+            .sum::<usize>();
+        let found = runs.iter().map(|(optima, tally)| (tally.found, *optima));
+        figures.push(Figure::found(format!("structured: {family}"), found));
+    }
+    figures.push(Figure::faults(
+        "structured: false or repeated points",
+        wrong,
+    ));
+    Ok(figures)
 }

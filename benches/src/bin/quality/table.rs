@@ -13,7 +13,7 @@ pub fn by_optimizer<Case: Copy>(
     title: &str,
     cases: &[Case],
     label: fn(Case) -> String,
-    measure: fn(&dyn MultimodalOptimizer, Case) -> Result<String, Error>,
+    measure: impl Fn(&dyn MultimodalOptimizer, Case) -> Result<String, Error>,
 ) -> Result<(), Error> {
     use Entrant::{Dfss, Gso, HillValley, Multistart, NichePso};
     let entrants = [HillValley, Multistart, Dfss, NichePso, Gso];

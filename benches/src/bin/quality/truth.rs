@@ -6,6 +6,7 @@ use mmop_benches::families::Family;
 use mmop_benches::judge::{Finding, Verdict, recall};
 
 use crate::common::{Common, at_least};
+use crate::figure::Figure;
 use crate::table::{heading, percent};
 
 #[derive(Args)]
@@ -100,4 +101,20 @@ fn row(label: &str, runs: &[Verdict]) {
         percent(recall(runs)),
         sum(|run| run.unconverged.len()),
     );
+}
+
+pub fn figures(flags: &Flags) -> Vec<Figure> {
+    let (mut figures, mut all) = (Vec::new(), Vec::new());
+    for &family in &flags.families {
+        for &entrant in flags.optimizers.as_deref().unwrap_or(family.entrants()) {
+            let of = |&dimension| measure(flags, family, entrant, dimension);
+            let runs = Vec::from_iter(flags.dimensions.iter().flat_map(of));
+            let name = format!("truth: {family}, {entrant}");
+            figures.push(Figure::found(name, runs.iter().map(Verdict::found)));
+            all.extend(runs);
+        }
+    }
+    let wrong = all.iter().map(Verdict::wrong_points).sum();
+    figures.push(Figure::faults("truth: false or repeated points", wrong));
+    figures
 }

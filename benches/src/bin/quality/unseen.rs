@@ -8,6 +8,7 @@ use mmop_benches::landscape::{Landscape, RADIUS};
 use mmop_benches::vector::distance;
 use mmop_core::Optimum;
 
+use crate::figure::Figure;
 use crate::plan::Plan;
 use crate::table::mean;
 
@@ -27,15 +28,7 @@ pub fn report(plan: &Plan) {
     );
     println!("|{}", " --- |".repeat(6));
     for entrant in &plan.optimizers {
-        let mut readings = Vec::new();
-        for (&dimension, &family) in plan
-            .dimensions
-            .iter()
-            .flat_map(|d| plan.families.iter().map(move |f| (d, f)))
-        {
-            let read = |landscape: &Landscape, seed| read(plan, *entrant, landscape, seed);
-            readings.extend(plan.each(family, dimension, read).into_iter().flatten());
-        }
+        let readings = Vec::from_iter(measure(plan, *entrant).into_iter().flatten());
         for edges in EDGES.windows(2) {
             let bin: Vec<&Reading> = readings
                 .iter()
@@ -85,4 +78,23 @@ fn read(plan: &Plan, entrant: Entrant, landscape: &Landscape, seed: u64) -> Vec<
         .take_while(|&budget| budget >= LEAST_BUDGET)
         .filter_map(reading)
         .collect()
+}
+
+/// The readings of each problem.
+fn measure(plan: &Plan, entrant: Entrant) -> Vec<Vec<Reading>> {
+    let read = |landscape: &Landscape, seed| read(plan, entrant, landscape, seed);
+    Vec::from_iter(plan.dimensions.iter().flat_map(|&it| plan.all(it, read)))
+}
+
+/// An estimate that is too low misleads, and one that is too high only costs. So they are apart.
+pub fn figures(plan: &Plan) -> Vec<Figure> {
+    let of = |&entrant: &Entrant| {
+        let problems = measure(plan, entrant);
+        [("too low", -1.0), ("too high", 1.0)].map(|(side, sign)| {
+            let error = |it: &Reading| (sign * 100.0 * (it.estimate - it.truth)).max(0.0);
+            let errors = problems.iter().map(|it| mean(it.iter().map(error)));
+            Figure::error(format!("unseen: {entrant}, points {side}"), errors)
+        })
+    };
+    plan.optimizers.iter().flat_map(of).collect()
 }

@@ -1,0 +1,101 @@
+//! Success rates on classic functions, one for each part of `hill-valley`'s method.
+
+use std::f64::consts::TAU;
+
+use clap::Args;
+use mmop_benches::entrant::Entrant::{self, Global, HillValley};
+use mmop_benches::faults::himmelblau;
+use mmop_benches::rastrigin;
+use mmop_core::{Error, Outcome, Problem};
+
+use crate::common::{Common, at_least};
+use crate::figure::Figure;
+use crate::table::heading;
+
+#[derive(Args)]
+pub struct Flags {
+    #[arg(long, default_value_t = 30, value_parser = at_least(1))]
+    runs: u64,
+    #[command(flatten)]
+    common: Common,
+}
+
+/// What makes a run a success.
+#[derive(Clone, Copy)]
+enum Success {
+    /// It lists just so many optima, all converged to this value.
+    Lists(usize, f64),
+    /// It lists just so many, of any value.
+    Counts(usize),
+    /// Its first optimum is at 0.
+    LeadsWithZero,
+    UnseenAbove(f64),
+    UnseenBelow(f64),
+}
+
+impl Success {
+    fn is_had(self, outcome: &Outcome) -> bool {
+        let optima = outcome.optima();
+        let is_at = |value: f64| move |it: &mmop_core::Optimum| (it.value() - value).abs() < 1e-5;
+        match self {
+            Self::Lists(count, value) => {
+                optima.len() == count && optima.iter().all(|it| it.converged() && is_at(value)(it))
+            }
+            Self::Counts(count) => optima.len() == count,
+            Self::LeadsWithZero => optima.first().is_some_and(is_at(0.0)),
+            Self::UnseenAbove(least) => outcome.unseen().is_some_and(|it| it > least),
+            Self::UnseenBelow(most) => outcome.unseen().is_some_and(|it| it < most),
+        }
+    }
+}
+
+pub fn report(flags: &Flags) -> Result<(), Error> {
+    heading(&["claim", "runs that succeed"]);
+    for figure in figures(flags)? {
+        println!("| {} | {figure} |", figure.name);
+    }
+    Ok(())
+}
+
+pub fn figures(flags: &Flags) -> Result<Vec<Figure>, Error> {
+    use Success::{Counts, LeadsWithZero, Lists, UnseenAbove, UnseenBelow};
+    let four = Problem::minimize([(-6.0, 6.0); 2], himmelblau)?;
+    let cluster = Problem::minimize([(-1e3, 1e3); 2], himmelblau)?;
+    let grid = Problem::minimize([(-4.5, 4.5); 2], rastrigin)?;
+    // Four maxima along each axis, each basin twice as wide as the last.
+    let squeezed = |x: &[f64]| x.iter().map(|x| (TAU * x.log2()).sin()).sum();
+    let pattern = Problem::maximize([(1.0, 16.0); 3], squeezed)?;
+    let shifted = |x: &[f64]| rastrigin(&Vec::from_iter(x.iter().map(|x| x - 1.3)));
+    let funnel = Problem::minimize([(-5.0, 5.0); 6], shifted)?;
+    let in_disc = |x: &[f64]| match x[0].hypot(x[1]) > 1.0 {
+        true => 1e20,
+        false => x[0] * x[1],
+    };
+    let cliff = Problem::minimize([(-2.0, 2.0); 2], in_disc)?;
+
+    #[rustfmt::skip]
+    let claims: [(&str, Entrant, &Problem, u64, Success); 12] = [
+        ("four minima", HillValley, &four, 400, Lists(4, 0.0)),
+        ("four minima", Global, &four, 400, Lists(4, 0.0)),
+        ("a cluster in a wide box", HillValley, &cluster, 20_000, Lists(4, 0.0)),
+        ("a cluster in a wide box", Global, &cluster, 20_000, Lists(4, 0.0)),
+        ("all 81 of a grid", HillValley, &grid, 8_000, Counts(81)),
+        ("the best of a grid alone", Global, &grid, 4_000, Lists(1, 0.0)),
+        ("unseen is high early", HillValley, &grid, 600, UnseenAbove(0.15)),
+        ("unseen is low late", HillValley, &grid, 12_000, UnseenBelow(0.02)),
+        ("64 uneven basins", Global, &pattern, 20_000, Lists(64, 3.0)),
+        ("the bottom of a funnel", HillValley, &funnel, 60_000, LeadsWithZero),
+        ("the bottom of a funnel", Global, &funnel, 40_000, Lists(1, 0.0)),
+        ("two ties at a cliff", Global, &cliff, 20_000, Lists(2, -0.5)),
+    ];
+    let measure = |(name, entrant, problem, budget, success): (_, Entrant, _, _, Success)| {
+        let runs = flags.common.each(0..flags.runs, |seed| {
+            let settings = flags.common.settings(budget, seed);
+            let outcome = entrant.optimizer().optimize(problem, settings)?;
+            Ok((usize::from(success.is_had(&outcome)), 1))
+        });
+        let runs = runs.into_iter().collect::<Result<Vec<_>, Error>>()?;
+        Ok(Figure::found(format!("rates: {name}, {entrant}"), runs))
+    };
+    claims.into_iter().map(measure).collect()
+}
