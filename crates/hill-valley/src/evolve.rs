@@ -2,9 +2,9 @@
 
 use mmop_core::rand::RngExt;
 use mmop_local::vector::{distance, square, squared_distance};
-use mmop_local::{Archive, CAUTIOUS_STEP, Ending, Goal, LocalSearch, MaEs, Point, RESOLUTION};
+use mmop_local::{Archive, CAUTIOUS_STEP, Goal, LocalSearch, MaEs, Point, RESOLUTION, Termination};
 
-use crate::climb::{Guess, climb};
+use crate::descent::{Guess, descend};
 use crate::random::any_scale;
 
 /// Below this spread a quasi-Newton climb finishes faster, unless the ground is rough.
@@ -33,7 +33,11 @@ pub(crate) fn population(centre: &[f64], spread: f64, size: f64) -> MaEs {
 }
 
 /// Evolves a population on new ground, most often after moving it away from the best optima known.
-pub(crate) async fn evolve_afresh(search: &mut LocalSearch, centre: &[f64], spread: f64) -> Ending {
+pub(crate) async fn evolve_afresh(
+    search: &mut LocalSearch,
+    centre: &[f64],
+    spread: f64,
+) -> Termination {
     let mut evolution = population(centre, spread, any_scale(search.generator(), SIZES));
     if search.generator().random_bool(DEFLATION_CHANCE) {
         deflate(search, &mut evolution).await;
@@ -42,7 +46,7 @@ pub(crate) async fn evolve_afresh(search: &mut LocalSearch, centre: &[f64], spre
 }
 
 /// Evolves a population until it converges, or is plainly heading for a known or poor optimum.
-pub(crate) async fn evolve(search: &mut LocalSearch, mut evolution: MaEs) -> Ending {
+pub(crate) async fn evolve(search: &mut LocalSearch, mut evolution: MaEs) -> Termination {
     let (oracle, findings) = (search.oracle().clone(), search.findings().clone());
     let (mut enclosure, mut blur) = (None, 0.0);
     // One that starts narrow is there because a climb could not do the job.
@@ -54,7 +58,7 @@ pub(crate) async fn evolve(search: &mut LocalSearch, mut evolution: MaEs) -> End
             blur = CANCELLATION * evolution.predicted_gain();
         }
         if has_closed_on_known_top(&findings.archive(), &evolution, &mut enclosure) {
-            return Ending::GaveWay;
+            return Termination::GaveWay;
         }
         if best.is_valid()
             && findings
@@ -65,8 +69,8 @@ pub(crate) async fn evolve(search: &mut LocalSearch, mut evolution: MaEs) -> End
         }
         if may_hand_over && evolution.spread() < NARROW {
             may_hand_over = false;
-            match climb(search, best.clone(), evolution.spread(), Guess::Never).await {
-                Ending::NoStart => {}
+            match descend(search, best.clone(), evolution.spread(), Guess::Never).await {
+                Termination::NoStart => {}
                 ending => return ending,
             }
         }

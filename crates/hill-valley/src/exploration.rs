@@ -6,12 +6,12 @@ use std::rc::Rc;
 use mmop_core::{Candidate, Evaluator, Generator, Search, Stop};
 use mmop_local::vector::square;
 use mmop_local::{
-    Census, Ending, Findings, Goal, LocalSearch, Oracle, Point, Scheduler, Source, Task,
+    Census, Findings, Goal, LocalSearch, Oracle, Point, Scheduler, Source, Task, Termination,
 };
 
-use crate::schedule::Debt;
-use crate::way::{Standing, Way};
-use crate::ways;
+use crate::schedule::Ledger;
+use crate::strategies;
+use crate::strategy::{Standing, StartStrategy};
 
 /// Where about this many optima seem to be left, one more is worth half as much.
 const COUNTLESS: f64 = 1_000.0;
@@ -28,10 +28,10 @@ pub(crate) struct Exploration {
 }
 
 /// A way's debt, which its searches settle as they end.
-type SharedDebt = Rc<RefCell<Debt>>;
+type SharedLedger = Rc<RefCell<Ledger>>;
 
 struct Launcher {
-    ways: Vec<(Box<dyn Way>, SharedDebt)>,
+    ways: Vec<(Box<dyn StartStrategy>, SharedLedger)>,
     findings: Rc<Findings>,
     standing: Standing,
     seeds: Generator,
@@ -42,7 +42,7 @@ impl Exploration {
         let (dimension, census) = (evaluator.dimension(), Rc::default());
         let findings = Findings::for_form(evaluator.form(), goal);
         let goal = findings.archive().goal();
-        let mut ways = ways::all(evaluator, &census);
+        let mut ways = strategies::all(evaluator, &census);
         if !evaluator.form().is_plain {
             ways = crate::structured::with_structure(ways, evaluator, &census);
         }
@@ -92,7 +92,7 @@ impl Launcher {
             let dues = self.ways.iter_mut().map(|(way, debt)| {
                 let due = debt
                     .borrow_mut()
-                    .due(way.share(run), way.stake() * run.dimension);
+                    .due(way.share(run), way.typical_cost() * run.dimension);
                 (due, way, &*debt)
             });
             let (_, way, debt) = dues.min_by(|a, b| a.0.total_cmp(&b.0))?;
@@ -109,7 +109,7 @@ impl Launcher {
             return Some(Box::pin(async move {
                 let (ending, mut debt) = (attempt.await, debt.borrow_mut());
                 debt.running -= 1;
-                if let Ending::Converged(_) = ending {
+                if let Termination::Converged(_) = ending {
                     debt.reward(share, oracle.spent(), worth);
                 } else if oracle.spent() == 0 {
                     account.update(|spent| spent + idle_charge);

@@ -2,9 +2,9 @@
 //! cost of one evaluation and not of a search.
 
 use mmop_local::vector::{along, difference, distance, into_cube, length};
-use mmop_local::{Archive, Ending, Entry, Goal, LocalSearch, Oracle, Point};
+use mmop_local::{Archive, Entry, Goal, LocalSearch, Oracle, Point, Termination};
 
-use crate::climb::{Guess, climb};
+use crate::descent::{Guess, descend};
 use crate::evolve::{evolve, population};
 
 /// A hop is expected to land within this share of its length of an optimum.
@@ -71,12 +71,12 @@ impl Hop {
     }
 
     /// Finds the optimum that it has landed near.
-    pub async fn settle(self, search: &mut LocalSearch) -> Ending {
+    pub async fn settle(self, search: &mut LocalSearch) -> Termination {
         if self.spread > 0.0 && search.findings().archive().goal() == Goal::Best {
             let spread = (SETTLING_SPREAD.0 * self.spread).min(SETTLING_SPREAD.1 * self.length);
             evolve(search, population(&self.point.position, spread, 1.0)).await
         } else {
-            climb(search, self.point, ACCURACY * self.length, Guess::Allowed).await
+            descend(search, self.point, ACCURACY * self.length, Guess::Allowed).await
         }
     }
 }

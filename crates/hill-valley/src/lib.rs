@@ -1,6 +1,6 @@
 #![doc = include_str!("../README.md")]
 
-mod climb;
+mod descent;
 mod evolve;
 mod exploration;
 mod hop;
@@ -9,9 +9,9 @@ mod random;
 mod ranking;
 mod sample;
 mod schedule;
+mod strategies;
+mod strategy;
 mod structured;
-mod way;
-mod ways;
 
 pub use mmop_core::prelude::*;
 use mmop_core::{Evaluator, Search, Stop};

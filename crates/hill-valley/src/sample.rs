@@ -1,6 +1,6 @@
 //! The evenly spread sample of the box, and which of its points look like unclimbed hills.
 
-use mmop_local::{Archive, Goal, Point, PointIndex, finite_score};
+use mmop_local::{Archive, Goal, KdTree, Point, finite_score};
 
 use crate::ranking::Ranking;
 
@@ -14,7 +14,7 @@ const PENALTY_DROP: f64 = 1e3;
 
 pub(crate) struct Sample {
     /// The valid sampled points, and those where searches ended.
-    points: PointIndex,
+    points: KdTree,
     scores: Vec<f64>,
     /// How many of the archive's entries are among them.
     entries: usize,
@@ -26,7 +26,7 @@ pub(crate) struct Sample {
 impl Sample {
     pub fn new(dimension: usize) -> Self {
         Self {
-            points: PointIndex::new(dimension),
+            points: KdTree::new(dimension),
             scores: Vec::new(),
             entries: 0,
             untried: Ranking::default(),

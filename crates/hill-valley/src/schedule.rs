@@ -7,19 +7,19 @@ const REWARD: f64 = 0.1;
 
 /// A way's evaluations spent in vain, over its share. The way that owes least goes next.
 #[derive(Default)]
-pub(crate) struct Debt {
+pub(crate) struct Ledger {
     owed: f64,
     /// What its searches have asked for since the debt was last brought up to date.
     pub account: Account,
     pub running: usize,
 }
 
-impl Debt {
+impl Ledger {
     /// What it will owe once it has begun one more search, if each costs `stake`.
-    pub fn due(&mut self, share: f64, stake: f64) -> f64 {
+    pub fn due(&mut self, share: f64, typical_cost: f64) -> f64 {
         self.owed += self.account.take() as f64 / share;
         // A search under way has been charged about half of its cost.
-        self.owed + stake * (1.0 + 0.5 * self.running as f64) / share
+        self.owed + typical_cost * (1.0 + 0.5 * self.running as f64) / share
     }
 
     /// Rewards a search of this `cost` for an optimum of this `worth`.
@@ -36,7 +36,7 @@ mod tests {
     /// The turns of two ways with shares of 1 and 3, of which the first may win every 50th.
     fn turns(first_wins: bool) -> [u32; 2] {
         let (mut debts, shares, mut turns) =
-            ([Debt::default(), Debt::default()], [1.0, 3.0], [0; 2]);
+            ([Ledger::default(), Ledger::default()], [1.0, 3.0], [0; 2]);
         for _ in 0..10_000 {
             let way = usize::from(debts[1].due(shares[1], 0.0) < debts[0].due(shares[0], 0.0));
             turns[way] += 1;

@@ -146,7 +146,7 @@ fn next_task(queue: &Rc<RefCell<Queue>>, mut search: LocalSearch) -> Option<Task
         // The lowest are the likeliest to be on a hill of their own.
         let start = queue.deferred.pop()?;
         return Some(Box::pin(async move {
-            _ = search.climb(start, CAUTIOUS_STEP).await
+            _ = search.descend(start, CAUTIOUS_STEP).await
         }));
     };
     queue.taken += 1;
@@ -156,7 +156,7 @@ fn next_task(queue: &Rc<RefCell<Queue>>, mut search: LocalSearch) -> Option<Task
         if seems_known(&search, &start).await {
             shared.borrow_mut().deferred.push(start);
         } else {
-            search.climb(start, CAUTIOUS_STEP).await;
+            search.descend(start, CAUTIOUS_STEP).await;
         }
         shared.borrow_mut().under_way.remove(&number);
     }))

@@ -4,19 +4,19 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use crate::Generator;
-use crate::ending::Ending;
-use crate::entry::{Entry, Status};
-use crate::findings::Findings;
-use crate::noise::noise_level;
-use crate::oracle::Oracle;
-use crate::point::{CAUTIOUS_STEP, Point, RESOLUTION, rounding};
+use crate::archive::entry::{Entry, Status};
+use crate::archive::findings::Findings;
+use crate::numerics::noise::noise_level;
+use crate::numerics::vector::{along_or_turn, any_direction, distance};
+use crate::problem::point::{CAUTIOUS_STEP, Point, RESOLUTION, rounding};
+use crate::runtime::oracle::Oracle;
 use crate::solver::{FINEST_DIFFERENCE, Halt, Solver};
-use crate::vector::{along_or_turn, any_direction, distance};
+use crate::termination::Termination;
 
 /// A solver's own estimate of what it has left to gain is good to about this factor.
 const MARGIN: f64 = 10.0;
 /// The highest of many noisy scores is up to this many noise levels above a typical one.
-const LUCK: f64 = 4.0;
+const NOISE_LEVELS: f64 = 4.0;
 /// Along a level crest, scores differ by less than this share of their fall over a cautious step.
 const SAG: f64 = 1e-4;
 /// That fall is the greatest on so many random lines, since one may run along the crest.
@@ -63,30 +63,35 @@ impl Driver {
 
     /// Ends the search if `target`, where it is bound for, is within `radius` of a known optimum or
     /// of a search that is further on. Otherwise it tells the others that it is at `point`.
-    pub fn look_out(&mut self, point: &Point, target: &[f64], radius: f64) -> Result<(), Ending> {
+    pub fn look_out(
+        &mut self,
+        point: &Point,
+        target: &[f64],
+        radius: f64,
+    ) -> Result<(), Termination> {
         let radius = radius.max(RESOLUTION);
         let known = self.findings.archive().find(target, radius, point.score);
         if let Some(number) = known {
             self.findings.archive.borrow_mut().revisit(number);
-            return Err(Ending::Known);
+            return Err(Termination::Known);
         }
         let is_ahead =
             |it: &Point| it.score > point.score && distance(&it.position, target) < radius;
         self.claim = None;
         if self.findings.claims().iter().any(is_ahead) {
-            return Err(Ending::GaveWay);
+            return Err(Termination::GaveWay);
         }
         self.claim = Some(self.findings.claim(point.clone()));
         Ok(())
     }
 
     /// Ends the search if it cannot make the list by gaining about `expected`.
-    pub fn give_up_if_hopeless(&self, solver: &Solver, expected: f64) -> Result<(), Ending> {
+    pub fn give_up_if_hopeless(&self, solver: &Solver, expected: f64) -> Result<(), Termination> {
         let entry = self.entry(solver, Status::GivenUp);
         let is_hopeless =
             (self.findings.archive()).is_hopeless(entry.point.score, expected + self.noise);
         match is_hopeless {
-            true => Err(Ending::GivenUp(
+            true => Err(Termination::GivenUp(
                 self.findings.archive.borrow_mut().insert(entry, &[]),
             )),
             false => Ok(()),
@@ -165,7 +170,7 @@ impl Driver {
     /// How much higher than `score` an optimum's may be, if a solver predicts this `gain`.
     pub fn tolerance(&self, score: f64, gain: f64) -> f64 {
         let gain = if gain.is_finite() { gain.abs() } else { 0.0 };
-        MARGIN * gain + LUCK * self.noise.max(rounding(score))
+        MARGIN * gain + NOISE_LEVELS * self.noise.max(rounding(score))
     }
 
     /// Where `solver` is, and how precisely.
@@ -185,8 +190,8 @@ impl Driver {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::numerics::vector::square;
     use crate::testing::{driver, run};
-    use crate::vector::square;
 
     #[test]
     fn a_crest_beside_a_wall_may_sag_by_little_of_the_fall_to_that_wall() {

@@ -1,47 +1,36 @@
 #![doc = include_str!("../README.md")]
 
-mod admission;
 mod archive;
-mod chart;
-mod check;
-mod converge;
+mod certify;
 mod driver;
-mod ending;
-mod entry;
-mod findings;
-mod form;
-mod index;
-mod noise;
-mod oracle;
-mod point;
-mod response;
-mod scheduler;
+mod numerics;
+mod policy;
+mod problem;
+mod runtime;
 mod search;
 mod solver;
-mod source;
-mod span;
 mod structured;
+mod termination;
 #[cfg(test)]
 mod testing;
-mod unseen;
-pub mod vector;
 
-pub use admission::rises_all_the_way;
+pub use archive::entry::{Entry, Listing, Status};
+pub use archive::findings::Findings;
+pub use archive::identity::rises_all_the_way;
+pub use archive::unseen::Census;
 pub use archive::{Archive, Goal};
-pub use ending::Ending;
-pub use entry::{Entry, Listing, Status};
-pub use findings::Findings;
-pub use form::{Aim, Axis, Form, Lattice};
-pub use index::{PointIndex, isolations, most_isolated_last};
-pub use oracle::{Account, Oracle};
-pub use point::{CAUTIOUS_STEP, Point, RESOLUTION, finite_score, higher_first, rounding};
-pub use response::{INFEASIBLE, Response};
-pub use scheduler::{Scheduler, Task};
+pub use numerics::kd_tree::{KdTree, isolations, most_isolated_last};
+pub use numerics::vector;
+pub use problem::point::{CAUTIOUS_STEP, Point, RESOLUTION, finite_score, higher_first, rounding};
+pub use problem::response::{INFEASIBLE, Response};
+pub use problem::space::{Aim, Axis, Lattice, Space};
+pub use runtime::oracle::{Account, Oracle};
+pub use runtime::scheduler::{Scheduler, Task};
+pub use runtime::source::{Note, Source};
 pub use search::LocalSearch;
 pub use solver::{Bfgs, Halt, MaEs};
-pub use source::{Note, Source};
 pub use structured::Effort;
-pub use unseen::Census;
+pub use termination::Termination;
 
 /// The random generator of every search. Its stream is the same on every machine.
 pub type Generator = rand::rngs::Xoshiro256PlusPlus;

@@ -6,20 +6,20 @@ use std::rc::Rc;
 use rand::SeedableRng;
 
 use crate::Generator;
-use crate::admission::admit;
-use crate::converge::converge;
+use crate::archive::entry::{Entry, Status};
+use crate::archive::findings::Findings;
+use crate::archive::identity::identify;
 use crate::driver::Driver;
-use crate::ending::Ending;
-use crate::entry::{Entry, Status};
-use crate::findings::Findings;
-use crate::oracle::Oracle;
-use crate::point::{CAUTIOUS_STEP, Point};
+use crate::policy::converge;
+use crate::problem::point::{CAUTIOUS_STEP, Point};
+use crate::runtime::oracle::Oracle;
 use crate::solver::{Bfgs, MaEs, Solver};
 use crate::structured::{Effort, Structured};
+use crate::termination::Termination;
 
 /// The rest of a search. Behind a box, the solvers are compiled once and not in every crate that
 /// awaits them, and a search that ends sooner does not carry their large state.
-type Remainder<'a> = Pin<Box<dyn Future<Output = Ending> + 'a>>;
+type Remainder<'a> = Pin<Box<dyn Future<Output = Termination> + 'a>>;
 
 /// A search that has yet to end.
 pub struct LocalSearch(Driver);
@@ -55,7 +55,7 @@ impl LocalSearch {
     }
 
     /// Climbs from `start` all the way, whatever the ground, and records the top.
-    pub fn climb(&mut self, start: Point, reach: f64) -> Remainder<'_> {
+    pub fn descend(&mut self, start: Point, reach: f64) -> Remainder<'_> {
         if self.oracle().form().is_some() {
             return self.solve(start.position, reach, Effort::Thorough);
         }
@@ -68,7 +68,7 @@ impl LocalSearch {
     pub fn solve(&mut self, start: Vec<f64>, reach: f64, effort: Effort) -> Remainder<'_> {
         Box::pin(async move {
             let Some(form) = self.oracle().form().cloned() else {
-                return Ending::NoStart;
+                return Termination::NoStart;
             };
             let (driver, form) = (&mut self.0, &*form);
             let mut structured = Structured {
@@ -92,12 +92,12 @@ impl LocalSearch {
     }
 
     /// Records a point whose optimum is not worth converging on, with its population's `spread`.
-    pub fn give_up(&self, point: Point, spread: f64) -> Ending {
+    pub fn give_up(&self, point: Point, spread: f64) -> Termination {
         let entry = Entry {
             spread,
             ..Entry::new(point, Status::GivenUp)
         };
-        Ending::GivenUp(self.0.findings.archive.borrow_mut().insert(entry, &[]))
+        Termination::GivenUp(self.0.findings.archive.borrow_mut().insert(entry, &[]))
     }
 
     fn finish(
@@ -107,14 +107,14 @@ impl LocalSearch {
         evolution: Option<MaEs>,
     ) -> Remainder<'_> {
         if !start.is_valid() {
-            return Box::pin(std::future::ready(Ending::NoStart));
+            return Box::pin(std::future::ready(Termination::NoStart));
         } else if self.oracle().form().is_some() {
             let best = solver.best().position.clone();
             return self.solve(best, CAUTIOUS_STEP, Effort::Thorough);
         }
         Box::pin(async move {
             match converge(&mut self.0, &mut solver, start, evolution).await {
-                Ok(optimum) => admit(&mut self.0, optimum, &solver).await,
+                Ok(optimum) => identify(&mut self.0, optimum, &solver).await,
                 Err(ending) => ending,
             }
         })

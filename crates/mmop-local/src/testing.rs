@@ -8,11 +8,11 @@ use rand::SeedableRng;
 
 use crate::Generator;
 use crate::archive::Goal;
+use crate::archive::findings::Findings;
 use crate::driver::Driver;
-use crate::findings::Findings;
-use crate::oracle::{Account, Oracle};
+use crate::numerics::vector::is_in_cube;
+use crate::runtime::oracle::{Account, Oracle};
 use crate::solver::{Halt, Solver};
-use crate::vector::is_in_cube;
 
 /// What `task` returns, when `function` gives the scores.
 pub fn run<T>(
@@ -79,10 +79,10 @@ pub fn run_with_outputs<T>(
     function: impl Fn(&[f64]) -> [Vec<f64>; 3],
     task: impl AsyncFnOnce(&Oracle) -> T,
 ) -> T {
-    let form = crate::Form {
+    let form = crate::Space {
         aim,
         is_plain: false,
-        ..crate::Form::plain(dimension)
+        ..crate::Space::plain(dimension)
     };
     let oracle = Oracle::for_form(&Rc::new(form), &Account::default());
     let respond = |x: &[f64]| {
@@ -90,7 +90,7 @@ pub fn run_with_outputs<T>(
         let cost = if aim == crate::Aim::Value {
             parts[0][0]
         } else {
-            crate::vector::dot(&parts[0], &parts[0])
+            crate::numerics::vector::dot(&parts[0], &parts[0])
         };
         std::sync::Arc::new(crate::Response {
             outputs: parts.concat(),

@@ -67,14 +67,14 @@ impl Starts {
     fn next(&mut self, mut search: LocalSearch) -> Task {
         self.taken += 1;
         if let Some(start) = self.given.pop_if(|_| self.taken % 2 == 1) {
-            return Box::pin(async move { _ = search.climb(start, REACH).await });
+            return Box::pin(async move { _ = search.descend(start, REACH).await });
         }
         let mut position = vec![0.0; search.oracle().dimension()];
         self.sequence.fill(&mut position);
         let census = Rc::clone(&self.census);
         Box::pin(async move {
             let start = search.oracle().probe(position).await;
-            let ending = search.climb(start, REACH).await;
+            let ending = search.descend(start, REACH).await;
             census.borrow_mut().count(ending);
         })
     }

@@ -14,14 +14,14 @@ use mmop_local::{Census, Effort, Source};
 use self::mutation::Mutation;
 use self::random_solve::RandomSolve;
 use self::reserve::Reserve;
-use crate::way::Way;
+use crate::strategy::StartStrategy;
 
 /// Adds to the `ways` that see only scores, of which the first climbs from the user's points.
 pub(crate) fn with_structure(
-    mut ways: Vec<Box<dyn Way>>,
+    mut ways: Vec<Box<dyn StartStrategy>>,
     evaluator: &mut Evaluator,
     census: &Rc<RefCell<Census>>,
-) -> Vec<Box<dyn Way>> {
+) -> Vec<Box<dyn StartStrategy>> {
     if !evaluator.form().has_outputs {
         ways.push(Box::new(Mutation(None)));
         return ways;

@@ -8,7 +8,7 @@ use mmop_core::rand::seq::IndexedRandom;
 use mmop_local::{Axis, Effort, LocalSearch};
 
 use super::smoothness::Smoothness;
-use crate::way::{Attempt, CLIMB, Standing, Way};
+use crate::strategy::{Attempt, CLIMB, Standing, StartStrategy};
 
 /// The first step in each variable.
 const REACH: f64 = 0.1;
@@ -18,7 +18,7 @@ const SHARE: (f64, f64) = (0.7, 4.5);
 /// It knows the smoothness if the problem has residuals or constraints.
 pub(super) struct Mutation(pub Option<Rc<Smoothness>>);
 
-impl Way for Mutation {
+impl StartStrategy for Mutation {
     fn start(&mut self, mut search: LocalSearch, run: &Standing) -> Option<Attempt> {
         let (findings, form) = (
             Rc::clone(search.findings()),
@@ -49,7 +49,7 @@ impl Way for Mutation {
         SHARE.0 + SHARE.1 * self.0.as_ref().map_or(0.0, |it| it.belief())
     }
 
-    fn stake(&self) -> f64 {
+    fn typical_cost(&self) -> f64 {
         CLIMB
     }
 }

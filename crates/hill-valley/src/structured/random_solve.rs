@@ -8,7 +8,7 @@ use mmop_core::Faure;
 use mmop_local::{Census, Effort, LocalSearch};
 
 use super::smoothness::Smoothness;
-use crate::way::{Attempt, Standing, Way};
+use crate::strategy::{Attempt, Standing, StartStrategy};
 
 /// The first step in each variable. These solvers' models hold far out.
 const REACH: f64 = 0.2;
@@ -25,7 +25,7 @@ pub(super) struct RandomSolve {
     pub smoothness: Rc<Smoothness>,
 }
 
-impl Way for RandomSolve {
+impl StartStrategy for RandomSolve {
     fn start(&mut self, mut search: LocalSearch, run: &Standing) -> Option<Attempt> {
         let mut position = vec![0.0; search.oracle().dimension()];
         self.sequence.fill(&mut position);
@@ -51,7 +51,7 @@ impl Way for RandomSolve {
         SHARE.0 + SHARE.1 * suited
     }
 
-    fn stake(&self) -> f64 {
+    fn typical_cost(&self) -> f64 {
         if self.effort == Effort::Quick {
             0.0
         } else {

@@ -2,14 +2,14 @@
 
 use mmop_local::LocalSearch;
 
-use crate::way::{Attempt, Standing, Way};
+use crate::strategy::{Attempt, Standing, StartStrategy};
 
 /// Added to its stake. The first optima of a smooth problem are found before that is wasted.
 const DELAY: f64 = 30.0;
 
-pub(super) struct Reserve(pub Box<dyn Way>);
+pub(super) struct Reserve(pub Box<dyn StartStrategy>);
 
-impl Way for Reserve {
+impl StartStrategy for Reserve {
     fn start(&mut self, search: LocalSearch, run: &Standing) -> Option<Attempt> {
         self.0.start(search, run)
     }
@@ -18,7 +18,7 @@ impl Way for Reserve {
         self.0.share(run)
     }
 
-    fn stake(&self) -> f64 {
-        self.0.stake() + DELAY
+    fn typical_cost(&self) -> f64 {
+        self.0.typical_cost() + DELAY
     }
 }

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use mmop_local::Ending;
+use mmop_local::Termination;
 use mmop_local::vector::square;
 
 /// How many quick searches have given way, and how many have ended.
@@ -10,9 +10,9 @@ use mmop_local::vector::square;
 pub(super) struct Smoothness(Cell<(f64, f64)>);
 
 impl Smoothness {
-    pub fn count(&self, ending: Ending) {
-        if ending != Ending::NoStart {
-            let failed = f64::from(ending == Ending::GaveWay);
+    pub fn count(&self, ending: Termination) {
+        if ending != Termination::NoStart {
+            let failed = f64::from(ending == Termination::GaveWay);
             self.0.update(|(some, all)| (some + failed, all + 1.0));
         }
     }

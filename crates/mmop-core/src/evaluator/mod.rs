@@ -7,7 +7,7 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use mmop_local::vector::nearest_in_cube;
-use mmop_local::{Form, Response};
+use mmop_local::{Response, Space};
 use ndarray::{Array2, ArrayView2, s};
 use rand::SeedableRng;
 
@@ -36,7 +36,7 @@ use crate::{
 pub struct Evaluator<'a> {
     domain: &'a Domain,
     function: &'a Function<'a>,
-    form: Form,
+    form: Space,
     caller: Caller,
     kept: Kept,
     residues: Residues,
@@ -203,7 +203,7 @@ impl<'a> Evaluator<'a> {
         Ok(Self {
             domain,
             function: &problem.function,
-            form: Form {
+            form: Space {
                 aim: domain.aim,
                 axes: domain.free_variables().map(|it| it.axis()).collect(),
                 is_plain: problem.is_plain(),

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use mmop_local::{Form, Note, Response, Source};
+use mmop_local::{Note, Response, Source, Space};
 
 use super::Evaluator;
 use crate::caller::Request;
@@ -75,7 +75,7 @@ impl Evaluator<'_> {
 impl Source for Evaluator<'_> {
     type Error = Stop;
 
-    fn form(&self) -> &Form {
+    fn form(&self) -> &Space {
         &self.form
     }
 

@@ -1,22 +1,26 @@
 //! Every place where a search has ended, and which of them are one optimum.
 
+pub mod entry;
+pub mod findings;
+pub mod identity;
 mod nearby;
+pub mod unseen;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Index;
 
-use crate::entry::{Entry, Listing, Status};
-use crate::form::Form;
-use crate::index::PointIndex;
-use crate::point::{CAUTIOUS_STEP, Point, RESOLUTION, finite_score};
-use crate::vector::distance;
+use crate::archive::entry::{Entry, Listing, Status};
+use crate::numerics::kd_tree::KdTree;
+use crate::numerics::vector::distance;
+use crate::problem::point::{CAUTIOUS_STEP, Point, RESOLUTION, finite_score};
+use crate::problem::space::Space;
 
 /// A search goes on until its gap to the best is this many times what it still expects to gain.
 /// That leaves a lesser optimum precise enough to hop from.
-const HOPE: f64 = 100.0;
+const DECREASE_SAFETY_FACTOR: f64 = 100.0;
 /// A score within this many tolerances of the best is converged before it is judged, since no
 /// model of the ground can be trusted so near to its noise.
-const DOUBT: f64 = 1e3;
+const NEAR_TIE_TOLERANCES: f64 = 1e3;
 /// A point that is level with two ridges is on the first if the second is this many times as far off.
 const CLEARLY_NEARER: f64 = 2.0;
 
@@ -35,7 +39,7 @@ pub enum Goal {
 pub struct Archive {
     goal: Goal,
     entries: Vec<Entry>,
-    index: PointIndex,
+    index: KdTree,
     parents: Vec<usize>,
     /// For a root, the searches that were followed all the way to its optimum.
     visits: Vec<u64>,
@@ -62,7 +66,7 @@ impl Archive {
         Self {
             goal,
             entries: Vec::new(),
-            index: PointIndex::new(dimension),
+            index: KdTree::new(dimension),
             parents: Vec::new(),
             visits: Vec::new(),
             doubtful: BTreeSet::new(),
@@ -73,9 +77,9 @@ impl Archive {
     }
 
     /// An empty one for a problem of this `form`, whose distances may cross seams.
-    pub(crate) fn for_form(form: &Form, goal: Goal) -> Self {
+    pub(crate) fn for_form(form: &Space, goal: Goal) -> Self {
         Self {
-            index: PointIndex::for_form(form),
+            index: KdTree::for_form(form),
             ..Self::new(form.axes.len(), goal)
         }
     }
@@ -167,7 +171,10 @@ impl Archive {
 
     /// The lowest score that is too close to the best to be judged unconverged.
     pub fn floor(&self) -> f64 {
-        self.best_score() - self.best.map_or(0.0, |best| DOUBT * self[best].tolerance)
+        self.best_score()
+            - self
+                .best
+                .map_or(0.0, |best| NEAR_TIE_TOLERANCES * self[best].tolerance)
     }
 
     /// Whether `score` beats the best optimum by more than that one's tolerance.
@@ -182,7 +189,7 @@ impl Archive {
 
     /// Whether a search at `score`, which expects to gain `expected`, may as well end.
     pub fn is_hopeless(&self, score: f64, expected: f64) -> bool {
-        self.goal == Goal::Best && self.gap(score + HOPE * expected) > 0.0
+        self.goal == Goal::Best && self.gap(score + DECREASE_SAFETY_FACTOR * expected) > 0.0
     }
 
     /// Whether an optimum belongs in the list. It ties with the best if its own imprecision can

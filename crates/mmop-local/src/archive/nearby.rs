@@ -1,8 +1,8 @@
 //! Which entries lie near a position.
 
 use super::Archive;
-use crate::entry::Status;
-use crate::vector::distance;
+use crate::archive::entry::Status;
+use crate::numerics::vector::distance;
 
 impl Archive {
     /// An entry's position, moved by whole periods to be nearest to `to`.

@@ -1,12 +1,14 @@
 //! The quasi-Newton method of Broyden, Fletcher, Goldfarb and Shanno, on finite differences.
 
-use super::gradient::{FINEST_DIFFERENCE, conjugate_gradient, forward_gradient};
-use super::line_search::line_search;
-use super::step::Halt;
-use crate::oracle::Oracle;
-use crate::point::{CAUTIOUS_STEP, Point, RESOLUTION, rounding};
-use crate::vector::{add_outer, along, diagonal, difference, dot, length};
-use crate::vector::{scaled, scaled_identity, transform};
+use crate::numerics::differences::{
+    FINEST_DIFFERENCE, forward_gradient, gradient_along_conjugate_directions,
+};
+use crate::numerics::line_search::line_search;
+use crate::numerics::vector::{add_outer, along, diagonal, difference, dot, length};
+use crate::numerics::vector::{scaled, scaled_identity, transform};
+use crate::problem::point::{CAUTIOUS_STEP, Point, RESOLUTION, rounding};
+use crate::runtime::oracle::Oracle;
+use crate::solver::step::Halt;
 
 /// Enough to learn each variable's curvature many times over.
 const MOST_STEPS: (usize, usize) = (100, 20);
@@ -180,7 +182,7 @@ impl Bfgs {
             (Differences::Central, Some(inverse)) => {
                 let (least, most) = CENTRAL_DIFFERENCES;
                 let step = (0.1 * self.last_step).clamp(least, most);
-                conjugate_gradient(oracle, point, inverse, step, noise).await
+                gradient_along_conjugate_directions(oracle, point, inverse, step, noise).await
             }
             (Differences::Forward { step }, Some(inverse)) => {
                 // This length balances the error of rounding against that of curvature.
@@ -258,7 +260,7 @@ impl Bfgs {
 }
 
 /// The BFGS update of the inverse of minus the Hessian, for a step over which the gradient fell.
-pub(super) fn update_inverse(inverse: &mut [f64], step: &[f64], fall: &[f64], may_stretch: bool) {
+pub(crate) fn update_inverse(inverse: &mut [f64], step: &[f64], fall: &[f64], may_stretch: bool) {
     let bend = dot(step, fall);
     let mut image = transform(inverse, fall);
     let mut ratio = dot(fall, &image) / bend;
@@ -275,11 +277,11 @@ pub(super) fn update_inverse(inverse: &mut [f64], step: &[f64], fall: &[f64], ma
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::numerics::vector::{distance, square};
     use crate::solver::Solver;
     use crate::testing::{bowl, rosenbrock, solve};
-    use crate::vector::{distance, square};
 
-    fn climb(function: impl Fn(&[f64]) -> f64, start: &[f64]) -> (Point, Halt, u64) {
+    fn descend(function: impl Fn(&[f64]) -> f64, start: &[f64]) -> (Point, Halt, u64) {
         solve(function, start, |start| {
             Solver::Smooth(Bfgs::new(start, 0.01, FINEST_DIFFERENCE))
         })
@@ -288,7 +290,7 @@ mod tests {
     #[test]
     fn a_round_hill_takes_a_few_gradients_in_any_dimension() {
         for dimension in [1, 5, 50] {
-            let (top, _, spent) = climb(bowl, &vec![0.6; dimension]);
+            let (top, _, spent) = descend(bowl, &vec![0.6; dimension]);
             assert!(top.score > -1e-12, "{top:?}");
             assert!(spent < 10 * (dimension as u64 + 2), "{spent}");
         }
@@ -296,7 +298,7 @@ mod tests {
 
     #[test]
     fn it_follows_a_curved_valley() {
-        let (top, _, spent) = climb(rosenbrock, &[0.2, 0.75]);
+        let (top, _, spent) = descend(rosenbrock, &[0.2, 0.75]);
         assert!(
             distance(&top.position, &[0.75; 2]) < 1e-4 && spent < 300,
             "{top:?} {spent}"
@@ -305,7 +307,7 @@ mod tests {
 
     #[test]
     fn it_ends_exactly_on_an_active_bound() {
-        let (top, ..) = climb(|x| x[0] + bowl(&x[1..]), &[0.5, 0.5]);
+        let (top, ..) = descend(|x| x[0] + bowl(&x[1..]), &[0.5, 0.5]);
         assert!(
             top.position[0] == 1.0 && (top.position[1] - 0.3).abs() < 1e-6,
             "{top:?}"
@@ -315,8 +317,8 @@ mod tests {
     #[test]
     fn the_units_of_the_scores_change_nothing() {
         let (plain, huge) = (
-            climb(rosenbrock, &[0.2, 0.75]),
-            climb(|x| 1024.0 * rosenbrock(x), &[0.2, 0.75]),
+            descend(rosenbrock, &[0.2, 0.75]),
+            descend(|x| 1024.0 * rosenbrock(x), &[0.2, 0.75]),
         );
         assert_eq!((plain.0.position, plain.2), (huge.0.position, huge.2));
     }
@@ -330,7 +332,7 @@ mod tests {
                 f64::NEG_INFINITY
             }
         };
-        assert_eq!(climb(fenced, &[0.4, 0.4]).1, Halt::Stalled);
+        assert_eq!(descend(fenced, &[0.4, 0.4]).1, Halt::Stalled);
     }
 
     #[test]

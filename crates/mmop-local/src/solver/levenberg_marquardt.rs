@@ -3,15 +3,15 @@
 
 use std::ops::Range;
 
-use super::damped_step::{Step, damped_step};
-use super::gradient::FINEST_DIFFERENCE;
-use super::linearisation::Linearisation;
-use super::step::{Halt, snap};
 use super::straddle::straddle;
-use crate::oracle::{Evaluated, Oracle};
-use crate::point::Point;
-use crate::response::Response;
-use crate::vector::{along, difference, length, scaled, square, unit};
+use crate::numerics::damped_step::{Step, damped_step};
+use crate::numerics::differences::FINEST_DIFFERENCE;
+use crate::numerics::linearisation::Linearisation;
+use crate::numerics::vector::{along, difference, length, scaled, square, unit};
+use crate::problem::point::Point;
+use crate::problem::response::Response;
+use crate::runtime::oracle::{Evaluated, Oracle};
+use crate::solver::step::{Halt, snap};
 
 /// Enough to follow a long, narrow valley: so many steps, and so many more for each variable.
 const MOST_STEPS: (usize, usize) = (400, 40);
@@ -411,9 +411,9 @@ impl LevenbergMarquardt {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::form::Aim;
+    use crate::numerics::vector::distance;
+    use crate::problem::space::Aim;
     use crate::testing::run_with_outputs;
-    use crate::vector::distance;
 
     /// Where it halts and why, and the evaluations that it took.
     fn solve(squares: Squares, residuals: impl Fn(&[f64]) -> Vec<f64>) -> (Vec<f64>, Halt, u64) {

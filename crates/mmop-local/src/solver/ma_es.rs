@@ -1,11 +1,11 @@
 //! The matrix adaptation evolution strategy (Beyer and Sendhoff, "Simplify Your Covariance Matrix
 //! Adaptation Evolution Strategy", 2017): CMA-ES without the eigendecomposition.
 
-use super::step::{Halt, snap};
 use crate::Generator;
-use crate::oracle::Oracle;
-use crate::point::{Point, RESOLUTION, rounding};
-use crate::vector::{add_outer, dot, normal_draw, scaled_identity, square, transform};
+use crate::numerics::vector::{add_outer, dot, normal_draw, scaled_identity, square, transform};
+use crate::problem::point::{Point, RESOLUTION, rounding};
+use crate::runtime::oracle::Oracle;
+use crate::solver::step::{Halt, snap};
 
 /// Below this spread, points differ only in their last few bits.
 const SMALLEST_SPREAD: f64 = 4e-15;

@@ -1,37 +1,28 @@
 //! The local solvers. Each takes one step at a time, until it halts with a reason.
 
 mod bfgs;
-mod bundle;
-mod crest;
-mod damped_step;
-mod fence;
-mod gradient;
 mod levenberg_marquardt;
-mod line_search;
-mod linearisation;
 mod ma_es;
-mod planes;
-mod projection;
-mod quadratic;
 mod sqp;
-mod step;
+pub(crate) mod step;
 mod straddle;
+mod vu;
 
+pub(crate) use crate::numerics::differences::{FINEST_DIFFERENCE, forward_gradient};
+pub(crate) use crate::numerics::linearisation::Linearisation;
+pub(crate) use crate::numerics::quadratic_program::{Active, Solution};
 pub use bfgs::Bfgs;
-pub(crate) use gradient::{FINEST_DIFFERENCE, forward_gradient};
 pub(crate) use levenberg_marquardt::{LevenbergMarquardt, Squares};
-pub(crate) use linearisation::Linearisation;
 pub use ma_es::MaEs;
-pub(crate) use quadratic::{Active, Solution};
 pub(crate) use sqp::{Sqp, gradient, multipliers};
 pub use step::Halt;
 pub(crate) use step::LONGEST_STEP;
 
-use self::crest::Crest;
+use self::vu::Vu;
 use crate::Generator;
-use crate::oracle::Oracle;
-use crate::point::{CAUTIOUS_STEP, Point};
-use crate::vector::{difference, length};
+use crate::numerics::vector::{difference, length};
+use crate::problem::point::{CAUTIOUS_STEP, Point};
+use crate::runtime::oracle::Oracle;
 
 /// A solver for one kind of ground. The first two see a problem's structure. Of the rest, each is
 /// more robust than the last, and dearer.
@@ -40,7 +31,7 @@ pub(crate) enum Solver {
     Squares(Box<LevenbergMarquardt>),
     Constrained(Box<Sqp>),
     Smooth(Bfgs),
-    Kinked(Box<Crest>),
+    Kinked(Box<Vu>),
     Rough(MaEs),
 }
 
@@ -63,7 +54,7 @@ impl Solver {
 
     /// `inside` is a valid point, best one far from any fence.
     pub fn kinked(point: Point, inside: Point) -> Self {
-        Self::Kinked(Box::new(Crest::new(point, CAUTIOUS_STEP, inside)))
+        Self::Kinked(Box::new(Vu::new(point, CAUTIOUS_STEP, inside)))
     }
 
     /// A solver for a least-squares fit, with differences of `step`.

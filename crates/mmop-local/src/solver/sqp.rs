@@ -8,14 +8,14 @@ use std::sync::Arc;
 use nalgebra::{DMatrix, DVector};
 
 use super::levenberg_marquardt::{LevenbergMarquardt, Squares};
-use super::linearisation::Linearisation;
-use super::quadratic::{self, Active, Solution};
-use super::step::{Halt, snap};
-use crate::form::Aim;
-use crate::oracle::{Evaluated, Oracle};
-use crate::point::{Point, RESOLUTION, rounding};
-use crate::response::{Merit, Response};
-use crate::vector::{along, difference, dot, length, scaled, square};
+use crate::numerics::linearisation::Linearisation;
+use crate::numerics::quadratic_program::{self as quadratic, Active, Solution};
+use crate::numerics::vector::{along, difference, dot, length, scaled, square};
+use crate::problem::point::{Point, RESOLUTION, rounding};
+use crate::problem::response::{Merit, Response};
+use crate::problem::space::Aim;
+use crate::runtime::oracle::{Evaluated, Oracle};
+use crate::solver::step::{Halt, snap};
 
 /// Enough to learn each variable's curvature many times over.
 const MOST_STEPS: (usize, usize) = (100, 20);
@@ -279,7 +279,9 @@ impl Sqp {
         self.plan = quadratic::solve(&here, outputs, &scaled(&slope, 1.0 / scale), &factor);
         self.weights.resize(outputs.len(), 0.0);
         if let Some(plan) = &mut self.plan {
-            plan.active.iter_mut().for_each(|it| it.pressure *= scale);
+            plan.active
+                .iter_mut()
+                .for_each(|it| it.multiplier_per_length *= scale);
             for (weight, multiplier) in self
                 .weights
                 .iter_mut()
@@ -378,7 +380,7 @@ pub(crate) fn multipliers(here: &Linearisation, active: &[Active]) -> Vec<f64> {
     let mut multipliers = vec![0.0; here.response.outputs.len()];
     for active in active {
         if let Some(row) = active.row {
-            multipliers[row] = active.pressure / here.slope(row);
+            multipliers[row] = active.multiplier_per_length / here.slope(row);
         }
     }
     multipliers
@@ -410,9 +412,9 @@ fn correction(here: &Linearisation, trial: &Evaluated, share: f64) -> Option<Vec
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::numerics::vector::distance;
     use crate::solver::FINEST_DIFFERENCE;
     use crate::testing::run_with_outputs;
-    use crate::vector::distance;
 
     /// Where it halts and why, and the evaluations that it took.
     fn solve(function: impl Fn(&[f64]) -> [Vec<f64>; 3]) -> (Arc<Response>, Halt, u64) {

@@ -18,7 +18,7 @@ pub enum Halt {
 }
 
 /// Puts each coordinate that is past a bound, or a hair from it, on the bound.
-pub(super) fn snap(mut position: Vec<f64>) -> Vec<f64> {
+pub(crate) fn snap(mut position: Vec<f64>) -> Vec<f64> {
     for x in &mut position {
         if *x > 1.0 - HAIR {
             *x = 1.0;

@@ -3,10 +3,10 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::damped_step::within;
-use super::linearisation::Linearisation;
-use crate::oracle::Oracle;
-use crate::vector::{along, between, difference, dot, into_cube, length, scaled, unit};
+use crate::numerics::damped_step::within;
+use crate::numerics::linearisation::Linearisation;
+use crate::numerics::vector::{along, between, difference, dot, into_cube, length, scaled, unit};
+use crate::runtime::oracle::Oracle;
 
 /// An output has a kink if its two gradients differ by this share of its slope.
 const KINKED: f64 = 0.5;

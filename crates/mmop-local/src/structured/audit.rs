@@ -3,11 +3,11 @@
 
 use std::ops::Range;
 
-use super::lagrangian::STRAIGHT;
-use crate::oracle::Oracle;
-use crate::point::RESOLUTION;
+use crate::certify::kkt::STRAIGHT;
+use crate::numerics::vector::distance;
+use crate::problem::point::RESOLUTION;
+use crate::runtime::oracle::Oracle;
 use crate::solver::Linearisation;
-use crate::vector::distance;
 
 /// Whether differences bear out the gradients of those `rows` that are about zero `here`. They are
 /// no shorter than `step`, and long enough to show the slope of a rounded output.

@@ -5,11 +5,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::driver::Driver;
-use crate::form::{Aim, Axis, Form};
-use crate::point::CAUTIOUS_STEP;
-use crate::response::Response;
+use crate::numerics::vector::{length, step_or_turn, third_difference};
+use crate::problem::point::CAUTIOUS_STEP;
+use crate::problem::response::Response;
+use crate::problem::space::{Aim, Axis, Space};
 use crate::solver::FINEST_DIFFERENCE;
-use crate::vector::{length, step_or_turn, third_difference};
 
 /// The spacings that are tried, finest first.
 const SPACINGS: [f64; 4] = [FINEST_DIFFERENCE, 1e-6, 1e-4, CAUTIOUS_STEP];
@@ -21,7 +21,7 @@ const RESOLVED: f64 = 0.1;
 const HARMLESS: f64 = 1e-4;
 
 /// The length for outputs like those around `here`, which should be no special point.
-pub(super) async fn difference_step(driver: &mut Driver, form: &Form, here: &Response) -> f64 {
+pub(super) async fn difference_step(driver: &mut Driver, form: &Space, here: &Response) -> f64 {
     let direction = driver.any_direction();
     let first = here.inequalities.start;
     // The residuals of a fit share their units, and only the larger matter.

@@ -6,7 +6,6 @@
 
 mod audit;
 mod calibration;
-mod lagrangian;
 mod repeats;
 mod slice;
 
@@ -15,16 +14,16 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use self::slice::Slice;
-use crate::admission::admit;
-use crate::check::{Miss, Neighbourhood, Plateau, TOLERANCE, Zeros};
+use crate::archive::entry::{Entry, Status};
+use crate::archive::identity::identify;
+use crate::certify::{Miss, Neighbourhood, Plateau, TOLERANCE, Zeros};
 use crate::driver::Driver;
-use crate::ending::Ending;
-use crate::entry::{Entry, Status};
-use crate::form::{Aim, Form};
-use crate::point::{CAUTIOUS_STEP, Point};
-use crate::response::{Merit, Response};
+use crate::numerics::vector::{along, length, square};
+use crate::problem::point::{CAUTIOUS_STEP, Point};
+use crate::problem::response::{Merit, Response};
+use crate::problem::space::{Aim, Space};
 use crate::solver::{Bfgs, FINEST_DIFFERENCE, Halt, Solver};
-use crate::vector::{along, length, square};
+use crate::termination::Termination;
 
 /// Each round moves some whole number, mostly by many at once, or goes half-way round a period.
 const MOST_ROUNDS: usize = 1_000;
@@ -44,20 +43,20 @@ pub enum Effort {
 }
 
 /// How a round ends, unless the search ends with it.
-type Onwards = Result<Arc<Response>, Ending>;
+type Onwards = Result<Arc<Response>, Termination>;
 
 pub(crate) struct Structured<'a> {
     pub driver: &'a mut Driver,
-    pub form: &'a Form,
+    pub form: &'a Space,
     pub effort: Effort,
 }
 
 impl Structured<'_> {
     /// Searches from `start`, with a first step of about `reach`, and records where it ends.
-    pub async fn search(&mut self, start: Vec<f64>, reach: f64) -> Ending {
+    pub async fn search(&mut self, start: Vec<f64>, reach: f64) -> Termination {
         let (_, mut here) = self.driver.oracle.respond(start).await;
         if !here.is_valid() {
-            return Ending::NoStart;
+            return Termination::NoStart;
         }
         let first = Arc::clone(&here);
         for _ in 0..MOST_ROUNDS {
@@ -67,7 +66,7 @@ impl Structured<'_> {
                 Err(ending) => return ending,
             }
         }
-        Ending::Stalled
+        Termination::Stalled
     }
 
     /// A solver that sees the structure has failed. If noise is the cause, later ones will allow for it.
@@ -107,7 +106,7 @@ impl Structured<'_> {
             if self.recalibrate(first).await {
                 return Ok(here);
             } else if self.effort == Effort::Quick {
-                return Err(Ending::GaveWay);
+                return Err(Termination::GaveWay);
             }
         }
         slice.beware_of(&self.driver.findings.archive());
@@ -119,7 +118,7 @@ impl Structured<'_> {
                     .archive()
                     .has_entry_within(&here.position, CAUTIOUS_STEP) =>
             {
-                return Err(Ending::GaveWay);
+                return Err(Termination::GaveWay);
             }
             (None, _) => slice.seek_zeros(self.rows(&here).start).await,
             (Some(zeros), Aim::Roots) => slice.check_root(zeros).await,
@@ -165,7 +164,7 @@ impl Structured<'_> {
         if let Some(better) = self.around(&here, zeros.as_ref(), 0.0).better(&here).await {
             return Ok(better);
         }
-        let zeros = zeros.ok_or(Ending::GaveWay)?;
+        let zeros = zeros.ok_or(Termination::GaveWay)?;
         self.give_way_to_neighbours(&here)?;
         self.driver.noise = match self.form.aim {
             Aim::Roots => 0.0,
@@ -180,7 +179,7 @@ impl Structured<'_> {
     }
 
     /// Of two neighbours, one is better or they are tied. Only noise lets both pass for optima.
-    fn give_way_to_neighbours(&self, here: &Response) -> Result<(), Ending> {
+    fn give_way_to_neighbours(&self, here: &Response) -> Result<(), Termination> {
         let archive = &mut *self.driver.findings.archive.borrow_mut();
         let known_at = |position: Vec<f64>| {
             let (away, number) = archive.nearest_converged(&position, 1, |_| true).pop()?;
@@ -191,11 +190,11 @@ impl Structured<'_> {
             return Ok(());
         };
         archive.revisit(number);
-        Err(Ending::Known)
+        Err(Termination::Known)
     }
 
     /// Runs the solver until it halts, or until the check or another chart can do better.
-    async fn approach(&mut self, slice: &mut Slice) -> Result<Halt, Ending> {
+    async fn approach(&mut self, slice: &mut Slice) -> Result<Halt, Termination> {
         let (error, range) = PREDICTION[usize::from(self.effort == Effort::Thorough)];
         // A guess could not tell one whole number from the next.
         let has_lattice = self.form.lattices().next().is_some();
@@ -306,7 +305,7 @@ impl Structured<'_> {
         } else {
             noise
         };
-        let ending = Box::pin(admit(self.driver, entry, &solver)).await;
+        let ending = Box::pin(identify(self.driver, entry, &solver)).await;
 
         let archive = &mut *self.driver.findings.archive.borrow_mut();
         if let Some((_, number)) = archive
@@ -316,7 +315,7 @@ impl Structured<'_> {
             if archive[archive.root(number)].point.position == point.position {
                 self.driver.oracle.keep(here);
             }
-            if let Ending::Converged(number) = ending {
+            if let Termination::Converged(number) = ending {
                 positions
                     .into_iter()
                     .for_each(|it| archive.extend(number, Point::new(it, score)));
@@ -325,7 +324,7 @@ impl Structured<'_> {
         Err(ending)
     }
 
-    fn give_up_if_hopeless(&self, here: &Arc<Response>, gain: f64) -> Result<(), Ending> {
+    fn give_up_if_hopeless(&self, here: &Arc<Response>, gain: f64) -> Result<(), Termination> {
         let is_hopeless = self.driver.findings.archive().is_hopeless(here.score, gain);
         match is_hopeless {
             true => Err(self.record(here, here.score, Status::GivenUp)),
@@ -333,14 +332,14 @@ impl Structured<'_> {
         }
     }
 
-    fn record(&self, here: &Arc<Response>, score: f64, status: Status) -> Ending {
+    fn record(&self, here: &Arc<Response>, score: f64, status: Status) -> Termination {
         let entry = Entry::new(Point::new(&here.position[..], score), status);
         let number = self.driver.findings.archive.borrow_mut().insert(entry, &[]);
         if status == Status::GivenUp {
-            return Ending::GivenUp(number);
+            return Termination::GivenUp(number);
         }
         self.driver.oracle.keep(Arc::clone(here));
-        Ending::Stalled
+        Termination::Stalled
     }
 
     /// The outputs that must be zero.

@@ -1,8 +1,8 @@
 //! The noise level where all variables are whole numbers. There are no points close by to tell it
 //! from, so one point is evaluated again.
 
-use crate::oracle::Oracle;
-use crate::response::Response;
+use crate::problem::response::Response;
+use crate::runtime::oracle::Oracle;
 
 /// So many values span about three standard deviations, which is what a noise level stands for.
 const REPEATS: usize = 10;

@@ -6,21 +6,21 @@ use std::sync::Arc;
 use rand::SeedableRng;
 
 use super::audit::is_borne_out;
-use super::lagrangian::check_lagrangian;
 use crate::Generator;
+use crate::archive::entry::{Entry, Status};
+use crate::archive::findings::Findings;
 use crate::archive::{Archive, Goal};
-use crate::chart::Chart;
-use crate::check::{TOLERANCE, Verdict, Zeros, check_return, check_smooth};
-use crate::converge::converge;
+use crate::certify::kkt::certify_kkt;
+use crate::certify::{TOLERANCE, Verdict, Zeros, certify_by_restarts, certify_second_order};
 use crate::driver::Driver;
-use crate::entry::{Entry, Status};
-use crate::findings::Findings;
-use crate::form::{Aim, Form};
-use crate::point::{CAUTIOUS_STEP, Point, RESOLUTION, rounding};
-use crate::response::{Merit, Response};
+use crate::numerics::vector::{distance, length};
+use crate::policy::converge;
+use crate::problem::chart::Chart;
+use crate::problem::point::{CAUTIOUS_STEP, Point, RESOLUTION, rounding};
+use crate::problem::response::{Merit, Response};
+use crate::problem::space::{Aim, Space};
 use crate::solver::{Bfgs, Halt, LevenbergMarquardt, Linearisation, Solver, Sqp, Squares};
 use crate::solver::{FINEST_DIFFERENCE, gradient, multipliers};
-use crate::vector::{distance, length};
 
 /// A solver that sees the structure may be sent on by the check this often.
 const MOST_CHECKS: usize = 4;
@@ -44,7 +44,12 @@ pub(super) struct Slice {
 
 impl Slice {
     /// The slice through `here`, with the solver that suits what it holds.
-    pub async fn through(outer: &mut Driver, form: &Form, here: Arc<Response>, reach: f64) -> Self {
+    pub async fn through(
+        outer: &mut Driver,
+        form: &Space,
+        here: Arc<Response>,
+        reach: f64,
+    ) -> Self {
         let chart = Chart::around(form, &here.position);
         let findings = Findings::new(chart.dimension(), Goal::Every);
         let step = outer.findings.difference_step.get();
@@ -161,7 +166,7 @@ impl Slice {
         // Roots are tied, however near to zero each has come.
         self.driver.noise = TOLERANCE * TOLERANCE;
         // No derivative, however wrong, leads a solver on from a root and back along a curve of them.
-        let entry = self.test_return().await;
+        let entry = self.restart_test().await;
         // It is a root all the same, and the archive can look for others that it joins.
         entry.or(Some(Entry {
             radius: f64::INFINITY,
@@ -204,15 +209,15 @@ impl Slice {
         let entry = self.check_penalised(&here, may_be_smooth).await?;
         // The value is no surer than the constraints are.
         let solver = Sqp::from(self.aim, here, CAUTIOUS_STEP, 0.0);
-        let pressures = solver
+        let multipliers = solver
             .plan()
             .iter()
             .flat_map(|it| &it.active)
             .filter(|it| it.row.is_some())
-            .map(|it| it.pressure.abs())
+            .map(|it| it.multiplier_per_length.abs())
             .sum::<f64>();
         Some(Entry {
-            tolerance: entry.tolerance + TOLERANCE * pressures,
+            tolerance: entry.tolerance + TOLERANCE * multipliers,
             ..entry
         })
     }
@@ -225,7 +230,7 @@ impl Slice {
     ) -> Option<Entry> {
         let mut weights = self.penalty_weights(here);
         self.driver.oracle = self.through_merit(Merit::Penalty(weights.clone()));
-        if may_be_smooth && let Some(entry) = self.test_return().await {
+        if may_be_smooth && let Some(entry) = self.restart_test().await {
             return Some(entry);
         }
         for _ in 0..PENALTY.2 {
@@ -264,14 +269,14 @@ impl Slice {
             let terms = (0..here.response.inequalities.start).filter(|_| self.aim != Aim::Value);
             let size = terms.map(|row| here.response.outputs[row].abs() * here.slope(row));
             self.driver.noise = rounding(length(&Vec::from_iter(size)));
-            return Some(check_smooth(&mut self.driver, &here.point, step).await);
+            return Some(certify_second_order(&mut self.driver, &here.point, step).await);
         }
         let here = self.fresh_linearisation().await?;
         if !self.may_rely_on(&here, here.response.constraints()).await {
             return None;
         }
         let solver = Sqp::from(self.aim, here.clone(), CAUTIOUS_STEP, step);
-        check_lagrangian(&mut self.driver, self.aim, &here, solver.plan()?).await
+        certify_kkt(&mut self.driver, self.aim, &here, solver.plan()?).await
     }
 
     /// Whether values are the source of these `rows` of the Jacobian, or agree with them.
@@ -290,10 +295,10 @@ impl Slice {
     }
 
     /// The test of return, with the solver that sees the structure.
-    async fn test_return(&mut self) -> Option<Entry> {
+    async fn restart_test(&mut self) -> Option<Entry> {
         let step = self.driver.findings.difference_step.get();
         for _ in 0..MOST_CHECKS {
-            match check_return(&mut self.driver, &mut self.solver, Halt::Stationary)
+            match certify_by_restarts(&mut self.driver, &mut self.solver, Halt::Stationary)
                 .await
                 .ok()?
             {
@@ -352,7 +357,7 @@ impl Slice {
         self.restart(self.solver.best().clone(), 0.0).await;
     }
 
-    fn through_merit(&self, merit: Merit) -> crate::oracle::Oracle {
+    fn through_merit(&self, merit: Merit) -> crate::runtime::oracle::Oracle {
         self.driver.oracle.through(Some(self.chart.clone()), merit)
     }
 

@@ -1,0 +1,69 @@
+//! How much rounding an output may hold, by its change from one whole number to the next.
+//!
+//! One change may be a cliff, such as a huge penalty, and that says nothing of the terms that were
+//! rounded. So only a slope counts: two steps in a row that lead the same way.
+
+use std::sync::Arc;
+
+use crate::problem::response::Response;
+use crate::problem::space::Space;
+use crate::runtime::oracle::Oracle;
+
+/// Rounding alone can leave this share of an output's change from one whole number to the next.
+pub(super) const ROUNDING: f64 = 1e-12;
+
+/// The excess that each output of `here` is allowed. The dearer probes are made only for the `open`
+/// rows, and only where they could account for one.
+pub(super) async fn allowances(
+    oracle: &Oracle,
+    form: &Space,
+    here: &Response,
+    open: &[usize],
+) -> Vec<f64> {
+    let neighbours = around(oracle, form, here).await;
+    let steps = |row: usize| {
+        let pairs = neighbours.chunks(2);
+        pairs.flat_map(move |pair| {
+            let sides = pair.iter().filter(|it| is_another(it, here));
+            let sizes = sides.clone().map(|it| change(here, it, row).abs());
+            // A penalty may rise steadily on one side.
+            let lesser = sizes.fold(f64::INFINITY, f64::min);
+            sides.map(move |it| (it, lesser.copysign(change(here, it, row))))
+        })
+    };
+    let through_here = |row: usize| {
+        let greatest = |sign: f64| steps(row).map(|it| sign * it.1).fold(0.0, f64::max);
+        ROUNDING * greatest(1.0).min(greatest(-1.0))
+    };
+    let mut allowed = Vec::from_iter((0..here.outputs.len()).map(through_here));
+    // At a bound or a multiple root, both steps lie on one side.
+    for &row in open {
+        for (next, first) in Vec::from_iter(steps(row)) {
+            if allowed[row] < here.excess(row) && here.excess(row) <= ROUNDING * first.abs() {
+                let beyond = around(oracle, form, next).await;
+                let beyond = beyond.iter().filter(|it| it.is_valid());
+                let seconds = beyond.map(|it| first.signum() * change(next, it, row));
+                let second = seconds.fold(0.0, f64::max);
+                allowed[row] = allowed[row].max(ROUNDING * second.min(first.abs()));
+            }
+        }
+    }
+    allowed
+}
+
+/// The responses at the neighbours of `centre`, in opposite pairs.
+pub(super) async fn around(oracle: &Oracle, form: &Space, centre: &Response) -> Vec<Arc<Response>> {
+    let found = oracle.respond_all(form.neighbours(&centre.position).collect());
+    found.await.into_iter().map(|it| it.1).collect()
+}
+
+/// Whether a probe has a value, and was not stopped by a bound.
+pub(super) fn is_another(probe: &Response, here: &Response) -> bool {
+    probe.is_valid() && probe.position != here.position
+}
+
+/// The change of an output between two valid points. An infinite one tells nothing.
+pub(super) fn change(from: &Response, to: &Response, row: usize) -> f64 {
+    let change = to.outputs[row] - from.outputs[row];
+    if change.is_finite() { change } else { 0.0 }
+}

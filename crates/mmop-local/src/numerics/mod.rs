@@ -1,0 +1,12 @@
+//! The numerical kernels.
+
+pub mod damped_step;
+pub mod differences;
+pub mod kd_tree;
+pub mod least_distance;
+pub mod line_search;
+pub mod linearisation;
+pub mod noise;
+pub mod quadratic_program;
+pub mod span;
+pub mod vector;

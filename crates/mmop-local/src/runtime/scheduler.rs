@@ -1,0 +1,251 @@
+//! Runs searches side by side, in a fixed order, with no runtime and no threads.
+
+use std::collections::VecDeque;
+use std::pin::Pin;
+use std::rc::Rc;
+use std::task::{Context, Waker};
+
+use crate::problem::space::Space;
+use crate::runtime::oracle::{Account, Oracle};
+use crate::runtime::source::Source;
+
+/// Early in a run, a search is set aside after this many evaluations for each variable, and as many
+/// again. That is enough for most smooth climbs.
+const FIRST_SHARE: u64 = 100;
+/// Later it may have this fraction of all evaluations so far, so searches are no longer
+/// interrupted once the run is long beside them.
+const SHARE_DIVISOR: u64 = 4;
+/// Unless the concurrency asks for more, no more responses than this are held at once, since each
+/// may be as long as a table of data.
+const MOST_RESPONSES: usize = 128;
+
+/// A search, which keeps its own record of how it ended.
+pub type Task = Pin<Box<dyn Future<Output = ()>>>;
+
+/// Fills rounds of evaluations from as many searches as that takes.
+///
+/// A search that has used its share is set aside. Those set aside are resumed, oldest first, for
+/// up to half of all evaluations, so neither they nor new searches starve.
+pub struct Scheduler {
+    form: Rc<Space>,
+    concurrency: usize,
+    /// Those that have waited longest for their scores come first.
+    running: VecDeque<Job>,
+    set_aside: Vec<Job>,
+    spent: Account,
+    spent_on_resumed: u64,
+    rows: Vec<f64>,
+    scores: Vec<f64>,
+}
+
+struct Job {
+    task: Task,
+    oracle: Oracle,
+    /// What the run had spent when it began.
+    born: u64,
+    /// What it may have spent before it is set aside.
+    limit: u64,
+    is_resumed: bool,
+}
+
+impl Scheduler {
+    /// For rounds of up to `concurrency` points. At 1 a single search runs, and all the points
+    /// that it asks for at once are passed on at once.
+    pub fn new(form: &Space, concurrency: usize) -> Self {
+        Self {
+            form: Rc::new(form.clone()),
+            concurrency,
+            running: VecDeque::new(),
+            set_aside: Vec::new(),
+            spent: Account::default(),
+            spent_on_resumed: 0,
+            rows: Vec::new(),
+            scores: Vec::new(),
+        }
+    }
+
+    /// Runs rounds until a search ends or is set aside, and returns false if none is left.
+    ///
+    /// `start` gives a new search whenever there is room, and `source` evaluates its points.
+    /// After an error of the source the step may be repeated.
+    pub fn step<S: Source>(
+        &mut self,
+        mut start: impl FnMut(Oracle) -> Option<Task>,
+        source: &mut S,
+    ) -> Result<bool, S::Error> {
+        loop {
+            self.fill(&mut start);
+            let running = self.running.len();
+            if running == 0 {
+                return Ok(false);
+            }
+            self.round(source)?;
+            if self.running.len() < running {
+                return Ok(true);
+            }
+        }
+    }
+
+    fn fill(&mut self, start: &mut impl FnMut(Oracle) -> Option<Task>) {
+        let mut asked: usize = self.running.iter().map(|job| job.oracle.unanswered()).sum();
+        while asked < self.concurrency {
+            let is_due = 2 * self.spent_on_resumed <= self.spent.get();
+            let due = if is_due { self.resume() } else { None };
+            let Some(mut job) = due.or_else(|| self.begin(start)).or_else(|| self.resume()) else {
+                return;
+            };
+            if job.advance() {
+                asked += job.oracle.unanswered();
+                self.running.push_back(job);
+            }
+        }
+    }
+
+    fn begin(&self, start: &mut impl FnMut(Oracle) -> Option<Task>) -> Option<Job> {
+        let oracle = Oracle::for_form(&self.form, &self.spent);
+        Some(Job {
+            task: start(oracle.clone())?,
+            oracle,
+            born: self.spent.get(),
+            limit: self.share(),
+            is_resumed: false,
+        })
+    }
+
+    fn resume(&mut self) -> Option<Job> {
+        let oldest = (0..self.set_aside.len()).min_by_key(|&index| self.set_aside[index].born)?;
+        let job = self.set_aside.remove(oldest);
+        Some(Job {
+            limit: job.oracle.spent() + self.share(),
+            is_resumed: true,
+            ..job
+        })
+    }
+
+    fn share(&self) -> u64 {
+        (FIRST_SHARE * (self.form.axes.len() as u64 + 1)).max(self.spent.get() / SHARE_DIVISOR)
+    }
+
+    fn round<S: Source>(&mut self, source: &mut S) -> Result<(), S::Error> {
+        let is_plain = self.form.is_plain;
+        let size = match self.concurrency {
+            1 if is_plain => usize::MAX,
+            1 => MOST_RESPONSES,
+            size => size,
+        };
+        let (mut count, mut wanted) = (0, Vec::new());
+        self.rows.clear();
+        for job in &self.running {
+            let handed = job.oracle.hand_over(size - count, &mut self.rows);
+            self.spent_on_resumed += if job.is_resumed { handed as u64 } else { 0 };
+            count += handed;
+            if !is_plain {
+                wanted.resize(count, job.oracle.wants_derivatives());
+            }
+        }
+        let mut responses = Vec::new();
+        if is_plain {
+            self.scores.resize(count, 0.0);
+            source.score(&self.rows, &mut self.scores)?;
+        } else {
+            responses = source.respond(&self.rows, &wanted)?;
+        }
+        self.spent.update(|spent| spent + count as u64);
+
+        let (mut scores, mut responses) = (&self.scores[..], &responses[..]);
+        while !(scores.is_empty() && responses.is_empty())
+            && let Some(mut job) = self.running.pop_front()
+        {
+            match is_plain {
+                true => job.oracle.tell(&mut scores),
+                false => job.oracle.tell_responses(&mut responses),
+            }
+            if job.oracle.unanswered() > 0 {
+                self.running.push_front(job);
+                continue;
+            }
+            let goes_on = job.advance();
+            if !is_plain {
+                (job.oracle.take_notes().into_iter()).for_each(|note| source.note(note));
+            }
+            match goes_on {
+                true if job.oracle.spent() > job.limit => self.set_aside.push(job),
+                true => self.running.push_back(job),
+                false => {}
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Job {
+    /// Runs it until it next asks for scores, and returns false if it ends instead.
+    fn advance(&mut self) -> bool {
+        let context = &mut Context::from_waker(Waker::noop());
+        self.task.as_mut().poll(context).is_pending()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::problem::response::Response;
+
+    /// Scores each point by its coordinate, and notes the rounds, until there have been so many.
+    struct Echo(Space, Vec<Vec<f64>>, usize);
+
+    impl Source for Echo {
+        type Error = ();
+
+        fn form(&self) -> &Space {
+            &self.0
+        }
+
+        fn score(&mut self, rows: &[f64], scores: &mut [f64]) -> Result<(), ()> {
+            scores.copy_from_slice(rows);
+            self.1.push(rows.to_vec());
+            (self.1.len() < self.2).then_some(()).ok_or(())
+        }
+
+        fn respond(&mut self, _: &[f64], _: &[bool]) -> Result<Vec<Arc<Response>>, ()> {
+            Err(())
+        }
+
+        fn note(&mut self, _: crate::Note) {}
+    }
+
+    /// The first `count` rounds, when search number n asks `requests(n)` times for three points at n.
+    fn rounds(concurrency: usize, count: usize, requests: fn(usize) -> usize) -> Vec<Vec<f64>> {
+        let mut echo = Echo(Space::plain(1), Vec::new(), count);
+        let (mut scheduler, mut begun) = (Scheduler::new(&echo.0, concurrency), 0);
+        let mut start = |oracle: Oracle| -> Option<Task> {
+            let number = begun;
+            begun += 1;
+            Some(Box::pin(async move {
+                let points = [number as f64; 3];
+                for _ in 0..requests(number) {
+                    assert_eq!(oracle.scores(&points).await, points);
+                }
+            }))
+        };
+        while scheduler.step(&mut start, &mut echo).is_ok() {}
+        echo.1
+    }
+
+    #[test]
+    fn every_round_is_full_and_each_search_gets_its_own_scores() {
+        for concurrency in [2, 7, 32] {
+            let rounds = rounds(concurrency, 200, |number| 1 + number % 5);
+            assert!(rounds.iter().all(|round| round.len() == concurrency));
+        }
+    }
+
+    #[test]
+    fn a_search_that_never_ends_gets_about_half() {
+        let points = rounds(1, 10_000, |number| if number == 0 { usize::MAX } else { 4 }).concat();
+        let share = points.iter().filter(|&&x| x == 0.0).count() as f64 / points.len() as f64;
+        assert!((0.4..0.7).contains(&share), "{share}");
+    }
+}
