@@ -1,15 +1,37 @@
-//! The recommended optimizer on problems that are stated with their structure.
+//! The recommended optimizer on problems that are stated with their structure, and that it solves with
+//! any seed. `quality check` measures the harder ones.
 
 use std::collections::BTreeSet;
 
-use clap::ValueEnum;
 use hill_valley::{HillValley, MultimodalOptimizer, Settings};
 use mmop_bench::Stated;
 use mmop_benches::families::structured::Family;
 
 #[test]
-fn lists_most_generated_optima_once_each_and_nothing_else() {
-    for &family in Family::value_variants() {
+fn lists_the_generated_optima_once_each_and_nothing_else() {
+    use Family::*;
+    let roots = [
+        Roots,
+        MultipleRoots,
+        RootsOnBounds,
+        NearMisses,
+        Poles,
+        Jumps,
+        KinkedRoots,
+        FencedRoots,
+    ];
+    let others = [
+        Convex,
+        Degenerate,
+        KinkedConstraints,
+        KinkedObjective,
+        Sphere,
+        TiedEdge,
+        Mixed,
+        Torus,
+        TorusValley,
+    ];
+    for family in roots.into_iter().chain(others) {
         for (dimension, concurrency) in [(2, 1), (3, 8)] {
             let case = family.case(dimension, 0).unwrap();
             let settings =
@@ -18,40 +40,16 @@ fn lists_most_generated_optima_once_each_and_nothing_else() {
                 .optimize(&case.problem(), settings)
                 .unwrap();
             let tally = case.tally(&outcome);
-            let is_true = tally.untrue + tally.repeated == 0;
-            assert!(
-                is_true && 4 * tally.found >= 3 * case.optima(),
-                "{family}: {tally:?}\n{outcome}"
-            );
+            let counts = (tally.found, tally.untrue, tally.repeated);
+            assert_eq!(counts, (case.optima(), 0, 0), "{family}\n{outcome}");
         }
     }
 }
 
-#[test]
-fn solves_published_problems_on_a_part_of_their_budgets() {
-    let named = |suite: Vec<Stated>, names: &[&str]| {
-        Vec::from_iter(suite.into_iter().filter(|it| names.contains(&it.name())))
-    };
-    let fits = std::env::var_os("MMOP_NIST_DATA").map(|folder| Stated::nist(folder).unwrap());
-    let problems = [
-        named(Stated::equations(), &["F3", "F7", "F16", "F19", "F29"]),
-        named(Stated::constrained(), &["F6", "F12", "F14"]),
-        named(
-            Stated::real(),
-            &[
-                "torsion",
-                "g06",
-                "g11",
-                "g24",
-                "spring",
-                "vessel",
-                "vessel-integer",
-            ],
-        ),
-        named(fits.unwrap_or_default(), &["MGH10", "MGH17", "Bennett5"]),
-    ];
-    for stated in problems.concat() {
-        let settings = Settings::budget(stated.budget() / 3);
+fn assert_solved(suite: Vec<Stated>, names: &[&str]) {
+    for name in names {
+        let stated = suite.iter().find(|it| it.name() == *name).unwrap();
+        let settings = Settings::budget(stated.budget());
         let outcome = HillValley::default()
             .optimize(&stated.problem().unwrap(), settings)
             .unwrap();
@@ -64,4 +62,29 @@ fn solves_published_problems_on_a_part_of_their_budgets() {
             "{stated:?}\n{outcome}"
         );
     }
+}
+
+#[test]
+fn solves_published_problems() {
+    assert_solved(Stated::equations(), &["F3", "F7", "F16", "F19", "F29"]);
+    assert_solved(Stated::constrained(), &["F6", "F12", "F14"]);
+    assert_solved(
+        Stated::real(),
+        &[
+            "torsion",
+            "g06",
+            "g11",
+            "g24",
+            "spring",
+            "vessel",
+            "vessel-integer",
+        ],
+    );
+}
+
+#[test]
+#[ignore = "needs MMOP_NIST_DATA"]
+fn solves_nists_hardest_fits() {
+    let fits = Stated::nist(std::env::var_os("MMOP_NIST_DATA").unwrap()).unwrap();
+    assert_solved(fits, &["MGH10", "MGH17", "Bennett5"]);
 }

@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
 use std::sync::Arc;
 
 use crate::case::{Case, Tolerance};
-use crate::vector::{dot, square};
+use crate::vector::{distance, dot, square};
 
 /// The minima of [`himmelblau`].
 pub const HIMMELBLAU_MINIMA: [[f64; 2]; 4] = [
@@ -79,6 +79,38 @@ pub fn bilinear() -> Case {
     ];
     let minima = nodes.map(|node| node.map(f64::from));
     Case::new([(0.0, 5.0); 2], function, minima, Tolerance::KINKED)
+}
+
+/// A bowl in four variables whose values are cut to whole numbers.
+pub fn staircase() -> Case {
+    let function = |x: &[f64]| (400.0 * square(distance(x, &[0.3; 4]))).floor();
+    Case::new(
+        [(0.0, 1.0); 4],
+        function,
+        [[0.3; 4]],
+        Tolerance::new(0.05, 0.5),
+    )
+}
+
+/// A plateau with one small pit, whose bottom is too sharp to be certified soon. The plateau is no minimum.
+pub fn plateau_with_a_cusp() -> Case {
+    let function = |x: &[f64]| {
+        let (a, b) = (x[0] - 0.7, x[1] - 0.4);
+        (3.0 * (b - 5.0 * a * a).abs().sqrt() + 6.0 * a.abs()).min(1.0)
+    };
+    let (bounds, none) = ([(0.0, 1.0); 2], [[0.0; 2]; 0]);
+    Case::new(bounds, function, none, Tolerance::new(1e-3, 1e-3)).tolerating(&[0.7, 0.4])
+}
+
+/// The distance from a point, in five variables.
+pub fn cone() -> Case {
+    let function = |x: &[f64]| distance(x, &[0.3; 5]);
+    Case::new(
+        [(0.0, 1.0); 5],
+        function,
+        [[0.3; 5]],
+        Tolerance::new(1e-3, 1e-8),
+    )
 }
 
 /// One winding curve of minima, from wall to wall.

@@ -29,6 +29,10 @@ impl MultimodalOptimizer for Dfss {
         })
     }
 
+    fn estimates_unseen(&self) -> Option<bool> {
+        Some(false)
+    }
+
     fn refinement_share(&self) -> f64 {
         REFINEMENT_SHARE
     }

@@ -23,4 +23,8 @@ impl MultimodalOptimizer for Fss {
             _ => Box::new(School::<ANY>::new(self, size, evaluator)?),
         })
     }
+
+    fn estimates_unseen(&self) -> Option<bool> {
+        Some(false)
+    }
 }

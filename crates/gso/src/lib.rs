@@ -26,6 +26,10 @@ impl MultimodalOptimizer for Gso {
         })
     }
 
+    fn estimates_unseen(&self) -> Option<bool> {
+        Some(false)
+    }
+
     fn refinement_share(&self) -> f64 {
         REFINEMENT_SHARE
     }

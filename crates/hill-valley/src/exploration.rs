@@ -1,4 +1,4 @@
-//! One run: whenever there is room for a search, the way that is due starts one.
+//! One run: whenever there is room for a search, the start strategy that is due begins one.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -8,30 +8,25 @@ use mmop_local::vector::square;
 use mmop_local::{
     Census, Findings, Goal, LocalSearch, Oracle, Point, Scheduler, Source, Task, Termination,
 };
+use mmop_local::{ablation::is_on, trace::Event};
 
-use crate::schedule::Ledger;
-use crate::strategies;
-use crate::strategy::{Standing, StartStrategy};
+use crate::strategies::{self, Row};
+use crate::strategy::Standing;
 
-/// Where about this many optima seem to be left, one more is worth half as much.
+/// Where about this many minima seem to be left, one more is worth half as much. Tuned on
+/// `quality rates`.
 const COUNTLESS: f64 = 1_000.0;
-/// A way with nothing to try is charged a few evaluations, and this fraction of all so far, so that
-/// it gives up its turn and is asked ever less often.
-const IDLE_CHARGE: (u64, u64) = (4, 1_000);
 
 pub(crate) struct Exploration {
     scheduler: Scheduler,
     launcher: Launcher,
     census: Rc<RefCell<Census>>,
-    /// The size of the list when the worth of an optimum was last estimated.
+    /// The size of the list when the worth of a minimum was last estimated.
     appraised: usize,
 }
 
-/// A way's debt, which its searches settle as they end.
-type SharedLedger = Rc<RefCell<Ledger>>;
-
 struct Launcher {
-    ways: Vec<(Box<dyn StartStrategy>, SharedLedger)>,
+    strategies: Vec<Row>,
     findings: Rc<Findings>,
     standing: Standing,
     seeds: Generator,
@@ -39,27 +34,23 @@ struct Launcher {
 
 impl Exploration {
     pub fn new(evaluator: &mut Evaluator, goal: Goal) -> Self {
-        let (dimension, census) = (evaluator.dimension(), Rc::default());
-        let findings = Findings::for_form(evaluator.form(), goal);
-        let goal = findings.archive().goal();
-        let mut ways = strategies::all(evaluator, &census);
-        if !evaluator.form().is_plain {
-            ways = crate::structured::with_structure(ways, evaluator, &census);
-        }
+        let (findings, census) = (Findings::new(evaluator.space(), goal), Rc::default());
+        let standing = Standing {
+            goal: findings.archive().goal(),
+            dimension: evaluator.dimension() as f64,
+            concurrency: evaluator.concurrency(),
+            minima: 0.0,
+            worth: 1.0,
+            record: None,
+        };
+        let (strategies, seeds) = (strategies::all(evaluator, &census), evaluator.generator());
         Self {
-            scheduler: Scheduler::new(evaluator.form(), evaluator.concurrency()),
+            scheduler: Scheduler::new(evaluator.space(), evaluator.concurrency()),
             launcher: Launcher {
-                ways: ways.into_iter().map(|way| (way, Rc::default())).collect(),
+                strategies,
                 findings,
-                standing: Standing {
-                    goal,
-                    dimension: dimension as f64,
-                    concurrency: evaluator.concurrency(),
-                    optima: 0.0,
-                    worth: 1.0,
-                    record: None,
-                },
-                seeds: evaluator.generator(),
+                standing,
+                seeds,
             },
             census,
             appraised: 0,
@@ -67,52 +58,53 @@ impl Exploration {
     }
 
     fn take_stock(&mut self, evaluator: &Evaluator) {
-        let (archive, standing) = (
+        let (archive, run) = (
             self.launcher.findings.archive(),
             &mut self.launcher.standing,
         );
-        let optima = archive.optima().len();
-        standing.optima = optima as f64;
-        let is_record = |best: &&Candidate| optima > 0 && archive.is_record(best.score());
-        standing.record = evaluator.best().filter(is_record).map(Point::from);
-        if standing.goal == Goal::Every && optima > self.appraised {
+        let minima = archive.minima().len();
+        run.minima = minima as f64;
+        run.record =
+            (evaluator.best().filter(|it| archive.is_record(-it.score()))).map(Point::from);
+        if run.goal == Goal::Every && minima > self.appraised && is_on("countless") {
             let unseen = self.census.borrow().unseen(&archive);
-            let left = standing.optima * unseen / (1.0 - unseen);
-            standing.worth = 1.0 / (1.0 + square(left / COUNTLESS));
+            run.worth = 1.0 / (1.0 + square(run.minima * unseen / (1.0 - unseen) / COUNTLESS));
             // The estimate takes time in proportion to the list.
-            self.appraised = optima + optima / COUNTLESS.sqrt() as usize;
+            self.appraised = minima + minima / COUNTLESS.sqrt() as usize;
         }
     }
 }
 
 impl Launcher {
-    fn launch(&mut self, oracle: Oracle) -> Option<Task> {
-        let run = &self.standing;
+    /// A strategy with nothing to try is charged all the same, by more as the run has `spent` more, so
+    /// that it gives up its turn and is asked ever less often.
+    fn launch(&mut self, oracle: Oracle, spent: u64) -> Option<Task> {
+        let (run, idle_charge) = (&self.standing, 4 + spent / 1_000);
         loop {
-            let dues = self.ways.iter_mut().map(|(way, debt)| {
-                let due = debt
-                    .borrow_mut()
-                    .due(way.share(run), way.typical_cost() * run.dimension);
-                (due, way, &*debt)
-            });
-            let (_, way, debt) = dues.min_by(|a, b| a.0.total_cmp(&b.0))?;
-            let search = LocalSearch::new(oracle.clone(), &mut self.seeds, &self.findings);
-            let idle_charge = IDLE_CHARGE.0 + oracle.spent_by_all() / IDLE_CHARGE.1;
-            let account = Rc::clone(&debt.borrow().account);
-            let Some(attempt) = way.start(search, run) else {
-                account.update(|spent| spent + idle_charge);
+            let due = |it: &Row| {
+                it.ledger
+                    .due(it.strategy.share(run), it.cost * run.dimension)
+            };
+            let rows = self.strategies.iter_mut().map(|it| (due(it), it));
+            let (_, row) = rows.min_by(|a, b| a.0.total_cmp(&b.0))?;
+            let search =
+                LocalSearch::new(row.name, oracle.clone(), &mut self.seeds, &self.findings);
+            let ledger = Rc::clone(&row.ledger);
+            let Some(attempt) = row.strategy.start(search, run) else {
+                ledger.account.update(|spent| spent + idle_charge);
                 continue;
             };
-            oracle.charge_to(&account);
-            debt.borrow_mut().running += 1;
-            let (debt, share, worth) = (Rc::clone(debt), way.share(run), run.worth);
+            oracle.charge_to(&ledger.account);
+            ledger.running.update(|count| count + 1);
+            let (share, worth) = (row.strategy.share(run), run.worth);
             return Some(Box::pin(async move {
-                let (ending, mut debt) = (attempt.await, debt.borrow_mut());
-                debt.running -= 1;
-                if let Termination::Converged(_) = ending {
-                    debt.reward(share, oracle.spent(), worth);
+                let termination = attempt.await;
+                oracle.trace(Event::End(termination));
+                ledger.running.update(|count| count - 1);
+                if let Termination::New(_) = termination {
+                    ledger.reward(share, oracle.spent(), worth);
                 } else if oracle.spent() == 0 {
-                    account.update(|spent| spent + idle_charge);
+                    ledger.account.update(|spent| spent + idle_charge);
                 }
             }));
         }
@@ -122,23 +114,25 @@ impl Launcher {
 impl Search for Exploration {
     fn step(&mut self, evaluator: &mut Evaluator) -> Result<(), Stop> {
         self.take_stock(evaluator);
-        let start = |oracle| self.launcher.launch(oracle);
+        let spent = evaluator.used();
+        let start = |oracle| self.launcher.launch(oracle, spent);
         self.scheduler.step(start, evaluator).map(drop)
     }
 
     fn candidates(&self) -> Vec<Candidate> {
-        self.launcher.findings.listed()
+        self.launcher.findings.archive().listed()
     }
 
     fn unfinished(&self) -> Vec<Candidate> {
-        self.launcher.findings.stalled()
+        self.launcher.findings.archive().unfinished()
     }
 
     fn unseen(&self) -> Option<f64> {
-        Some(
-            self.census
-                .borrow()
-                .unseen(&self.launcher.findings.archive()),
-        )
+        let archive = self.launcher.findings.archive();
+        Some(self.census.borrow().unseen(&archive))
+    }
+
+    fn lists_only_best(&self) -> bool {
+        self.launcher.standing.goal == Goal::Best
     }
 }

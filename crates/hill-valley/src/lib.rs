@@ -1,17 +1,14 @@
 #![doc = include_str!("../README.md")]
 
-mod descent;
 mod evolve;
 mod exploration;
 mod hop;
-mod known_hill;
 mod random;
 mod ranking;
 mod sample;
 mod schedule;
 mod strategies;
 mod strategy;
-mod structured;
 
 pub use mmop_core::prelude::*;
 use mmop_core::{Evaluator, Search, Stop};
@@ -42,6 +39,10 @@ impl MultimodalOptimizer for HillValley {
 
     fn refinement_share(&self) -> f64 {
         0.0
+    }
+
+    fn estimates_unseen(&self) -> Option<bool> {
+        Some(true)
     }
 
     fn ignores_budget(&self) -> bool {

@@ -1,20 +1,25 @@
-//! Random choices that several ways make.
+//! Random choices that several start strategies make.
 
-use mmop_core::Generator;
+use std::ops::Range;
+
 use mmop_core::rand::RngExt;
+use mmop_core::{Faure, Generator};
 use mmop_local::vector::{into_cube, normal_draw};
 
 /// A number in this range whose logarithm is uniform: the choice for a scale that nothing tells.
-pub(crate) fn any_scale(generator: &mut Generator, (low, high): (f64, f64)) -> f64 {
-    low * libm::pow(high / low, generator.random())
+pub(crate) fn any_scale(generator: &mut Generator, range: Range<f64>) -> f64 {
+    range.start * libm::pow(range.end / range.start, generator.random())
 }
 
 /// A point around `centre`, with this standard deviation along each axis.
 pub(crate) fn any_point_near(generator: &mut Generator, centre: &[f64], spread: f64) -> Vec<f64> {
-    into_cube(
-        centre
-            .iter()
-            .map(|x| x + spread * normal_draw(generator))
-            .collect(),
-    )
+    let moved = centre.iter().map(|x| x + spread * normal_draw(generator));
+    into_cube(moved.collect())
+}
+
+/// The next point of a low-discrepancy sequence.
+pub(crate) fn next_point(sequence: &mut Faure, dimension: f64) -> Vec<f64> {
+    let mut position = vec![0.0; dimension as usize];
+    sequence.fill(&mut position);
+    position
 }

@@ -1,37 +1,35 @@
-//! The evenly spread sample of the box, and which of its points look like unclimbed hills.
+//! The evenly spread sample of the box, and which of its points look like unexplored basins.
 
-use mmop_local::{Archive, Goal, KdTree, Point, finite_score};
+use mmop_local::{Archive, Goal, KdTree, Point, Space, finite};
 
 use crate::ranking::Ranking;
 
-/// The first scores tell the scale of the values well enough.
-const SCORES_FOR_SCALE: usize = 256;
-/// A sample's gap to the best counts within these shares of the best's height above typical scores,
-/// and its isolation is divided by that share to this power.
-const GAP: (f64, f64, f64) = (0.01, 1.0, 0.5);
-/// Between neighbours in rank, a drop by this factor is the edge of a penalty.
-const PENALTY_DROP: f64 = 1e3;
+/// The first values tell their scale. Derived: so many give a median to a tenth of their spread.
+const VALUES_FOR_SCALE: usize = 256;
+/// Between neighbours in rank, a rise by this factor is the edge of a penalty. Tuned on `quality rates`.
+const PENALTY_RISE: f64 = 1e3;
+/// A sample's gap to the best counts as at least this share of the best's depth. Tuned on CEC 2013.
+const LEAST_GAP: f64 = 0.01;
 
 pub(crate) struct Sample {
     /// The valid sampled points, and those where searches ended.
     points: KdTree,
-    scores: Vec<f64>,
+    values: Vec<f64>,
     /// How many of the archive's entries are among them.
     entries: usize,
     untried: Ranking,
-    first_scores: Vec<f64>,
-    typical_score: Option<f64>,
+    /// They are sorted.
+    first_values: Vec<f64>,
 }
 
 impl Sample {
-    pub fn new(dimension: usize) -> Self {
+    pub fn new(space: &Space) -> Self {
         Self {
-            points: KdTree::new(dimension),
-            scores: Vec::new(),
+            points: KdTree::new(space),
+            values: Vec::new(),
             entries: 0,
             untried: Ranking::default(),
-            first_scores: Vec::new(),
-            typical_score: None,
+            first_values: Vec::new(),
         }
     }
 
@@ -39,16 +37,16 @@ impl Sample {
         for point in points.iter().filter(|point| point.is_valid()) {
             let number = self.insert(point);
             self.untried.push(number, f64::INFINITY);
-            if self.first_scores.len() < SCORES_FOR_SCALE {
-                self.first_scores.push(finite_score(point.score));
+            if self.first_values.len() < VALUES_FOR_SCALE {
+                self.first_values.push(finite(point.value));
             }
         }
-        self.typical_score = typical(&mut self.first_scores);
+        self.first_values.sort_by(f64::total_cmp);
     }
 
-    /// How far `score` is above the typical one, or 0.
-    pub fn height(&self, score: f64) -> f64 {
-        (self.typical_score).map_or(0.0, |typical| (finite_score(score) - typical).max(0.0))
+    /// How far `value` is below the typical one, or 0.
+    pub fn depth(&self, value: f64) -> f64 {
+        typical(&self.first_values).map_or(0.0, |typical| (typical - finite(value)).max(0.0))
     }
 
     /// Takes the untried point with the greatest nearest-better distance, and that distance.
@@ -57,39 +55,36 @@ impl Sample {
             self.insert(&entry.point);
         }
         self.entries = archive.entries().len();
-        // Seeking the best optima, a high sample beside one is as telling as a low one far from any.
-        let height = if archive.goal() == Goal::Best {
-            self.height(archive.floor())
-        } else {
-            0.0
-        };
-        let worth = |score: f64| match height > 0.0 {
-            true => libm::pow((archive.gap(score) / height).clamp(GAP.0, GAP.1), -GAP.2),
+        // Seeking the best minima, a low sample beside one is as telling as a high one far from any.
+        let depth =
+            f64::from(archive.goal() == Goal::Best && mmop_local::ablation::is_on("low-samples"))
+                * self.depth(archive.near_best());
+        let worth = |value: f64| match depth > 0.0 {
+            true => 1.0 / (archive.gap(value) / depth).clamp(LEAST_GAP, 1.0).sqrt(),
             false => 1.0,
         };
-        let (points, scores) = (&self.points, &self.scores);
+        let (points, values) = (&self.points, &self.values);
         let (number, priority) = self.untried.pop(|number| {
-            // On level ground the earlier point counts as the better.
-            let is_better = |other: usize| (scores[other], number) > (scores[number], other);
+            // On a plateau the earlier point counts as the better.
+            let is_better = |other: usize| (values[other], other) < (values[number], number);
             let nearest = points.nearest(points.point(number), 1, is_better).pop();
-            nearest.map_or(f64::INFINITY, |(distance, _)| distance) * worth(scores[number])
+            nearest.map_or(f64::INFINITY, |(distance, _)| distance) * worth(values[number])
         })?;
-        let isolation = priority / worth(scores[number]);
-        Some((Point::new(points.point(number), scores[number]), isolation))
+        let isolation = priority / worth(values[number]);
+        Some((Point::new(points.point(number), values[number]), isolation))
     }
 
     fn insert(&mut self, point: &Point) -> usize {
-        self.scores.push(point.score);
+        self.values.push(point.value);
         self.points.insert(&point.position)
     }
 }
 
-/// The median, or the last score before the edge of a penalty.
-fn typical(scores: &mut [f64]) -> Option<f64> {
-    scores.sort_by(|a, b| b.total_cmp(a));
-    let (best, middle) = (*scores.first()?, scores.len() / 2);
-    let is_edge = |&rank: &usize| best - scores[rank + 1] > PENALTY_DROP * (best - scores[rank]);
-    Some(scores[(2..middle).find(is_edge).unwrap_or(middle)])
+/// The median of sorted values, or the last one before the edge of a penalty.
+fn typical(values: &[f64]) -> Option<f64> {
+    let (best, middle) = (*values.first()?, values.len() / 2);
+    let is_edge = |&rank: &usize| values[rank + 1] - best > PENALTY_RISE * (values[rank] - best);
+    Some(values[(2..middle).find(is_edge).unwrap_or(middle)])
 }
 
 #[cfg(test)]
@@ -97,10 +92,12 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_typical_score_is_the_median_short_of_any_penalty() {
-        assert_eq!(typical(&mut []), None);
-        assert_eq!(typical(&mut [1.0, 7.0, 3.0, 5.0, 2.0, 6.0, 4.0]), Some(4.0));
-        let mut fenced = [vec![-1e9; 20], vec![4.0, 3.0, 2.0, 1.0]].concat();
-        assert_eq!(typical(&mut fenced), Some(1.0));
+    fn the_typical_value_is_the_median_short_of_any_penalty() {
+        assert_eq!(typical(&[]), None);
+        assert_eq!(typical(&[1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]), Some(4.0));
+        assert_eq!(
+            typical(&[vec![1.0, 2.0, 3.0, 4.0], vec![1e9; 20]].concat()),
+            Some(4.0)
+        );
     }
 }

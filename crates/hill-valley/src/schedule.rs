@@ -1,31 +1,37 @@
-//! Shares the evaluations among the ways of searching, by what each has lately found.
+//! Shares the evaluations among the start strategies, by what each has lately found. It is stride
+//! scheduling (Waldspurger and Weihl, 1995), with a reward.
+
+use std::cell::Cell;
 
 use mmop_local::Account;
 
-/// The share of its debt that a way is let off for finding a new optimum, besides that search's cost.
+/// The share of its spending that a strategy is let off for a new minimum, besides that search's
+/// cost. Tuned on `quality effort`.
 const REWARD: f64 = 0.1;
 
-/// A way's evaluations spent in vain, over its share. The way that owes least goes next.
+/// What one strategy has spent.
 #[derive(Default)]
 pub(crate) struct Ledger {
-    owed: f64,
-    /// What its searches have asked for since the debt was last brought up to date.
+    /// Its evaluations in vain, over its share. The strategy with the least goes next.
+    pass: Cell<f64>,
+    /// What its searches have asked for since that was last brought up to date.
     pub account: Account,
-    pub running: usize,
+    pub running: Cell<u32>,
 }
 
 impl Ledger {
-    /// What it will owe once it has begun one more search, if each costs `stake`.
-    pub fn due(&mut self, share: f64, typical_cost: f64) -> f64 {
-        self.owed += self.account.take() as f64 / share;
+    /// Its pass once it has begun one more search, if each has this `cost`.
+    pub fn due(&self, share: f64, cost: f64) -> f64 {
+        self.pass
+            .update(|it| it + self.account.take() as f64 / share);
         // A search under way has been charged about half of its cost.
-        self.owed + typical_cost * (1.0 + 0.5 * self.running as f64) / share
+        self.pass.get() + cost * (1.0 + 0.5 * f64::from(self.running.get())) / share
     }
 
-    /// Rewards a search of this `cost` for an optimum of this `worth`.
-    pub fn reward(&mut self, share: f64, cost: u64, worth: f64) {
-        self.owed += (self.account.take() as f64 - worth * cost as f64) / share;
-        self.owed *= 1.0 - REWARD * worth;
+    /// Rewards a search of this `cost` for a minimum of this `worth`.
+    pub fn reward(&self, share: f64, cost: u64, worth: f64) {
+        let owed = (self.account.take() as f64 - worth * cost as f64) / share;
+        self.pass.update(|it| (it + owed) * (1.0 - REWARD * worth));
     }
 }
 
@@ -33,23 +39,22 @@ impl Ledger {
 mod tests {
     use super::*;
 
-    /// The turns of two ways with shares of 1 and 3, of which the first may win every 50th.
+    /// The turns of two strategies with shares of 1 and 3, of which the first may win every 50th.
     fn turns(first_wins: bool) -> [u32; 2] {
-        let (mut debts, shares, mut turns) =
-            ([Ledger::default(), Ledger::default()], [1.0, 3.0], [0; 2]);
+        let (ledgers, shares, mut turns) = (<[Ledger; 2]>::default(), [1.0, 3.0], [0; 2]);
         for _ in 0..10_000 {
-            let way = usize::from(debts[1].due(shares[1], 0.0) < debts[0].due(shares[0], 0.0));
-            turns[way] += 1;
-            debts[way].account.set(100);
-            if first_wins && way == 0 && turns[0] % 50 == 0 {
-                debts[0].reward(shares[0], 100, 1.0);
+            let next = usize::from(ledgers[1].due(shares[1], 0.0) < ledgers[0].due(shares[0], 0.0));
+            turns[next] += 1;
+            ledgers[next].account.set(100);
+            if first_wins && next == 0 && turns[0] % 50 == 0 {
+                ledgers[0].reward(shares[0], 100, 1.0);
             }
         }
         turns
     }
 
     #[test]
-    fn every_way_has_its_share_and_a_winner_has_more() {
+    fn every_strategy_has_its_share_and_a_winner_has_more() {
         assert!(turns(false)[0].abs_diff(2_500) <= 1);
         assert!(turns(true)[0] > 5_000, "{:?}", turns(true));
     }

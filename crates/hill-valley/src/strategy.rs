@@ -1,50 +1,78 @@
-//! What a way of searching implements.
+//! What a start strategy implements.
 
 use std::pin::Pin;
 
-use mmop_local::vector::square;
-use mmop_local::{Goal, LocalSearch, Point, Termination};
+use mmop_local::{Effort, Goal, LocalSearch, Point, Termination, ablation::is_on};
 
-/// One search, which may be paused whenever it asks for scores.
+/// In this many variables, the sample is trusted no more for the best minima than for all. Tuned on CEC 2013.
+const DENSE_DIMENSION: f64 = 5.0;
+
+/// One search, which may be paused whenever it asks for values.
 pub(crate) type Attempt = Pin<Box<dyn Future<Output = Termination>>>;
 
-/// A way of searching. To add one, write a file in `ways` and name it in `strategies::all`.
+/// A way to choose where searches start. To add one, write a file in `strategies`, and give it a row
+/// in `strategies::all`.
 pub(crate) trait StartStrategy {
     /// Begins one search, unless it has nothing to try.
     fn start(&mut self, search: LocalSearch, run: &Standing) -> Option<Attempt>;
 
-    /// Its relative share of the evaluations while no way is finding anything.
+    /// Its relative share of the evaluations while no strategy is finding anything.
     fn share(&self, run: &Standing) -> f64;
-
-    /// About what one search costs for each variable. It waits until the cheaper ways have wasted that.
-    fn typical_cost(&self) -> f64;
 }
-
-/// The stake of a way that climbs.
-pub(crate) const CLIMB: f64 = 10.0;
-/// The stake of a way that evolves a population.
-pub(crate) const EVOLUTION: f64 = 100.0;
-
-/// In about this many variables or fewer, a sample can be dense enough to show each hill.
-const FEW_VARIABLES: f64 = 3.5;
 
 /// How the run stands.
 pub(crate) struct Standing {
     pub goal: Goal,
     pub dimension: f64,
     pub concurrency: usize,
-    /// The optima in the list.
-    pub optima: f64,
+    /// The minima in the list.
+    pub minima: f64,
     /// What one more is worth, from 1 down to 0 where there are too many to list. The best of them
     /// is then what matters.
     pub worth: f64,
-    /// The best point seen, if it clearly beats every optimum.
+    /// The best point seen, if it clearly beats every minimum.
     pub record: Option<Point>,
 }
 
 impl Standing {
-    /// The factor on the shares of the ways that seek the best optima by the sample.
+    /// The factor on the shares of the strategies that go by the sample. In few variables, that can
+    /// be dense enough to show which basins are the deepest.
     pub fn trust_in_samples(&self) -> f64 {
-        1.0 + square(FEW_VARIABLES / self.dimension.max(2.0))
+        match self.goal == Goal::Best && is_on("dense-sample") {
+            true => (DENSE_DIMENSION / self.dimension.max(2.0)).max(0.7),
+            false => 1.0,
+        }
     }
+}
+
+/// A strategy's share when every minimum is sought, and when only the best are.
+pub(crate) struct Share {
+    pub every: f64,
+    pub best: f64,
+}
+
+impl Share {
+    pub fn of(&self, run: &Standing) -> f64 {
+        if run.goal == Goal::Every {
+            self.every
+        } else {
+            self.best
+        }
+    }
+}
+
+/// Descends from `start` with a first step of `radius`. When only the best minima are sought, it does
+/// not start on a rough function, where it would end at the nearest ripple.
+pub(crate) async fn descend(
+    search: &mut LocalSearch,
+    start: Point,
+    radius: f64,
+    effort: Effort,
+) -> Termination {
+    let may_be_rough =
+        search.findings.archive().goal() == Goal::Best && !search.problem.space().has_outputs;
+    if may_be_rough && start.is_valid() && is_on("rough-start") && search.is_rough(&start).await {
+        return Termination::Rough;
+    }
+    search.descend(start, radius, effort).await
 }

@@ -1,7 +1,6 @@
 //! The functions against their definitions, and the peaks against the functions.
 
 use std::f64::consts::TAU;
-use std::io::Write;
 use std::path::PathBuf;
 use std::{env, fs};
 
@@ -166,12 +165,9 @@ fn the_simple_cec_problems_match_the_official_programs() {
 /// `CEC2013_REFERENCE` names a folder with the official `data/` and `reference-values.csv`, whose
 /// rows after the header are a problem, the official program's value, and the point.
 #[test]
+#[ignore = "needs CEC2013_REFERENCE"]
 fn all_cec_problems_match_the_reference_values() {
-    let Some(folder) = env::var_os("CEC2013_REFERENCE").map(PathBuf::from) else {
-        // Written directly, since the test harness hides what a passing test prints.
-        let note = "skipped the official CEC 2013 values: CEC2013_REFERENCE is not set";
-        return writeln!(std::io::stderr(), "{note}").unwrap();
-    };
+    let folder = PathBuf::from(env::var_os("CEC2013_REFERENCE").unwrap());
     let table = fs::read_to_string(folder.join("reference-values.csv")).unwrap();
     let mut checked = [false; 20];
     for line in table.lines().skip(1) {

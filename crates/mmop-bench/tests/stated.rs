@@ -108,10 +108,9 @@ fn a_missing_or_damaged_regression_is_named() {
 }
 
 #[test]
+#[ignore = "needs MMOP_NIST_DATA"]
 fn the_certified_parameters_hold_each_regression() {
-    let Some(folder) = std::env::var_os("MMOP_NIST_DATA") else {
-        return;
-    };
+    let folder = std::env::var_os("MMOP_NIST_DATA").unwrap();
     for fit in Stated::nist(&folder).unwrap() {
         let path = std::path::Path::new(&folder).join(format!("{}.dat", fit.name()));
         let certified = |line: &str| match line.split_whitespace().collect::<Vec<_>>()[..] {

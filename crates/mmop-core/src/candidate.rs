@@ -2,7 +2,13 @@
 
 use std::cmp::Ordering;
 
-use mmop_local::{Entry, Listing, Point, RESOLUTION, Status, higher_first, rounding};
+use mmop_local::{Entry, Listing, Point, RESOLUTION, Status, finite, rounding};
+
+/// Clamps a score to ±1e290, so that sums and differences of scores stay finite.
+#[inline]
+pub fn finite_score(score: f64) -> f64 {
+    finite(score)
+}
 
 /// An evaluated point of the unit cube that may be, or be near, an optimum.
 #[derive(Clone, Debug, PartialEq)]
@@ -10,11 +16,11 @@ pub struct Candidate {
     pub(crate) position: Vec<f64>,
     pub(crate) score: f64,
     pub(crate) converged: bool,
-    /// For a converged top: how much its other points may differ in score.
+    /// For a converged optimum: how much its other points may differ in score.
     pub(crate) tolerance: f64,
     /// And how far away they may lie.
     pub(crate) radius: f64,
-    /// And those of them that are known, if it is a ridge.
+    /// And those of them that are known, if it is a connected set.
     pub(crate) trail: Vec<Point>,
 }
 
@@ -65,7 +71,7 @@ impl Candidate {
             entry: Entry {
                 tolerance: self.tolerance.max(rounding(self.score)),
                 radius: self.radius,
-                ..Entry::new(self.into(), Status::Converged)
+                ..Entry::new(self.into(), Status::Certified)
             },
             trail: self.trail.clone(),
         }
@@ -76,13 +82,15 @@ impl Candidate {
     }
 
     pub(crate) fn best_first(&self, other: &Self) -> Ordering {
-        higher_first(self.score, other.score)
+        // Adding zero ties -0.0 with 0.0, which differ between maximising f and minimising -f.
+        (other.score + 0.0).total_cmp(&(self.score + 0.0))
     }
 }
 
+/// A local search minimises, so its value is minus the score.
 impl From<Point> for Candidate {
     fn from(point: Point) -> Self {
-        Self::new(point.position, point.score)
+        Self::new(point.position, -point.value)
     }
 }
 
@@ -91,7 +99,7 @@ impl From<&Candidate> for Point {
         // That is where a position outside the cube, or one with NaN, was scored.
         Self::new(
             mmop_local::vector::into_cube(candidate.position.clone()),
-            candidate.score,
+            -candidate.score,
         )
     }
 }
@@ -99,7 +107,7 @@ impl From<&Candidate> for Point {
 impl From<Listing> for Candidate {
     fn from(Listing { entry, trail }: Listing) -> Self {
         Self {
-            converged: entry.status == Status::Converged,
+            converged: entry.is_certified(),
             tolerance: entry.tolerance,
             radius: entry.radius,
             trail,

@@ -78,7 +78,11 @@ impl Domain {
 
     /// Whether it is for one value on a box of continuous variables.
     pub(crate) fn is_plain(&self) -> bool {
-        self.aim == Aim::Value && self.variables.iter().all(|it| it.axis() == Axis::Bounded)
+        self.aim == Aim::Value
+            && self
+                .variables
+                .iter()
+                .all(|it| matches!(it.axis(), Axis::Bounded { .. }))
     }
 
     fn new(bounds: &[(f64, f64)], maximizes: bool) -> Result<Self, Error> {

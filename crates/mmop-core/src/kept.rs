@@ -1,9 +1,9 @@
 //! The few responses that an outcome may report. All others are dropped once they are scored.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use mmop_local::Response;
+use mmop_local::{INFEASIBLE, Response};
 
 #[derive(Default)]
 pub(crate) struct Kept {
@@ -11,6 +11,8 @@ pub(crate) struct Kept {
     pub best: Option<Arc<Response>>,
     /// Those of the points where the shared local search has ended, by the bits of their positions.
     ends: HashMap<Vec<u64>, Arc<Response>>,
+    /// The feasible points whose scores are as low as those of infeasible ones. Most runs have none.
+    outliers: HashSet<Vec<u64>>,
 }
 
 impl Kept {
@@ -35,9 +37,23 @@ impl Kept {
         }
     }
 
-    pub fn has_constraints(&self) -> bool {
-        (self.best.as_ref()).is_some_and(|it| !it.constraints().is_empty())
+    /// Takes note that a point is feasible, if its score would not show that.
+    pub fn note_feasible(&mut self, response: &Response) {
+        if response.value > INFEASIBLE && response.is_valid() && has_constraints(response) {
+            self.outliers.insert(bits(&response.position));
+        }
     }
+
+    /// Whether an evaluated point with this score is feasible.
+    pub fn is_feasible(&self, position: &[f64], score: f64) -> bool {
+        score >= -INFEASIBLE
+            || self.best.as_ref().is_none_or(|it| !has_constraints(it))
+            || self.outliers.contains(&bits(position))
+    }
+}
+
+fn has_constraints(response: &Response) -> bool {
+    !response.constraints().is_empty()
 }
 
 /// A key under which only the very same point is found.

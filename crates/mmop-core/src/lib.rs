@@ -29,12 +29,11 @@ mod stop;
 mod translation;
 mod variable;
 
-pub use candidate::Candidate;
+pub use candidate::{Candidate, finite_score};
 pub use evaluator::Evaluator;
 pub use faure::Faure;
 pub use invalid::{MAX_COORDINATES, MAX_DIMENSION, MAX_POPULATION};
 pub use journal::storage;
-pub use mmop_local::finite_score;
 pub use ndarray;
 pub use prelude::*;
 pub use rand;

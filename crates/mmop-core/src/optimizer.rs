@@ -23,13 +23,18 @@ pub trait MultimodalOptimizer: Send + Sync {
         false
     }
 
+    /// Whether its searches give [`Search::unseen`], which [`Settings::stop_at_unseen`] needs. If it
+    /// does not say, a search of a made-up function finds that out before such a run.
+    fn estimates_unseen(&self) -> Option<bool> {
+        None
+    }
+
     /// Runs the optimizer on `problem`.
     ///
     /// A run that is cancelled or out of time is not an error: its outcome gives the reason. The
     /// error of a run that fails holds [what it found](Error::outcome).
     fn optimize(&self, problem: &Problem, settings: Settings) -> Result<Outcome, Error> {
-        let start = &|evaluator: &mut Evaluator| self.start(evaluator);
-        crate::run::run(start, self.refinement_share(), problem, &settings)
+        crate::run::run(&self, problem, &settings)
     }
 }
 
@@ -46,6 +51,10 @@ macro_rules! forward_through {
 
             fn ignores_budget(&self) -> bool {
                 (**self).ignores_budget()
+            }
+
+            fn estimates_unseen(&self) -> Option<bool> {
+                (**self).estimates_unseen()
             }
 
             fn optimize(&self, problem: &Problem, settings: Settings) -> Result<Outcome, Error> {

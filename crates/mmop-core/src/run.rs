@@ -1,12 +1,12 @@
 //! The one loop that runs every optimizer.
 
-use mmop_local::{Aim, Response, Source};
+use mmop_local::{Aim, Goal, Response, Source};
 
 use crate::refine::Refinement;
 use crate::stop::Cause;
 use crate::{
-    Candidate, Error, Evaluator, InvalidInput, Outcome, Problem, Progress, Search, Settings, Stop,
-    StopReason,
+    Candidate, Error, Evaluator, InvalidInput, MultimodalOptimizer, Outcome, Problem, Progress,
+    Settings, Stop, StopReason,
 };
 
 /// A search that evaluates nothing for this many steps in a row would never reach its budget.
@@ -14,18 +14,16 @@ const MAX_IDLE_STEPS: u32 = 10_000;
 /// Enough for a search that estimates what is unseen to have done so, on one bowl.
 const REHEARSAL_BUDGET: u64 = 1_000;
 
-/// How an optimizer begins its search.
-type Start<'a, 'search> = &'a dyn Fn(&mut Evaluator) -> Result<Box<dyn Search + 'search>, Stop>;
+type Optimizer<'a> = &'a dyn MultimodalOptimizer;
 
 pub(crate) fn run(
-    start: Start,
-    refinement_share: f64,
+    optimizer: Optimizer,
     problem: &Problem,
     settings: &Settings,
 ) -> Result<Outcome, Error> {
     settings.check()?;
     if let Some(chance) = settings.stop_at_unseen
-        && !estimates_unseen(start, problem)?
+        && !estimates_unseen(optimizer, problem)?
     {
         let allowed = "left unset, because this optimizer does not estimate what is unseen";
         return Err(InvalidInput::new("stop_at_unseen", chance, allowed).into());
@@ -36,28 +34,31 @@ pub(crate) fn run(
         answer: Vec::new(),
         unfinished: Vec::new(),
         unseen: None,
+        goal: Goal::Every,
     };
     let stop = if run.evaluator.dimension() == 0 {
         run.evaluate_only_point()
     } else if settings.refine {
-        run.search_and_refine(start, refinement_share)
+        run.search_and_refine(optimizer)
     } else {
-        run.search(start)
+        run.search(optimizer)
     };
     run.conclude(stop)
 }
 
-/// Only a search can tell, so one is rehearsed on a bowl, at no cost in the user's evaluations.
-fn estimates_unseen(start: Start, problem: &Problem) -> Result<bool, Error> {
+/// For an optimizer that does not say, a search is rehearsed on a bowl, at no cost in the user's evaluations.
+fn estimates_unseen(optimizer: Optimizer, problem: &Problem) -> Result<bool, Error> {
     let variables = problem.domain.free_variables().count();
     if variables == 0 {
         return Ok(true);
+    } else if let Some(answer) = optimizer.estimates_unseen() {
+        return Ok(answer);
     }
     let bowl = Problem::minimize(vec![(-1.0, 1.0); variables], |x| {
         x.iter().map(|x| x * x).sum()
     })?;
     let settings = Settings::budget(REHEARSAL_BUDGET).refine(false);
-    Ok(run(start, 0.0, &bowl, &settings)?.unseen.is_some())
+    Ok(run(optimizer, &bowl, &settings)?.unseen.is_some())
 }
 
 struct Run<'a> {
@@ -66,12 +67,13 @@ struct Run<'a> {
     answer: Vec<Candidate>,
     unfinished: Vec<Candidate>,
     unseen: Option<f64>,
+    goal: Goal,
 }
 
 impl Run<'_> {
     fn evaluate_only_point(&mut self) -> Stop {
         let result = self.evaluator.evaluate_one(&[]);
-        let is_for_roots = self.evaluator.form().aim == Aim::Roots;
+        let is_for_roots = self.evaluator.space().aim == Aim::Roots;
         let is_root = |it: &Response| {
             it.outputs[..it.constraints().start]
                 .iter()
@@ -84,9 +86,12 @@ impl Run<'_> {
         result.err().unwrap_or_else(Stop::finished)
     }
 
-    fn search(&mut self, start: Start) -> Stop {
+    fn search(&mut self, optimizer: Optimizer) -> Stop {
         let evaluator = &mut self.evaluator;
-        let mut search = match evaluator.evaluate_starts().and_then(|()| start(evaluator)) {
+        let mut search = match evaluator
+            .evaluate_starts()
+            .and_then(|()| optimizer.start(evaluator))
+        {
             Ok(search) => search,
             Err(stop) => return stop,
         };
@@ -112,14 +117,17 @@ impl Run<'_> {
                 break Stop::finished();
             }
         };
+        if search.lists_only_best() {
+            self.goal = Goal::Best;
+        }
         self.answer = search.candidates();
         self.unfinished = search.unfinished();
         self.unseen = self.evaluator.best().and(search.unseen());
         stop
     }
 
-    fn search_and_refine(&mut self, start: Start, share: f64) -> Stop {
-        let budget = self.settings.budget;
+    fn search_and_refine(&mut self, optimizer: Optimizer) -> Stop {
+        let (budget, share) = (self.settings.budget, optimizer.refinement_share());
         if !(0.0..=1.0).contains(&share) {
             return InvalidInput::new("the refinement share", share, "from 0 to 1").into();
         }
@@ -131,7 +139,7 @@ impl Run<'_> {
                 .max(starts)
                 .clamp(1, budget),
         );
-        let stop = self.search(start);
+        let stop = self.search(optimizer);
         if matches!(stop.0, Cause::Refused(_)) {
             return stop;
         }
@@ -144,6 +152,7 @@ impl Run<'_> {
         }
         let mut refinement = Refinement::new(
             &mut self.evaluator,
+            self.goal,
             candidates,
             std::mem::take(&mut self.unfinished),
         );
@@ -177,7 +186,7 @@ impl Run<'_> {
         let reason = match stop.0 {
             Cause::Refused(input) => return Err(Error::Invalid(*input)),
             _ if self.evaluator.best().is_none() => StopReason::NoValidValue,
-            _ if is_empty && self.evaluator.form().aim == Aim::Roots => StopReason::NoRoot,
+            _ if is_empty && self.evaluator.space().aim == Aim::Roots => StopReason::NoRoot,
             _ if is_empty && self.feasible_best().is_none() => StopReason::NoFeasiblePoint,
             Cause::LittleUnseen => StopReason::LittleUnseen,
             _ if self.evaluator.remaining() == 0 => StopReason::BudgetSpent,
@@ -195,20 +204,20 @@ impl Run<'_> {
 
     fn outcome(self, stop_reason: StopReason) -> Outcome {
         let evaluator = &self.evaluator;
-        let (form, seen) = (
-            evaluator.form(),
+        let (space, seen) = (
+            evaluator.space(),
             self.feasible_best().map(|it| evaluator.describe(it)),
         );
         let mut optima = evaluator.describe_all(self.answer);
         let best = match (optima.first(), seen) {
             (Some(first), Some(seen)) if first.value == seen.value => Some(first.clone()),
             // It may be feasible only to within the tolerance, or a root that a probe has beaten.
-            (Some(first), seen) if !form.is_plain && (first.converged || seen.is_none()) => {
+            (Some(first), seen) if !space.is_plain && (first.converged || seen.is_none()) => {
                 Some(first.clone())
             }
             (_, seen) => seen,
         };
-        if optima.is_empty() && form.aim != Aim::Roots {
+        if optima.is_empty() && space.aim != Aim::Roots {
             optima.extend(best.clone());
         }
         Outcome {

@@ -24,4 +24,10 @@ pub trait Search {
     fn unseen(&self) -> Option<f64> {
         None
     }
+
+    /// Whether its answer is meant to hold only the optima that tie for best. Refinement then keeps
+    /// to those too.
+    fn lists_only_best(&self) -> bool {
+        false
+    }
 }

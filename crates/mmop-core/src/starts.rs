@@ -2,16 +2,16 @@
 
 use std::cmp::Ordering;
 
-use mmop_local::{Point, isolations};
+use mmop_local::{Point, Space, isolations};
 
 use crate::candidate::Candidate;
 
 /// Those of `starts`, which come best first, that would not crowd a population of `size`: each is at
 /// least half its usual spacing from any better one.
-pub(crate) fn spread_out(starts: &[Candidate], size: usize) -> Vec<Candidate> {
+pub(crate) fn spread_out(space: &Space, starts: &[Candidate], size: usize) -> Vec<Candidate> {
     let points: Vec<Point> = starts.iter().map(Point::from).collect();
     let spacing = |start: &Candidate| libm::pow(size as f64, -1.0 / start.position.len() as f64);
-    let pairs = starts.iter().zip(isolations(&points));
+    let pairs = starts.iter().zip(isolations(space, &points));
     let apart = pairs.filter(|(start, isolation)| 2.0 * isolation >= spacing(start));
     apart.map(|(start, _)| start.clone()).collect()
 }

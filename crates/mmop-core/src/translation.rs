@@ -17,7 +17,7 @@ pub(crate) fn response(
     let is_unbounded = evaluation.inequalities.contains(&f64::INFINITY)
         || evaluation.equalities.iter().any(|it| it.is_infinite());
     if evaluation.holds_nan() || is_unbounded || score == f64::NEG_INFINITY {
-        return Response::of_score(position.to_vec(), f64::NEG_INFINITY);
+        return Response::of_value(position.to_vec(), f64::INFINITY);
     }
     let mut outputs = evaluation.residuals.unwrap_or_else(|| vec![-score]);
     let inequalities = outputs.len()..outputs.len() + evaluation.inequalities.len();
@@ -39,7 +39,7 @@ pub(crate) fn response(
     }
     Response {
         position: position.to_vec(),
-        score,
+        value: -score,
         outputs,
         inequalities,
         derivatives,

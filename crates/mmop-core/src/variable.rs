@@ -100,7 +100,12 @@ impl Variable {
     #[inline]
     pub fn axis(&self) -> Axis {
         match (self.is_integer, self.is_periodic) {
-            (false, false) => Axis::Bounded,
+            (false, false) if self.log_scaled => Axis::Bounded {
+                zero: f64::INFINITY,
+            },
+            (false, false) => Axis::Bounded {
+                zero: -self.lower / self.width,
+            },
             (false, true) => Axis::Periodic,
             (true, is_periodic) => Axis::Integer(Lattice {
                 first: self.lower.ceil(),

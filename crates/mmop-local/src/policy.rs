@@ -1,208 +1,342 @@
-//! Solvers and the check take turns, until there is an optimum or a reason why not.
+//! Which solver goes next, as one table of what is known about the point.
 
-use crate::archive::entry::{Entry, Status};
-use crate::archive::identity::doubt_plateaus_below;
-use crate::certify::{Verdict, certify_by_restarts, certify_second_order, check_ground};
-use crate::driver::Driver;
-use crate::numerics::vector::{along, difference, distance, length, scaled_identity};
-use crate::problem::point::{CAUTIOUS_STEP, Point, RESOLUTION};
-use crate::solver::{Bfgs, Halt, LONGEST_STEP, MaEs, Solver};
-use crate::termination::Termination;
+use crate::Termination;
+use crate::archive::common_shape;
+use crate::certify::Diagnosis::{
+    self, IllConditioned, Inconclusive, Infeasible, Kinked, LargeResiduals,
+};
+use crate::certify::Diagnosis::{NotStationary, Rugged, Staircase, Stalled, Unknown};
+use crate::certify::{Lead, Refutation, exact_penalty};
+use crate::descent::{Descent, History};
+use crate::numerics::noise::difference_step;
+use crate::numerics::vector::scaled;
+use crate::problem::{CAUTIOUS_STEP, Evaluated, Merit, Point, RESOLUTION, Subproblem};
+use crate::runtime::{ablation::is_on, trace::Event};
+use crate::solver::{Method, Needs, Smoothness, Start, bfgs, levenberg_marquardt, ma_es, sqp, vu};
+use crate::state::{Effort, LocalSearch};
 
-/// A search that fails the check this often has stalled. Most pass at once, and a kink takes three.
+/// Each solver, and the diagnoses that call for it. The first row that fits is taken, so the cheap
+/// solvers come first and the robust ones last.
+static POLICY: [(&Method, &[Diagnosis]); 6] = [
+    (&levenberg_marquardt::METHOD, &[Unknown, NotStationary]),
+    (&sqp::METHOD, &[Unknown, NotStationary, LargeResiduals]),
+    (
+        &bfgs::FORWARD,
+        &[
+            Unknown,
+            NotStationary,
+            LargeResiduals,
+            Stalled,
+            Infeasible,
+            Inconclusive,
+        ],
+    ),
+    (&bfgs::CENTRAL, &[IllConditioned]),
+    (&vu::METHOD, &[IllConditioned, Kinked, Inconclusive]),
+    (&ma_es::METHOD, &[Kinked, Inconclusive, Staircase, Rugged]),
+];
+
+/// A point that fails the check this often is left uncertified. Tuned on valleys: most pass at once,
+/// and a kink takes three.
 const MOST_CHECKS: usize = 30;
-/// Ground on which the check has had to show the way this often is a staircase.
-const STAIRS: usize = 2;
-/// A population sees the slope of a staircase if it spans this many steps.
-const STAIR_SPREAD: f64 = 3.0;
-/// Rugged ground has a top under every step. A population this wide sees the hill that they are on.
-const RUGGED_SPREAD: f64 = 0.03;
-/// The top that a quasi-Newton model predicts is good to this share of the way there.
-const PREDICTION_ERROR: f64 = 0.1;
-/// Leaps double in length, so this many can cross the cube several times from the shortest.
-const MOST_LEAPS: usize = 50;
+/// A penalty that has let its minimum be infeasible grows by this factor, twice at most. Tuned on
+/// kinked-constraints.
+const PENALTY_GROWTH: f64 = 30.0;
 
-/// Takes `solver` to a point that passes the check. It set out from `start`, and `evolution` is the
-/// population that brought it here, if any did.
-pub(crate) async fn converge(
-    driver: &mut Driver,
-    solver: &mut Solver,
-    start: Point,
-    evolution: Option<MaEs>,
-) -> Result<Entry, Termination> {
-    let mut course = Course {
-        start,
-        evolution,
-        step: driver.findings.difference_step.get(),
-        stairs: 0,
-        may_be_smooth: true,
+/// The solver for a point with this `diagnosis`, after the `current` one.
+///
+/// A search never goes back to a solver that needs more, and one that is inconclusive moves on down
+/// the table.
+pub(crate) fn choose(
+    diagnosis: Diagnosis,
+    current: Option<&Descent>,
+    problem: &Subproblem,
+    at: &Evaluated,
+) -> Option<&'static Method> {
+    let has_passed = |row: usize, it: &Descent| match diagnosis {
+        Inconclusive => POLICY[row..]
+            .iter()
+            .any(|later| later.0.name == it.method.name),
+        _ => POLICY[row].0.needs < it.method.needs,
     };
-    for checks in 0..MOST_CHECKS {
-        let halt = advance(driver, solver, checks == 0).await?;
-        let verdict = if checks == 0 {
-            doubt_plateaus_below(driver, solver.best()).await;
-            certify_second_order(driver, solver.best(), course.step).await
-        } else {
-            course
-                .check(driver, solver, halt.unwrap_or(Halt::Stalled))
-                .await?
-        };
-        match verdict {
-            Verdict::Optimum(optimum) => return Ok(optimum),
-            // It only seemed to be closing in.
-            Verdict::Unfinished(..) | Verdict::IllShaped(..) if halt.is_none() => {}
-            Verdict::Unfinished(point, suited) => *solver = course.resume(solver, point, suited),
-            Verdict::Higher(higher) => *solver = follow_valley(driver, solver.best(), higher).await,
-            Verdict::IllShaped(point, flexibility) => *solver = precise(solver, point, flexibility),
-            Verdict::Kinked(_) if solver.is_rough() && solver.scale() < RESOLUTION => {}
-            Verdict::Kinked(point) => *solver = Solver::kinked(point, course.start.clone()),
-            Verdict::Rugged if course.evolution.is_none() => {
-                *solver = Solver::Rough(MaEs::new(solver.best().clone(), RUGGED_SPREAD, 1.0));
-            }
-            Verdict::Lost if solver.is_rough() => break,
-            Verdict::Lost | Verdict::Rugged => *solver = course.more_robust(solver),
-        }
-    }
-    let stalled = driver.entry(solver, Status::Stalled);
-    driver.findings.archive.borrow_mut().insert(stalled, &[]);
-    Err(Termination::Stalled)
-}
-
-/// What a search remembers from one check to the next.
-struct Course {
-    start: Point,
-    evolution: Option<MaEs>,
-    /// The length of its forward differences.
-    step: f64,
-    /// How often the check has had to show the way.
-    stairs: usize,
-    /// It goes back to the smooth solver once at most, or the two could take turns for ever.
-    may_be_smooth: bool,
-}
-
-impl Course {
-    /// Any check but the first, of a solver that has halted.
-    async fn check(
-        &mut self,
-        driver: &mut Driver,
-        solver: &mut Solver,
-        halt: Halt,
-    ) -> Result<Verdict, Termination> {
-        if matches!(solver, Solver::Smooth(it) if !it.is_precise()) {
-            return Ok(certify_second_order(driver, solver.best(), self.step).await);
-        } else if halt == Halt::OutOfSteps {
-            let (here, scale) = (solver.best().clone(), solver.scale().max(RESOLUTION));
-            return Ok(Verdict::Higher(solver.restarted(here, scale)));
-        }
-        let may_be_misplaced = match solver {
-            Solver::Smooth(_) => halt == Halt::Stationary,
-            Solver::Rough(_) if self.evolution.is_some() => false,
-            _ => std::mem::take(&mut self.may_be_smooth),
-        };
-        if may_be_misplaced && let Some(verdict) = check_ground(driver, solver).await {
-            return Ok(verdict);
-        }
-        // The bundle method may stall in the very corner of its kinks, and its fresh starts then come back there.
-        let may_be_there = match solver {
-            Solver::Kinked(crest) => self.evolution.is_none() && !crest.has_met_a_wedge(),
-            _ => solver.is_rough(),
-        };
-        match halt == Halt::Stationary || may_be_there {
-            true => certify_by_restarts(driver, solver, halt).await,
-            false => Ok(Verdict::Lost),
-        }
-    }
-
-    /// The solver that goes on from a `point` that the check has found, with differences of `step`.
-    fn resume(&mut self, solver: &Solver, point: Point, step: f64) -> Solver {
-        if self.stairs >= STAIRS {
-            self.stairs = 0;
-            let stair = distance(&point.position, &solver.best().position).max(CAUTIOUS_STEP);
-            return Solver::Rough(MaEs::new(point, STAIR_SPREAD * stair, 1.0));
-        }
-        (self.stairs, self.step) = (self.stairs + 1, step);
-        Solver::Smooth(Bfgs::new(point, CAUTIOUS_STEP.max(step), step))
-    }
-
-    /// The next solver, after one that is lost. A population that has already gone finer than the
-    /// bundle method would leaves that nothing to do.
-    fn more_robust(&self, solver: &Solver) -> Solver {
-        let (here, evolution) = (solver.best().clone(), self.evolution.as_ref());
-        match (solver, evolution) {
-            (Solver::Smooth(_), _) if evolution.is_none_or(|it| it.spread() >= RESOLUTION) => {
-                Solver::kinked(here, self.start.clone())
-            }
-            (_, Some(it)) => Solver::Rough(it.restarted(here, it.spread())),
-            (_, None) => Solver::Rough(MaEs::new(here, CAUTIOUS_STEP, 1.0)),
-        }
-    }
-}
-
-/// The smooth solver on central differences, with what `solver` has learnt of the curvature.
-fn precise(solver: &Solver, point: Point, flexibility: f64) -> Solver {
-    let learnt = match solver {
-        Solver::Smooth(bfgs) => bfgs.inverse(),
-        _ => None,
+    // A population that has gone finer than a bundle method would leaves that nothing to do.
+    let has_evolved = current
+        .and_then(|it| it.history.spread)
+        .is_some_and(|it| it < RESOLUTION);
+    let fits = |&row: &usize| {
+        let (method, diagnoses) = POLICY[row];
+        diagnoses.contains(&diagnosis)
+            && method.needs.are_met(problem, &at.1)
+            && !current.is_some_and(|it| has_passed(row, it))
+            && !(has_evolved && method.assumes == Smoothness::Piecewise)
+            && is_on(method.name)
     };
-    let round = || scaled_identity(point.position.len(), flexibility);
-    let inverse = learnt.map_or_else(round, <[f64]>::to_vec);
-    Solver::Smooth(Bfgs::precise(point, inverse))
+    Some(POLICY[(0..POLICY.len()).find(fits)?].0)
 }
 
-/// Runs `solver` until it halts or, if it `may_pause`, until it is closing in on a smooth top.
-async fn advance(
-    driver: &mut Driver,
-    solver: &mut Solver,
-    may_pause: bool,
-) -> Result<Option<Halt>, Termination> {
-    loop {
-        let best = solver.best();
-        if let Solver::Smooth(bfgs) = &*solver
-            && may_pause
-            && let Some((top, way)) = bfgs.closing_in()
-        {
-            return driver
-                .look_out(best, &top, PREDICTION_ERROR * way)
-                .map(|()| None);
+/// The first descent from a valid `start`, in the real variables around it.
+pub(crate) async fn first(
+    search: &mut LocalSearch,
+    start: Point,
+    radius: f64,
+    spread: Option<f64>,
+) -> Option<Descent> {
+    let (mut problem, local) = search.problem.around(&start.position);
+    let mut at = problem
+        .complete(Point::new(local, start.is_valid().then_some(start.value)?))
+        .await;
+    let method = choose(Unknown, None, &problem, &at).filter(|_| at.1.is_valid())?;
+    if method.needs != Needs::Values {
+        // Its points are to have the objective's own value, feasible or not.
+        problem = problem.with_merit(Merit::Penalty(vec![0.0; at.1.outputs.len()]));
+        at.0.value = at.1.value;
+    }
+    let history = History {
+        start: at.0.clone(),
+        checks: 0,
+        diagnoses: Vec::new(),
+        spread,
+        slack: 0.0,
+    };
+    let shape = common_shape(&search.findings.archive(), &start.position);
+    (search.noise, search.difference_step) = (0.0, search.findings.difference_step.get());
+    Some(begin(search, method, problem, at, radius, shape, history))
+}
+
+pub(crate) fn begin(
+    search: &LocalSearch,
+    method: &'static Method,
+    problem: Subproblem,
+    at: Evaluated,
+    radius: f64,
+    inverse_hessian: Vec<f64>,
+    history: History,
+) -> Descent {
+    let solver = (method.start)(Start {
+        at,
+        aim: problem.space().aim,
+        radius,
+        difference_step: search.difference_step,
+        inverse_hessian,
+        interior: history.start.clone(),
+    });
+    Descent::new(problem, method, solver, history)
+}
+
+/// The first solver once more, to bring `at` back to the set of minima that `descent` has found.
+pub(crate) fn corrector(
+    search: &LocalSearch,
+    descent: &Descent,
+    problem: Subproblem,
+    at: Evaluated,
+    radius: f64,
+) -> Option<Descent> {
+    let (method, mut search) = (choose(Unknown, None, &problem, &at)?, search.clone());
+    // Enough for single precision, which may not have shown yet in values.
+    let least = f64::from(method.needs == Needs::Values) * 0.1 * RESOLUTION;
+    search.difference_step = search.findings.difference_step.get().max(least);
+    Some(begin(
+        &search,
+        method,
+        problem,
+        at,
+        radius,
+        Vec::new(),
+        descent.history.clone(),
+    ))
+}
+
+pub(crate) async fn fine_corrector(
+    search: &LocalSearch,
+    descent: &Descent,
+    radius: f64,
+) -> Descent {
+    begin(
+        search,
+        &bfgs::FORWARD,
+        descent.problem().without_derivatives(),
+        descent.here().await,
+        radius,
+        Vec::new(),
+        descent.history.clone(),
+    )
+}
+
+/// Replaces `descent` by the one that a refutation calls for, or says why the search ends.
+pub(crate) async fn react(
+    search: &mut LocalSearch,
+    descent: &mut Descent,
+    refutation: Refutation,
+) -> Result<(), Termination> {
+    descent.history.checks += 1;
+    let uncertified = Termination::Uncertified(descent.history.checks);
+    let next = match refutation {
+        Refutation::Ended(termination) => return Err(termination),
+        Refutation::Elsewhere(start) => {
+            first(
+                search,
+                start,
+                CAUTIOUS_STEP.max(descent.solver.step_length()),
+                None,
+            )
+            .await
         }
-        driver.look_out(best, &best.position, 0.0)?;
-        // Before the first check, nothing is known of the noise.
-        if let Solver::Rough(evolution) = &*solver
-            && !may_pause
-        {
-            driver.give_up_if_hopeless(solver, evolution.predicted_gain())?;
+        _ if descent.history.checks >= MOST_CHECKS => None,
+        Refutation::Unfinished => return Ok(()),
+        Refutation::Diagnosed(lead) => hand_over(search, descent, lead).await?,
+    };
+    *descent = next.ok_or(uncertified)?;
+    Ok(())
+}
+
+async fn hand_over(
+    search: &mut LocalSearch,
+    descent: &Descent,
+    lead: Lead,
+) -> Result<Option<Descent>, Termination> {
+    let (diagnosis, mut history) = (lead.diagnosis, descent.history.clone());
+    search.oracle.trace(Event::Refute(diagnosis));
+    if descent.sees_outputs() && matches!(diagnosis, Stalled | Infeasible) {
+        if adapt_to_noise(search, descent).await {
+            return Ok(first(search, descent.placed(), CAUTIOUS_STEP, None).await);
+        } else if search.effort == Effort::Quick {
+            return Err(Termination::Abandoned(diagnosis));
         }
-        if let Err(halt) = driver.step(solver).await {
-            return Ok(Some(halt));
+    }
+    // The user's derivatives may be why a point has failed the check.
+    let mut problem = match diagnosis {
+        LargeResiduals => descent.problem().clone(),
+        _ => descent.problem().without_derivatives(),
+    };
+    let mut at = problem.complete(lead.point).await;
+    let Some(method) = choose(diagnosis, Some(descent), &problem, &at) else {
+        return Ok(None);
+    };
+    if method.needs == Needs::Values && (descent.sees_outputs() || diagnosis == Infeasible) {
+        problem =
+            problem.with_merit(surrogate(search, descent, diagnosis, &at, &mut history).await?);
+        at.0.value = problem.merit().of(&at.1);
+        history.start = at.0.clone();
+        search.noise = 0.0;
+    }
+    history.diagnoses.push(diagnosis);
+    let radius = match method.assumes {
+        Smoothness::Nothing => history.spread.unwrap_or(lead.radius),
+        _ => lead.radius,
+    };
+    if method.needs != Needs::Values {
+        // The noise of the outputs is not that of a merit function near its minimum.
+        search.difference_step = search.findings.difference_step.get();
+    }
+    Ok(Some(begin(
+        search,
+        method,
+        problem,
+        at,
+        radius,
+        lead.inverse_hessian,
+        history,
+    )))
+}
+
+/// The merit function by which a solver that sees only values goes on from `at`.
+async fn surrogate(
+    search: &LocalSearch,
+    descent: &Descent,
+    diagnosis: Diagnosis,
+    at: &Evaluated,
+    history: &mut History,
+) -> Result<Merit, Termination> {
+    let aim = descent.problem().space().aim;
+    if diagnosis != Infeasible {
+        let (penalty, slack) =
+            exact_penalty(aim, &descent.linearise(at, search.difference_step).await);
+        history.slack = slack;
+        return Ok(penalty);
+    }
+    let nearest = search
+        .findings
+        .archive()
+        .nearest(&at.1.position, 1, |_| true)
+        .pop();
+    match descent.problem().merit() {
+        Merit::Penalty(weights) if descent.has_surrogate() && history.count(Infeasible) < 2 => {
+            Ok(Merit::Penalty(scaled(weights, PENALTY_GROWTH)))
         }
+        _ if let Some((away, _)) = nearest.filter(|it| it.0 < CAUTIOUS_STEP) => {
+            Err(Termination::Guessed(away))
+        }
+        _ if descent.sees_outputs() => {
+            let here = descent.linearise(at, search.difference_step).await;
+            let first = at.1.equations(aim).start;
+            Ok(Merit::Squares(levenberg_marquardt::distance_weights(
+                &here, first,
+            )))
+        }
+        _ => Err(Termination::Infeasible(at.1.rank())),
     }
 }
 
-/// Leaps on along the line through the last two points of the crest, and lets the solver find
-/// the crest again, for as long as that pays: the ravine method of Gelfand and Tsetlin (1961).
-/// Within a narrow valley that curves, a solver's own steps are tiny.
-async fn follow_valley(driver: &mut Driver, behind: &Point, mut solver: Solver) -> Solver {
-    let mut behind = behind.position.clone();
-    for _ in 0..MOST_LEAPS {
-        let here = solver.best().clone();
-        if here.position == behind {
-            break;
-        }
-        let last = difference(&here.position, &behind);
-        let factor = (LONGEST_STEP / length(&last)).min(2.0);
-        let landing = driver
-            .oracle
-            .probe(along(&here.position, &last, factor))
-            .await;
-        let mut next = solver.restarted(landing, 0.25 * factor * length(&last));
-        driver.run(&mut next, |_| false).await;
-        if driver
-            .entry(&solver, Status::Stalled)
-            .may_reach(next.best().score)
-        {
-            break;
-        }
-        (behind, solver) = (here.position, next);
+/// A solver that sees the outputs has failed. If noise is the cause, this lengthens the differences of
+/// all searches, and returns true. It looks ever more rarely, since most problems have no noise.
+async fn adapt_to_noise(search: &mut LocalSearch, descent: &Descent) -> bool {
+    let (findings, problem) = (search.findings.clone(), descent.problem());
+    findings.failures.update(|count| count + 1);
+    if !(findings.failures.get().is_power_of_two() && is_on("noisy-outputs")) {
+        return false;
     }
-    solver
+    let start = problem
+        .respond(descent.history.start.position.clone())
+        .await;
+    let step = difference_step(problem, &start, &search.any_direction(problem)).await;
+    findings.difference_step.set(step);
+    step > 10.0 * std::mem::replace(&mut search.difference_step, step)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Aim;
+    use crate::testing::{bowl, run_with_outputs, search};
+
+    /// The solvers that a chain of diagnoses calls for, the first included.
+    fn chain(aim: Aim, constraints: usize, diagnoses: &[Diagnosis]) -> Vec<&'static str> {
+        let function = |x: &[f64]| [vec![bowl(x)], vec![x[0] - 0.9; constraints], Vec::new()];
+        run_with_outputs(aim, 2, function, async |problem| {
+            let (search, start) = (&mut search(problem), problem.probe(vec![0.5; 2]).await);
+            let mut descent = first(search, start, 0.1, None).await.unwrap();
+            let mut names = vec![descent.method.name];
+            for &diagnosis in diagnoses {
+                let refutation = Lead::new(diagnosis, descent.best(), 0.1).into();
+                names.push(match react(search, &mut descent, refutation).await {
+                    Ok(()) => descent.method.name,
+                    Err(_) => "none",
+                });
+            }
+            names
+        })
+    }
+
+    #[test]
+    fn the_first_solver_sees_all_that_the_problem_offers() {
+        assert_eq!(chain(Aim::Value, 0, &[]), ["bfgs"]);
+        assert_eq!(chain(Aim::Value, 1, &[]), ["sqp"]);
+        assert_eq!(chain(Aim::LeastSquares, 1, &[]), ["sqp"]);
+        assert_eq!(chain(Aim::LeastSquares, 0, &[]), ["levenberg-marquardt"]);
+        assert_eq!(chain(Aim::Roots, 1, &[]), ["levenberg-marquardt"]);
+    }
+
+    #[test]
+    fn an_inconclusive_check_leads_down_the_table_and_never_back_to_the_outputs() {
+        let diagnoses = [
+            NotStationary,
+            Inconclusive,
+            NotStationary,
+            Inconclusive,
+            Inconclusive,
+            Inconclusive,
+        ];
+        let names = ["sqp", "sqp", "bfgs", "bfgs", "vu-bundle", "ma-es", "none"];
+        assert_eq!(chain(Aim::Value, 1, &diagnoses), names);
+    }
 }

@@ -1,122 +1,160 @@
-//! One local search, from its start to its entry in the archive.
+//! The one pipeline of every local search.
+//!
+//! ```text
+//! start ──> solve ──> certify ──> identify ──> archive
+//!             ^          │ refuted
+//!             └─ policy ─┘
+//! ```
 
 use std::pin::Pin;
-use std::rc::Rc;
 
-use rand::SeedableRng;
+use crate::archive::{Entry, Status, identify, stop_in_known_basin};
+use crate::certify::{Certificate, certify, is_feasible};
+use crate::descent::Descent;
+use crate::numerics::vector::length;
+use crate::problem::{Aim, CAUTIOUS_STEP, Merit, Point};
+use crate::runtime::{Note, trace::Event};
+use crate::solver::{Cause, Halt};
+use crate::state::{Effort, LocalSearch};
+use crate::{Termination, policy};
 
-use crate::Generator;
-use crate::archive::entry::{Entry, Status};
-use crate::archive::findings::Findings;
-use crate::archive::identity::identify;
-use crate::driver::Driver;
-use crate::policy::converge;
-use crate::problem::point::{CAUTIOUS_STEP, Point};
-use crate::runtime::oracle::Oracle;
-use crate::solver::{Bfgs, MaEs, Solver};
-use crate::structured::{Effort, Structured};
-use crate::termination::Termination;
+/// Each check moves some integer, mostly by many at once, or counts towards the policy's own limit.
+/// Derived: doubling strides cross any lattice in 45 moves, and this allows 20 variables that.
+const MOST_ROUNDS: usize = 1_000;
 
-/// The rest of a search. Behind a box, the solvers are compiled once and not in every crate that
-/// awaits them, and a search that ends sooner does not carry their large state.
-type Remainder<'a> = Pin<Box<dyn Future<Output = Termination> + 'a>>;
-
-/// A search that has yet to end.
-pub struct LocalSearch(Driver);
+/// Behind a box, the pipeline is compiled once and not in every crate that awaits it.
+type Pending<'a, T> = Pin<Box<dyn Future<Output = T> + 'a>>;
 
 impl LocalSearch {
-    /// A search that asks `oracle`, and takes its own random numbers from `seeds`.
-    pub fn new(oracle: Oracle, seeds: &mut Generator, findings: &Rc<Findings>) -> Self {
-        Self(Driver::new(
-            oracle,
-            Generator::from_rng(seeds),
-            Rc::clone(findings),
-        ))
+    /// Descends from `start`, with a first step of about `radius`, and records where that ends.
+    pub fn descend(
+        &mut self,
+        start: Point,
+        radius: f64,
+        effort: Effort,
+    ) -> Pending<'_, Termination> {
+        self.effort = effort;
+        self.search(start, radius, None)
     }
 
-    /// Where it gets its scores.
-    pub fn oracle(&self) -> &Oracle {
-        &self.0.oracle
+    /// The same from the best point of a population that has halted with this `spread`.
+    pub fn finish_evolution(&mut self, best: Point, spread: f64) -> Pending<'_, Termination> {
+        self.search(best, CAUTIOUS_STEP, Some(spread))
     }
 
-    /// What it shares with the other searches.
-    pub fn findings(&self) -> &Rc<Findings> {
-        &self.0.findings
-    }
-
-    /// Its random numbers.
-    pub fn generator(&mut self) -> &mut Generator {
-        &mut self.0.generator
-    }
-
-    /// The quasi-Newton method from `start`, with a first step of about `reach`.
-    pub fn bfgs(&self, start: Point, reach: f64) -> Bfgs {
-        Bfgs::new(start, reach, self.0.findings.difference_step.get())
-    }
-
-    /// Climbs from `start` all the way, whatever the ground, and records the top.
-    pub fn descend(&mut self, start: Point, reach: f64) -> Remainder<'_> {
-        if self.oracle().form().is_some() {
-            return self.solve(start.position, reach, Effort::Thorough);
-        }
-        let bfgs = self.bfgs(start.clone(), reach);
-        self.finish_climb(bfgs, start)
-    }
-
-    /// Searches a problem with structure from `start`, and records where it ends. A plain problem
-    /// gives it no start.
-    pub fn solve(&mut self, start: Vec<f64>, reach: f64, effort: Effort) -> Remainder<'_> {
+    fn search(
+        &mut self,
+        start: Point,
+        radius: f64,
+        spread: Option<f64>,
+    ) -> Pending<'_, Termination> {
         Box::pin(async move {
-            let Some(form) = self.oracle().form().cloned() else {
+            let Some(mut descent) = policy::first(self, start, radius, spread).await else {
                 return Termination::NoStart;
             };
-            let (driver, form) = (&mut self.0, &*form);
-            let mut structured = Structured {
-                driver,
-                form,
-                effort,
+            let termination = match self.minimise(&mut descent).await {
+                Ok(certificate) => identify(self, certificate, &descent).await,
+                Err(termination) => self.record_failure(&descent, termination).await,
             };
-            structured.search(start, reach).await
+            self.claim = None;
+            self.oracle.trace(Event::End(termination));
+            termination
         })
     }
 
-    /// The same, for a climb from `start` that is under way.
-    pub fn finish_climb(&mut self, bfgs: Bfgs, start: Point) -> Remainder<'_> {
-        self.finish(Solver::Smooth(bfgs), start, None)
-    }
-
-    /// The same, for a population that has halted.
-    pub fn finish_evolution(&mut self, evolution: MaEs) -> Remainder<'_> {
-        let best = evolution.best().clone();
-        self.finish(Solver::Rough(evolution.clone()), best, Some(evolution))
-    }
-
-    /// Records a point whose optimum is not worth converging on, with its population's `spread`.
-    pub fn give_up(&self, point: Point, spread: f64) -> Termination {
-        let entry = Entry {
-            spread,
-            ..Entry::new(point, Status::GivenUp)
-        };
-        Termination::GivenUp(self.0.findings.archive.borrow_mut().insert(entry, &[]))
-    }
-
-    fn finish(
-        &mut self,
-        mut solver: Solver,
-        start: Point,
-        evolution: Option<MaEs>,
-    ) -> Remainder<'_> {
-        if !start.is_valid() {
-            return Box::pin(std::future::ready(Termination::NoStart));
-        } else if self.oracle().form().is_some() {
-            let best = solver.best().position.clone();
-            return self.solve(best, CAUTIOUS_STEP, Effort::Thorough);
-        }
+    /// Solvers and the check take turns, until a point is certified or the policy has nothing left.
+    pub(crate) fn minimise<'a>(
+        &'a mut self,
+        descent: &'a mut Descent,
+    ) -> Pending<'a, Result<Certificate, Termination>> {
         Box::pin(async move {
-            match converge(&mut self.0, &mut solver, start, evolution).await {
-                Ok(optimum) => identify(&mut self.0, optimum, &solver).await,
-                Err(ending) => ending,
+            for _ in 0..MOST_ROUNDS {
+                self.oracle.trace(Event::Solve(descent.method.name));
+                let halt = self.solve(descent).await?;
+                self.oracle.trace(Event::Certify(halt));
+                match certify(self, descent, halt).await {
+                    Ok(certificate) => return Ok(certificate),
+                    Err(refutation) => policy::react(self, descent, refutation).await?,
+                }
             }
+            Err(Termination::Uncertified(MOST_ROUNDS))
         })
+    }
+
+    /// Runs the solver until it halts, unless it turns out not to be worth that.
+    async fn solve(&mut self, descent: &mut Descent) -> Result<Halt, Termination> {
+        loop {
+            stop_in_known_basin(self, descent).await?;
+            if let Some(decrease) = descent.solver.likely_decrease() {
+                self.stop_if_hopeless(descent, decrease)?;
+            }
+            // Near a smooth minimum, to measure the Hessian costs less than to learn it.
+            let may_pause = descent.history.checks == 0 && !descent.sees_outputs();
+            let newton_step = descent
+                .solver
+                .newton_step()
+                .map_or(f64::INFINITY, |it| length(&it));
+            if may_pause
+                && newton_step < CAUTIOUS_STEP
+                && self.stop_if_hopeless(descent, 0.0).is_ok()
+            {
+                return Ok(Cause::ClosingIn.at(newton_step, CAUTIOUS_STEP));
+            }
+            if let Err(halt) = descent.step(self).await {
+                return Ok(halt);
+            }
+        }
+    }
+
+    /// Ends a descent that has only about this `decrease` left, if that cannot be enough.
+    pub(crate) fn stop_if_hopeless(
+        &self,
+        descent: &Descent,
+        decrease: f64,
+    ) -> Result<(), Termination> {
+        let (problem, value) = (descent.problem(), descent.best().value);
+        // Neither a distance from zeros, nor a value that other integers may improve, tells that.
+        let seeks_zeros =
+            problem.space().aim == Aim::Roots || matches!(problem.merit(), Merit::Squares(_));
+        let has_integers = problem.dimension() < problem.space().axes.len();
+        let bar = match self.incumbent {
+            _ if seeks_zeros || problem.dimension() == 0 => f64::INFINITY,
+            None if has_integers => f64::INFINITY,
+            incumbent => incumbent.unwrap_or(self.findings.archive().bar()),
+        };
+        match crate::archive::is_hopeless(value, decrease + self.noise, bar) {
+            true => Err(Termination::Hopeless(value - bar)),
+            false => Ok(()),
+        }
+    }
+
+    /// Leaves a mark where a search has failed, for start strategies and for the list of unfinished points.
+    async fn record_failure(
+        &mut self,
+        descent: &Descent,
+        mut termination: Termination,
+    ) -> Termination {
+        let (mut point, mut status) = (descent.placed(), Status::GivenUp);
+        match termination {
+            Termination::Hopeless(_) => {}
+            Termination::Infeasible(rank) => point.value = rank,
+            Termination::Uncertified(_) => match is_feasible(self, descent).await {
+                Ok(response) => {
+                    (point, status) = (
+                        Point::new(&response.position[..], response.value),
+                        Status::Uncertified,
+                    );
+                    self.oracle.note(Note::End(response));
+                }
+                Err(rank) => (point.value, termination) = (rank, Termination::Infeasible(rank)),
+            },
+            _ => return termination,
+        }
+        let spread = descent.spread();
+        self.record(Entry {
+            spread,
+            ..Entry::new(point, status)
+        });
+        termination
     }
 }

@@ -6,11 +6,11 @@ use std::rc::Rc;
 pub use mmop_core::prelude::*;
 use mmop_core::{Candidate, Evaluator, Faure, Generator, Search, Stop};
 use mmop_local::{
-    Census, Findings, Goal, LocalSearch, Point, Scheduler, Source, Task, most_isolated_last,
+    Census, Effort, Findings, Goal, LocalSearch, Point, Scheduler, Source, Task, most_isolated_last,
 };
 
-/// The length of a climb's first step, as a fraction of the box: short enough to stay on its hill.
-const REACH: f64 = 0.01;
+/// The length of a descent's first step, as a fraction of the box: short enough to stay in its basin.
+const RADIUS: f64 = 0.01;
 
 /// Low-discrepancy starts, each followed by the shared local search. It has no parameters.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -20,11 +20,12 @@ pub struct Multistart {}
 impl MultimodalOptimizer for Multistart {
     fn start(&self, evaluator: &mut Evaluator) -> Result<Box<dyn Search + '_>, Stop> {
         let dimension = evaluator.dimension();
-        Ok(Box::new(Climbs {
-            scheduler: Scheduler::new(evaluator.form(), evaluator.concurrency()),
-            findings: Findings::for_form(evaluator.form(), Goal::Every),
+        Ok(Box::new(Descents {
+            scheduler: Scheduler::new(evaluator.space(), evaluator.concurrency()),
+            findings: Findings::new(evaluator.space(), Goal::Every),
             starts: Starts {
                 given: most_isolated_last(
+                    evaluator.space(),
                     evaluator
                         .starting_points()
                         .iter()
@@ -43,12 +44,16 @@ impl MultimodalOptimizer for Multistart {
         0.0
     }
 
+    fn estimates_unseen(&self) -> Option<bool> {
+        Some(true)
+    }
+
     fn ignores_budget(&self) -> bool {
         true
     }
 }
 
-struct Climbs {
+struct Descents {
     scheduler: Scheduler,
     findings: Rc<Findings>,
     starts: Starts,
@@ -67,36 +72,40 @@ impl Starts {
     fn next(&mut self, mut search: LocalSearch) -> Task {
         self.taken += 1;
         if let Some(start) = self.given.pop_if(|_| self.taken % 2 == 1) {
-            return Box::pin(async move { _ = search.descend(start, REACH).await });
+            return Box::pin(
+                async move { _ = search.descend(start, RADIUS, Effort::Thorough).await },
+            );
         }
-        let mut position = vec![0.0; search.oracle().dimension()];
+        let mut position = vec![0.0; search.problem.dimension()];
         self.sequence.fill(&mut position);
         let census = Rc::clone(&self.census);
         Box::pin(async move {
-            let start = search.oracle().probe(position).await;
-            let ending = search.descend(start, REACH).await;
-            census.borrow_mut().count(ending);
+            let start = search.problem.probe(position).await;
+            let termination = search.descend(start, RADIUS, Effort::Thorough).await;
+            census.borrow_mut().count(termination);
         })
     }
 }
 
-impl Search for Climbs {
+impl Search for Descents {
     fn step(&mut self, evaluator: &mut Evaluator) -> Result<(), Stop> {
         let start = |oracle| {
-            Some(
-                self.starts
-                    .next(LocalSearch::new(oracle, &mut self.seeds, &self.findings)),
-            )
+            Some(self.starts.next(LocalSearch::new(
+                "random",
+                oracle,
+                &mut self.seeds,
+                &self.findings,
+            )))
         };
         self.scheduler.step(start, evaluator).map(drop)
     }
 
     fn candidates(&self) -> Vec<Candidate> {
-        self.findings.listed()
+        self.findings.archive().listed()
     }
 
     fn unfinished(&self) -> Vec<Candidate> {
-        self.findings.stalled()
+        self.findings.archive().unfinished()
     }
 
     fn unseen(&self) -> Option<f64> {

@@ -27,6 +27,10 @@ impl MultimodalOptimizer for NichePso {
         })
     }
 
+    fn estimates_unseen(&self) -> Option<bool> {
+        Some(false)
+    }
+
     fn refinement_share(&self) -> f64 {
         REFINEMENT_SHARE
     }

@@ -38,8 +38,8 @@ pub struct Flags {
     /// Command lines of studies, in place of the usual ones, such as "truth --families ties".
     #[arg(default_values_t = STUDIES.map(String::from), hide_default_value = true)]
     studies: Vec<String>,
-    /// Only the studies whose command lines begin with one of these.
-    #[arg(long, value_delimiter = ',', value_name = "TEXT")]
+    /// Only the studies whose command lines begin with this. It may be given again.
+    #[arg(long, value_name = "TEXT")]
     only: Vec<String>,
     /// A development seed. The stored baseline is of seed 0.
     #[arg(long, default_value_t = 0, value_parser = clap::value_parser!(u32).range(0..8))]
@@ -95,7 +95,7 @@ pub fn report(flags: &Flags) -> Result<(), Box<dyn Error>> {
     }
 }
 
-fn measure(line: &str, seed: u32) -> Result<Vec<Figure>, Box<dyn Error>> {
+pub fn measure(line: &str, seed: u32) -> Result<Vec<Figure>, Box<dyn Error>> {
     let line = format!("quality {line} --seed {seed}");
     Study::try_parse_from(line.split(' '))?.figures()
 }

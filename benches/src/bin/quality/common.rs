@@ -10,10 +10,10 @@ use rayon::prelude::*;
 #[derive(Args)]
 pub struct Common {
     /// Picks another set of problems and runs.
-    #[arg(long, default_value_t = 0)]
+    #[arg(long, global = true, default_value_t = 0)]
     pub seed: u32,
     /// The points in a round. Without it, runs have the library's default.
-    #[arg(long, value_parser = points_in_a_round())]
+    #[arg(long, global = true, value_parser = points_in_a_round())]
     pub concurrency: Option<usize>,
 }
 

@@ -92,12 +92,13 @@ pub fn report(flags: &Flags) -> Result<(), String> {
 }
 
 pub fn figures(flags: &Flags) -> Result<Vec<Figure>, String> {
-    let (mut figures, mut wrong) = (Vec::new(), 0);
+    let (mut figures, mut wrong, mut unmet) = (Vec::new(), 0, 0);
     for row in chosen_rows(flags)? {
         for &entrant in flags.optimizers.as_deref().unwrap_or(row.entrants) {
             let run = |seed| row.run(entrant, seed, flags.common.concurrency);
             let runs = flags.common.each(0..flags.runs, run);
             wrong += runs.iter().map(Verdict::wrong_points).sum::<usize>();
+            unmet += usize::from(!row.is_met(&runs));
             let name = format!("faults: {}, {entrant}", row.name);
             figures.extend(
                 recall(&runs).map(|_| Figure::found(name, runs.iter().map(Verdict::found))),
@@ -105,5 +106,9 @@ pub fn figures(flags: &Flags) -> Result<Vec<Figure>, String> {
         }
     }
     figures.push(Figure::faults("faults: false or repeated points", wrong));
+    figures.push(Figure::faults(
+        "faults: rows without the right answer",
+        unmet,
+    ));
     Ok(figures)
 }

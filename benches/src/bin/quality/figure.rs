@@ -17,6 +17,9 @@ pub struct Figure {
     low: f64,
     high: f64,
     higher_is_better: bool,
+    /// What each run has added to it, unless it is a count.
+    #[serde(skip)]
+    runs: Vec<f64>,
 }
 
 /// How a figure stands to an earlier one.
@@ -37,14 +40,20 @@ impl Figure {
         if estimate.low() == estimate.high() {
             estimate = Estimate::proportion(&shares);
         }
-        Self::new(format!("{name}, %"), estimate, |it| 100.0 * it, true)
+        Self::new(
+            format!("{name}, %"),
+            shares,
+            estimate,
+            |it| 100.0 * it,
+            true,
+        )
     }
 
     /// The geometric mean of costs.
     pub fn cost(name: impl fmt::Display, runs: impl IntoIterator<Item = f64>) -> Self {
         let logs = Vec::from_iter(runs.into_iter().map(f64::ln));
         let estimate = Estimate::mean(&logs, f64::MIN..=f64::MAX);
-        Self::new(name.to_string(), estimate, f64::exp, false)
+        Self::new(name.to_string(), logs, estimate, f64::exp, false)
     }
 
     /// The same for problems of unlike cost, each with its runs. Only runs of one problem are
@@ -64,13 +73,14 @@ impl Figure {
         let of_run = |run: usize| crate::table::mean(problems.iter().map(|runs| runs[run]));
         let runs = Vec::from_iter((0..problems.first().map_or(0, Vec::len)).map(of_run));
         let estimate = Estimate::mean(&runs, 0.0..=1.0);
-        Self::new(format!("{name}, %"), estimate, |it| 100.0 * it, true)
+        Self::new(format!("{name}, %"), runs, estimate, |it| 100.0 * it, true)
     }
 
     /// The mean of errors.
     pub fn error(name: impl fmt::Display, runs: impl IntoIterator<Item = f64>) -> Self {
-        let estimate = Estimate::mean(&Vec::from_iter(runs), 0.0..=f64::MAX);
-        Self::new(name.to_string(), estimate, |it| it, false)
+        let runs = Vec::from_iter(runs);
+        let estimate = Estimate::mean(&runs, 0.0..=f64::MAX);
+        Self::new(name.to_string(), runs, estimate, |it| it, false)
     }
 
     /// A count of rare faults, with the score interval of a Poisson count.
@@ -83,11 +93,13 @@ impl Figure {
             low: (centre - margin).max(0.0),
             high: centre + margin,
             higher_is_better: false,
+            runs: Vec::new(),
         }
     }
 
     fn new(
         name: String,
+        runs: Vec<f64>,
         estimate: Estimate,
         scale: fn(f64) -> f64,
         higher_is_better: bool,
@@ -99,6 +111,7 @@ impl Figure {
             low,
             high,
             higher_is_better,
+            runs,
         }
     }
 
@@ -114,6 +127,27 @@ impl Figure {
         }
     }
 
+    /// The same for the same runs, whose problems then add nothing to the interval. Any more faults count.
+    pub fn paired_with(&self, before: &Self) -> Change {
+        let changes = Vec::from_iter(self.runs.iter().zip(&before.runs).map(|(a, b)| a - b));
+        let change = Estimate::mean(&changes, f64::MIN..=f64::MAX);
+        let is_clear = changes.is_empty() || change.low() > 0.0 || change.high() < 0.0;
+        match self.value > before.value {
+            _ if !is_clear || self.value == before.value => Change::Level,
+            has_risen if has_risen == self.higher_is_better => Change::Better,
+            _ => Change::Worse,
+        }
+    }
+
+    /// Its value alone.
+    pub fn short(&self) -> String {
+        format!("{:.1$}", self.value, self.digits())
+    }
+
+    fn digits(&self) -> usize {
+        usize::from(self.value <= 100.0)
+    }
+
     /// Whether the two intervals have no point in common.
     pub fn is_apart_from(&self, other: &Self) -> bool {
         self.low > other.high || other.low > self.high
@@ -122,7 +156,7 @@ impl Figure {
 
 impl fmt::Display for Figure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let digits = if self.value > 100.0 { 0 } else { 1 };
+        let digits = self.digits();
         let (value, low, high) = (self.value, self.low, self.high);
         write!(f, "{value:.digits$} [{low:.digits$}, {high:.digits$}]")
     }
@@ -156,7 +190,8 @@ mod tests {
         assert_eq!(faults(2).against(&faults(0)), Change::Level);
         assert_eq!(faults(9).against(&faults(0)), Change::Worse);
         assert_eq!(faults(0).against(&faults(9)), Change::Better);
-        let found = |count| Figure::found("recall", (0..40).map(|run| (count + run % 2, 10)));
+        let found =
+            |count: usize| Figure::found("recall", (0..40).map(|run| (count + run % 2, 10)));
         assert_eq!(found(7).against(&found(9)), Change::Worse);
         assert_eq!(found(9).against(&found(9)), Change::Level);
     }

@@ -1,5 +1,6 @@
 //! Studies of the optimizers' answers. Each prints a Markdown table.
 
+mod ablate;
 mod budget;
 mod cec;
 mod check;
@@ -19,6 +20,7 @@ mod stated;
 mod structured;
 mod study;
 mod table;
+mod trace;
 mod truth;
 mod unseen;
 
@@ -31,6 +33,10 @@ use clap::Parser;
 enum Command {
     /// Every study on a development seed, with intervals, beside the stored baseline.
     Check(check::Flags),
+    /// Where the budget of one run went: by start strategy, by solver and by how searches ended.
+    Trace(trace::Flags),
+    /// What gets worse when a solver, a start strategy or a special rule is switched off.
+    Ablate(ablate::Flags),
     #[command(flatten)]
     Study(study::Study),
 }
@@ -38,6 +44,8 @@ enum Command {
 fn main() -> ExitCode {
     let result = match Command::parse() {
         Command::Check(flags) => check::report(&flags),
+        Command::Trace(flags) => trace::report(&flags),
+        Command::Ablate(flags) => ablate::report(&flags),
         Command::Study(study) => study.report(),
     };
     if let Err(error) = result {

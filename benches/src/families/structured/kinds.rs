@@ -77,7 +77,8 @@ pub fn table(random: &mut Generator, dimension: usize) -> Result<Case, Error> {
     ))
 }
 
-/// The first variable picks a bowl and its depth. A limit on the second cuts some of the bowls.
+/// The first variable picks a bowl and its depth. A limit on the second cuts some of the bowls. A
+/// bottom is an optimum if those of the bowls next to it are no lower.
 pub fn mixed(random: &mut Generator, dimension: usize) -> Result<Case, Error> {
     let centres: Vec<_> = (0..=LAST)
         .map(|_| uniform(random, dimension - 1, 0.1..0.9))
@@ -95,12 +96,17 @@ pub fn mixed(random: &mut Generator, dimension: usize) -> Result<Case, Error> {
     };
     let (bottoms, units) = (Vec::from_iter((0..=LAST).map(bottom)), units(random, 2));
     let cost = move |n: usize, rest: &[f64]| depths[n] + square(distance(rest, &centres[n]));
-    let is_optimum = |x: &Vec<f64>| {
+    let is_optimum = |x: &&Vec<f64>| {
         let n = x[0] as usize;
         (n.saturating_sub(1)..=LAST.min(n + 1))
-            .all(|other| cost(other, &x[1..]) >= cost(n, &x[1..]))
+            .all(|other| cost(other, &bottoms[other][1..]) >= cost(n, &x[1..]))
     };
-    let optima = bottoms.into_iter().filter(is_optimum).map(point).collect();
+    let optima = bottoms
+        .iter()
+        .filter(is_optimum)
+        .cloned()
+        .map(point)
+        .collect();
     let domain = Domain::minimize([vec![(0.0, LAST as f64)], cube(dimension - 1)].concat())?;
     Ok(Case::new(domain.integer(0)?, optima, move |x| {
         Evaluation::value(units[0] * cost(x[0] as usize, &x[1..]))

@@ -1,12 +1,11 @@
-//! The ways of searching, one to a file, and the tally that some of them share.
+//! The start strategies, one to a file.
 
 mod centroid;
 mod funnel;
 mod given;
+mod mutation;
 mod nearest_better;
-mod random_climb;
-mod random_evolution;
-mod ruggedness;
+mod random_start;
 mod sampling;
 mod translation;
 
@@ -14,39 +13,89 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use mmop_core::{Evaluator, Faure};
-use mmop_local::{Census, Point};
+use mmop_local::{Census, Source, ablation::is_on};
 
+use self::random_start::RandomStart;
 use crate::sample::Sample;
+use crate::schedule::Ledger;
 use crate::strategy::StartStrategy;
 
-/// Every way. Where two are due at once, the earlier goes first.
-pub(crate) fn all(
-    evaluator: &mut Evaluator,
-    census: &Rc<RefCell<Census>>,
-) -> Vec<Box<dyn StartStrategy>> {
-    let starts = evaluator
-        .starting_points()
-        .iter()
-        .map(Point::from)
-        .collect();
-    let sample = Rc::new(RefCell::new(Sample::new(evaluator.dimension())));
-    let mut sequence = || Faure::seeded(evaluator.dimension(), &mut evaluator.generator());
-    let ruggedness = Rc::default();
-    vec![
-        Box::new(given::Given::new(starts)),
-        Box::new(sampling::Sampling::new(sequence(), &sample)),
-        Box::new(nearest_better::NearestBetter::new(&sample)),
-        Box::new(random_climb::RandomClimb::new(
-            sequence(),
-            census,
-            &ruggedness,
-        )),
-        Box::new(translation::Translation::new(&sample)),
-        Box::new(centroid::Centroid(Rc::clone(&ruggedness))),
-        Box::new(random_evolution::RandomEvolution::new(
-            sequence(),
-            &ruggedness,
-        )),
-        Box::new(funnel::Funnel::new(&sample, &ruggedness)),
-    ]
+/// About the evaluations for each variable of one descent, and of one evolution.
+/// Derived: `quality trace` counts them.
+const DESCENT: f64 = 10.0;
+/// Derived: likewise.
+const EVOLUTION: f64 = 100.0;
+
+/// One strategy of a run.
+pub(crate) struct Row {
+    pub name: &'static str,
+    pub strategy: Box<dyn StartStrategy>,
+    /// It waits until the others have wasted this much for each variable.
+    pub cost: f64,
+    pub ledger: Rc<Ledger>,
+}
+
+/// The strategies for a problem. Where two are due at once, the earlier goes first.
+pub(crate) fn all(evaluator: &mut Evaluator, census: &Rc<RefCell<Census>>) -> Vec<Row> {
+    let space = evaluator.space().clone();
+    let (given, sample) = (
+        given::Given::new(evaluator),
+        Rc::new(RefCell::new(Sample::new(&space))),
+    );
+    let mut sequence = || Faure::seeded(space.axes.len(), &mut evaluator.generator());
+    let mut rows = Vec::new();
+    let mut add = |name, cost, is_wanted: bool, strategy: Box<dyn StartStrategy>| {
+        let ledger = Rc::default();
+        rows.extend((is_wanted && is_on(name)).then_some(Row {
+            name,
+            strategy,
+            cost,
+            ledger,
+        }));
+    };
+    let (quick, thorough) = (
+        RandomStart::quick(sequence()),
+        RandomStart::thorough(sequence(), census, &space),
+    );
+    let sampling = sampling::Sampling::new(sequence(), &sample);
+    add("given", 0.0, true, Box::new(given));
+    add("quick-start", 0.0, space.has_outputs, Box::new(quick));
+    add(
+        "sampling",
+        if space.has_outputs && is_on("late-sampling") {
+            EVOLUTION / 3.0
+        } else {
+            0.0
+        },
+        true,
+        Box::new(sampling),
+    );
+    add(
+        "nearest-better",
+        0.0,
+        true,
+        Box::new(nearest_better::NearestBetter(sample.clone())),
+    );
+    add("random-start", DESCENT, true, Box::new(thorough));
+    add(
+        "mutation",
+        DESCENT,
+        !space.is_plain,
+        Box::new(mutation::Mutation(space.has_outputs)),
+    );
+    add(
+        "translation",
+        DESCENT,
+        true,
+        Box::new(translation::Translation(sample.clone())),
+    );
+    add("centroid", DESCENT, true, Box::new(centroid::Centroid));
+
+    add(
+        "funnel",
+        EVOLUTION,
+        true,
+        Box::new(funnel::Funnel::new(&sample)),
+    );
+    rows
 }

@@ -1,62 +1,48 @@
 //! Searches from the sample that is farthest from any better point, as in Preuss's nearest-better
-//! clustering.
+//! clustering (2010).
 
 use std::cell::RefCell;
+use std::ops::Range;
 use std::rc::Rc;
 
-use mmop_local::{Goal, LocalSearch, Termination};
+use mmop_local::{Effort, LocalSearch, Termination};
 
-use crate::descent::{Guess, descend};
 use crate::evolve::evolve_afresh;
 use crate::random::any_scale;
 use crate::sample::Sample;
-use crate::strategy::{Attempt, Standing, StartStrategy};
+use crate::strategy::{Attempt, Standing, StartStrategy, descend};
 
-/// The first step is this share of the nearest-better distance, which bounds the width of the hill,
-/// and at most this long in each variable.
-const REACH: (f64, f64) = (0.2, 0.05);
-/// On rough ground a population starts with these shares of that distance in each variable, which
-/// counts as at most half the box.
-const SPREADS: (f64, f64) = (0.04, 0.4);
-/// For every optimum, and for the best.
-const SHARE: (f64, f64) = (1.0, 0.7);
+/// The first step is this share of the nearest-better distance, which bounds the width of the basin.
+/// Tuned on `quality effort`.
+const RADIUS: f64 = 0.2;
+/// On a rough function a population starts with these shares of that distance in each variable. Tuned
+/// on CEC 2013.
+const SPREADS: Range<f64> = 0.04..0.4;
 
-pub(super) struct NearestBetter(Rc<RefCell<Sample>>);
-
-impl NearestBetter {
-    pub fn new(sample: &Rc<RefCell<Sample>>) -> Self {
-        Self(Rc::clone(sample))
-    }
-}
+pub(super) struct NearestBetter(pub Rc<RefCell<Sample>>);
 
 impl StartStrategy for NearestBetter {
     fn start(&mut self, mut search: LocalSearch, run: &Standing) -> Option<Attempt> {
         let (start, isolation) = self
             .0
             .borrow_mut()
-            .most_isolated(&search.findings().archive())?;
+            .most_isolated(&search.findings.archive())?;
         let root = run.dimension.sqrt();
         Some(Box::pin(async move {
-            let reach = (REACH.0 * isolation).min(REACH.1 * root);
-            match descend(&mut search, start.clone(), reach, Guess::Allowed).await {
-                Termination::NoStart => {
+            // The best sample has no such distance, and none counts for more than part of the box.
+            let radius = RADIUS * isolation.min(0.25 * root);
+            match descend(&mut search, start.clone(), radius, Effort::Quick).await {
+                Termination::Rough => {
                     let spread =
-                        (isolation / root).min(0.5) * any_scale(search.generator(), SPREADS);
+                        (isolation / root).min(0.5) * any_scale(&mut search.generator, SPREADS);
                     evolve_afresh(&mut search, &start.position, spread).await
                 }
-                ending => ending,
+                termination => termination,
             }
         }))
     }
 
     fn share(&self, run: &Standing) -> f64 {
-        match run.goal {
-            Goal::Every => SHARE.0,
-            Goal::Best => SHARE.1 * run.trust_in_samples(),
-        }
-    }
-
-    fn typical_cost(&self) -> f64 {
-        0.0
+        run.trust_in_samples()
     }
 }

@@ -1,71 +1,55 @@
-//! Completes the pattern of the optima found: from one, it hops by the offset between two others.
+//! Completes the pattern of the minima found: from one, it hops by the offset between two others.
 
 use std::cell::RefCell;
+use std::ops::Range;
 use std::rc::Rc;
 
 use mmop_core::Generator;
 use mmop_core::rand::RngExt;
 use mmop_core::rand::seq::IndexedRandom;
-use mmop_local::{Archive, Goal, LocalSearch, Termination};
+use mmop_local::{Archive, LocalSearch, Termination};
 
 use crate::hop::Hop;
 use crate::sample::Sample;
-use crate::strategy::{Attempt, CLIMB, Standing, StartStrategy};
+use crate::strategy::{Attempt, Standing, StartStrategy};
 
-/// How many near optima, how many from anywhere, and how many hops among them.
+/// How many near minima, how many from anywhere, and how many hops among them. Tuned on CEC 2013.
 const COUNT: usize = 8;
-/// A hop is followed up if it loses at most this share of its origin's height above typical scores.
+/// A hop is followed up if it loses at most this share of its origin's depth. Tuned on CEC 2013.
 const LOSS: f64 = 0.1;
-/// A pattern is likelier the more optima there are: the share at first, for each optimum, and at most.
-const SHARE: (f64, f64, f64) = (0.05, 0.01, 0.5);
+/// A pattern is likelier the more minima there are, so each adds a hundredth. Tuned on CEC 2013.
+const SHARES: Range<f64> = 0.05..0.5;
 
-pub(super) struct Translation(Rc<RefCell<Sample>>);
-
-impl Translation {
-    pub fn new(sample: &Rc<RefCell<Sample>>) -> Self {
-        Self(Rc::clone(sample))
-    }
-}
+pub(super) struct Translation(pub Rc<RefCell<Sample>>);
 
 impl StartStrategy for Translation {
     fn start(&mut self, mut search: LocalSearch, _: &Standing) -> Option<Attempt> {
-        let findings = Rc::clone(search.findings());
+        let findings = Rc::clone(&search.findings);
         let archive = findings.archive();
-        let origin = &archive[*archive.optima().choose(search.generator())?];
-        let mut hops = hops(&archive, &origin.into(), search.generator())?;
-        let bar = origin.point.score - LOSS * self.0.borrow().height(origin.point.score);
+        let origin = &archive[*archive.minima().choose(&mut search.generator)?];
+        let mut hops = hops(&archive, &origin.into(), &mut search.generator)?;
+        let bar = origin.point.value + LOSS * self.0.borrow().depth(origin.point.value);
         Some(Box::pin(async move {
-            Hop::score_all(search.oracle(), &mut hops).await;
-            match hops
-                .into_iter()
-                .next()
-                .filter(|best| best.point.score >= bar)
-            {
-                Some(best) => best.settle(&mut search).await,
-                None => Termination::NoStart,
+            Hop::evaluate_all(&search.problem, &mut hops).await;
+            match hops.into_iter().next() {
+                Some(best) if best.point.value <= bar => best.settle(&mut search).await,
+                _ => Termination::NoStart,
             }
         }))
     }
 
     fn share(&self, run: &Standing) -> f64 {
-        (SHARE.0 + SHARE.1 * run.optima).min(SHARE.2)
-    }
-
-    fn typical_cost(&self) -> f64 {
-        CLIMB
+        (SHARES.start + run.minima / 100.0).min(SHARES.end)
     }
 }
 
-/// Hops from `origin` to places where no search has ended, if there are optima enough for a pattern.
+/// Hops from `origin` to places where no search has ended, if there are minima enough for a pattern.
 fn hops(archive: &Archive, origin: &Hop, generator: &mut Generator) -> Option<Vec<Hop>> {
-    archive.optima().get(2)?;
-    let floor = if archive.goal() == Goal::Best {
-        archive.floor()
-    } else {
-        f64::MIN
-    };
-    let near = archive.nearest_above(&origin.point.position, COUNT, floor);
-    let anywhere = (0..COUNT).filter_map(|_| archive.optima().choose(generator).copied());
+    archive.minima().get(2)?;
+    let near = archive.nearest(&origin.point.position, COUNT, |it| {
+        it.point.value <= archive.bar()
+    });
+    let anywhere = (0..COUNT).filter_map(|_| archive.minima().choose(generator).copied());
     let numbers = near.iter().map(|near| near.1).chain(anywhere);
     let pattern: Vec<Hop> = numbers.map(|number| (&archive[number]).into()).collect();
 
@@ -77,11 +61,8 @@ fn hops(archive: &Archive, origin: &Hop, generator: &mut Generator) -> Option<Ve
         let is_new = |hop: &Hop| {
             !hops.iter().any(|other| hop.is_at(&other.point.position)) && !hop.is_known(archive)
         };
-        if hops.len() < COUNT
-            && let Some(hop) = origin.onwards(pick(), pick()).filter(is_new)
-        {
-            hops.push(hop);
-        }
+        hops.extend(origin.onwards(pick(), pick()).filter(is_new));
     }
+    hops.truncate(COUNT);
     Some(hops)
 }

@@ -95,10 +95,9 @@ fn a_run_on_loaded_instances_is_repeated_on_the_same_or_not_at_all() {
 }
 
 #[test]
+#[ignore = "needs CEC2013_REFERENCE"]
 fn the_official_data_is_known_by_its_numbers() {
-    let Some(reference) = std::env::var_os("CEC2013_REFERENCE") else {
-        return eprintln!("skipped: CEC2013_REFERENCE is not set");
-    };
+    let reference = std::env::var_os("CEC2013_REFERENCE").unwrap();
     let data = tempdir().unwrap();
     for (name, bytes) in files(Path::new(&reference).join("data")) {
         let resaved = String::from_utf8(bytes).unwrap().replace('\n', " \r\n");

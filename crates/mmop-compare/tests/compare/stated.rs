@@ -76,17 +76,20 @@ fn the_real_suite_says_what_it_leaves_out_and_takes_it_when_given() {
             .contains("--nist-data")
     );
     assert!(
-        fit.clone()
-            .nist_data(folder.path())
+        fit.nist_data(folder.path())
             .unwrap_err()
             .to_string()
             .contains("BoxBOD.dat")
     );
-    if let Some(data) = std::env::var_os("MMOP_NIST_DATA") {
-        let fits = run(&fit.nist_data(data).unwrap());
-        assert_eq!(figure(&fits, "Rat43", "peak_ratio"), Some(1.0));
-        assert!(!file(&fits, "report.html").contains(note));
-    }
+}
+
+#[test]
+#[ignore = "needs MMOP_NIST_DATA"]
+fn nists_fits_are_run_once_their_data_is_given() {
+    let data = std::env::var_os("MMOP_NIST_DATA").unwrap();
+    let fits = run(&plan(Suite::Real, &["Rat43"]).nist_data(data).unwrap());
+    assert_eq!(figure(&fits, "Rat43", "peak_ratio"), Some(1.0));
+    assert!(!file(&fits, "report.html").contains("twelve fits are left out"));
 }
 
 #[test]

@@ -73,12 +73,7 @@ impl MultimodalOptimizer for Subject {
             Self::Settings(tamper) => tamper(&mut settings),
             _ => {}
         }
-        let mut outcome = crate::run::run(
-            &|it| self.start(it),
-            self.refinement_share(),
-            problem,
-            &settings,
-        )?;
+        let mut outcome = crate::run::run(self, problem, &settings)?;
         if let Self::Outcome(tamper) = self {
             tamper(&mut outcome);
         }

@@ -1,7 +1,5 @@
 //! From a search's candidates to the optima of an outcome.
 
-use mmop_local::INFEASIBLE;
-
 use super::Evaluator;
 use crate::{Candidate, Optimum, translation};
 
@@ -9,19 +7,19 @@ impl Evaluator<'_> {
     /// A candidate in the user's terms.
     pub(crate) fn describe(&self, candidate: &Candidate) -> Optimum {
         let mut unit = candidate.position.clone();
-        if !self.form.is_plain {
-            self.form.normalise(&mut unit);
+        if !self.space.is_plain {
+            self.space.normalise(&mut unit);
         }
         let mut position = vec![0.0; self.domain.variables.len()];
         self.place(&unit, &mut position);
         let response = self.kept.at(&unit);
-        let outputs = |it| translation::outputs(self.form.aim, &self.residues.restored(it));
+        let outputs = |it| translation::outputs(self.space.aim, &self.residues.restored(it));
         Optimum {
             on_boundary: self.domain.is_on_boundary(&position),
             position,
             value: self
                 .domain
-                .value(response.map_or(candidate.score, |it| it.score)),
+                .value(response.map_or(candidate.score, |it| -it.value)),
             converged: candidate.converged,
             outputs: response.and_then(|it| outputs(it).unless_empty()),
         }
@@ -29,7 +27,10 @@ impl Evaluator<'_> {
 
     /// Whether a candidate is valid and feasible.
     pub(crate) fn allows(&self, candidate: &Candidate) -> bool {
-        candidate.is_valid() && !(self.kept.has_constraints() && candidate.score < INFEASIBLE)
+        let mut unit = candidate.position.clone();
+        self.space.normalise(&mut unit);
+        let is_feasible = self.kept.is_feasible(&unit, candidate.score);
+        candidate.is_valid() && is_feasible && !self.residues.was_mistaken_at(&unit)
     }
 
     /// The valid and feasible candidates in the user's terms, best first.
@@ -40,7 +41,7 @@ impl Evaluator<'_> {
             candidate.score = self
                 .kept
                 .at(&candidate.position)
-                .map_or(candidate.score, |it| it.score);
+                .map_or(candidate.score, |it| -it.value);
         }
         candidates.sort_by(Candidate::best_first);
         candidates

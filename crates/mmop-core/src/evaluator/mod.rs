@@ -31,12 +31,13 @@ use crate::{
 /// an invalid value scores minus infinity. Use [`finite_score`](crate::finite_score) before doing arithmetic on scores.
 ///
 /// That holds for every kind of problem. Residuals score minus their sum of squares. An infeasible
-/// point scores below -1e120, and the lower the more it breaks the constraints. The axis of an
+/// point scores below -1e120 and below its own objective, and the lower the more it breaks the
+/// constraints. The axis of an
 /// integer variable has a cell for each whole number, and that of a periodic one wraps around.
 pub struct Evaluator<'a> {
     domain: &'a Domain,
     function: &'a Function<'a>,
-    form: Space,
+    space: Space,
     caller: Caller,
     kept: Kept,
     residues: Residues,
@@ -117,7 +118,7 @@ impl Evaluator<'_> {
             return Err(InvalidInput::new("the population", size, allowed).into());
         }
         let starts = match self.is_refined {
-            true => spread_out(&self.starts, size),
+            true => spread_out(&self.space, &self.starts, size),
             false => self.starts.clone(),
         };
         let given = starts.len().min(size);
@@ -203,7 +204,7 @@ impl<'a> Evaluator<'a> {
         Ok(Self {
             domain,
             function: &problem.function,
-            form: Space {
+            space: Space {
                 aim: domain.aim,
                 axes: domain.free_variables().map(|it| it.axis()).collect(),
                 is_plain: problem.is_plain(),
@@ -262,7 +263,7 @@ impl<'a> Evaluator<'a> {
                 self.record(rows, scores);
             }
             Function::Structured(objective) => {
-                let rank = |row: usize, response: Arc<Response>| scores[row] = response.rank();
+                let rank = |row: usize, response: Arc<Response>| scores[row] = -response.rank();
                 self.simulate(objective, rows, &vec![false; count], rank);
             }
         }

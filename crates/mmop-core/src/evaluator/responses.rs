@@ -36,7 +36,7 @@ impl Evaluator<'_> {
                 .next_multiple_of(self.concurrency)
                 .min(wanted.len() - first);
             let mut units = rows[first * dimension..][..count * dimension].to_vec();
-            (units.chunks_mut(dimension.max(1))).for_each(|unit| self.form.normalise(unit));
+            (units.chunks_mut(dimension.max(1))).for_each(|unit| self.space.normalise(unit));
             let (mut points, mut answers) = (vec![0.0; count * variables], vec![None; count]);
             self.place(&units, &mut points);
             let request = Request {
@@ -53,18 +53,32 @@ impl Evaluator<'_> {
                 let unit = &units[row * dimension..][..dimension];
                 let mut response = translation::response(self.domain, unit, point, evaluation);
                 self.residues.clear(&mut response);
+                if self.residues.was_mistaken_at(&self.best.position) {
+                    self.best.score = f64::NEG_INFINITY;
+                }
                 let response = Arc::new(response);
                 self.answered += 1;
                 self.invalid += u64::from(!response.is_valid());
-                self.offer(&response, response.rank());
+                self.offer(&response, response.violation() == 0.0);
                 take(first + row, response);
             }
             first += count;
         }
     }
 
-    fn offer(&mut self, response: &Arc<Response>, score: f64) {
-        if score > self.best.score {
+    /// Keeps the best point. Any feasible one beats any that is not.
+    fn offer(&mut self, response: &Arc<Response>, is_feasible: bool) {
+        if is_feasible {
+            self.kept.note_feasible(response);
+        }
+        let score = -if is_feasible {
+            response.value
+        } else {
+            response.rank()
+        };
+        let was_feasible =
+            self.best.is_valid() && self.kept.is_feasible(&self.best.position, self.best.score);
+        if response.is_valid() && (is_feasible, score) > (was_feasible, self.best.score) {
             self.best = Candidate::new(&response.position[..], score);
             self.kept.best = Some(Arc::clone(response));
         }
@@ -75,12 +89,14 @@ impl Evaluator<'_> {
 impl Source for Evaluator<'_> {
     type Error = Stop;
 
-    fn form(&self) -> &Space {
-        &self.form
+    fn space(&self) -> &Space {
+        &self.space
     }
 
-    fn score(&mut self, rows: &[f64], scores: &mut [f64]) -> Result<(), Stop> {
-        self.evaluate_rows(rows, scores)
+    fn values(&mut self, rows: &[f64], values: &mut [f64]) -> Result<(), Stop> {
+        self.evaluate_rows(rows, values)?;
+        values.iter_mut().for_each(|it| *it = -*it);
+        Ok(())
     }
 
     fn respond(&mut self, rows: &[f64], wanted: &[bool]) -> Result<Vec<Arc<Response>>, Stop> {
@@ -101,11 +117,15 @@ impl Source for Evaluator<'_> {
 
     fn note(&mut self, note: Note) {
         match note {
+            Note::End(_) if self.space.is_plain => {}
             Note::End(response) => self.kept.insert(response),
             // Where some points meet every constraint exactly, the best is one of those.
             Note::Feasible(it)
-                if it.inequalities.end == it.outputs.len() && self.allows(&self.best) => {}
-            Note::Feasible(response) => self.offer(&response, response.score),
+                if it.inequalities.end == it.outputs.len() && self.allows(&self.best) =>
+            {
+                self.kept.note_feasible(&it);
+            }
+            Note::Feasible(response) => self.offer(&response, true),
         }
     }
 }

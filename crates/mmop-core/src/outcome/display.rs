@@ -75,7 +75,8 @@ impl Outcome {
         [
             (self.best.as_ref().filter(|_| self.optima.is_empty())).map(|best| {
                 format!(
-                    "No root is listed. The least sum of squares was {}",
+                    "No root is listed. The least sum of squares was {}\nIf a variable may be many decades \
+                     smaller than its range, give it a log scale.",
                     at(best, best.value)
                 )
             }),

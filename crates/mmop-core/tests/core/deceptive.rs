@@ -72,6 +72,7 @@ fn nor_does_it_make_a_point_feasible() {
             .subject_to(|x| [if x[0] > 0.0 { cliff } else { x[1] - 4.0 }]);
         let outcome = solve(&design);
         let best = if cliff > 0.0 { -4.0 } else { -9.0 };
+        assert_eq!(outcome.optima().len(), 1, "{outcome}");
         assert!(
             (outcome.optima()[0].value() - best).abs() < 1e-6,
             "{outcome}"
@@ -107,10 +108,8 @@ fn curvature_in_a_wide_box_makes_no_root() {
     }
     let cubic = Problem::roots([(-1e7, 1e7)], |x| [x[0].powi(3) - 3.0 * x[0] + 5.0]);
     let outcome = solve(&cubic.unwrap());
-    assert!(
-        outcome.optima().iter().all(|it| it.value() < 0.1),
-        "{outcome}"
-    );
+    // The tolerance is 0.02 here.
+    assert_at(&outcome, &[-2.279], 0.02);
 }
 
 #[test]
@@ -121,7 +120,10 @@ fn nor_does_it_loosen_a_constraint() {
     let outcome = Walkers.optimize(&disc, Settings::budget(20_000)).unwrap();
     // The tolerance is 0.2 here.
     let is_near = |it: &Optimum| it.position()[0].hypot(it.position()[1]) < 1.25;
-    assert!(outcome.optima().iter().all(is_near), "{outcome}");
+    assert!(
+        matches!(outcome.optima(), [only] if is_near(only)),
+        "{outcome}"
+    );
 }
 
 #[test]
@@ -182,4 +184,22 @@ fn rounding_among_fixed_variables_breaks_nothing() {
             assert!(outcome.optima().iter().all(is_true), "{outcome}");
         }
     }
+}
+
+#[test]
+fn an_outsider_is_told_what_is_feasible_however_large_the_objective() {
+    let design = Problem::minimize(SQUARE, |x| 1e130 * (1.0 + x[0] * x[0] + x[1] * x[1])).unwrap();
+    let design = design.subject_to(|x| [1.0 - x[0] - x[1]]);
+    assert_at(&solve(&design), &[0.5], 1e-5);
+    let unrefined = Walkers.optimize(&design, raw(2_000)).unwrap();
+    let is_feasible = |it: &Optimum| it.position()[0] + it.position()[1] >= 1.0;
+    assert_eq!(
+        unrefined
+            .optima()
+            .iter()
+            .filter(|it| is_feasible(it))
+            .count(),
+        BATCH,
+        "{unrefined}"
+    );
 }

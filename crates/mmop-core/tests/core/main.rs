@@ -87,3 +87,50 @@ fn scratch() -> (tempfile::TempDir, std::path::PathBuf) {
     let path = folder.path().join("journal.csv");
     (folder, path)
 }
+
+/// Counts its starts, and says what it is told to of its estimate.
+struct Estimator(Option<bool>, AtomicU64);
+
+struct Sure;
+
+impl MultimodalOptimizer for Estimator {
+    fn start(&self, _: &mut Evaluator) -> Result<Box<dyn Search + '_>, Stop> {
+        self.1.fetch_add(1, Relaxed);
+        Ok(Box::new(Sure))
+    }
+
+    fn estimates_unseen(&self) -> Option<bool> {
+        self.0
+    }
+}
+
+impl Search for Sure {
+    fn step(&mut self, evaluator: &mut Evaluator) -> Result<(), Stop> {
+        evaluator.evaluate_one(&[0.5]).map(drop)
+    }
+
+    fn candidates(&self) -> Vec<Candidate> {
+        Vec::new()
+    }
+
+    fn unseen(&self) -> Option<f64> {
+        Some(0.0)
+    }
+}
+
+#[test]
+fn an_optimizer_that_says_whether_it_estimates_unseen_is_not_rehearsed() {
+    let problem = Problem::minimize([(0.0, 1.0)], |x| x[0]).unwrap();
+    for (says, is_accepted, starts) in [
+        (Some(true), true, 1),
+        (Some(false), false, 0),
+        (None, true, 2),
+    ] {
+        let optimizer = Estimator(says, AtomicU64::new(0));
+        let result = (&optimizer).optimize(&problem, raw(100).stop_at_unseen(0.1));
+        assert_eq!(
+            (result.is_ok(), optimizer.1.into_inner()),
+            (is_accepted, starts)
+        );
+    }
+}

@@ -1,15 +1,15 @@
 //! Where one search ended, and how precisely.
 
-use crate::problem::point::{Point, RESOLUTION, rounding};
+use crate::problem::{Point, RESOLUTION, rounding};
 
 /// What is known of an [`Entry`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
     /// It has passed the check of optimality.
-    Converged,
-    /// It has not, though it might be one of the optima sought.
-    Stalled,
-    /// It is near an optimum that is not worth converging on.
+    Certified,
+    /// It has not, though it might be one of the minima sought.
+    Uncertified,
+    /// It is infeasible, or near a minimum that is not worth converging on.
     GivenUp,
 }
 
@@ -20,22 +20,22 @@ pub struct Entry {
     pub point: Point,
     /// How far it got.
     pub status: Status,
-    /// How much higher the true optimum's score may be.
+    /// How much lower the true minimum's value may be.
     pub tolerance: f64,
-    /// How far away other points of the same optimum may lie: any distance on a ridge or plateau.
+    /// How far away other points of the same minimum may lie: any distance on a connected set.
     pub radius: f64,
-    /// The last spread of the population that found it, or 0 if the ground was not rough.
+    /// The last spread of the population that found it, or 0 if none did.
     pub spread: f64,
-    /// The inverse of minus the Hessian, row by row, with zeros for the variables at an active
-    /// bound. It is empty if it was not measured.
+    /// The inverse Hessian, row by row, with zeros for the variables at an active bound. It is empty
+    /// if it was not measured.
     pub inverse_hessian: Vec<f64>,
 }
 
-/// A listed optimum, as one archive hands it to another.
+/// A listed minimum, as one archive hands it to another.
 pub struct Listing {
     /// Its best point.
     pub entry: Entry,
-    /// The other known points of a ridge or plateau.
+    /// The other known points of a connected set.
     pub trail: Vec<Point>,
 }
 
@@ -43,7 +43,7 @@ impl Entry {
     /// An entry of which nothing else is known.
     pub fn new(point: Point, status: Status) -> Self {
         Self {
-            tolerance: rounding(point.score),
+            tolerance: rounding(point.value),
             point,
             status,
             radius: RESOLUTION,
@@ -52,18 +52,23 @@ impl Entry {
         }
     }
 
-    /// Whether its optimum's score may be as high as `score`.
-    pub fn may_reach(&self, score: f64) -> bool {
-        self.point.score + self.tolerance >= score
+    /// Whether it has passed the check.
+    pub fn is_certified(&self) -> bool {
+        self.status == Status::Certified
+    }
+
+    /// Whether its minimum's value may be as low as `value`.
+    pub fn may_reach(&self, value: f64) -> bool {
+        self.point.value - self.tolerance <= value
     }
 
     /// Whether neither is known to be better than the other.
-    pub fn ties_with(&self, other: &Self) -> bool {
-        self.may_reach(other.point.score) && other.may_reach(self.point.score)
+    pub(crate) fn ties_with(&self, other: &Self) -> bool {
+        self.may_reach(other.point.value) && other.may_reach(self.point.value)
     }
 
-    /// Whether it is part of a ridge or plateau.
-    pub fn is_wide(&self) -> bool {
+    /// Whether it is part of a connected set of minima: a curve, a surface or a plateau.
+    pub(crate) fn is_wide(&self) -> bool {
         self.radius == f64::INFINITY
     }
 }

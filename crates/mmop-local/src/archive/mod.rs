@@ -1,30 +1,31 @@
-//! Every place where a search has ended, and which of them are one optimum.
+//! Every place where a search has ended, and which of them are one minimum.
 
-pub mod entry;
-pub mod findings;
-pub mod identity;
-mod nearby;
-pub mod unseen;
+mod basin;
+mod entry;
+mod findings;
+mod identity;
+mod unseen;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Index;
 
-use crate::archive::entry::{Entry, Listing, Status};
+pub use self::basin::Enclosure;
+pub(crate) use self::basin::{common_shape, stop_in_known_basin};
+pub use self::entry::{Entry, Listing, Status};
+pub use self::findings::Findings;
+pub(crate) use self::identity::{doubt_plateaus_above, identify};
+pub use self::unseen::Census;
 use crate::numerics::kd_tree::KdTree;
-use crate::numerics::vector::distance;
-use crate::problem::point::{CAUTIOUS_STEP, Point, RESOLUTION, finite_score};
-use crate::problem::space::Space;
+use crate::problem::{CAUTIOUS_STEP, Point, RESOLUTION, Space, finite};
 
-/// A search goes on until its gap to the best is this many times what it still expects to gain.
-/// That leaves a lesser optimum precise enough to hop from.
-const DECREASE_SAFETY_FACTOR: f64 = 100.0;
-/// A score within this many tolerances of the best is converged before it is judged, since no
-/// model of the ground can be trusted so near to its noise.
-const NEAR_TIE_TOLERANCES: f64 = 1e3;
-/// A point that is level with two ridges is on the first if the second is this many times as far off.
-const CLEARLY_NEARER: f64 = 2.0;
+/// A search goes on until its gap to the best is this many times the decrease that it still expects.
+/// That leaves a lesser minimum precise enough to hop from. Tuned on CEC 2013.
+const SAFETY_FACTOR: f64 = 100.0;
+/// A value within this many tolerances of the best is certified before it is judged, since no model
+/// can be trusted so near to its noise. Tuned on ties and multiple-roots.
+const NEAR_TIE: f64 = 1e3;
 
-/// Which optima are sought.
+/// Which minima are sought.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Goal {
     /// All of them.
@@ -34,21 +35,26 @@ pub enum Goal {
     Best,
 }
 
-/// Entries are numbered in order of arrival. Those that are one optimum are merged, and the best
-/// of them, their *root*, stands for all.
+/// Whether a search at `value`, which expects about this `decrease`, will stay above `bar`.
+pub fn is_hopeless(value: f64, decrease: f64, bar: f64) -> bool {
+    finite(value - SAFETY_FACTOR * decrease) > finite(bar)
+}
+
+/// Entries are numbered in order of arrival. Those that are one minimum are merged, as in a
+/// union-find forest, and the best of them is their *root*.
 pub struct Archive {
+    space: Space,
     goal: Goal,
     entries: Vec<Entry>,
-    index: KdTree,
+    tree: KdTree,
     parents: Vec<usize>,
-    /// For a root, the searches that were followed all the way to its optimum.
+    /// For a root, the searches that were followed all the way to its minimum.
     visits: Vec<u64>,
-    /// The ridges and plateaus that may be part of another optimum: only one walk from them has failed
-    /// to reach a tied ridge, or they lead up to ground where no search has converged.
+    /// The connected sets that may be part of another minimum: only one walk from them has failed to
+    /// reach a tied set, or they lead down to where no search has converged.
     doubtful: BTreeSet<usize>,
-    /// The converged roots that are sought.
-    optima: Vec<usize>,
-    /// The converged roots that are ridges or plateaus.
+    /// The certified roots that are sought, and those that are connected sets.
+    minima: Vec<usize>,
     wide: Vec<usize>,
     best: Option<usize>,
 }
@@ -62,29 +68,22 @@ impl Index<usize> for Archive {
 }
 
 impl Archive {
-    pub(crate) fn new(dimension: usize, goal: Goal) -> Self {
+    fn new(space: &Space, goal: Goal) -> Self {
         Self {
+            space: space.clone(),
             goal,
             entries: Vec::new(),
-            index: KdTree::new(dimension),
+            tree: KdTree::new(space),
             parents: Vec::new(),
             visits: Vec::new(),
             doubtful: BTreeSet::new(),
-            optima: Vec::new(),
+            minima: Vec::new(),
             wide: Vec::new(),
             best: None,
         }
     }
 
-    /// An empty one for a problem of this `form`, whose distances may cross seams.
-    pub(crate) fn for_form(form: &Space, goal: Goal) -> Self {
-        Self {
-            index: KdTree::for_form(form),
-            ..Self::new(form.axes.len(), goal)
-        }
-    }
-
-    /// Which optima are sought.
+    /// Which minima are sought.
     pub fn goal(&self) -> Goal {
         self.goal
     }
@@ -94,62 +93,53 @@ impl Archive {
         &self.entries
     }
 
-    /// The numbers of the distinct, converged optima that are sought.
-    pub fn optima(&self) -> &[usize] {
-        &self.optima
+    /// The numbers of the distinct, certified minima that are sought, the newest last.
+    pub fn minima(&self) -> &[usize] {
+        &self.minima
     }
 
-    /// Those optima themselves, short of the doubtful ones.
-    pub fn listed(&self) -> impl DoubleEndedIterator<Item = &Entry> {
-        self.listed_roots().map(|root| &self[root])
-    }
-
-    fn listed_roots(&self) -> impl DoubleEndedIterator<Item = usize> {
-        let roots = self.optima.iter().copied();
-        roots.filter(|root| !self.doubtful.contains(root))
-    }
-
-    /// The listed optima, with the trails of the wide ones.
-    pub(crate) fn listings(&self) -> impl Iterator<Item = Listing> {
+    /// Those minima, short of the doubtful ones, as a run reports them.
+    pub fn listed<T: From<Listing>>(&self) -> Vec<T> {
         let mut trails = BTreeMap::from_iter(self.wide.iter().map(|&root| (root, Vec::new())));
         let parts = (0..self.entries.len()).take_while(|_| !self.wide.is_empty());
         for number in parts.filter(|&it| self.parents[it] != it) {
             let trail = trails.entry(self.root(number));
             trail.and_modify(|trail| trail.push(self[number].point.clone()));
         }
-        self.listed_roots().map(move |root| Listing {
+        let listing = |&root: &usize| Listing {
             entry: self[root].clone(),
             trail: trails.remove(&root).unwrap_or_default(),
-        })
-    }
-
-    /// The numbers of the distinct ridges and plateaus, the newest last.
-    pub(crate) fn wide(&self) -> &[usize] {
-        &self.wide
-    }
-
-    /// Where searches stalled, short of the places that a better entry stands for, and the
-    /// doubtful ridges.
-    pub fn stalled(&self) -> impl Iterator<Item = &Point> {
-        let is_open = |entry: &&Entry| {
-            entry.status == Status::Stalled && !self.is_hopeless(entry.point.score, 0.0)
         };
-        let points = self.entries.iter().filter(is_open).map(|it| &it.point);
-        points
-            .filter(|point| {
-                let near = self.nearest_above(&point.position, 2, point.score);
-                near.get(1).is_none_or(|near| near.0 > CAUTIOUS_STEP)
-            })
-            .chain(
-                self.doubtful
-                    .iter()
-                    .map(|&root| &self[root])
-                    .filter(|it| self.is_sought(it))
-                    .map(|it| &it.point),
-            )
+        let roots = self.minima.iter().filter(|it| !self.doubtful.contains(it));
+        roots.map(listing).map(T::from).collect()
     }
 
-    /// The entry that stands for this one's optimum.
+    /// The points that may be further minima, but have not been shown to be.
+    pub fn unfinished<T: From<Point>>(&self) -> Vec<T> {
+        let is_open = |it: &&Entry| {
+            it.status == Status::Uncertified && !is_hopeless(it.point.value, 0.0, self.bar())
+        };
+        let is_alone = |it: &&Entry| {
+            let near = self.nearest(&it.point.position, 2, |other| {
+                other.point.value <= it.point.value
+            });
+            near.get(1).is_none_or(|near| near.0 > CAUTIOUS_STEP)
+        };
+        let doubtful = self
+            .doubtful
+            .iter()
+            .map(|&it| &self[it])
+            .filter(|it| self.is_sought(it));
+        let entries = self
+            .entries
+            .iter()
+            .filter(is_open)
+            .filter(is_alone)
+            .chain(doubtful);
+        entries.map(|it| it.point.clone().into()).collect()
+    }
+
+    /// The entry that stands for this one's minimum.
     pub fn root(&self, mut number: usize) -> usize {
         while self.parents[number] != number {
             number = self.parents[number];
@@ -157,81 +147,116 @@ impl Archive {
         number
     }
 
-    /// Whether this entry's optimum is sought, and only one search has reached it.
-    pub(crate) fn is_singleton(&self, number: usize) -> bool {
-        let root = self.root(number);
-        self.visits[root] == 1 && self.is_sought(&self[root])
+    /// The distances and numbers of the nearest entries that it `accepts`, nearest first.
+    pub fn nearest(
+        &self,
+        position: &[f64],
+        count: usize,
+        accepts: impl Fn(&Entry) -> bool,
+    ) -> Vec<(f64, usize)> {
+        self.tree.nearest(position, count, |it| accepts(&self[it]))
     }
 
-    /// The score of the best converged optimum.
-    pub fn best_score(&self) -> f64 {
-        self.best
-            .map_or(f64::NEG_INFINITY, |best| self[best].point.score)
+    /// The nearest entry within `radius` that it `accepts`.
+    pub fn within(
+        &self,
+        position: &[f64],
+        radius: f64,
+        accepts: impl Fn(&Entry) -> bool,
+    ) -> Option<usize> {
+        self.tree.within(position, radius, |it| accepts(&self[it]))
     }
 
-    /// The lowest score that is too close to the best to be judged unconverged.
-    pub fn floor(&self) -> f64 {
-        self.best_score()
-            - self
-                .best
-                .map_or(0.0, |best| NEAR_TIE_TOLERANCES * self[best].tolerance)
+    /// The certified entry within `radius` of `point` that is as good, if any.
+    pub fn find(&self, point: &Point, radius: f64) -> Option<usize> {
+        self.within(&point.position, radius, |it| {
+            it.is_certified() && it.may_reach(point.value)
+        })
     }
 
-    /// Whether `score` beats the best optimum by more than that one's tolerance.
-    pub fn is_record(&self, score: f64) -> bool {
-        self.best.is_none_or(|best| !self[best].may_reach(score))
+    /// The distance and number of the nearest certified entry whose root it `accepts`.
+    fn nearest_part(
+        &self,
+        position: &[f64],
+        accepts: impl Fn(usize) -> bool,
+    ) -> Option<(f64, usize)> {
+        let accepts = |it: usize| self[it].is_certified() && accepts(self.root(it));
+        self.tree.nearest(position, 1, accepts).pop()
     }
 
-    /// How far `score` is below the [floor](Self::floor).
-    pub fn gap(&self, score: f64) -> f64 {
-        finite_score(self.floor()) - finite_score(score)
+    /// The value of the best certified minimum.
+    pub fn best_value(&self) -> f64 {
+        self.best.map_or(f64::INFINITY, |it| self[it].point.value)
     }
 
-    /// Whether a search at `score`, which expects to gain `expected`, may as well end.
-    pub fn is_hopeless(&self, score: f64, expected: f64) -> bool {
-        self.goal == Goal::Best && self.gap(score + DECREASE_SAFETY_FACTOR * expected) > 0.0
+    /// The highest value that is too close to the best to be judged without a certificate.
+    pub fn near_best(&self) -> f64 {
+        self.best_value() + self.best.map_or(0.0, |it| NEAR_TIE * self[it].tolerance)
     }
 
-    /// Whether an optimum belongs in the list. It ties with the best if its own imprecision can
-    /// account for the difference.
-    pub fn is_sought(&self, entry: &Entry) -> bool {
-        self.goal == Goal::Every || entry.may_reach(self.best_score())
+    /// How far `value` is above that.
+    pub fn gap(&self, value: f64) -> f64 {
+        finite(value) - finite(self.near_best())
     }
 
-    /// Whether this entry's ridge is doubtful.
-    pub(crate) fn is_doubtful(&self, number: usize) -> bool {
+    /// The value that a search must be able to reach, to be worth finishing.
+    pub fn bar(&self) -> f64 {
+        if self.goal == Goal::Best {
+            self.near_best()
+        } else {
+            f64::INFINITY
+        }
+    }
+
+    /// Whether `value` beats the best minimum by more than that one's tolerance.
+    pub fn is_record(&self, value: f64) -> bool {
+        self.best.is_some_and(|best| !self[best].may_reach(value))
+    }
+
+    /// A minimum ties with the best if its own imprecision can account for the difference.
+    fn is_sought(&self, entry: &Entry) -> bool {
+        self.goal == Goal::Every || entry.may_reach(self.best_value())
+    }
+
+    /// Whether this entry's minimum is sought, and only one search has reached it.
+    fn is_singleton(&self, number: usize) -> bool {
+        self.visits[self.root(number)] == 1 && self.is_sought(&self[self.root(number)])
+    }
+
+    fn is_doubtful(&self, number: usize) -> bool {
         self.doubtful.contains(&self.root(number))
     }
 
-    /// Keeps a ridge out of the list, until another search has reached it.
-    pub(crate) fn doubt(&mut self, number: usize) {
-        self.doubtful.insert(self.root(number));
-    }
-
-    /// Counts one more search as having reached a known optimum.
-    pub(crate) fn revisit(&mut self, number: usize) {
+    /// Counts one more search as having reached a known minimum.
+    fn revisit(&mut self, number: usize) -> crate::Termination {
         let root = self.root(number);
         self.visits[root] += 1;
+        crate::Termination::Known(root)
     }
 
-    /// Adds an entry that is one optimum with those of `same`, and returns their root.
+    /// Records a minimum that someone else vouches for.
+    pub fn record(&mut self, Listing { entry, trail }: Listing) {
+        let root = self.insert(entry, &[]);
+        self.extend(root, trail);
+    }
+
+    /// Adds an entry that is one minimum with those of `same`, and returns their root.
     pub(crate) fn insert(&mut self, entry: Entry, same: &[usize]) -> usize {
-        let is_converged = entry.status == Status::Converged;
-        let mut root = self.push(entry, self.entries.len());
-        self.visits[root] = 1;
-        for &other in same {
-            root = self.merge(self.root(other), root);
-        }
-        if is_converged {
-            if self[root].point.score > self.best_score() {
+        let is_certified = entry.is_certified();
+        let new = self.push(entry, self.entries.len(), 1);
+        let root = same
+            .iter()
+            .fold(new, |root, &it| self.merge(self.root(it), root));
+        if is_certified {
+            if self[root].point.value < self.best_value() {
                 self.best = Some(root);
             }
-            let mut optima = std::mem::take(&mut self.optima);
+            let mut minima = std::mem::take(&mut self.minima);
             if !same.is_empty() || (self.goal == Goal::Best && self.best == Some(root)) {
-                optima.retain(|&it| it != root && self.root(it) == it && self.is_sought(&self[it]));
+                minima.retain(|&it| it != root && self.root(it) == it && self.is_sought(&self[it]));
             }
-            optima.extend(self.is_sought(&self[root]).then_some(root));
-            self.optima = optima;
+            minima.extend(self.is_sought(&self[root]).then_some(root));
+            self.minima = minima;
             self.wide.retain(|&it| it != root && self.parents[it] == it);
             self.wide
                 .extend(self.entries[root].is_wide().then_some(root));
@@ -239,141 +264,71 @@ impl Archive {
         root
     }
 
-    /// Moves an optimum to `best`, which beats them all, if that is on its top.
-    pub(crate) fn adopt(&mut self, best: &Point) -> bool {
-        let on_top = |&root: &usize| {
-            let top = &self[root];
-            let away = match top.is_wide() {
-                true => self.nearest_part(root, &best.position).0,
-                false => distance(&self.position_near(root, &best.position), &best.position),
-            };
-            let is_level = top.may_reach(best.score) && away < top.radius.max(CAUTIOUS_STEP);
+    /// Whether a listed minimum is as good as `best`. A probe can beat a minimum by a hair, and then
+    /// takes its place, unless it may as well be on another.
+    pub fn account_for(&mut self, best: &Point) -> bool {
+        let listed = || self.minima.iter().filter(|it| !self.doubtful.contains(it));
+        if listed().any(|&it| self[it].point.value <= best.value) {
+            return true;
+        }
+        let on_it = |&root: &usize| {
+            let part = self[root]
+                .is_wide()
+                .then(|| self.nearest_part(&best.position, |it| it == root));
+            let away = self.space.distance(
+                &self[part.flatten().map_or(root, |it| it.1)].point.position,
+                &best.position,
+            );
+            let is_level =
+                self[root].may_reach(best.value) && away < self[root].radius.max(CAUTIOUS_STEP);
             (away < RESOLUTION || is_level).then_some((away, root))
         };
-        let mut tops = Vec::from_iter(self.optima.iter().filter_map(on_top));
-        tops.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let number = match tops[..] {
-            [first, second, ..] if second.0 < CLEARLY_NEARER * first.0 => return false,
+        let mut near = Vec::from_iter(self.minima.iter().filter_map(on_it));
+        near.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let number = match near[..] {
+            [first, second, ..] if second.0 < 2.0 * first.0 => return false,
             [(_, number), ..] if !self.is_doubtful(number) => number,
             _ => return false,
         };
+        self.tree.relocate(number, &best.position);
         (self.entries[number].point, self.best) = (best.clone(), Some(number));
         true
     }
 
-    /// Notes one more point of the ridge or plateau that `number` is part of.
-    pub(crate) fn extend(&mut self, number: usize, point: Point) {
-        let root = self.root(number);
-        let entry = Entry {
-            point,
-            ..self[root].clone()
-        };
-        self.push(entry, root);
+    /// Notes more points of the minimum that has this `root`.
+    fn extend(&mut self, root: usize, points: Vec<Point>) {
+        for point in points {
+            self.push(
+                Entry {
+                    point,
+                    ..self[root].clone()
+                },
+                root,
+                0,
+            );
+        }
     }
 
-    fn push(&mut self, entry: Entry, parent: usize) -> usize {
+    fn push(&mut self, entry: Entry, parent: usize, visits: u64) -> usize {
         self.parents.push(parent);
-        self.visits.push(0);
-        let number = self.index.insert(&entry.point.position);
+        self.visits.push(visits);
+        let number = self.tree.insert(&entry.point.position);
         self.entries.push(entry);
         number
     }
 
     fn merge(&mut self, old: usize, new: usize) -> usize {
-        if old == new {
-            return old;
-        }
-        let is_higher = self[new].point.score > self[old].point.score;
-        let (kept, merged) = if is_higher { (new, old) } else { (old, new) };
+        let is_lower = self[new].point.value < self[old].point.value;
+        let (kept, merged) = if is_lower { (new, old) } else { (old, new) };
         if self[kept].ties_with(&self[merged]) {
             self.entries[kept].radius = self[kept].radius.max(self[merged].radius);
         }
         self.doubtful.retain(|&it| it != old && it != new);
         self.parents[merged] = kept;
-        self.visits[kept] += self.visits[merged];
+        self.visits[kept] += u64::from(old != new) * self.visits[merged];
         kept
     }
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn top(x: f64, score: f64, tolerance: f64) -> Entry {
-        Entry {
-            tolerance,
-            ..Entry::new(Point::new([x], score), Status::Converged)
-        }
-    }
-
-    fn places(archive: &Archive) -> Vec<f64> {
-        archive
-            .listed()
-            .map(|entry| entry.point.position[0])
-            .collect()
-    }
-
-    #[test]
-    fn the_best_of_merged_entries_stands_for_all() {
-        let mut archive = Archive::new(1, Goal::Every);
-        let (first, second) = (
-            archive.insert(top(0.1, 1.0, 0.0), &[]),
-            archive.insert(top(0.5, 2.0, 0.0), &[]),
-        );
-        assert!(archive.is_singleton(first));
-        archive.insert(top(0.9, 0.0, 0.0), &[]);
-        assert_eq!(archive.insert(top(0.3, 1.5, 0.0), &[first, second]), second);
-        assert_eq!(places(&archive), [0.9, 0.5]);
-        assert!(archive.root(first) == second && !archive.is_singleton(first));
-    }
-
-    #[test]
-    fn a_tie_rests_on_the_precision_of_the_lesser_optimum() {
-        let mut archive = Archive::new(1, Goal::Best);
-        for entry in [
-            top(0.1, -9e4, 1e-6),
-            top(0.2, -1e-9, 1e-8),
-            top(0.3, -1e-9, 1e-10),
-            top(0.4, 0.0, 1e6),
-        ] {
-            archive.insert(entry, &[]);
-        }
-        assert_eq!(places(&archive), [0.2, 0.4]);
-    }
-
-    #[test]
-    fn a_best_point_joins_the_ridge_that_passes_it_or_none() {
-        let mut archive = Archive::new(1, Goal::Every);
-        for (x, passed) in [(0.1, 0.5), (0.7, 0.9)] {
-            let radius = f64::INFINITY;
-            let ridge = archive.insert(
-                Entry {
-                    radius,
-                    ..top(x, 0.0, 1.0)
-                },
-                &[],
-            );
-            archive.extend(ridge, Point::new([passed], 0.0));
-        }
-        assert!(!archive.adopt(&Point::new([0.61], 0.5)));
-        assert!(archive.adopt(&Point::new([0.52], 0.5)));
-        assert_eq!(places(&archive), [0.52, 0.7]);
-    }
-
-    #[test]
-    fn only_a_converged_entry_is_listed_or_found() {
-        let mut archive = Archive::new(1, Goal::Every);
-        archive.insert(top(0.1, 1.0, 0.0), &[]);
-        for x in [0.1001, 0.7] {
-            archive.insert(Entry::new(Point::new([x], 0.5), Status::Stalled), &[]);
-        }
-        assert_eq!(places(&archive), [0.1]);
-        assert_eq!(
-            archive.stalled().collect::<Vec<_>>(),
-            [&Point::new([0.7], 0.5)]
-        );
-        let found =
-            [(0.1, 1.0), (0.1, 2.0), (0.7, 0.5)].map(|(x, score)| archive.find(&[x], 0.01, score));
-        assert_eq!(found, [Some(0), None, None]);
-    }
-}
+mod tests;

@@ -1,154 +1,254 @@
-//! The second-order sufficient conditions under constraints: each active constraint bears on the
-//! point, and the Lagrangian has a smooth top on the flat that is tangent to them all.
+//! The second-order sufficient conditions under constraints (Nocedal and Wright, theorem 12.6): each
+//! active constraint has a positive multiplier, and the Lagrangian has a smooth minimum on the
+//! subspace that is tangent to them all.
 
-use std::rc::Rc;
+use std::ops::Range;
 
-use crate::archive::entry::{Entry, Status};
-use crate::certify::{TOLERANCE, Verdict, certify_second_order};
-use crate::driver::Driver;
+use super::{Diagnosis, Lead, second_order};
+use crate::archive::{Entry, Status};
+use crate::descent::Descent;
+use crate::numerics::line_search::GROWTH;
+use crate::numerics::linearisation::Linearisation;
+use crate::numerics::quadratic_program::{Constraint, multipliers};
 use crate::numerics::span::Span;
-use crate::numerics::vector::{along, difference, distance, dot, into_cube, length, scaled};
-use crate::problem::point::{Point, RESOLUTION, rounding};
-use crate::problem::response::Merit;
-use crate::problem::space::Aim;
-use crate::solver::{Active, Linearisation, Solution, gradient, multipliers};
+use crate::numerics::vector::{
+    GOLDEN, along, difference, distance, dot, into_cube, length, scaled, square, unit,
+};
+use crate::problem::{
+    Aim, CAUTIOUS_STEP, Evaluated, Merit, Point, RESOLUTION, Subproblem, TOLERANCE, rounding,
+};
+use crate::runtime::ablation::is_on;
+use crate::solver::sqp::active_set;
+use crate::state::LocalSearch;
 
-/// A constraint farther off than this is not what holds the point.
-const TOUCHING: f64 = 0.01 * RESOLUTION;
-/// A constraint bears on the point if leaving it costs what its multiplier says, to within this share.
-const BEARING: f64 = 0.3;
-/// Over the resolution, a smooth constraint keeps to its slope to within this share.
-pub(crate) const STRAIGHT: f64 = 0.05;
-/// Irrational, so that a probe between the edges runs along no kink.
-const GOLDEN: f64 = 0.618_033_988_749_895;
+/// A multiplier is confirmed if leaving its constraint costs what it says, to within this share.
+/// Tuned on degenerate.
+const MULTIPLIER_ERROR: f64 = 0.3;
+/// Over the resolution, a smooth output keeps to its slope to within this share. Tuned on
+/// kinked-constraints.
+const SLOPE_ERROR: f64 = 0.05;
 
-/// Checks the feasible point `here`, where the subproblem has this `solution`. The driver's oracle
-/// has a chart. There is no verdict where the conditions cannot tell.
-pub(crate) async fn certify_kkt(
-    driver: &mut Driver,
-    aim: Aim,
-    here: &Linearisation,
-    solution: &Solution,
-) -> Option<Verdict> {
-    let active = strongly_active(driver, here, solution).await?;
-    let multipliers = multipliers(here, &active);
-    let (x, mut span) = (&here.point.position, Span::default());
-    active.iter().for_each(|it| _ = span.extend(&it.normal));
-    let tangents = span.complement(x.len());
-
-    let multiplier_per_length: f64 = active.iter().map(|it| it.multiplier_per_length.abs()).sum();
-    let slope = length(&gradient(aim, here));
-    // Rounding a position changes each term by its slope times the machine's precision.
-    let noise = driver.noise.max(rounding(
-        here.response.score.abs() + slope + multiplier_per_length,
-    ));
-    let merit = Merit::Lagrangian(multipliers);
-    let score = merit.of(&here.response);
-    let mut entry = Entry::new(here.point.clone(), Status::Converged);
-    // The value is no surer than the constraints are.
-    entry.tolerance =
-        driver.tolerance(score, score - here.response.score) + multiplier_per_length * TOLERANCE;
-    if tangents.is_empty() {
-        return Some(Verdict::Optimum(entry));
-    }
-
-    let centre = Point::new(vec![0.5; tangents.len()], score);
-    let flat = driver.oracle.chart()?.flat(x, tangents);
-    let oracle = driver.oracle.through(Some(flat.clone()), merit);
-    let mut within = Driver::new(
-        oracle,
-        driver.generator.clone(),
-        Rc::clone(&driver.findings),
-    );
-    within.noise = noise;
-    let step = driver.findings.difference_step.get();
-    let Verdict::Optimum(top) = certify_second_order(&mut within, &centre, step).await else {
-        return None;
-    };
-    let (position, gain) = (flat.unflatten(&top.point.position), top.point.score - score);
-    if distance(&position, x) > top.radius {
-        return Some(Verdict::Unfinished(
-            Point::new(position, top.point.score),
-            step,
-        ));
-    }
-    entry.tolerance += top.tolerance + driver.tolerance(score, gain);
-    entry.radius = top.radius;
-    Some(Verdict::Optimum(entry))
+/// The conditions where there are no constraints, but residuals or a gradient.
+pub(super) async fn unconstrained(
+    search: &mut LocalSearch,
+    descent: &Descent,
+    here: &Evaluated,
+) -> Result<Entry, Lead> {
+    // Residuals are differences of far larger numbers, whose size their slopes tell.
+    let fit =
+        (descent.solver.linearisation()).filter(|_| descent.problem().space().aim != Aim::Value);
+    let sizes = fit
+        .iter()
+        .flat_map(|it| (0..here.1.outputs.len()).map(|row| here.1.outputs[row] * it.slope(row)));
+    search.noise = rounding(length(&Vec::from_iter(sizes)));
+    second_order::test(search, descent.problem(), &here.0).await
 }
 
-/// The equalities, and the inequalities and bounds that the objective truly presses against. A probe
-/// along each edge of the feasible set, and one between them, tells that and shows any kink.
-async fn strongly_active(
-    driver: &Driver,
-    here: &Linearisation,
-    solution: &Solution,
-) -> Option<Vec<Active>> {
-    let (x, centre) = (&here.point.position, &here.response);
-    let step = driver.findings.difference_step.get();
-    let is_equality = |it: &Active| it.row.is_some_and(|row| row >= centre.inequalities.end);
-    let is_touching = |it: &&Active| {
-        let gap = match it.row {
-            Some(row) => centre.outputs[row].abs() / here.slope(row),
-            None => 0.5 - dot(&it.normal, &Vec::from_iter(x.iter().map(|x| x - 0.5))),
-        };
-        gap < TOUCHING.max(step * step) || is_equality(it)
+/// Whether it is at a fit whose Jacobian has dependent columns. The errors of that Jacobian would lead
+/// its restarts far along the set of equal fits.
+pub(super) fn is_redundant_fit(descent: &Descent) -> bool {
+    let fit = descent
+        .solver
+        .linearisation()
+        .filter(|_| descent.problem().space().aim == Aim::LeastSquares);
+    let is_singular = |it: &Linearisation| {
+        let (mut span, mut columns) = (
+            Span::default(),
+            it.jacobian.as_slice().chunks(it.jacobian.nrows()),
+        );
+        !columns.all(|column| length(column) > 0.0 && span.extend(&unit(column)))
     };
-    let active: Vec<Active> = solution
-        .active
-        .iter()
-        .filter(is_touching)
-        .cloned()
-        .collect();
-    // An edge leaves one constraint, and keeps to all the others.
-    let edge = |index: usize| {
-        let (mut others, own) = (Span::default(), &active[index].normal);
-        let rest = (0..active.len()).filter(|&it| it != index);
-        rest.for_each(|it| _ = others.extend(&active[it].normal));
-        Some(scaled(&others.beyond(own)?, -RESOLUTION.max(step)))
-    };
-    let sided: Vec<usize> = (0..active.len())
-        .filter(|&it| !is_equality(&active[it]))
-        .collect();
-    let mut ways: Vec<Vec<f64>> = sided.iter().map(|&it| edge(it)).collect::<Option<_>>()?;
-    if ways.len() > 1 {
-        let share = |index: usize| (0.5 + (index as f64 * GOLDEN).fract()) / ways.len() as f64;
-        let add = |sum: Vec<f64>, index: usize| along(&sum, &ways[index], share(index));
-        ways.push((0..ways.len()).fold(vec![0.0; x.len()], add));
-    }
-    let positions = ways.iter().map(|way| into_cube(along(x, way, 1.0)));
-    let probes = driver.oracle.respond_all(positions.collect()).await;
+    fit.is_some_and(is_singular) && is_on("redundant-fit")
+}
 
-    let lagrangian = Merit::Lagrangian(multipliers(here, &active));
-    let mut is_borne_out = Vec::new();
-    for (point, response) in &probes {
-        let way = difference(&point.position, x);
-        let is_straight = |row: usize| {
-            let change = (response.outputs[row] - centre.outputs[row]) / here.slope(row);
-            let expected = dot(&here.gradient(row), &way) / here.slope(row);
-            (change - expected).abs() <= STRAIGHT * length(&way)
-        };
-        if !(response.is_valid() && active.iter().filter_map(|it| it.row).all(is_straight)) {
-            return None;
-        }
-        let cost = |it: &Active| -it.multiplier_per_length * dot(&it.normal, &way);
-        let of_bounds: f64 = active.iter().filter(|it| it.row.is_none()).map(cost).sum();
-        let expected: f64 = sided.iter().map(|&index| cost(&active[index])).sum();
-        let surprise = lagrangian.of(response) - lagrangian.of(centre) + of_bounds;
-        is_borne_out.push(surprise.abs() + rounding(centre.score) < BEARING * expected);
+/// Tests the feasible point `at`. From here on, `descent` goes by an exact penalty function.
+pub(super) async fn test(
+    search: &mut LocalSearch,
+    descent: &mut Descent,
+    at: &Evaluated,
+) -> Result<Entry, Lead> {
+    let (aim, here) = (
+        descent.problem().space().aim,
+        descent.linearise(at, search.difference_step).await,
+    );
+    let (penalty, slack) = exact_penalty(aim, &here);
+    let problem = descent.problem().with_merit(penalty);
+    *descent = descent.restarted(&problem, at.clone(), CAUTIOUS_STEP);
+    descent.history.slack = slack;
+    let inconclusive = || Lead::new(Diagnosis::Inconclusive, descent.best(), CAUTIOUS_STEP);
+
+    let is_reliable = derivatives_hold(search, descent, &here, at.1.constraints()).await;
+    let solution = active_set(aim, &here, CAUTIOUS_STEP)
+        .filter(|_| is_reliable)
+        .ok_or_else(inconclusive)?;
+    let active = strongly_active(&problem, &here, solution.active, search.difference_step).await;
+    let active = active.ok_or_else(inconclusive)?;
+    let (x, lagrangian) = (
+        &at.0.position,
+        Merit::Lagrangian(multipliers(&here, &active)),
+    );
+    let tangents = Span::of(active.iter().map(|it| &it.normal)).complement(x.len());
+    let centre = Point::new(vec![0.5; tangents.len()], lagrangian.of(&at.1));
+    let mut entry = Entry::new(at.0.clone(), Status::Uncertified);
+    entry.tolerance = search.tolerance(centre.value, centre.value - at.1.value);
+    if tangents.is_empty() {
+        return Ok(entry);
     }
-    let bears = |index: usize| {
-        sided
-            .iter()
-            .position(|&it| it == index)
-            .is_none_or(|it| is_borne_out[it])
+    // Rounding a position changes each term by its slope times the machine's precision.
+    let slopes = active.iter().map(|it| it.multiplier.abs()).sum::<f64>()
+        + length(&here.objective_gradient(aim));
+    search.noise = search.noise.max(rounding(at.1.value.abs() + slopes));
+    let reduced = problem
+        .spanned(x, tangents.clone())
+        .with_merit(lagrangian)
+        .without_derivatives();
+    let minimum = second_order::test(search, &reduced, &centre)
+        .await
+        .map_err(|_| inconclusive())?;
+    if distance(&minimum.point.position, &centre.position) > minimum.radius {
+        let moves = tangents.iter().zip(&minimum.point.position);
+        let position = moves.fold(x.clone(), |x, (tangent, y)| along(&x, tangent, y - 0.5));
+        return Err(Lead::new(
+            Diagnosis::NotStationary,
+            &problem.probe(position).await,
+            CAUTIOUS_STEP,
+        ));
+    }
+    entry.tolerance +=
+        minimum.tolerance + search.tolerance(centre.value, centre.value - minimum.point.value);
+    entry.radius = minimum.radius;
+    Ok(entry)
+}
+
+/// A penalty function whose weights are well above the multipliers `here` (Nocedal and Wright, theorem
+/// 17.3), and how much the objective could change within the tolerance of the active constraints.
+pub(crate) fn exact_penalty(aim: Aim, here: &Linearisation) -> (Merit, f64) {
+    let active = active_set(aim, here, CAUTIOUS_STEP).map_or(Vec::new(), |it| it.active);
+    let slope = length(&here.objective_gradient(aim)).max(RESOLUTION * here.response.value.abs());
+    // A constraint that is not active yet may have to bear the whole slope of the objective.
+    let weight = |(row, known): (usize, f64)| {
+        let guess = slope / here.slope(row).max(here.response.outputs[row].abs());
+        GROWTH * known.abs().max(if guess.is_normal() { guess } else { 1.0 })
     };
-    let is_kinked =
-        is_borne_out.last() == Some(&false) && sided.iter().filter(|&&it| bears(it)).count() > 1;
-    (!is_kinked).then(|| {
-        (0..active.len())
-            .filter(|&it| bears(it))
-            .map(|it| active[it].clone())
-            .collect()
-    })
+    let weights = multipliers(here, &active)
+        .into_iter()
+        .enumerate()
+        .map(weight);
+    let slack = active
+        .iter()
+        .filter(|it| it.row.is_some())
+        .map(|it| TOLERANCE * it.multiplier.abs());
+    (Merit::Penalty(weights.collect()), slack.sum())
+}
+
+/// Whether differences bear out any derivatives that the user has given of those `rows` that are about
+/// zero. They say in which directions the check need not look, so a wrong one could hide a way down.
+pub(super) async fn derivatives_hold(
+    search: &LocalSearch,
+    descent: &Descent,
+    here: &Linearisation,
+    rows: Range<usize>,
+) -> bool {
+    let step = RESOLUTION.max(search.difference_step);
+    let near =
+        Vec::from_iter(rows.filter(|&it| here.response.outputs[it].abs() <= step * here.slope(it)));
+    if near.is_empty() || !descent.problem().has_derivatives(&here.response) {
+        return true;
+    }
+    let mut measured = here.clone();
+    measured
+        .measure(&descent.problem().without_derivatives(), step)
+        .await;
+    let error = |row: usize| distance(&measured.gradient(row), &here.gradient(row));
+    near.into_iter()
+        .all(|row| error(row) <= SLOPE_ERROR * here.slope(row))
+}
+
+/// Those of the `active` constraints whose multipliers a probe along each edge of the feasible set
+/// confirms, and the equalities. There are none if the probes show a kink.
+async fn strongly_active(
+    problem: &Subproblem,
+    here: &Linearisation,
+    mut active: Vec<Constraint>,
+    step: f64,
+) -> Option<Vec<Constraint>> {
+    let (x, centre) = (&here.point.position, &here.response);
+    active.retain(|it| it.is_equality || it.room.abs() < (RESOLUTION / 100.0).max(square(step)));
+    active.sort_by_key(|it| it.is_equality);
+    let count = active.partition_point(|it| !it.is_equality);
+    // An edge leaves one inequality, and keeps to all the other constraints.
+    let edge = |index: usize| {
+        let others = active[..index].iter().chain(&active[index + 1..]);
+        let outwards = Span::of(others.map(|it| &it.normal)).beyond(&active[index].normal)?;
+        Some(scaled(&outwards, -RESOLUTION.max(step)))
+    };
+    let mut moves: Vec<Vec<f64>> = (0..count).map(edge).collect::<Option<_>>()?;
+    if count > 1 {
+        // One more runs between the edges, and along no kink.
+        let share = |index: usize| (0.5 + (index as f64 * GOLDEN).fract()) / count as f64;
+        moves.push((0..count).fold(vec![0.0; x.len()], |sum, it| {
+            along(&sum, &moves[it], share(it))
+        }));
+    }
+    let ends = Vec::from_iter(moves.iter().map(|it| into_cube(along(x, it, 1.0))));
+    let (lagrangian, mut is_confirmed) =
+        (Merit::Lagrangian(multipliers(here, &active)), Vec::new());
+    for (response, end) in problem.respond_all(ends.clone()).await.iter().zip(ends) {
+        let step = difference(&end, x);
+        let is_straight = |row: usize| {
+            let error =
+                response.outputs[row] - centre.outputs[row] - dot(&here.gradient(row), &step);
+            error.abs() / here.slope(row) <= SLOPE_ERROR * length(&step)
+        };
+        (response.is_valid() && active.iter().filter_map(|it| it.row).all(is_straight))
+            .then_some(())?;
+        let cost = |it: &Constraint| -it.multiplier * dot(&it.normal, &step);
+        let of_bounds: f64 = active.iter().filter(|it| it.row.is_none()).map(cost).sum();
+        let surprise = lagrangian.of(response) - lagrangian.of(centre) - of_bounds;
+        let expected: f64 = active[..count].iter().map(cost).sum();
+        is_confirmed.push(surprise.abs() + rounding(centre.value) < MULTIPLIER_ERROR * expected);
+    }
+    let confirmed = is_confirmed[..count].iter().filter(|it| **it).count();
+    let is_kinked = confirmed > 1 && is_confirmed.last() == Some(&false);
+    let kept = active
+        .into_iter()
+        .enumerate()
+        .filter(|it| it.0 >= count || is_confirmed[it.0]);
+    (!is_kinked).then(|| kept.map(|it| it.1).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solver::sqp::METHOD;
+    use crate::testing::{descent, run_with_outputs, search};
+
+    /// On and around a circle of radius 0.25, at its rightmost point.
+    fn passes(cost: fn(f64, f64) -> f64, inequality: f64, equality: f64) -> bool {
+        let function = |x: &[f64]| {
+            let (a, b) = (x[0] - 0.5, x[1] - 0.5);
+            let circle = |sign: f64| {
+                Vec::from_iter((sign != 0.0).then_some(sign * (a * a + b * b - 0.0625)))
+            };
+            [vec![cost(a, b)], circle(inequality), circle(equality)]
+        };
+        run_with_outputs(Aim::Value, 2, function, async |problem| {
+            let search = &mut search(problem);
+            let descent = &mut descent(search, &METHOD, &[0.75, 0.5]).await;
+            let here = descent.here().await;
+            test(search, descent, &here).await.is_ok()
+        })
+    }
+
+    #[test]
+    fn the_curvature_of_a_constraint_makes_a_minimum_or_a_saddle() {
+        assert!(passes(|a, _| -a, 1.0, 0.0) && passes(|a, _| -a, 0.0, 1.0));
+        assert!(!passes(|a, _| a, -1.0, 0.0) && !passes(|a, _| a, 0.0, 1.0));
+    }
+
+    #[test]
+    fn a_negative_multiplier_and_a_slope_along_the_constraint_do_not_pass() {
+        assert!(!passes(|a, b| a + 9.0 * b * b, 1.0, 0.0));
+        assert!(!passes(|a, b| 0.01 * b - a, 1.0, 0.0));
+    }
 }

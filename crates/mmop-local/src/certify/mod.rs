@@ -1,230 +1,215 @@
-//! The check of optimality. Nothing else marks a point as converged.
+//! The check of optimality, and the only maker of a [`Certificate`].
 //!
-//! A smooth, well-shaped top passes on the second-order conditions, which are cheap. Any other must
-//! pass the test of return. A point that fails is sent on with the solver that suits its ground.
-//!
-//! A problem with structure adds two conditions: its equations and constraints hold, and no
-//! neighbouring whole number is better. Under constraints, the top that is checked is the Lagrangian's.
+//! A point needs three things. Its equations and constraints hold ([`zeros`]). It is a minimum in its
+//! real variables: by the second-order conditions ([`second_order`], under constraints [`kkt`]), or,
+//! where no quadratic fits, by the restart test ([`restart`]). And no integer neighbour is better
+//! ([`lattice`]). A point that fails gets a [`Refutation`], which tells the policy how to go on.
 
-pub mod kkt;
-mod neighbours;
+mod flatness;
+mod kkt;
+mod lattice;
+mod refutation;
 mod restart;
+mod roots;
 mod rounding;
 mod second_order;
 mod stencil;
 mod zeros;
 
-pub(crate) use self::neighbours::{Neighbourhood, Plateau};
-use self::restart::{Return, restart_test};
-use self::second_order::second_order;
-use self::stencil::Stencil;
-pub(crate) use self::zeros::{Miss, TOLERANCE, Zeros};
-use crate::archive::entry::{Entry, Status};
-use crate::driver::Driver;
-use crate::problem::point::{CAUTIOUS_STEP, Point, RESOLUTION, rounding};
-use crate::solver::{FINEST_DIFFERENCE, Halt, Solver};
-use crate::termination::Termination;
+use std::sync::Arc;
 
-/// Two noise levels, or two difference steps, within this factor of each other are as good as equal.
-const ALIKE: f64 = 4.0;
-/// A noise level this many times that of rounding is the objective's own, and will be met again.
-const REAL_NOISE: f64 = 100.0;
-/// The growth of rays that have shown nothing: out of the noise, and across a plateau, where they must
-/// not leap a step as wide as it is.
-const GROWTH: (f64, f64) = (4.0, 2.0);
+pub(crate) use self::flatness::level_tolerance;
+pub(crate) use self::kkt::exact_penalty;
+use self::lattice::Poll;
+pub use self::refutation::Diagnosis;
+pub(crate) use self::refutation::{Lead, Refutation};
+use self::zeros::{Zeros, reach_zeros};
+use crate::archive::{Entry, Status, doubt_plateaus_above};
+use crate::descent::Descent;
+use crate::numerics::vector::square;
+use crate::problem::{Aim, CAUTIOUS_STEP, Merit, Point, Response, TOLERANCE};
+use crate::runtime::ablation::is_on;
+use crate::solver::{Cause, Halt, bfgs};
+use crate::state::LocalSearch;
 
-/// What the check found.
-pub(crate) enum Verdict {
-    /// The point has passed.
-    Optimum(Entry),
-    /// The way leads on from this point, with forward differences of this length.
-    Unfinished(Point, f64),
-    /// This solver found higher ground by starting afresh.
-    Higher(Solver),
-    /// The ground is smooth but ill shaped, with about this inverse curvature.
-    IllShaped(Point, f64),
-    /// There is a kink, a cliff or a fence at this point.
-    Kinked(Point),
-    /// There are kinks on every scale.
-    Rugged,
-    /// The solver cannot tell.
-    Lost,
+/// The evidence that a point is a local minimum. Its private field keeps others from making one.
+pub(crate) struct Certificate {
+    /// It is in the problem's own cube.
+    pub entry: Entry,
+    pub response: Arc<Response>,
+    /// The integer neighbours that tie with it, and theirs.
+    pub ties: Vec<Vec<f64>>,
+    _made_here: (),
 }
 
-/// Checks a point that was reached with forward differences of `step`, or with none.
-pub(crate) async fn certify_second_order(driver: &mut Driver, point: &Point, step: f64) -> Verdict {
-    if point.score == f64::INFINITY {
-        return unbeatable(point);
+/// Checks the point where `descent` has halted. The check may move it on to a lower point.
+pub(crate) async fn certify(
+    search: &mut LocalSearch,
+    descent: &mut Descent,
+    halt: Halt,
+) -> Result<Certificate, Refutation> {
+    let aim = descent.problem().space().aim;
+    stay_off_seams(descent).await?;
+    // The minimum of a surrogate need not be feasible, so that is asked afterwards.
+    let mut zeros = None;
+    if !descent.has_surrogate() {
+        let feasible = reach_zeros(search, descent, descent.here().await).await;
+        Poll::new(search, &feasible, None).better().await?;
+        zeros = Some(feasible.hold()?);
     }
-    let is_noisy = step > FINEST_DIFFERENCE;
-    if is_noisy {
-        driver.measure_noise(point).await;
+    let mut entry = match &zeros {
+        _ if descent.best().value == f64::NEG_INFINITY => unbeatable(descent.best()),
+        _ if descent.problem().dimension() == 0 => without_real_variables(search, descent).await,
+        Some(zeros) if aim == Aim::Roots => roots::extent(search, descent, zeros).await,
+        Some(zeros) if descent.sees_outputs() => by_outputs(search, descent, halt, zeros).await?,
+        _ => by_values(search, descent, halt).await?,
+    };
+    let zeros = match zeros {
+        Some(zeros) if zeros.here.0.position == entry.point.position => zeros,
+        _ => feasibility_of_minimum(search, descent, &mut entry).await?,
+    };
+    let response = Arc::clone(&zeros.here.1);
+    entry.point = Point::new(&response.position[..], response.value);
+    (entry.status, entry.tolerance) = (Status::Certified, entry.tolerance + descent.history.slack);
+    if aim == Aim::Roots {
+        // All roots are tied, and from here on a value is the squared distance to one.
+        (entry.point.value, search.noise) = (0.0, 0.0);
+        entry.tolerance = square(TOLERANCE) * response.outputs.len() as f64;
+        *descent = roots::by_distance(descent, &zeros);
     }
-    let mut stencil = cast(driver, point, step, GROWTH.0).await;
-    let mut best = point.clone();
-    if (is_noisy || !stencil.has_grown)
-        && let Some(optimum) = second_order(driver, &stencil, &mut best).await
-    {
-        return Verdict::Optimum(optimum);
-    }
-    if !is_noisy {
-        driver.measure_noise(point).await;
-        let is_real = driver.noise > REAL_NOISE * rounding(point.score);
-        if is_real && stencil.is_blurred_by(driver.noise) {
-            stencil = cast(driver, point, step, GROWTH.0).await;
-        }
-        if stencil.has_grown
-            && let Some(optimum) = second_order(driver, &stencil, &mut best).await
-        {
-            return Verdict::Optimum(optimum);
-        }
-    }
-
-    let steps = (0..best.position.len()).map(|axis| stencil.difference_step(axis, driver.noise));
-    let suited = steps.fold(CAUTIOUS_STEP, f64::min).max(FINEST_DIFFERENCE);
-    let is_real = driver.noise > REAL_NOISE * rounding(point.score);
-    driver
-        .findings
-        .difference_step
-        .set(if is_real && suited > ALIKE * FINEST_DIFFERENCE {
-            suited
-        } else {
-            FINEST_DIFFERENCE
-        });
-    let (higher, length) = stencil.way_up().unwrap_or((best.clone(), 0.0));
-    if higher.score > best.score {
-        best = higher;
-    }
-    if length > CAUTIOUS_STEP || (length > 0.0 && suited > ALIKE * step) {
-        Verdict::Unfinished(best, suited)
-    } else if stencil.is_kinked(&driver.oracle).await {
-        Verdict::Kinked(best)
-    } else {
-        Verdict::IllShaped(best, stencil.flexibility(driver.noise))
-    }
-}
-
-/// A verdict that sends a point on, if `solver` is not made for the ground where it has halted. Its
-/// test of return would then mean little.
-pub(crate) async fn check_ground(driver: &Driver, solver: &Solver) -> Option<Verdict> {
-    let (point, stencil) = (
-        solver.best().clone(),
-        cast(driver, solver.best(), 0.0, GROWTH.0).await,
-    );
-    match (solver, stencil.is_kinked(&driver.oracle).await) {
-        (Solver::Smooth(_), true) => Some(Verdict::Kinked(point)),
-        (Solver::Kinked(_) | Solver::Rough(_), false) => {
-            Some(Verdict::IllShaped(point, stencil.flexibility(driver.noise)))
-        }
-        _ => None,
-    }
-}
-
-/// Checks the best point of a solver that has halted, by the test of return.
-pub(crate) async fn certify_by_restarts(
-    driver: &mut Driver,
-    solver: &mut Solver,
-    mut halt: Halt,
-) -> Result<Verdict, Termination> {
-    if solver.best().score == f64::INFINITY {
-        return Ok(unbeatable(solver.best()));
-    }
-    // Noise that came with large scores has gone with them, and the solver can then go further.
-    let assumed = driver.noise;
-    driver.measure_noise(&solver.best().clone()).await;
-    if ALIKE * ALIKE * driver.noise < assumed {
-        halt = driver.run(solver, |_| false).await;
-        driver.measure_noise(&solver.best().clone()).await;
-    }
-    Ok(match restart_test(driver, solver, halt).await? {
-        Return::Higher(solver) => Verdict::Higher(solver),
-        Return::Rugged => Verdict::Rugged,
-        Return::Lost => Verdict::Lost,
-        Return::Optimum(entry) if !entry.is_wide() => Verdict::Optimum(entry),
-        // A plateau may be a step of a staircase, and those mostly run along the axes.
-        Return::Optimum(entry) => match cast(driver, &entry.point, 0.0, GROWTH.1).await.way_up() {
-            Some((higher, _)) if !entry.may_reach(higher.score) => {
-                Verdict::Unfinished(higher, FINEST_DIFFERENCE)
-            }
-            _ => Verdict::Optimum(entry),
-        },
+    let ties = Poll::new(search, &zeros, Some(entry.tolerance))
+        .plateau(&mut entry)
+        .await?;
+    Ok(Certificate {
+        entry,
+        response,
+        ties,
+        _made_here: (),
     })
 }
 
-/// Nothing beats the best infinity, and nothing tells how far around it is had.
-fn unbeatable(point: &Point) -> Verdict {
-    Verdict::Optimum(Entry {
+/// The response where `descent` is if its equations and constraints hold, or else its rank.
+pub(crate) async fn is_feasible(
+    search: &mut LocalSearch,
+    descent: &Descent,
+) -> Result<Arc<Response>, f64> {
+    let zeros = reach_zeros(search, descent, descent.here().await).await;
+    let rank = zeros.here.1.rank();
+    zeros.all_hold().then_some(zeros.here.1).ok_or(rank)
+}
+
+/// A chart has bounds half a period away, and a point near them needs a new one.
+async fn stay_off_seams(descent: &Descent) -> Result<(), Refutation> {
+    match descent.problem().is_near_seam(&descent.best().position) {
+        true => Err(Refutation::elsewhere(&descent.here().await.1)),
+        false => Ok(()),
+    }
+}
+
+/// Nothing beats minus infinity, and nothing tells how far around it is had.
+fn unbeatable(point: &Point) -> Entry {
+    Entry {
         radius: f64::MAX,
-        ..Entry::new(point.clone(), Status::Converged)
-    })
+        ..Entry::new(point.clone(), Status::Uncertified)
+    }
 }
 
-async fn cast(driver: &Driver, point: &Point, step: f64, growth: f64) -> Stencil {
-    let noise = driver.noise.max(rounding(point.score));
-    Stencil::cast(&driver.oracle, point, RESOLUTION.max(step), growth, noise).await
+/// Only the noise is left to tell. If there is any, luck may have ended the search anywhere in its basin.
+async fn without_real_variables(search: &mut LocalSearch, descent: &Descent) -> Entry {
+    let mut entry = Entry::new(descent.best().clone(), Status::Uncertified);
+    if descent.problem().space().aim != Aim::Roots {
+        search.measure_noise(descent.problem(), &entry.point).await;
+    }
+    if search.noise > entry.tolerance {
+        (entry.tolerance, entry.radius) = (search.tolerance(entry.point.value, 0.0), f64::MAX);
+    }
+    entry
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::numerics::vector::square;
-    use crate::testing::{bowl, crest, driver, run};
-
-    fn smooth(function: impl Fn(&[f64]) -> f64, position: [f64; 2]) -> Verdict {
-        run(2, function, async |oracle| {
-            let point = oracle.probe(position.into()).await;
-            certify_second_order(&mut driver(oracle, 1), &point, FINEST_DIFFERENCE).await
-        })
+/// Optimality for a solver that sees only values. The conditions are cheap, so they come first. Once
+/// the function has called for more than forward differences, it is the restart test.
+async fn by_values(
+    search: &mut LocalSearch,
+    descent: &mut Descent,
+    halt: Halt,
+) -> Result<Entry, Refutation> {
+    if descent.history.checks == 0 {
+        doubt_plateaus_above(search, &descent.placed()).await;
     }
-
-    fn returning(function: impl Fn(&[f64]) -> f64, position: [f64; 2]) -> Verdict {
-        run(2, function, async |oracle| {
-            let point = oracle.probe(position.into()).await;
-            let mut solver = Solver::kinked(point.clone(), point);
-            certify_by_restarts(&mut driver(oracle, 1), &mut solver, Halt::Stationary)
-                .await
-                .unwrap()
-        })
+    if descent.method.name != bfgs::FORWARD.name {
+        return restart::test(search, descent, halt, 0.0).await;
     }
-
-    #[test]
-    fn a_smooth_top_passes_with_an_honest_tolerance() {
-        let Verdict::Optimum(top) = smooth(bowl, [0.3001, 0.2999]) else {
-            panic!()
-        };
-        assert!(
-            top.may_reach(0.0) && top.tolerance < 1e-12 && !top.is_wide(),
-            "{top:?}"
-        );
-        assert!(matches!(
-            smooth(|x| x[0] + bowl(&x[1..]), [1.0, 0.3]),
-            Verdict::Optimum(_)
-        ));
-    }
-
-    #[test]
-    fn a_saddle_a_slope_and_the_side_of_a_valley_do_not() {
-        let saddle = |x: &[f64]| bowl(x) + 3.0 * (x[0] - 0.3) * (x[1] - 0.3);
-        let valley = |x: &[f64]| -1e9 * square(x[0] - x[1]) + bowl(x);
-        for verdict in [
-            smooth(saddle, [0.3; 2]),
-            smooth(bowl, [0.5; 2]),
-            smooth(valley, [0.5; 2]),
-        ] {
-            assert!(!matches!(verdict, Verdict::Optimum(_)));
+    match second_order::test(search, descent.problem(), descent.best()).await {
+        Ok(entry) => Ok(entry),
+        // It only seemed to be closing in.
+        Err(lead) if halt.cause == Cause::ClosingIn && lead.diagnosis != Diagnosis::Kinked => {
+            Err(Refutation::Unfinished)
         }
+        Err(lead) => Err(lead.after(descent).into()),
     }
+}
 
-    #[test]
-    fn a_crest_that_falls_along_both_axes_passes_only_at_its_top() {
-        assert!(matches!(smooth(crest, [0.4; 2]), Verdict::Kinked(_)));
-        assert!(matches!(returning(crest, [0.4; 2]), Verdict::Higher(_)));
-        assert!(matches!(returning(crest, [0.7; 2]), Verdict::Optimum(top) if !top.is_wide()));
+/// Optimality of a feasible point, for a solver that sees the residuals, constraints or gradient.
+async fn by_outputs(
+    search: &mut LocalSearch,
+    descent: &mut Descent,
+    halt: Halt,
+    zeros: &Zeros,
+) -> Result<Entry, Refutation> {
+    let here = &zeros.here;
+    if halt.cause == Cause::NoProgress {
+        return Err(Lead::new(Diagnosis::LargeResiduals, &here.0, 1.0).into());
     }
+    // With noise, solvers halt for no better reason.
+    if !(halt.has_converged() || search.is_noisy()) {
+        return Err(Lead::new(Diagnosis::Stalled, &here.0, CAUTIOUS_STEP).into());
+    }
+    let is_noisy = search.is_noisy();
+    let conditions = match here.1.constraints().is_empty() {
+        true => kkt::unconstrained(search, descent, here).await,
+        false => kkt::test(search, descent, here).await,
+    };
+    let Err(mut lead) = conditions else {
+        return conditions.map_err(Refutation::from);
+    };
+    if descent.problem().has_derivatives(&here.1) {
+        lead = Lead::new(Diagnosis::NotStationary, &here.0, CAUTIOUS_STEP);
+    }
+    // A degenerate minimum is still smooth, and this solver's restarts are far cheaper than others'.
+    let is_degenerate = matches!(
+        lead.diagnosis,
+        Diagnosis::IllConditioned | Diagnosis::Inconclusive
+    );
+    if is_degenerate && !is_noisy && is_on("own-restarts") && !kkt::is_redundant_fit(descent) {
+        return restart::test(search, descent, halt, 0.0).await;
+    }
+    // Noise passes for a kink, or for a singular Hessian. Other differences may yet see through it.
+    if is_noisy && (lead.diagnosis != Diagnosis::NotStationary || descent.history.checks > 1) {
+        lead.diagnosis = Diagnosis::Inconclusive;
+        lead.inverse_hessian.clear();
+    }
+    Err(lead.into())
+}
 
-    #[test]
-    fn a_level_crest_is_a_ridge() {
-        let verdict = returning(|x| -(x[0] - x[1]).abs(), [0.4; 2]);
-        assert!(matches!(verdict, Verdict::Optimum(top) if top.is_wide()));
+/// The zeros at a minimum that has not been tested for them, or has moved since.
+async fn feasibility_of_minimum(
+    search: &mut LocalSearch,
+    descent: &Descent,
+    entry: &mut Entry,
+) -> Result<Zeros, Refutation> {
+    let (problem, aim) = (descent.problem(), descent.problem().space().aim);
+    let zeros = reach_zeros(search, descent, problem.complete(entry.point.clone()).await)
+        .await
+        .hold()?;
+    let (end, response) = &zeros.here;
+    let has_moved = crate::vector::distance(&end.position, &entry.point.position) > entry.radius;
+    // The objective has had no say in this point.
+    let was_restored = matches!(problem.merit(), Merit::Squares(_));
+    if aim != Aim::Roots && (was_restored || problem.is_near_seam(&end.position)) {
+        return Err(Refutation::elsewhere(response));
+    } else if aim != Aim::Roots && has_moved {
+        return Err(Lead::new(Diagnosis::Infeasible, end, CAUTIOUS_STEP).into());
     }
+    entry.tolerance += crate::finite(response.value - entry.point.value).abs();
+    Ok(zeros)
 }

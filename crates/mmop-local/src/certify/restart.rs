@@ -1,340 +1,429 @@
-//! The test of return, for ground that no parabola fits. A solver that is started afresh a little
-//! way off comes back to a true optimum. From the side of a kink, a fence or a narrow valley it ends
-//! somewhere else on the crest, and that shows the one direction in which the way may lead up.
+//! The restart test, for a minimum that no quadratic fits.
+//!
+//! A solver that is restarted a little way off comes back to a true minimum. From the side of a kink,
+//! a hidden constraint or a narrow valley it ends somewhere else on the valley floor, and so shows the
+//! way down. Two restarts in a row, from opposite sides, must come back.
 
-use crate::archive::entry::{Entry, Status};
-use crate::driver::Driver;
+use super::flatness::{level_tolerance, rise};
+use super::stencil::Stencil;
+use super::{Diagnosis, Lead, Refutation};
+use crate::archive::{Entry, Status};
+use crate::descent::Descent;
+use crate::numerics::differences::FINEST_DIFFERENCE;
+use crate::numerics::line_search::GROWTH;
+use crate::numerics::noise::SIGNIFICANT;
 use crate::numerics::vector::{
-    along_or_turn, between, difference, distance, length, scaled, square,
+    HAIR, along, along_or_turn, between, difference, distance, length, scaled, square, unit,
 };
-use crate::problem::point::{Point, RESOLUTION, finite_score};
-use crate::solver::{Halt, Solver};
-use crate::termination::Termination;
+use crate::problem::{CAUTIOUS_STEP, Point, RESOLUTION, finite};
+use crate::runtime::ablation::is_on;
+use crate::solver::{Cause, Halt, Smoothness};
+use crate::state::LocalSearch;
 
-/// A solver has come back if it ends within this share of the distance at which it started.
-const NEAR: f64 = 1.0 / 30.0;
-/// At the widest radius, one that ties has come back if it ends within this share.
-const BLURRED: f64 = 0.25;
-/// It has at least set out on the way back if it ends within this share.
-const SHORT: f64 = 0.5;
-/// The first start is just far enough for a return to mean within the resolution.
-const FIRST_RADIUS: f64 = RESOLUTION / NEAR;
-/// Ties over this distance are a ridge or plateau, and not a flat top.
-const WIDE_RADIUS: f64 = 0.01;
-/// Among ripples, starts come nearer until one basin holds them. Only a population can go this fine.
-const FINEST_RADIUS: (f64, f64) = (1e-6, 1e-10);
-/// The factor between one radius and the next.
-const RADIUS_STEP: f64 = 8.0;
-/// A solver that is back may stop once its steps are this share of what counts as back, and it has
-/// made up all but this share of its drop. Until then it may only be passing by.
-const SETTLED: (f64, f64) = (0.3, 1e-3);
-/// A first step as long as the radius would often lead back by chance, so it is this share of it.
+/// A solver is back if it ends this many times nearer than it started. The first start is this many
+/// times the resolution away. Tuned on valleys.
+const CONTRACTION: f64 = 30.0;
+/// Ties over this distance are a connected set of minima, and not the flat bottom of one. Tuned on
+/// ridges and multiple-roots.
+const WIDE: f64 = 0.01;
+/// The factor between one distance and the next. Tuned on valleys.
+const RADIUS_FACTOR: f64 = 8.0;
+/// A first step as long as that distance would often lead back by chance, so it is this share of it.
+/// Tuned on valleys.
 const FIRST_STEP: f64 = 0.4;
-/// No solver that is led by slopes locates a top more finely than this.
-const FINEST_LOCATION: f64 = 1e-11;
-/// After a solver has come back, the next starts opposite, turned by this much towards the direction
-/// in which the first came back least.
-const RESIDUE: f64 = 0.3;
-/// Noise alone can make a solver's tolerance this many times that of a single score.
-const NOISY: f64 = 30.0;
-/// Enough for two tries at every radius, and some that improve on the point.
-const MOST_TRIES: usize = 24;
+/// Derived: two at each of the eleven distances that there are, and two that improve on the point.
+const MOST_RESTARTS: usize = 24;
+/// A rugged function has a minimum at every step. A population this wide sees the basin that they
+/// are in. Tuned on CEC 2013.
+const RUGGED_SPREAD: f64 = 0.03;
 
-/// What the test showed.
-pub(super) enum Return {
-    /// Two solvers in a row came back, or the ground is level far around.
-    Optimum(Entry),
-    /// This one ended higher, somewhere else.
-    Higher(Solver),
-    /// The bundle method ended on other kinks even from close by, as it does on a fractal.
-    Rugged,
-    /// They ended lower at every radius, so this kind of solver cannot tell.
-    Lost,
-}
-
-/// Where one fresh start ended.
+/// Where one restart has ended.
 #[derive(Clone, Copy, PartialEq)]
-enum End {
+enum Return {
     Back,
-    /// Back, but unable to tell whether an edge of the fence leads on.
-    Stuck,
-    Higher,
-    /// As high, somewhere else.
-    Tied,
-    /// Not tied, but well on the way back or hardly lower. A solver that is led by slopes may only be imprecise.
+    /// Not back, but well on the way or hardly higher. A solver that is led by slopes may be imprecise.
     Short,
+    /// Somewhere else, and as low.
+    Tied,
     Lower,
+    Higher,
 }
 
-/// Why a fresh start ended as high, somewhere else.
-enum Tie {
-    /// It is on another top, close by.
-    Twin,
-    /// The solvers are too imprecise to tell a slope from the level.
-    Vague,
-    /// It is a little way up a slope.
-    Slope,
-    /// The ground is level between the two.
-    Ridge,
-}
-
-/// The test of one point.
-struct Test {
+struct Test<'a> {
+    search: &'a mut LocalSearch,
+    descent: &'a mut Descent,
     best: Entry,
+    /// The distance from which solvers restart. It grows over ties, and shrinks among ripples.
     radius: f64,
     has_shrunk: bool,
-    /// The most that scores along a level crest can differ, once that has been needed.
-    sag: Option<f64>,
+    /// How much values may differ and be level, once that has been needed.
+    level: Option<f64>,
 }
 
-/// Tests the best point of `solver`, which is replaced if another ends a hair higher.
-pub(super) async fn restart_test(
-    driver: &mut Driver,
-    solver: &mut Solver,
+/// Tests the point where `descent` has halted. Values within `least_noise` of each other are tied.
+pub(super) async fn test(
+    search: &mut LocalSearch,
+    descent: &mut Descent,
     halt: Halt,
-) -> Result<Return, Termination> {
-    let finest = if solver.is_rough() {
-        FINEST_RADIUS.1
-    } else {
-        FINEST_RADIUS.0
-    };
-    let mut test = Test {
-        best: entry(driver, solver, halt),
-        radius: FIRST_RADIUS,
-        has_shrunk: false,
-        sag: None,
-    };
-    let (mut direction, mut last, mut higher) = (driver.any_direction(), None, None);
-    for _ in 0..MOST_TRIES {
-        let (was_stopped, again, halt) = test.start_afresh(driver, solver, &direction).await;
-        let end = entry(driver, &again, halt);
-        let rise = end.point.score - test.best.point.score;
-        let mut onwards = difference(&test.best.point.position, &end.point.position);
-        driver.give_up_if_hopeless(solver, rise.abs())?;
-        let verdict = test.judge(driver, &end, halt, solver).await;
-        let is_repeat = last.replace(verdict == End::Back) == Some(verdict == End::Back);
-        let may_grow = !test.has_shrunk && test.radius < WIDE_RADIUS;
-        match verdict {
-            End::Short if rise > 0.0 && may_grow => {
-                (test.best, *solver, onwards) = (end, again, scaled(&onwards, -1.0));
-                (test.radius, last) = (test.wider(length(&onwards)), None);
-            }
-            End::Short if rise > 0.0 => return Ok(Return::Higher(again)),
-            End::Back => {
-                let has_passed = is_repeat && test.best.may_reach(end.point.score);
-                if rise > 0.0 {
-                    (test.best, *solver, onwards) = (end, again, scaled(&onwards, -1.0));
-                }
-                if length(&onwards) > RESOLUTION && !was_stopped {
-                    test.best.tolerance = test.best.tolerance.max(rise.abs());
-                }
-                if has_passed {
-                    return Ok(test.pass(driver, solver, RADIUS_STEP).await);
-                }
-                // The end of a ridge draws solvers back from one side only.
-                let residue = RESIDUE / length(&onwards).max(f64::MIN_POSITIVE);
-                onwards = difference(&scaled(&onwards, residue), &direction);
-            }
-            End::Higher if higher.is_none() && test.is_beside(driver, &again).await => {
-                (test.radius, test.has_shrunk) = (test.radius / RADIUS_STEP, true);
-                (higher, last) = (Some(again), None);
-            }
-            End::Higher if test.has_shrunk && solver.is_kinked() => {
-                *solver = again;
-                break;
-            }
-            End::Higher => return Ok(Return::Higher(again)),
-            End::Tied | End::Short if may_grow => {
-                (test.radius, last) = (test.wider(length(&onwards)), None)
-            }
-            End::Tied => match test.explain_tie(driver, &again, &end).await {
-                Tie::Twin if test.radius < RADIUS_STEP * finest => break,
-                Tie::Twin => (test.radius, last) = (test.radius / RADIUS_STEP, None),
-                Tie::Vague => break,
-                Tie::Slope => return Ok(Return::Higher(again)),
-                Tie::Ridge => return Ok(test.pass_as_ridge(driver, solver, &end.point).await),
-            },
-            End::Short | End::Lower | End::Stuck if !is_repeat => {}
-            End::Stuck => break,
-            End::Short | End::Lower if test.radius < RADIUS_STEP * finest => break,
-            End::Short | End::Lower => {
-                (test.radius, test.has_shrunk) = (test.radius / RADIUS_STEP, true);
-                (onwards, last) = (Vec::new(), None);
-            }
-        }
-        direction = match length(&onwards) {
-            size if size.is_normal() => scaled(&onwards, 1.0 / size),
-            _ => driver.any_direction(),
-        };
+    least_noise: f64,
+) -> Result<Entry, Refutation> {
+    if !descent.sees_outputs() {
+        is_fit_for_test(search, descent, halt).await?;
     }
-    Ok(match higher {
-        Some(higher) => Return::Higher(higher),
-        None if test.has_shrunk && solver.is_kinked() => Return::Rugged,
-        None => Return::Lost,
-    })
+    search
+        .measure_noise(descent.problem(), descent.best())
+        .await;
+    search.noise = search.noise.max(least_noise);
+    let (best, radius) = (entry(search, descent, Some(halt)), CONTRACTION * RESOLUTION);
+    let test = Test {
+        search,
+        descent,
+        best,
+        radius,
+        has_shrunk: false,
+        level: None,
+    };
+    let entry = test.run().await?;
+    if entry.is_wide() {
+        // A plateau may be a step of a staircase, and those mostly run along the axes. The rays only
+        // double, so that they cannot leap a step as wide as this one.
+        let stencil = Stencil::new(descent.problem(), &entry.point, 0.0, 2.0, search.noise).await;
+        if let Some((lower, _)) = stencil.way_down().filter(|it| !entry.may_reach(it.0.value)) {
+            search.difference_step = FINEST_DIFFERENCE;
+            return Err(Lead::new(Diagnosis::NotStationary, &lower, CAUTIOUS_STEP)
+                .after(descent)
+                .into());
+        }
+    }
+    Ok(entry)
 }
 
-impl Test {
-    /// Returns whether the solver was stopped for being back, with the solver and its halt.
-    async fn start_afresh(
-        &self,
-        driver: &mut Driver,
-        solver: &Solver,
-        direction: &[f64],
-    ) -> (bool, Solver, Halt) {
-        let best = &self.best.point;
-        let start = driver
-            .oracle
-            .probe(along_or_turn(&best.position, direction, self.radius))
-            .await;
-        let drop = finite_score(best.score) - finite_score(start.score);
-        let has_settled = |it: &Solver| {
-            let near = if it.is_rough() {
-                NEAR * self.radius.min(FIRST_RADIUS)
-            } else {
-                NEAR * self.radius
-            };
-            !is_wedged(it)
-                && it.scale() < SETTLED.0 * near
-                && distance(&it.best().position, &best.position) < near
-                && (0.0..=SETTLED.1 * drop).contains(&(best.score - it.best().score))
+/// Restarts show nothing unless the solver has finished, and is made for the function that it is on.
+async fn is_fit_for_test(
+    search: &LocalSearch,
+    descent: &mut Descent,
+    halt: Halt,
+) -> Result<(), Refutation> {
+    let is_smooth_solver = descent.method.assumes == Smoothness::Smooth;
+    let mut lead = Lead::new(Diagnosis::Inconclusive, descent.best(), CAUTIOUS_STEP);
+    if halt.cause == Cause::StepLimit {
+        let radius = descent.solver.step_length().max(RESOLUTION);
+        *descent = descent.restarted(descent.problem(), descent.here().await, radius);
+        return Err(Refutation::Unfinished);
+    } else if is_smooth_solver && !halt.has_converged() {
+        return Err(lead.into());
+    }
+    // It goes back to a smooth solver only so often, or the two could take turns for ever.
+    if (is_smooth_solver || descent.history.count(Diagnosis::IllConditioned) < 2)
+        && is_on("solver-suits")
+    {
+        let stencil =
+            Stencil::new(descent.problem(), descent.best(), 0.0, GROWTH, search.noise).await;
+        (lead.diagnosis, lead.inverse_hessian) = match stencil.is_kinked().await {
+            is_kinked if is_kinked != is_smooth_solver => (lead.diagnosis, Vec::new()),
+            true => (Diagnosis::Kinked, Vec::new()),
+            false => (Diagnosis::IllConditioned, stencil.inverse_hessian()),
         };
-        let mut again = solver.restarted(start, FIRST_STEP * self.radius);
-        let halt = driver.run(&mut again, has_settled).await;
-        (has_settled(&again), again, halt)
     }
+    // A bundle method may stall at the very vertex, so it is tested even then, except in a wedge.
+    let is_stuck = !halt.has_converged() && descent.solver.has_met_wedge();
+    (lead.diagnosis == Diagnosis::Inconclusive && !is_stuck)
+        .then_some(())
+        .ok_or(lead.into())
+}
 
-    /// Whether a solver has ended on another smooth top, close by.
-    async fn is_beside(&self, driver: &Driver, solver: &Solver) -> bool {
-        let (best, end) = (&self.best.point, solver.best());
-        matches!(solver, Solver::Smooth(_))
-            && distance(&best.position, &end.position) < 2.0 * self.radius
-            && driver
-                .oracle
-                .score(&between(&best.position, &end.position, 0.5))
-                .await
-                < best.score - self.best.tolerance
-    }
-
-    /// Why `again` has tied at `end`, once the radius can grow no more.
-    async fn explain_tie(&self, driver: &Driver, again: &Solver, end: &Entry) -> Tie {
-        let rise = end.point.score - self.best.point.score;
-        // If the ground was lower farther out, this is not the next point of a ridge.
-        if self.has_shrunk && self.is_beside(driver, again).await {
-            Tie::Twin
-        } else if !again.is_rough() && self.is_vague(driver, end) {
-            Tie::Vague
-        } else if again.is_kinked() && rise > end.tolerance {
-            // The bundle method can leave a point so vague that a slope hides in its tolerance.
-            Tie::Slope
+impl Test<'_> {
+    async fn run(mut self) -> Result<Entry, Refutation> {
+        let assumes = self.descent.method.assumes;
+        // Among ripples, starts come nearer until one basin holds them. Only a population goes finer
+        // than differences do.
+        let finest = if assumes == Smoothness::Nothing {
+            100.0 * HAIR
         } else {
-            Tie::Ridge
-        }
-    }
-
-    fn is_vague(&self, driver: &Driver, end: &Entry) -> bool {
-        let noise = driver.tolerance(self.best.point.score, 0.0);
-        self.sag
-            .is_some_and(|sag| self.best.tolerance.max(end.tolerance) > sag + NOISY * noise)
-    }
-
-    /// The next radius, from which a solver that ends this far `away` would count as back.
-    fn wider(&self, away: f64) -> f64 {
-        (2.0 * away / NEAR)
-            .max(RADIUS_STEP * self.radius)
-            .min(2.0 * WIDE_RADIUS)
-    }
-
-    fn is_back(&self, point: &Point) -> bool {
-        distance(&point.position, &self.best.point.position) < RESOLUTION.min(NEAR * self.radius)
-    }
-
-    async fn judge(
-        &mut self,
-        driver: &mut Driver,
-        end: &Entry,
-        halt: Halt,
-        solver: &Solver,
-    ) -> End {
-        if self.is_back(&end.point) {
-            let is_stuck = is_wedged(solver) && halt != Halt::Stationary;
-            return if is_stuck { End::Stuck } else { End::Back };
-        }
-        let (best, rise) = (&self.best, end.point.score - self.best.point.score);
-        // No solver's own word for its precision is taken beyond that.
-        let sag = match self.sag {
-            _ if self.has_shrunk => driver.tolerance(best.point.score, 0.0),
-            Some(sag) => sag,
-            None => *self.sag.insert(driver.sag(&best.point, solver).await),
+            0.1 * RESOLUTION
         };
-        let has_converged = halt == Halt::Stationary;
-        let is_tied = has_converged && rise.abs() <= sag.min(best.tolerance.max(end.tolerance));
-        let share = distance(&end.point.position, &best.point.position) / self.radius;
-        let is_short = has_converged
-            && !solver.is_rough()
-            && !self.has_shrunk
-            && (share < SHORT || -rise < sag);
-        // Noise blurs a top, but only a ridge leaves a solver most of the way out.
-        let near = if is_tied && self.radius > WIDE_RADIUS {
-            BLURRED
-        } else {
-            NEAR
-        };
-        match () {
-            _ if share < near && (is_tied || is_short) => End::Back,
-            _ if is_tied => End::Tied,
-            _ if is_short && share < SHORT && rise <= sag => End::Short,
-            _ if rise > best.tolerance.min(sag) => End::Higher,
-            _ if is_short => End::Short,
-            _ => End::Lower,
-        }
-    }
+        let (mut direction, mut was_back, mut lower_twin) = (Vec::new(), None, None);
+        for _ in 0..MOST_RESTARTS {
+            if !length(&direction).is_normal() {
+                direction = self.search.any_direction(self.descent.problem());
+            }
+            let (again, halt) = self.restart(&unit(&direction)).await;
+            let end = entry(self.search, &again, halt);
+            let decrease = self.best.point.value - end.point.value;
+            (self.search.stop_if_hopeless(self.descent, decrease.abs()))
+                .map_err(Refutation::Ended)?;
+            let kind = self.classify(&end, halt).await;
 
-    /// Two tied points may also be on one contour of a hill, but then the ground between them is higher.
-    async fn pass_as_ridge(self, driver: &mut Driver, solver: &Solver, end: &Point) -> Return {
-        let best = &self.best.point;
-        let middle = between(&best.position, &end.position, 0.5);
-        let middle = driver.oracle.probe(middle).await;
-        if middle.score > best.score.max(end.score) + self.best.tolerance {
-            return Return::Higher(solver.restarted(middle, FIRST_STEP * self.radius));
+            let is_second = was_back.replace(kind == Return::Back) == Some(kind == Return::Back);
+            let has_passed =
+                kind == Return::Back && is_second && self.best.may_reach(end.point.value);
+            let may_widen = !self.has_shrunk && self.radius < WIDE;
+            let may_shrink = self.radius >= RADIUS_FACTOR * finest;
+            let may_be_twin = (kind == Return::Lower && lower_twin.is_none())
+                || (kind == Return::Tied && self.has_shrunk);
+            let is_twin = may_be_twin && self.is_another_minimum(&end.point).await;
+            // The next start lies beyond the lower of the two points, as seen from the higher.
+            let offset = difference(&self.best.point.position, &end.point.position);
+            let is_adopted =
+                decrease > 0.0 && (kind == Return::Back || (kind == Return::Short && may_widen));
+            let came_from = std::mem::replace(
+                &mut direction,
+                scaled(&offset, if is_adopted { -1.0 } else { 1.0 }),
+            );
+            match kind {
+                Return::Back | Return::Short if is_adopted => {
+                    (self.best, *self.descent) = (end, again)
+                }
+                Return::Lower if is_twin => lower_twin = Some(again),
+                Return::Lower if self.has_shrunk && assumes == Smoothness::Piecewise => {
+                    *self.descent = again;
+                    break;
+                }
+                Return::Lower | Return::Short if decrease > 0.0 => {
+                    return Err(self.go_on_with(again));
+                }
+                Return::Tied if !(may_widen || is_twin) => match self.is_vague(&end) {
+                    true => break,
+                    false => return self.pass_as_set(&end.point).await,
+                },
+                _ => {}
+            }
+            if kind == Return::Back && length(&offset) > RESOLUTION && halt.is_some() {
+                self.best.tolerance = self.best.tolerance.max(decrease.abs());
+            }
+            match kind {
+                _ if has_passed => return Ok(self.pass(RADIUS_FACTOR).await),
+                // The end of a valley floor draws solvers back from one side only. So the next start is
+                // opposite, turned a little to where this one came back least.
+                Return::Back => {
+                    let turn =
+                        f64::from(is_on("turn")) / 3.0 / length(&offset).max(f64::MIN_POSITIVE);
+                    direction = along(&scaled(&unit(&came_from), -1.0), &direction, turn);
+                }
+                Return::Tied | Return::Short if may_widen => {
+                    let back_from = 2.0 * CONTRACTION * length(&offset);
+                    self.radius = back_from.max(RADIUS_FACTOR * self.radius).min(2.0 * WIDE);
+                    was_back = None;
+                }
+                _ if !(is_second || is_twin) => {}
+                _ if !may_shrink => break,
+                _ => {
+                    (self.radius, self.has_shrunk, was_back) =
+                        (self.radius / RADIUS_FACTOR, true, None);
+                    direction.retain(|_| is_twin);
+                }
+            }
         }
-        self.pass(driver, solver, f64::INFINITY).await
-    }
-
-    /// The optimum, of which other points may lie up to `extent` radii away.
-    async fn pass(mut self, driver: &mut Driver, solver: &Solver, extent: f64) -> Return {
-        if solver.is_rough() {
-            // A population's scores may span a cliff.
-            self.best.tolerance = self
-                .best
-                .tolerance
-                .min(driver.sag(&self.best.point, solver).await);
-        }
-        // The value of a flat top is no surer than that of a round one which falls as far.
-        let flat =
-            square(FINEST_LOCATION / RESOLUTION) * driver.fall(&self.best.point, RESOLUTION).await;
-        self.best.tolerance += flat;
-        if !solver.is_rough() {
-            self.best.tolerance += driver.fall(&self.best.point, FINEST_LOCATION).await;
-        }
-        Return::Optimum(Entry {
-            radius: RESOLUTION.max(extent * self.radius),
-            ..self.best
+        Err(match lower_twin {
+            Some(twin) => self.go_on_with(twin),
+            None if self.has_shrunk && assumes == Smoothness::Piecewise && is_on("rugged") => {
+                Lead::new(Diagnosis::Rugged, self.descent.best(), RUGGED_SPREAD).into()
+            }
+            None => Lead::new(Diagnosis::Inconclusive, self.descent.best(), CAUTIOUS_STEP).into(),
         })
     }
-}
 
-/// A thin wedge of valid ground can funnel every start into one corner. So there, coming back
-/// counts only if the solver then measures the faces afresh, and finds no edge that leads on.
-fn is_wedged(solver: &Solver) -> bool {
-    matches!(solver, Solver::Kinked(crest) if crest.has_met_a_wedge())
-}
-
-/// A solver that has not converged knows nothing of its precision.
-fn entry(driver: &Driver, solver: &Solver, halt: Halt) -> Entry {
-    let mut entry = driver.entry(solver, Status::Converged);
-    if halt != Halt::Stationary {
-        entry.tolerance = driver.tolerance(entry.point.score, 0.0);
+    fn go_on_with(&mut self, lower: Descent) -> Refutation {
+        *self.descent = lower;
+        Refutation::Unfinished
     }
-    entry
+
+    /// Runs a solver from the radius in this `direction`. It has no halt if it was stopped for being back.
+    async fn restart(&mut self, direction: &[f64]) -> (Descent, Option<Halt>) {
+        let (best, problem) = (&self.best.point, self.descent.problem());
+        let start = problem
+            .respond(along_or_turn(&best.position, direction, self.radius))
+            .await;
+        let height = finite(start.0.value) - finite(best.value);
+        let near = match self.descent.method.assumes {
+            Smoothness::Nothing => (self.radius / CONTRACTION).min(RESOLUTION),
+            _ => self.radius / CONTRACTION,
+        };
+        // Until its steps are short and it has come nearly all the way down, it may only be passing by.
+        let has_settled = |it: &Descent| {
+            !it.solver.has_met_wedge()
+                && 3.0 * it.solver.step_length() < near
+                && distance(&it.best().position, &best.position) < near
+                && (0.0..=height / square(CONTRACTION)).contains(&(it.best().value - best.value))
+        };
+        let mut again = self
+            .descent
+            .restarted(problem, start, FIRST_STEP * self.radius);
+        let halt = again.run(self.search, has_settled).await;
+        (again, halt)
+    }
+
+    async fn classify(&mut self, end: &Entry, halt: Option<Halt>) -> Return {
+        let (best, has_converged) = (&self.best, halt.is_none_or(Halt::has_converged));
+        let away = distance(&end.point.position, &best.point.position);
+        if away < RESOLUTION.min(self.radius / CONTRACTION) {
+            // A thin wedge of valid points can funnel every start into one vertex.
+            let is_funnelled = self.descent.solver.has_met_wedge() && !has_converged;
+            return if is_funnelled {
+                Return::Higher
+            } else {
+                Return::Back
+            };
+        }
+        // No solver's own word for its precision is taken beyond this.
+        let level = match self.level {
+            _ if self.has_shrunk => self.search.tolerance(best.point.value, 0.0),
+            Some(level) => level,
+            None => *self.level.insert(
+                level_tolerance(
+                    self.search,
+                    self.descent,
+                    &best.point,
+                    self.descent.problem(),
+                )
+                .await,
+            ),
+        };
+        let (decrease, share) = (best.point.value - end.point.value, away / self.radius);
+        let is_tied =
+            has_converged && decrease.abs() <= level.min(best.tolerance.max(end.tolerance));
+        let is_led_by_slopes =
+            self.descent.method.assumes != Smoothness::Nothing && is_on("short-return");
+        let is_short = has_converged
+            && is_led_by_slopes
+            && !self.has_shrunk
+            && (share < 0.5 || -decrease < level);
+        // Noise blurs a minimum, but only a set of them leaves a solver most of the way out.
+        let is_blurred = is_tied && self.radius > WIDE && share < 0.25;
+        match () {
+            _ if is_blurred || (CONTRACTION * share < 1.0 && (is_tied || is_short)) => Return::Back,
+            _ if is_tied => Return::Tied,
+            _ if is_short && share < 0.5 && decrease <= level => Return::Short,
+            _ if decrease > best.tolerance.min(level) => Return::Lower,
+            _ if is_short => Return::Short,
+            _ => Return::Higher,
+        }
+    }
+
+    /// Whether a smooth solver has ended close by, and beyond a ridge.
+    async fn is_another_minimum(&self, end: &Point) -> bool {
+        let (best, middle) = (
+            &self.best.point,
+            between(&self.best.point.position, &end.position, 0.5),
+        );
+        self.descent.method.assumes == Smoothness::Smooth
+            && !self.descent.sees_outputs()
+            && is_on("twin")
+            && distance(&best.position, &end.position) < 2.0 * self.radius
+            && self.descent.problem().value(&middle).await > best.value + self.best.tolerance
+    }
+
+    /// Whether solvers are too imprecise to tell a slope from the level.
+    fn is_vague(&self, end: &Entry) -> bool {
+        let noise = SIGNIFICANT * self.search.tolerance(self.best.point.value, 0.0);
+        let tolerance = self.best.tolerance.max(end.tolerance);
+        let is_imprecise = self.level.is_some_and(|level| tolerance > level + noise);
+        is_imprecise && self.descent.method.assumes != Smoothness::Nothing && is_on("vague")
+    }
+
+    /// Two tied points may also be on one contour of a basin, but then it is lower between them.
+    async fn pass_as_set(mut self, end: &Point) -> Result<Entry, Refutation> {
+        let (best, problem) = (&self.best.point, self.descent.problem());
+        let middle = problem
+            .respond(between(&best.position, &end.position, 0.5))
+            .await;
+        if middle.0.value < best.value.min(end.value) - self.best.tolerance {
+            let lower = self
+                .descent
+                .restarted(problem, middle, FIRST_STEP * self.radius);
+            return Err(self.go_on_with(lower));
+        }
+        Ok(self.pass(f64::INFINITY).await)
+    }
+
+    /// The minimum, of which other points may lie up to `extent` radii away.
+    async fn pass(self, extent: f64) -> Entry {
+        let (search, problem, mut best) = (self.search, self.descent.problem(), self.best);
+        // No solver that is led by slopes locates a minimum more finely than this.
+        let finest = 10.0 * HAIR;
+        if self.descent.method.assumes == Smoothness::Nothing {
+            // A population's values may span a jump.
+            best.tolerance = best
+                .tolerance
+                .min(level_tolerance(search, self.descent, &best.point, problem).await);
+        } else {
+            best.tolerance += rise(search, problem, &best.point, finest).await;
+        }
+        // The value of a flat minimum is no surer than that of a round one which rises as far.
+        best.tolerance +=
+            square(finest / RESOLUTION) * rise(search, problem, &best.point, RESOLUTION).await;
+        best.radius = RESOLUTION.max(extent * self.radius);
+        best
+    }
+}
+
+/// Where a solver is, and how precisely. One that has not converged knows nothing of that.
+fn entry(search: &LocalSearch, descent: &Descent, halt: Option<Halt>) -> Entry {
+    let has_converged = halt.is_none_or(Halt::has_converged);
+    let decrease = if has_converged {
+        descent.solver.predicted_decrease()
+    } else {
+        0.0
+    };
+    Entry {
+        tolerance: search.tolerance(descent.best().value, decrease),
+        spread: descent.spread(),
+        ..Entry::new(descent.best().clone(), Status::Uncertified)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solver::{Method, bfgs, vu};
+    use crate::testing::{bowl, descent, kinked_valley, run, search};
+
+    /// The entry, or else the value of the point that the test has moved on to.
+    fn check(
+        method: &'static Method,
+        function: impl Fn(&[f64]) -> f64,
+        position: [f64; 2],
+    ) -> Result<Entry, f64> {
+        run(2, function, async |problem| {
+            let search = &mut search(problem);
+            let descent = &mut descent(search, method, &position).await;
+            let verdict = test(search, descent, Cause::SmallStep.at(0.0, 0.0), 0.0).await;
+            verdict.map_err(|_| descent.best().value)
+        })
+    }
+
+    #[test]
+    fn a_kink_that_rises_along_both_axes_passes_only_at_its_lowest() {
+        let lower = check(&vu::METHOD, kinked_valley, [0.4; 2]).unwrap_err();
+        assert!(lower < kinked_valley(&[0.4; 2]));
+        assert!(
+            !check(&vu::METHOD, kinked_valley, [0.7; 2])
+                .unwrap()
+                .is_wide()
+        );
+    }
+
+    #[test]
+    fn a_level_valley_floor_is_a_set_and_a_flat_bottom_is_a_point() {
+        assert!(
+            check(&vu::METHOD, |x| (x[0] - x[1]).abs(), [0.4; 2])
+                .unwrap()
+                .is_wide()
+        );
+        assert!(
+            check(&bfgs::CENTRAL, |x| 1.0 + square(x[0] - x[1]), [0.4; 2])
+                .unwrap()
+                .is_wide()
+        );
+        assert!(
+            !check(&bfgs::CENTRAL, |x| square(bowl(x)), [0.3; 2])
+                .unwrap()
+                .is_wide()
+        );
+    }
+
+    #[test]
+    fn a_smooth_solver_is_not_believed_at_a_kink() {
+        assert!(check(&bfgs::CENTRAL, kinked_valley, [0.7; 2]).is_err());
+    }
 }

@@ -1,26 +1,20 @@
 //! How much rounding an output may hold, by its change from one whole number to the next.
 //!
-//! One change may be a cliff, such as a huge penalty, and that says nothing of the terms that were
+//! One change may be a jump, such as a huge penalty, and that says nothing of the terms that were
 //! rounded. So only a slope counts: two steps in a row that lead the same way.
 
 use std::sync::Arc;
 
-use crate::problem::response::Response;
-use crate::problem::space::Space;
-use crate::runtime::oracle::Oracle;
+use crate::problem::{Response, Subproblem};
 
 /// Rounding alone can leave this share of an output's change from one whole number to the next.
+/// Derived: a few thousand roundings of terms of that size.
 pub(super) const ROUNDING: f64 = 1e-12;
 
 /// The excess that each output of `here` is allowed. The dearer probes are made only for the `open`
 /// rows, and only where they could account for one.
-pub(super) async fn allowances(
-    oracle: &Oracle,
-    form: &Space,
-    here: &Response,
-    open: &[usize],
-) -> Vec<f64> {
-    let neighbours = around(oracle, form, here).await;
+pub(super) async fn allowances(problem: &Subproblem, here: &Response, open: &[usize]) -> Vec<f64> {
+    let neighbours = around(problem, here).await;
     let steps = |row: usize| {
         let pairs = neighbours.chunks(2);
         pairs.flat_map(move |pair| {
@@ -40,7 +34,7 @@ pub(super) async fn allowances(
     for &row in open {
         for (next, first) in Vec::from_iter(steps(row)) {
             if allowed[row] < here.excess(row) && here.excess(row) <= ROUNDING * first.abs() {
-                let beyond = around(oracle, form, next).await;
+                let beyond = around(problem, next).await;
                 let beyond = beyond.iter().filter(|it| it.is_valid());
                 let seconds = beyond.map(|it| first.signum() * change(next, it, row));
                 let second = seconds.fold(0.0, f64::max);
@@ -52,9 +46,9 @@ pub(super) async fn allowances(
 }
 
 /// The responses at the neighbours of `centre`, in opposite pairs.
-pub(super) async fn around(oracle: &Oracle, form: &Space, centre: &Response) -> Vec<Arc<Response>> {
-    let found = oracle.respond_all(form.neighbours(&centre.position).collect());
-    found.await.into_iter().map(|it| it.1).collect()
+async fn around(problem: &Subproblem, centre: &Response) -> Vec<Arc<Response>> {
+    let neighbours = problem.space().neighbours(&centre.position);
+    problem.respond_all(neighbours).await
 }
 
 /// Whether a probe has a value, and was not stopped by a bound.

@@ -1,163 +1,222 @@
-//! The second-order conditions: the slope is zero, and the ground curves down in every direction
-//! that no active bound closes off.
+//! The second-order sufficient conditions (Nocedal and Wright, theorems 2.4 and 12.6), from values
+//! alone: the gradient is zero, and the Hessian is positive definite in the variables that no active
+//! bound holds.
 
 use nalgebra::DMatrix;
 
 use super::stencil::Stencil;
-use crate::archive::entry::{Entry, Status};
-use crate::driver::Driver;
+use super::{Diagnosis, Lead};
+use crate::archive::{Entry, Status};
+use crate::numerics::damped_step::MOST_ITERATIONS;
+use crate::numerics::differences::{FINEST_DIFFERENCE, beside, forward_gradient};
+use crate::numerics::line_search::GROWTH;
 use crate::numerics::vector::{
-    add_outer, along, distance, dot, is_in_cube, length, square, step_or_turn, transform,
+    add_outer, along, distance, dot, is_in_cube, length, square, transform,
 };
-use crate::problem::point::{Point, RESOLUTION, rounding};
-use crate::runtime::oracle::Oracle;
-use crate::solver::{FINEST_DIFFERENCE, forward_gradient};
+use crate::problem::{CAUTIOUS_STEP, Merit, Point, RESOLUTION, Subproblem, rounding};
+use crate::state::LocalSearch;
 
-/// Past this, the cross derivatives would cost more than the test of return.
+/// Past this many free variables, the Hessian would cost more than the restart test.
+/// Derived: its n²/2 evaluations are then those of 20 gradients.
 const MOST_VARIABLES: usize = 40;
-/// A Hessian says little of the ground farther off than this.
-const LONGEST_STEP: f64 = 1e-2;
-/// After a Newton step this short, the next would be too short to measure.
-const LAST_STEP: f64 = 1e-6;
-/// Each Newton step must be at most this share of the last, or the model is wrong.
+/// Each Newton step must be at most this share of the last, or the model is wrong. Tuned on valleys.
 const CONTRACTION: f64 = 0.2;
-/// A bound is active if the parabola along its axis peaks this many rays' lengths beyond it.
-const BEYOND: f64 = 5.0;
-/// The least radius of a bend in a ridge that is allowed for. Beside such a ridge the ground curves
-/// along it too, in proportion to the distance from the crest.
-const TIGHTEST_BEND: f64 = 1e-3;
-/// The error allowed in a curvature that is measured again: a share of it, and so many noise levels.
-const CURVATURE_ERROR: (f64, f64) = (0.1, 6.0);
-/// Rounding within the objective can hide any change over this distance from a smooth optimum.
+/// A curvature that is measured again may be off by this share. Tuned on valleys and ridges.
+const CURVATURE_ERROR: f64 = 0.1;
+/// Rounding within the objective can hide any change this near to a smooth minimum.
+/// Derived: a few times √ε.
 const FINEST_LOCATION: f64 = 1e-7;
-/// Iterations allowed for each eigenvalue. Two or three are usual.
-const EIGEN_ITERATIONS: usize = 30;
 
-/// The optimum near the centre of `stencil`, if it is smooth and well shaped. Newton's steps move
-/// `best` there, and leave it at the best point found even if they fail.
-pub(super) async fn second_order(
-    driver: &Driver,
-    stencil: &Stencil,
+/// The minimum that Newton's method reaches from `point`, or else a diagnosis of the function there.
+pub(super) async fn test(
+    search: &mut LocalSearch,
+    problem: &Subproblem,
+    point: &Point,
+) -> Result<Entry, Lead> {
+    let (step, was_noisy, mut best) = (search.difference_step, search.is_noisy(), point.clone());
+    // Most functions have no noise, so it is measured only where there is reason to.
+    if was_noisy {
+        search.measure_noise(problem, point).await;
+    }
+    let mut stencil = Stencil::new(problem, point, step, GROWTH, search.noise).await;
+    if (was_noisy || !stencil.has_grown)
+        && let Some(entry) = conditions(search, &stencil, &mut best).await
+    {
+        return Ok(entry);
+    }
+    if !was_noisy {
+        search.measure_noise(problem, point).await;
+    }
+    let is_noisy = search.noise > 100.0 * rounding(point.value);
+    if !was_noisy && is_noisy && stencil.is_blurred_by(search.noise) {
+        stencil = Stencil::new(problem, point, step, GROWTH, search.noise).await;
+    }
+    if !was_noisy
+        && stencil.has_grown
+        && let Some(entry) = conditions(search, &stencil, &mut best).await
+    {
+        return Ok(entry);
+    }
+    Err(diagnose(search, &stencil, best, is_noisy).await)
+}
+
+/// Why the conditions have failed. `best` is the lowest point that they have met.
+async fn diagnose(
+    search: &mut LocalSearch,
+    stencil: &Stencil<'_>,
+    best: Point,
+    is_noisy: bool,
+) -> Lead {
+    let steps = (0..best.position.len()).map(|axis| stencil.difference_step(axis, search.noise));
+    let suited = steps.fold(CAUTIOUS_STEP, f64::min).max(FINEST_DIFFERENCE);
+    let is_coarse = is_noisy && suited > GROWTH * FINEST_DIFFERENCE;
+    let step = if is_coarse { suited } else { FINEST_DIFFERENCE };
+    let before = std::mem::replace(&mut search.difference_step, step);
+    if let Merit::Rank = stencil.problem.merit() {
+        // This is the objective's own noise, and other searches will meet it too.
+        search.findings.difference_step.set(step);
+    }
+    let (lower, away) = stencil.way_down().unwrap_or((best.clone(), 0.0));
+    let best = std::cmp::min_by(best, lower, Point::best_first);
+    let was_hidden = away > CAUTIOUS_STEP || (away > 0.0 && suited > GROWTH * before);
+    let mut lead = Lead::new(Diagnosis::IllConditioned, &best, CAUTIOUS_STEP);
+    if was_hidden {
+        (lead.diagnosis, search.difference_step) = (Diagnosis::NotStationary, suited);
+    } else if stencil.is_kinked().await {
+        lead.diagnosis = Diagnosis::Kinked;
+    } else {
+        lead.inverse_hessian = stencil.inverse_hessian();
+    }
+    lead
+}
+
+/// The minimum near the centre of `stencil`, if it meets the conditions. Newton's steps move `best`
+/// there, and leave it at the lowest point found even if they fail.
+async fn conditions(
+    search: &LocalSearch,
+    stencil: &Stencil<'_>,
     best: &mut Point,
 ) -> Option<Entry> {
-    let (oracle, dimension) = (&driver.oracle, best.position.len());
-    let noise = driver.noise.max(rounding(best.score));
+    let (size, noise) = (best.position.len(), search.noise.max(rounding(best.value)));
     let (mut gradient, curvatures): (Vec<_>, Vec<_>) =
-        (0..dimension).map(|axis| stencil.parabola(axis)).unzip();
+        (0..size).map(|it| stencil.parabola(it)).unzip();
+    // A bound is active if the parabola along its axis has its vertex well beyond it.
     let is_active = |axis: usize, gradient: &[f64]| {
         let (x, step) = (stencil.centre.position[axis], stencil.ray(axis).step.abs());
-        let outwards = if x == 0.0 {
-            -gradient[axis]
-        } else {
-            gradient[axis]
-        };
-        (x == 0.0 || x == 1.0) && outwards > BEYOND * step * curvatures[axis].abs() + noise / step
+        let multiplier = (1.0 - 2.0 * x) * gradient[axis];
+        x.fract() == 0.0 && multiplier > step * curvatures[axis].abs() / CONTRACTION + noise / step
     };
-    let (active, free): (Vec<_>, Vec<_>) = (0..dimension).partition(|&it| is_active(it, &gradient));
-    if !stencil.is_linear_in(oracle, &active).await {
-        return None;
-    }
-    let axes = principal_axes(oracle, stencil, &free).await?;
-    let mut inverse_hessian = vec![0.0; dimension * dimension];
+    let (active, free): (Vec<_>, Vec<_>) = (0..size).partition(|&it| is_active(it, &gradient));
+    stencil.is_linear_in(&active).await.then_some(())?;
+    let axes = principal_axes(stencil, &free).await?;
+    let mut inverse_hessian = vec![0.0; size * size];
     for (curvature, direction) in &axes {
         add_outer(&mut inverse_hessian, 1.0 / curvature, direction, direction);
     }
+    let left = newton(stencil, &inverse_hessian, &mut gradient, best, noise).await?;
+    active
+        .iter()
+        .all(|&it| is_active(it, &gradient))
+        .then_some(())?;
 
-    let (mut allowed, mut is_remeasured) = (LONGEST_STEP, false);
-    let gain_left = loop {
-        let step = transform(&inverse_hessian, &gradient);
-        let (size, mut gain) = (length(&step), 0.5 * dot(&step, &gradient));
-        let is_last = size < LAST_STEP || gain <= noise;
-        if !(is_last || size < allowed) {
-            return None;
-        }
-        if gain > noise {
-            let next = oracle.probe(along(&best.position, &step, 1.0)).await;
-            if next.score > best.score {
-                (*best, gain) = (next, square(CONTRACTION) * gain);
-            } else if !is_last {
-                return None;
-            }
-        }
-        // A stencil astride a kink has no slope either, but shorter differences show one.
-        if is_last && is_remeasured {
-            break gain;
-        }
-        let span = |axis| (2.0 * stencil.difference_step(axis, noise)).max(FINEST_DIFFERENCE);
-        let chords = forward_gradient(oracle, best, span).await;
-        let bias = |axis: usize| {
-            0.5 * curvatures[axis]
-                * (step_or_turn(best.position[axis], span(axis)) - best.position[axis])
-        };
-        gradient = (0..dimension)
-            .map(|axis| chords[axis] - bias(axis))
-            .collect();
-        // Scores that do not change at all have been rounded, by more than was allowed for.
-        let is_unchanged = |&axis: &usize| chords[axis] == 0.0;
-        if !free.is_empty() && free.iter().all(is_unchanged) {
-            return None;
-        }
-        (allowed, is_remeasured) = (CONTRACTION * size, true);
-    };
-    if !active.iter().all(|&axis| is_active(axis, &gradient)) {
-        return None;
-    }
-
-    let (softest, stiffest) = (
-        axes.first().map(|it| it.0),
-        axes.last().map_or(0.0, |it| it.0),
-    );
-    let way = distance(&best.position, &stencil.centre.position).max(RESOLUTION);
-    for (index, (curvature, direction)) in axes.iter().enumerate() {
-        let may_be_a_ridge = index == 0 || curvature * TIGHTEST_BEND < stiffest * way;
-        if may_be_a_ridge && !curves_as_expected(oracle, best, direction, *curvature, noise).await {
-            return None;
+    // Beside a curved valley floor, the function curves along it too, the more the farther off.
+    let away = distance(&best.position, &stencil.centre.position).max(RESOLUTION);
+    let doubtful = axes
+        .last()
+        .map_or(0.0, |stiffest| stiffest.0 * away / CAUTIOUS_STEP);
+    for (index, axis) in axes.iter().enumerate() {
+        if index == 0 || axis.0 < doubtful {
+            curves_as_expected(stencil.problem, best, axis, noise)
+                .await
+                .then_some(())?;
         }
     }
+    let softest = axes.first().map(|it| it.0);
     let hidden = 0.5 * softest.unwrap_or(0.0) * square(FINEST_LOCATION);
-    let tolerance = driver.tolerance(best.score, gain_left) + hidden;
-    let level_radius = softest.map_or(0.0, |softest| (2.0 * tolerance / softest).sqrt());
+    let tolerance = search.tolerance(best.value, left) + hidden;
     Some(Entry {
         tolerance,
-        radius: RESOLUTION.max(2.0 * level_radius),
+        radius: RESOLUTION.max(softest.map_or(0.0, |it| 2.0 * (2.0 * tolerance / it).sqrt())),
         inverse_hessian,
-        ..Entry::new(best.clone(), Status::Converged)
+        ..Entry::new(best.clone(), Status::Uncertified)
     })
 }
 
-/// The eigenvalues and eigenvectors of minus the Hessian in the `free` variables, softest first, if
-/// all are positive.
-async fn principal_axes(
-    oracle: &Oracle,
-    stencil: &Stencil,
-    free: &[usize],
-) -> Option<Vec<(f64, Vec<f64>)>> {
-    let (centre, size) = (&stencil.centre, free.len());
-    let mut matrix = DMatrix::from_fn(size, size, |a, _| -stencil.parabola(free[a]).1);
-    if size > MOST_VARIABLES || !matrix.iter().all(|entry| entry.is_normal() && *entry > 0.0) {
-        return None;
-    } else if size == 0 {
-        return Some(Vec::new());
+/// Takes Newton's steps from `best` while they contract, and returns the decrease that is left. The
+/// last gradient is from short differences, since a stencil astride a kink shows no slope either.
+async fn newton(
+    stencil: &Stencil<'_>,
+    inverse_hessian: &[f64],
+    gradient: &mut Vec<f64>,
+    best: &mut Point,
+    noise: f64,
+) -> Option<f64> {
+    let (mut longest, mut is_remeasured) = (10.0 * CAUTIOUS_STEP, false);
+    loop {
+        let step = transform(inverse_hessian, gradient);
+        let (size, mut decrease) = (length(&step), 0.5 * dot(&step, gradient));
+        let is_last = size < 10.0 * FINEST_LOCATION || decrease <= noise;
+        (is_last || size < longest).then_some(())?;
+        if decrease > noise {
+            match stencil
+                .problem
+                .probe(along(&best.position, &step, -1.0))
+                .await
+            {
+                next if next.value < best.value => {
+                    (*best, decrease) = (next, square(CONTRACTION) * decrease)
+                }
+                _ => is_last.then_some(())?,
+            }
+        }
+        if is_last && is_remeasured {
+            return Some(decrease);
+        }
+        let (x, size_of) = (&best.position, |axis| {
+            2.0 * stencil.difference_step(axis, noise)
+        });
+        let span = |axis| size_of(axis).max(FINEST_DIFFERENCE);
+        let chords = forward_gradient(stencil.problem, best, span).await;
+        // Values that do not change at all have been rounded, by more than was allowed for.
+        let free = (0..x.len()).filter(|it| inverse_hessian[it * (x.len() + 1)] > 0.0);
+        free.map(|it| chords[it] != 0.0)
+            .max()
+            .unwrap_or(true)
+            .then_some(())?;
+        let bias = |it: usize| 0.5 * stencil.parabola(it).1 * (beside(x, it, span(it))[it] - x[it]);
+        *gradient = (0..x.len()).map(|axis| chords[axis] - bias(axis)).collect();
+        (longest, is_remeasured) = (CONTRACTION * size, true);
     }
+}
+
+/// The eigenvalues and eigenvectors of the Hessian in the `free` variables, softest first, if all are
+/// positive.
+async fn principal_axes(stencil: &Stencil<'_>, free: &[usize]) -> Option<Vec<(f64, Vec<f64>)>> {
+    let (centre, size) = (&stencil.centre, free.len());
+    let is_convex =
+        |&axis: &usize| stencil.parabola(axis).1.is_normal() && stencil.parabola(axis).1 > 0.0;
+    if size == 0 || size > MOST_VARIABLES || !free.iter().all(is_convex) {
+        return (size == 0).then(Vec::new);
+    }
+    let mut hessian = DMatrix::from_fn(size, size, |a, _| stencil.parabola(free[a]).1);
     let pairs = || (0..size).flat_map(|a| (0..a).map(move |b| (a, b)));
     let corner = |(a, b): (usize, usize)| {
         let mut position = centre.position.clone();
-        [free[a], free[b]]
-            .into_iter()
-            .for_each(|axis| position[axis] += stencil.ray(axis).step);
+        position[free[a]] += stencil.ray(free[a]).step;
+        position[free[b]] += stencil.ray(free[b]).step;
         position
     };
-    for ((a, b), corner) in pairs().zip(oracle.probe_all(pairs().map(corner).collect()).await) {
+    let corners = stencil.problem.probe_all(pairs().map(corner).collect());
+    for ((a, b), corner) in pairs().zip(corners.await) {
         let (first, second) = (stencil.ray(free[a]), stencil.ray(free[b]));
-        let twist = corner.score - centre.score - first.change - second.change;
-        matrix[(a, b)] = -twist / (first.step * second.step);
-        matrix[(b, a)] = matrix[(a, b)];
+        let twist = corner.value - centre.value - first.change - second.change;
+        hessian[(a, b)] = twist / (first.step * second.step);
+        hessian[(b, a)] = hessian[(a, b)];
     }
-    // Dividing by one of its own entries keeps the units of the scores out of the square roots.
-    let scale = matrix[(0, 0)];
-    let eigen = Some(matrix / scale)
-        .filter(|matrix| matrix.iter().all(|entry| entry.is_finite()))?
-        .try_symmetric_eigen(f64::EPSILON, EIGEN_ITERATIONS * size)?;
+    // Dividing by one of its own entries keeps the units of the values out of the square roots.
+    let scale = hessian[(0, 0)];
+    let hessian = Some(hessian / scale).filter(|it| it.iter().all(|entry| entry.is_finite()))?;
+    let eigen = hessian.try_symmetric_eigen(f64::EPSILON, MOST_ITERATIONS * size)?;
     let axis = |index: usize| {
         let mut direction = vec![0.0; centre.position.len()];
         (0..size).for_each(|row| direction[free[row]] = eigen.eigenvectors[(row, index)]);
@@ -168,31 +227,73 @@ async fn principal_axes(
     (axes[0].0 > 0.0).then_some(axes)
 }
 
-/// Whether the score falls on both sides of `top` as this curvature has it. On a ridge it does not
-/// fall at all, and in a narrow valley one side rises.
+/// Whether the value rises on both sides of `point` as this curvature has it. Along a curve of
+/// minima it does not rise at all, and in a narrow valley one side falls.
 async fn curves_as_expected(
-    oracle: &Oracle,
-    top: &Point,
-    direction: &[f64],
-    curvature: f64,
+    problem: &Subproblem,
+    point: &Point,
+    (curvature, direction): &(f64, Vec<f64>),
     noise: f64,
 ) -> bool {
-    let (share, levels) = CURVATURE_ERROR;
+    // Three values each have their noise, twice over. The rise must stand clear of that.
+    let blur = 6.0 * noise;
     // Not the stencil's own length, so that only a parabola gives the same answer.
-    let span = (2.0 * RESOLUTION).max((2.0 * levels * noise / share / curvature).sqrt());
-    let sides = [span, -span].map(|span| along(&top.position, direction, span));
-    let sides = sides.into_iter().filter(|side| is_in_cube(side)).collect();
-    let falls = Vec::from_iter(
-        oracle
-            .probe_all(sides)
-            .await
-            .iter()
-            .map(|it| top.score - it.score),
+    let span = (2.0 * RESOLUTION).max((2.0 * blur / CURVATURE_ERROR / curvature).sqrt());
+    let sides = [span, -span].map(|span| along(&point.position, direction, span));
+    let sides = problem.probe_all(sides.into_iter().filter(|it| is_in_cube(it)).collect());
+    let rises = Vec::from_iter(sides.await.iter().map(|it| it.value - point.value));
+    let (expected, mean) = (
+        0.5 * curvature * span * span,
+        rises.iter().sum::<f64>() / rises.len() as f64,
     );
-    let expected = 0.5 * curvature * span * span;
-    let mean = falls.iter().sum::<f64>() / falls.len() as f64;
-    (mean - expected).abs() <= share * expected + levels * noise
-        && falls
-            .iter()
-            .all(|fall| (fall - mean).abs() < 0.5 * expected)
+    let is_even = rises.iter().all(|it| (it - mean).abs() < 0.5 * expected);
+    (mean - expected).abs() <= CURVATURE_ERROR * expected + blur && is_even
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{bowl, kinked_valley, run, search};
+
+    fn check(function: impl Fn(&[f64]) -> f64, position: [f64; 2]) -> Result<Entry, Diagnosis> {
+        run(2, function, async |problem| {
+            let point = problem.probe(position.into()).await;
+            let verdict = test(&mut search(problem), problem, &point).await;
+            verdict.map_err(|lead| lead.diagnosis)
+        })
+    }
+
+    #[test]
+    fn a_smooth_minimum_passes_with_an_honest_tolerance() {
+        let entry = check(bowl, [0.3001, 0.2999]).unwrap();
+        assert!(
+            entry.may_reach(0.0) && entry.tolerance < 1e-12 && !entry.is_wide(),
+            "{entry:?}"
+        );
+        assert!(check(|x| bowl(&x[1..]) - x[0], [1.0, 0.3]).is_ok());
+    }
+
+    #[test]
+    fn a_saddle_a_slope_a_bound_that_is_not_active_and_the_side_of_a_valley_do_not() {
+        assert!(check(|x| bowl(x) + 3.0 * (x[0] - 0.3) * (x[1] - 0.3), [0.3; 2]).is_err());
+        assert!(check(bowl, [0.5; 2]).is_err());
+        assert!(check(|x| bowl(&x[1..]) + x[0], [1.0, 0.3]).is_err());
+        assert!(check(|x| 1e9 * square(x[0] - x[1]) + bowl(x), [0.5; 2]).is_err());
+    }
+
+    #[test]
+    fn each_kind_of_failure_has_its_diagnosis() {
+        assert_eq!(
+            check(kinked_valley, [0.4; 2]).err(),
+            Some(Diagnosis::Kinked)
+        );
+        assert_eq!(
+            check(|x| square(x[0] - x[1]), [0.4; 2]).err(),
+            Some(Diagnosis::IllConditioned)
+        );
+        assert_eq!(
+            check(|x| (10.0 * x[0]).floor(), [0.45; 2]).err(),
+            Some(Diagnosis::NotStationary)
+        );
+    }
 }

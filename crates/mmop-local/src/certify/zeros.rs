@@ -4,254 +4,327 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use nalgebra::DMatrix;
-
 use super::rounding::{self, change, is_another};
-use crate::driver::Driver;
-use crate::numerics::vector::{
-    difference, dot, length, signed_third_difference, square, step_or_turn,
+use super::{Diagnosis, Lead, Refutation};
+use crate::descent::Descent;
+use crate::numerics::linearisation::Linearisation;
+use crate::numerics::noise::noise;
+use crate::numerics::vector::{along_or_turn, basis, length};
+use crate::problem::{
+    Aim, Axis, CAUTIOUS_STEP, Evaluated, RESOLUTION, Response, Subproblem, TOLERANCE, rounding,
 };
-use crate::problem::point::RESOLUTION;
-use crate::problem::response::Response;
-use crate::problem::space::{Axis, Space};
-use crate::runtime::oracle::Oracle;
-use crate::solver::Linearisation;
+use crate::runtime::{Note, ablation::is_on};
+use crate::solver::levenberg_marquardt::find_zeros;
+use crate::state::LocalSearch;
 
-/// An output counts as zero if it changes by its own size over this many widths of the cube.
-pub(crate) const TOLERANCE: f64 = 1e-9;
-/// A straight output changes over that by this share of its change over the resolution.
+/// A straight output changes over the tolerance by this share of its change over the resolution.
+/// Derived from those two.
 const SHARE: f64 = TOLERANCE / RESOLUTION;
-/// At a multiple root that has passed over the resolution, rounding shows at this spacing.
-const ROUNDING_SPACING: f64 = 1e-7;
-/// The points in a row from which the noise is told. They leave seven third differences, of which a
-/// jump can spoil only three.
-const ROW: usize = 10;
-/// Third differences of noise change sign at most steps, and those of a smooth output hardly once.
-const LEAST_TURNS: usize = 2;
-/// A root is simple if its least singular value is this many times the error of its Jacobian.
-const CLEARANCE: f64 = 10.0;
-/// Forward differences are no surer than this.
-const LEAST_ERROR: f64 = 1e-7;
 
-/// Evidence that some outputs are zero at a point.
-pub(crate) struct Zeros {
+/// The test of one point.
+pub(super) struct Zeros {
+    pub here: Evaluated,
+    /// The outputs that must be zero.
+    pub rows: Range<usize>,
     /// For each output, the excess that counts as none.
     pub allowed: Vec<f64>,
     /// What that would be if the output were straight over the resolution.
-    if_straight: Vec<f64>,
+    pub if_straight: Vec<f64>,
     /// Responses on opposite sides, at the resolution.
-    sides: Vec<Arc<Response>>,
+    pub sides: Vec<Evaluated>,
 }
 
-/// How a point has failed the test.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Miss {
-    /// It is at the bottom of a bowl, which may yet turn out to touch zero.
-    Narrow,
-    Clear,
+/// Tests `here`. If that only just fails, it is taken the last of the way, and tested again.
+pub(super) async fn reach_zeros(
+    search: &mut LocalSearch,
+    descent: &Descent,
+    here: Evaluated,
+) -> Zeros {
+    let (problem, aim) = (descent.problem(), descent.problem().space().aim);
+    let mut zeros = Zeros::untested(here, aim);
+    let is_far = |it: &Linearisation| {
+        it.infeasibility(zeros.rows.clone()) > RESOLUTION.max(search.difference_step)
+    };
+    if zeros.rows.is_empty() || descent.solver.linearisation().is_some_and(is_far) {
+        return zeros;
+    }
+    zeros.test(search, problem).await;
+    // At a multiple root, the usual differences are longer than the way that is left.
+    let is_multiple =
+        aim == Aim::Roots && zeros.open().all(|row| zeros.is_near(row)) && is_on("close-in");
+    if !zeros.all_hold() && problem.dimension() > 0 && (is_multiple || descent.has_surrogate()) {
+        let step = if is_multiple {
+            TOLERANCE / 100.0
+        } else {
+            search.difference_step
+        };
+        let start = Linearisation::unmeasured(zeros.here);
+        let end = find_zeros(problem, zeros.rows.start, start, RESOLUTION, step).await;
+        zeros = Zeros::untested((end.point, end.response), aim);
+        zeros.test(search, problem).await;
+    }
+    if zeros.all_hold() && aim != Aim::Roots {
+        search
+            .oracle
+            .note(Note::Feasible(Arc::clone(&zeros.here.1)));
+    }
+    zeros
 }
 
 impl Zeros {
-    /// Tests these `rows` of `here`, in the problem's own cube. The dearer probes come last, and
-    /// only for a point that has not passed on the cheaper.
-    pub async fn test(
-        driver: &mut Driver,
-        form: &Space,
-        here: &Response,
-        rows: Range<usize>,
-    ) -> Result<Self, Miss> {
-        let mut zeros = Self {
-            allowed: vec![0.0; here.outputs.len()],
-            if_straight: vec![0.0; here.outputs.len()],
-            sides: Vec::new(),
-        };
-        let open = |zeros: &Self| zeros.open(here, &rows);
-        let hold = |zeros: &Self| open(zeros).is_empty();
-        // The probes also give a root its scale.
-        if hold(&zeros) && rows.start > 0 {
-            return Ok(zeros);
-        }
-        let direction = driver.any_direction();
-        let oracle = &driver.oracle;
-        let probes = Probes { oracle, form, here };
-        let axes = (0..direction.len()).filter(|&axis| probes.is_continuous(axis));
-        let along = |axis| Vec::from_iter((0..direction.len()).map(|it| f64::from(it == axis)));
-        let axes = Vec::from_iter(axes.map(along));
-        if !axes.is_empty() {
-            let line = std::slice::from_ref(&direction);
-            zeros.sides = zeros.allow_for_slopes(&probes, line, &rows).await;
-        }
-        if !hold(&zeros) {
-            zeros.allow_for_slopes(&probes, &axes, &rows).await;
-        }
-        if !hold(&zeros) {
-            let rounding = rounding::allowances(oracle, form, here, &open(&zeros)).await;
-            (rounding.into_iter().enumerate()).for_each(|(row, it)| zeros.allow(row, it));
-        }
-        // The bottom of a multiple root may be rounded to just short of zero.
-        let is_narrow = |zeros: &Self, row: usize| here.excess(row) <= zeros.if_straight[row];
-        if open(&zeros).into_iter().any(|row| is_narrow(&zeros, row)) {
-            let columns = probes.row(&direction, ROUNDING_SPACING).await;
-            for (row, values) in columns.iter().enumerate() {
-                zeros.allow(row, noise(values).min(zeros.if_straight[row]));
-            }
-        }
-        if !hold(&zeros) && !axes.is_empty() {
-            let spacing = RESOLUTION.max(driver.findings.difference_step.get());
-            for (row, values) in probes.row(&direction, spacing).await.iter().enumerate() {
-                let reaches_zero = |it: &f64| it * here.outputs[row].signum() <= 0.0;
-                if values.iter().any(reaches_zero) {
-                    zeros.allow(row, noise(values));
-                }
-            }
-        }
-        match open(&zeros) {
-            open if open.is_empty() => Ok(zeros),
-            open if open.iter().all(|&row| is_narrow(&zeros, row)) => Err(Miss::Narrow),
-            _ => Err(Miss::Clear),
+    fn untested(here: Evaluated, aim: Aim) -> Self {
+        let [allowed, if_straight] = [0; 2].map(|_| vec![0.0; here.1.outputs.len()]);
+        let (rows, sides) = (here.1.equations(aim), Vec::new());
+        Self {
+            here,
+            rows,
+            allowed,
+            if_straight,
+            sides,
         }
     }
 
-    /// Allows each output its change over the tolerance along any of these `lines`, and returns the
-    /// responses on both sides of each at the resolution.
-    async fn allow_for_slopes(
-        &mut self,
-        probes: &Probes<'_>,
-        lines: &[Vec<f64>],
-        rows: &Range<usize>,
-    ) -> Vec<Arc<Response>> {
-        const SIDES: [f64; 2] = [RESOLUTION, -RESOLUTION];
-        let here = probes.here;
-        let steps = lines
-            .iter()
-            .flat_map(|line| SIDES.map(|it| (&line[..], it)));
-        let pairs = probes.at(Vec::from_iter(steps)).await;
-        for (line, pair) in lines.iter().zip(pairs.chunks(2)) {
-            let sides = pair.iter().zip(SIDES).filter(|it| is_another(it.0, here));
-            let Some((far, step)) = sides.clone().next() else {
-                continue;
+    pub fn all_hold(&self) -> bool {
+        self.here.1.is_valid() && self.open().next().is_none()
+    }
+
+    /// Itself, unless it refutes its point.
+    pub fn hold(self) -> Result<Self, Refutation> {
+        let lead = Lead::new(Diagnosis::Infeasible, &self.here.0, CAUTIOUS_STEP);
+        self.all_hold().then_some(self).ok_or(lead.into())
+    }
+
+    /// The outputs that do not yet count as zero.
+    fn open(&self) -> impl Iterator<Item = usize> {
+        (self.rows.clone()).filter(|&row| self.here.1.excess(row) > self.allowed[row])
+    }
+
+    fn is_near(&self, row: usize) -> bool {
+        self.here.1.excess(row) <= self.if_straight[row]
+    }
+
+    /// The outputs must hold on the scale of the box. They must also hold on the scale of any variable
+    /// that is far smaller than its range, or else where that is 0. Otherwise equations whose zeros are
+    /// all near to 0 would seem to have them in common.
+    async fn test(&mut self, search: &mut LocalSearch, problem: &Subproblem) {
+        let x = self.here.0.position.clone();
+        self.test_on(search, problem, &vec![1.0; x.len()]).await;
+        let is_exact = self.rows.clone().all(|row| self.here.1.excess(row) == 0.0);
+        if is_exact || !self.all_hold() || scales(problem, &x).iter().all(|it| *it == 1.0) {
+            return;
+        }
+        let zeroed = |(index, &x): (usize, &f64)| match zero_of(problem, index) {
+            zero if (x - zero).abs() <= TOLERANCE => zero,
+            _ => x,
+        };
+        let zeroed = Vec::from_iter(x.iter().enumerate().map(zeroed));
+        let mut points = vec![self.here.clone()];
+        if zeroed != x {
+            points.insert(0, problem.respond(zeroed).await);
+        }
+        for point in points {
+            let (scales, mut own) = (
+                scales(problem, &point.0.position),
+                Self::untested(point, problem.space().aim),
+            );
+            if !own.all_hold() {
+                own.test_on(search, problem, &scales).await;
+            }
+            if own.all_hold() {
+                return;
+            }
+        }
+        self.allowed.fill(0.0);
+    }
+
+    /// Tests with each axis shrunk by its scale. The dearer probes come last, and only while an
+    /// output has not passed on the cheaper.
+    async fn test_on(&mut self, search: &mut LocalSearch, problem: &Subproblem, scales: &[f64]) {
+        let shrunk =
+            |line: Vec<f64>| Vec::from_iter(line.iter().zip(scales).map(|(d, scale)| d * scale));
+        let line = shrunk(search.any_direction(problem));
+        // These probes also give a root its scale.
+        if !self.all_hold() || self.rows.start == 0 {
+            self.sides = self.allow_for_slope(problem, &line).await;
+        }
+        if !self.all_hold() {
+            for axis in 0..scales.len() {
+                self.allow_for_slope(problem, &shrunk(basis(scales.len(), axis)))
+                    .await;
+            }
+        }
+        if !self.all_hold() {
+            let open = Vec::from_iter(self.open());
+            let allowed = rounding::allowances(&search.problem, &self.here.1, &open).await;
+            (allowed.into_iter().enumerate()).for_each(|(row, it)| self.allow(row, it));
+        }
+        if !self.all_hold() && !scales.is_empty() {
+            self.allow_for_noise(search, problem).await;
+        }
+    }
+
+    /// Allows each output its change over the tolerance along `line`, and returns the responses on
+    /// both sides at the resolution.
+    async fn allow_for_slope(&mut self, problem: &Subproblem, line: &[f64]) -> Vec<Evaluated> {
+        let (x, here) = (self.here.0.position.clone(), Arc::clone(&self.here.1));
+        let ends = [RESOLUTION, -RESOLUTION].map(|it| along_or_turn(&x, line, it));
+        let ends = Vec::from_iter(ends.into_iter().filter(|_| length(line) > 0.0));
+        let responses = problem.respond_all(ends.clone()).await;
+        let sides = || {
+            responses
+                .iter()
+                .zip([SHARE, -SHARE])
+                .filter(|it| is_another(it.0, &here))
+        };
+        if let Some((far, share)) = sides().next() {
+            // The lesser change counts, since a jump on one side says nothing of a zero.
+            let least = |row| {
+                sides()
+                    .map(|it| change(&here, it.0, row).abs())
+                    .fold(f64::INFINITY, f64::min)
             };
-            // The lesser change counts, since a cliff on one side says nothing of a zero.
-            let scaled_down = |row: usize| {
-                let changes = sides.clone().map(|it| change(here, it.0, row).abs());
-                SHARE * changes.fold(f64::INFINITY, f64::min)
-            };
-            let mut straight = Vec::from_iter((0..here.outputs.len()).map(scaled_down));
+            let mut straight =
+                Vec::from_iter((0..here.outputs.len()).map(|row| SHARE * least(row)));
             // Curvature inflates that, so an excess that needs it is held to the true change too.
-            let needs_it = |&row: &usize| here.excess(row) <= straight[row];
-            if self.open(here, rows).iter().any(needs_it) {
-                let near = probes.at(vec![(line, SHARE * step)]).await.swap_remove(0);
+            if self.open().any(|row| here.excess(row) <= straight[row]) {
+                let near = &problem
+                    .respond_all([along_or_turn(&x, line, share * RESOLUTION)])
+                    .await[0];
                 for (row, straight) in straight.iter_mut().enumerate() {
-                    let size = |from, to| change(from, to, row).abs();
-                    // At a bound there is no other side to show a cliff by.
-                    match near.is_valid() && size(here, &near) < size(&near, far) {
-                        true => self.allow(row, straight.min(size(here, &near))),
+                    let size = |from: &Response, to: &Response| change(from, to, row).abs();
+                    // At a bound there is no other side to show a jump by.
+                    match near.is_valid() && size(&here, near) < size(near, far) {
+                        true => self.allow(row, straight.min(size(&here, near))),
                         false => *straight = 0.0,
                     }
                 }
             }
             (self.if_straight.iter_mut().zip(straight)).for_each(|(most, it)| *most = most.max(it));
         }
-        pairs
+        let points = ends.into_iter().map(|it| crate::Point::new(it, 0.0));
+        points.zip(responses).collect()
+    }
+
+    /// Allows its noise to an output that reaches zero nearby. The bottom of a multiple root may also be
+    /// rounded to just short of zero.
+    async fn allow_for_noise(&mut self, search: &mut LocalSearch, problem: &Subproblem) {
+        let (here, line, open) = (
+            Arc::clone(&self.here.1),
+            search.any_direction(problem),
+            Vec::from_iter(self.open()),
+        );
+        let read = |at: &Response| Vec::from_iter(open.iter().map(|&row| at.outputs[row]));
+        let noises = noise(
+            problem,
+            &self.here.0.position,
+            &read(&here),
+            &line,
+            search.finest_spacing(),
+            read,
+        )
+        .await;
+        for (row, noise) in open.into_iter().zip(noises) {
+            let crosses = |it: &Evaluated| {
+                it.1.is_valid() && it.1.outputs[row] * here.outputs[row].signum() <= 0.0
+            };
+            let reaches_zero = noise.reaches_zero || self.sides.iter().any(crosses);
+            // The nearest that noise lets a solver come may be two noise levels from zero.
+            let excess = 2.0 * noise.level;
+            self.allow(
+                row,
+                if reaches_zero {
+                    excess
+                } else {
+                    excess.min(self.if_straight[row])
+                },
+            );
+        }
     }
 
     fn allow(&mut self, row: usize, excess: f64) {
         self.allowed[row] = self.allowed[row].max(excess);
     }
+}
 
-    /// Those of `rows` that do not yet count as zero.
-    fn open(&self, here: &Response, rows: &Range<usize>) -> Vec<usize> {
-        let is_open = |&row: &usize| here.excess(row) > self.allowed[row];
-        rows.clone().filter(is_open).collect()
+/// Where along one of the subproblem's axes its variable would be 0.
+fn zero_of(problem: &Subproblem, index: usize) -> f64 {
+    match problem.space().axes[problem.axis(index)] {
+        Axis::Bounded { zero } => zero,
+        _ => f64::INFINITY,
+    }
+}
+
+/// The share of the tolerance that each variable gets: all of it, unless the variable is under a
+/// cautious step from 0. No less than rounding is asked.
+fn scales(problem: &Subproblem, position: &[f64]) -> Vec<f64> {
+    let own = |index: usize| (position[index] - zero_of(problem, index)).abs() / CAUTIOUS_STEP;
+    let scale = |index: usize| {
+        own(index)
+            .max(rounding(position[index]) / TOLERANCE)
+            .min(1.0)
+    };
+    (0..position.len()).map(scale).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numerics::vector::square;
+    use crate::testing::{run_with_outputs, search};
+
+    /// On the unit square, whose variables are their own coordinates.
+    fn is_root(equations: fn(&[f64]) -> Vec<f64>, position: [f64; 2]) -> bool {
+        run_with_outputs(
+            Aim::Roots,
+            2,
+            |x| [equations(x), Vec::new(), Vec::new()],
+            async |problem| {
+                let mut zeros = Zeros::untested(problem.respond(position.into()).await, Aim::Roots);
+                zeros.test(&mut search(problem), problem).await;
+                zeros.all_hold()
+            },
+        )
     }
 
-    /// The weights that turn the excesses of these outputs into distances.
-    pub fn weights(&self) -> Vec<f64> {
-        let scales = self.allowed.iter().zip(&self.if_straight);
-        let weights = scales.map(|(allowed, straight)| TOLERANCE / allowed.max(*straight));
-        Vec::from_iter(weights.map(|it| if it.is_finite() { it } else { 1.0 }))
-    }
-
-    /// How far other points of this root may lie, if the Jacobian of `here` holds at the probes and has
-    /// full rank by a clear margin. With too few equations, it is then part of a curve or surface.
-    /// `axis` maps the Jacobian's columns to the problem's axes.
-    pub fn radius(&self, here: &Linearisation, axis: impl Fn(usize) -> usize) -> Option<f64> {
-        let (centre, size) = (&here.response, here.point.position.len());
-        let is_equation = |row: &usize| !centre.inequalities.contains(row);
-        let rows = (0..centre.outputs.len()).filter(is_equation);
-        let rows: Vec<_> = rows.map(|row| (row, here.slope(row))).collect();
-        let error = |side: &Arc<Response>| {
-            let way = difference(&side.position, &centre.position);
-            // A probe may have crossed a seam.
-            let way = Vec::from_iter((0..size).map(|it| way[axis(it)] - way[axis(it)].round()));
-            let of = |&(row, slope): &(usize, f64)| {
-                (side.outputs[row] - centre.outputs[row] - dot(&here.gradient(row), &way)) / slope
-            };
-            length(&Vec::from_iter(rows.iter().map(of))) / length(&way)
-        };
-        if rows.iter().any(|it| it.1 == 0.0) || !self.sides.iter().all(|side| side.is_valid()) {
-            return None;
+    #[test]
+    fn the_units_of_an_equation_do_not_matter() {
+        for (offset, expected) in [(1e-11, true), (1e-7, false)] {
+            assert_eq!(
+                is_root(|x| vec![1e30 * (x[0] - 0.3)], [0.3 + offset, 0.5]),
+                expected
+            );
+            assert_eq!(
+                is_root(|x| vec![1e-30 * (x[0] - 0.3)], [0.3 + offset, 0.5]),
+                expected
+            );
         }
-        let error = self.sides.iter().map(error).fold(LEAST_ERROR, f64::max);
-        let entry = |a: usize, b: usize| here.jacobian[(rows[a].0, b)] / rows[a].1;
-        let (matrix, radius) = match DMatrix::from_fn(rows.len(), size, entry) {
-            wide if rows.len() < size => (wide.transpose(), f64::INFINITY),
-            tall => (tall, RESOLUTION),
-        };
-        // The factorisation exists only if every singular value is above the margin.
-        let margin = DMatrix::identity(matrix.ncols(), matrix.ncols()) * square(CLEARANCE * error);
-        (matrix.tr_mul(&matrix) - margin).cholesky().map(|_| radius)
-    }
-}
-
-/// Evaluates points near one, with its whole numbers held.
-struct Probes<'a> {
-    oracle: &'a Oracle,
-    form: &'a Space,
-    here: &'a Response,
-}
-
-impl Probes<'_> {
-    fn is_continuous(&self, axis: usize) -> bool {
-        !matches!(self.form.axes[axis], Axis::Integer(_))
     }
 
-    /// The response at the end of each step, which is a direction and a distance.
-    async fn at(&self, steps: Vec<(&[f64], f64)>) -> Vec<Arc<Response>> {
-        let x = &self.here.position;
-        let end = |(direction, away): (&[f64], f64)| {
-            let step = |axis| f64::from(self.is_continuous(axis)) * away * direction[axis];
-            Vec::from_iter((0..x.len()).map(|axis| step_or_turn(x[axis], step(axis))))
-        };
-        let found = self
-            .oracle
-            .respond_all(steps.into_iter().map(end).collect());
-        found.await.into_iter().map(|it| it.1).collect()
+    #[test]
+    fn a_double_root_is_one_and_a_near_miss_a_jump_and_a_pole_are_not() {
+        assert!(is_root(|x| vec![square(x[0] - 0.3)], [0.3 + 1e-10, 0.5]));
+        assert!(!is_root(|x| vec![square(x[0] - 0.3) + 1e-15], [0.3, 0.5]));
+        assert!(!is_root(
+            |x| vec![x[0] - 0.3 + (x[0] - 0.3).signum()],
+            [0.3, 0.5]
+        ));
+        assert!(!is_root(|x| vec![1.0 / (x[0] - 0.3)], [0.3 + 1e-12, 0.5]));
     }
 
-    /// The values of each output along a row of points, or nothing if one of them is invalid.
-    async fn row(&self, direction: &[f64], spacing: f64) -> Vec<Vec<f64>> {
-        let offset = |index: usize| spacing * (index as f64 - 0.5 * (ROW - 1) as f64);
-        let steps = (0..ROW).map(|index| (direction, offset(index)));
-        let points = self.at(steps.collect()).await;
-        if !points.iter().all(|it| it.is_valid()) {
-            return Vec::new();
-        }
-        let values = |row: usize| points.iter().map(|it| it.outputs[row]).collect();
-        (0..self.here.outputs.len()).map(values).collect()
+    #[test]
+    fn a_rounded_equation_holds_within_its_last_digit() {
+        let rounded = |x: &[f64]| vec![f64::from(x[0] as f32) - 0.3];
+        assert!(is_root(rounded, [0.3, 0.5]) && !is_root(rounded, [0.300_01, 0.5]));
     }
-}
 
-/// How far noise can move evenly spaced values: twice their median third difference, which a jump or
-/// a pole leaves alone. It is 0 if the differences are those of a smooth curve.
-fn noise(values: &[f64]) -> f64 {
-    let thirds = Vec::from_iter(values.windows(4).map(signed_third_difference));
-    let signs = Vec::from_iter(thirds.iter().filter(|it| **it != 0.0).map(|it| *it > 0.0));
-    let turns = signs.windows(2).filter(|it| it[0] != it[1]).count();
-    let mut sizes = Vec::from_iter(thirds.iter().map(|it| it.abs()));
-    sizes.sort_by(f64::total_cmp);
-    match sizes[sizes.len() / 2 - 1] {
-        median if median.is_finite() && turns >= LEAST_TURNS => 2.0 * median,
-        _ => 0.0,
+    #[test]
+    fn a_tiny_variable_is_judged_on_its_own_scale_or_at_zero() {
+        let tiny = |x: &[f64]| vec![x[0] * x[1] - 1e-14, x[0] - 2e-14];
+        assert!(
+            is_root(tiny, [2e-14, 0.5])
+                && !is_root(tiny, [0.0, 0.5])
+                && !is_root(tiny, [2e-14, 0.4])
+        );
+        assert!(is_root(|x| vec![square(x[0]), x[1] - 0.5], [1e-10, 0.5]));
     }
 }

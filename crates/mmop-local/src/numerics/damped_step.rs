@@ -3,17 +3,17 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use crate::numerics::linearisation::Linearisation;
-use crate::numerics::vector::{dot, length, square};
+use super::linearisation::Linearisation;
+use super::vector::{dot, length, square};
+use crate::problem::rounding;
 
-/// A singular value this far below the largest is rounding.
-const NEGLIGIBLE: f64 = 1e-15;
-/// A damped step may be this many times the radius. Newton's method on the damping gets there in a
-/// few iterations (Moré, 1978).
-const OVERSHOOT: f64 = 1.05;
-const MOST_ITERATIONS: usize = 30;
+/// A damped step may be this many times the radius. Cited: 1 + σ in Moré (1978), section 5.
+const OVERSHOOT: f64 = 1.1;
+/// Iterations for each singular value or eigenvalue. Cited: the limit of EISPACK and LINPACK.
+pub(crate) const MOST_ITERATIONS: usize = 30;
 
 /// A step, and whether the radius cut it short.
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Step {
     pub step: Vec<f64>,
     pub is_damped: bool,
@@ -27,14 +27,10 @@ pub(crate) fn damped_step(
     weights: &[f64],
     radius: f64,
     room: impl Fn(f64) -> f64,
-) -> Option<Step> {
+) -> Step {
     let (x, jacobian) = (&here.point.position, &here.jacobian);
-    let counts = |row: usize, values: &[f64]| {
-        weights[row] > 0.0 && (values[row] > 0.0 || !here.response.inequalities.contains(&row))
-    };
-    let mut rows: Vec<usize> = (0..values.len())
-        .filter(|&row| counts(row, values))
-        .collect();
+    let counts = |row: usize, values: &[f64]| weights[row] > 0.0 && here.binds(row, values);
+    let mut rows = Vec::from_iter((0..values.len()).filter(|&row| counts(row, values)));
     let is_free = |&axis: &usize| {
         let term =
             |&row: &usize| weights[row] * values[row] * (weights[row] * jacobian[(row, axis)]);
@@ -49,68 +45,49 @@ pub(crate) fn damped_step(
         let left = here.extrapolate(values, &step, 1.0);
         let entry = |a: usize, b: usize| weights[rows[a]] * jacobian[(rows[a], free[b])];
         let target = DVector::from_fn(rows.len(), |a, _| -weights[rows[a]] * left[rows[a]]);
-        let allowed = (square(radius) - dot(&step, &step))
-            .max(square(0.5 * radius))
-            .sqrt();
-        let found = within(
-            DMatrix::from_fn(rows.len(), free.len(), entry),
-            &target,
-            allowed,
-        )?;
+        let unused = (square(radius) - dot(&step, &step)).max(square(0.5 * radius));
+        let matrix = DMatrix::from_fn(rows.len(), free.len(), entry);
+        let Some(found) = within(matrix, &target, unused.sqrt()) else {
+            (step, is_damped) = (vec![0.0; x.len()], true);
+            break;
+        };
         (free.iter().zip(&found.step)).for_each(|(&axis, &s)| step[axis] = s);
         is_damped = found.is_damped;
 
         let limited = |axis: usize| step[axis].clamp(-room(x[axis]), room(1.0 - x[axis]));
-        let shares = free.iter().map(|&axis| (limited(axis) / step[axis], axis));
+        let share = |axis: &usize| limited(*axis) / step[*axis];
         // Those that meet their limits soonest are held together, so that passes are few.
-        let soon = shares
-            .clone()
-            .map(|it| it.0)
-            .fold(1.0, f64::min)
-            .midpoint(1.0);
-        let held = Vec::from_iter(
-            shares
-                .filter(|it| it.0 < 1.0 && it.0 <= soon)
-                .map(|it| (it.1, limited(it.1))),
-        );
+        let soon = free.iter().map(share).fold(1.0, f64::min).midpoint(1.0);
+        let held = free.extract_if(.., |it| share(it) < soon);
+        let held = Vec::from_iter(held.map(|axis| (axis, limited(axis))));
         if !held.is_empty() {
             held.iter().for_each(|&(axis, limit)| step[axis] = limit);
-            free.retain(|axis| held.iter().all(|it| it.0 != *axis));
             continue;
         }
         let (after, before) = (here.extrapolate(values, &step, 1.0), rows.len());
-        for row in here.response.inequalities.clone() {
-            if counts(row, &after) && !rows.contains(&row) {
-                rows.push(row);
-            }
-        }
+        let is_new = |row: &usize| counts(*row, &after) && !rows.contains(row);
+        rows.extend(Vec::from_iter(
+            here.response.inequalities.clone().filter(is_new),
+        ));
         if rows.len() == before {
             break;
         }
     }
-    Some(Step { step, is_damped })
+    Step { step, is_damped }
 }
 
 /// The shortest least-squares solution of `matrix · step = target` that is within `radius`.
 pub(crate) fn within(matrix: DMatrix<f64>, target: &DVector<f64>, radius: f64) -> Option<Step> {
     let (scale, size) = (matrix.amax(), matrix.ncols());
     if !(scale.is_normal() && target.iter().all(|it| it.is_finite())) {
-        return (scale == 0.0).then(|| Step {
-            step: vec![0.0; size],
-            is_damped: false,
-        });
+        let (step, is_damped) = (vec![0.0; size], false);
+        return (scale == 0.0).then_some(Step { step, is_damped });
     }
     let svd = (matrix / scale).try_svd(true, true, 5.0 * f64::EPSILON, MOST_ITERATIONS * size)?;
     let (singular, projected) = (svd.singular_values, svd.u?.tr_mul(target) / scale);
-    let least = NEGLIGIBLE * singular.max();
+    let least = rounding(singular.max());
     let along_axes = |damping: f64| {
-        let of = |s: f64, p: f64| {
-            if s > least {
-                s * p / (s * s + damping)
-            } else {
-                0.0
-            }
-        };
+        let of = |s: f64, p: f64| f64::from(s > least) * s * p / (square(s.max(least)) + damping);
         singular.zip_map(&projected, of)
     };
     let mut damping = 0.0;
@@ -124,8 +101,33 @@ pub(crate) fn within(matrix: DMatrix<f64>, target: &DVector<f64>, radius: f64) -
         damping += (size / radius - 1.0) / step.iter().zip(&singular).map(rate).sum::<f64>();
     }
     let step: Vec<f64> = svd.v_t?.tr_mul(&along_axes(damping)).data.into();
-    step.iter().all(|it| it.is_finite()).then_some(Step {
-        step,
-        is_damped: damping > 0.0,
-    })
+    let is_damped = damping > 0.0;
+    step.iter()
+        .all(|it| it.is_finite())
+        .then_some(Step { step, is_damped })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numerics::vector::distance;
+
+    #[test]
+    fn the_step_is_gauss_newtons_unless_the_radius_is_in_the_way() {
+        let matrix = DMatrix::from_row_slice(2, 2, &[2.0, 0.0, 0.0, 1.0]);
+        let target = DVector::from_vec(vec![2.0, 3.0]);
+        let whole = within(matrix.clone(), &target, 9.0).unwrap();
+        assert!(distance(&whole.step, &[1.0, 3.0]) < 1e-12 && !whole.is_damped);
+        let short = within(matrix, &target, 0.5).unwrap();
+        assert!((0.5..=0.5 * OVERSHOOT).contains(&length(&short.step)) && short.is_damped);
+    }
+
+    #[test]
+    fn a_singular_system_gets_its_shortest_solution() {
+        let (matrix, target) = (
+            DMatrix::from_element(2, 2, 1.0),
+            DVector::from_element(2, 2.0),
+        );
+        assert!(distance(&within(matrix, &target, 9.0).unwrap().step, &[1.0; 2]) < 1e-12);
+    }
 }

@@ -1,98 +1,93 @@
-//! Gradients by finite differences.
+//! Gradients by finite differences (Nocedal and Wright, section 8.1).
 
 use nalgebra::{DMatrix, DVector};
 
-use crate::numerics::vector::{add_outer, along, diagonal, length, step_or_turn};
-use crate::problem::point::Point;
-use crate::runtime::oracle::Oracle;
+use super::vector::{add_outer, along, basis, diagonal, length, step_or_turn};
+use crate::problem::{Point, Subproblem};
 
-/// About the root of the machine's precision, which suits a forward difference of exact scores.
+/// The length of a forward difference of exact values. Derived: about √ε.
 pub(crate) const FINEST_DIFFERENCE: f64 = 1e-8;
-/// Past this a difference no longer tells of the ground at its own point.
+/// Past this a difference no longer tells of the function at its own point. Tuned on valleys.
 const WIDEST_DIFFERENCE: f64 = 0.02;
-/// A central difference is made long enough for its curvature to be this many times the noise.
-const CLEARANCE: f64 = 100.0;
-/// One measurement may correct the model's curvature along a direction by this factor at most.
+/// One measurement corrects the curvature along a direction by this factor at most.
+/// Cited: Coope (1989) limits the scale of a direction to √10.
 const MOST_CORRECTION: f64 = 10.0;
 
-/// Forward differences along the axes, turned round at a bound. `step` gives each its length.
+/// `position`, moved along one axis by `step`, or the other way at a bound.
+pub(crate) fn beside(position: &[f64], axis: usize, step: f64) -> Vec<f64> {
+    let mut position = position.to_vec();
+    position[axis] = step_or_turn(position[axis], step);
+    position
+}
+
+/// Forward differences along the axes. `step` gives each its length.
 pub(crate) async fn forward_gradient(
-    oracle: &Oracle,
+    problem: &Subproblem,
     point: &Point,
     step: impl Fn(usize) -> f64,
 ) -> Vec<f64> {
-    let dimension = point.position.len();
-    let mut rows = point.position.repeat(dimension);
-    for (axis, x) in rows.iter_mut().step_by(dimension + 1).enumerate() {
-        *x = step_or_turn(*x, step(axis));
-    }
-    let mut gradient = oracle.scores(&rows).await;
-    for (axis, slope) in gradient.iter_mut().enumerate() {
-        let span = rows[axis * (dimension + 1)] - point.position[axis];
-        *slope = (*slope - point.score) / span;
-    }
-    gradient
+    let (x, size) = (&point.position, point.position.len());
+    let rows = Vec::from_iter((0..size).flat_map(|axis| beside(x, axis, step(axis))));
+    let values = problem.values(&rows).await;
+    let slope = |axis: usize| (values[axis] - point.value) / (rows[axis * (size + 1)] - x[axis]);
+    (0..size).map(slope).collect()
 }
 
 /// Central differences, at least `step` long, along directions that are conjugate under `inverse`,
-/// a model of the inverse of minus the Hessian. Each direction has a length to suit it, so the
-/// gentle slope along a narrow valley is not lost in the steep ones across it.
+/// a model of the inverse Hessian. Each direction has a length to suit it, so the gentle slope along
+/// a narrow valley is not lost in the steep ones across it.
 ///
 /// The curvatures that they show correct the model, as in Coope, "A Conjugate Direction
 /// Implementation of the BFGS Algorithm with Automatic Scaling" (1989).
-pub(crate) async fn gradient_along_conjugate_directions(
-    oracle: &Oracle,
+pub(crate) async fn central_gradient(
+    problem: &Subproblem,
     point: &Point,
     inverse: &mut [f64],
     step: f64,
     noise: f64,
 ) -> Vec<f64> {
-    let (x, dimension) = (&point.position, point.position.len());
+    let (x, size) = (&point.position, point.position.len());
     let room = |axis: usize| x[axis].min(1.0 - x[axis]);
-    let (inner, outer): (Vec<_>, Vec<_>) = (0..dimension).partition(|&axis| room(axis) > step);
-    // Dividing by a model's own entry keeps the units of the scores out of the square roots.
+    let (inner, outer): (Vec<_>, Vec<_>) = (0..size).partition(|&axis| room(axis) > step);
+    // Dividing by a model's own entry keeps the units of the values out of the square roots.
     let scale = diagonal(inverse).fold(0.0, f64::max);
-    let entry = |a: usize, b: usize| inverse[inner[a] * dimension + inner[b]] / scale;
+    let entry = |a: usize, b: usize| inverse[inner[a] * size + inner[b]] / scale;
     let factor = cholesky(DMatrix::from_fn(inner.len(), inner.len(), entry));
+    // A curvature that is off by the most correction must still stand that far above the noise.
+    let signal = MOST_CORRECTION * MOST_CORRECTION * noise;
 
-    // Each direction goes with the multiple of it that is taken.
-    let mut directions = Vec::new();
-    let mut positions = Vec::new();
+    let (mut directions, mut positions) = (Vec::new(), Vec::new());
     for column in factor.column_iter() {
-        let mut direction = vec![0.0; dimension];
+        let mut direction = vec![0.0; size];
         (inner.iter().zip(column)).for_each(|(&axis, &d)| direction[axis] = d);
-        let size = length(&direction);
-        let wanted = (step / size).max((CLEARANCE * noise * scale).sqrt());
+        let wanted = (step / length(&direction)).max((signal * scale).sqrt());
         let fitting = inner.iter().map(|&axis| room(axis) / direction[axis].abs());
-        let most = fitting.fold(WIDEST_DIFFERENCE / size, f64::min);
+        let most = fitting.fold(WIDEST_DIFFERENCE / length(&direction), f64::min);
         let span = wanted.min(most);
         positions.extend([span, -span].map(|span| along(x, &direction, span)));
         directions.push((direction, span, wanted < most));
     }
-    let inward = |axis: usize| if x[axis] < 0.5 { 1.0 } else { -1.0 };
-    let span_along = |axis: usize| {
-        let clear = (CLEARANCE * noise * inverse[axis * (dimension + 1)]).sqrt();
-        inward(axis) * step.max(clear.min(WIDEST_DIFFERENCE))
+    // Beside a bound, both points lie inwards.
+    let inwards = |axis: usize| {
+        let clear = (signal * inverse[axis * (size + 1)]).sqrt();
+        step.max(clear.min(WIDEST_DIFFERENCE))
+            .copysign(0.5 - x[axis])
     };
-    for (&axis, multiple) in outer.iter().flat_map(|axis| [(axis, 1.0), (axis, 2.0)]) {
-        let mut position = x.clone();
-        position[axis] += multiple * span_along(axis);
-        positions.push(position);
+    for &axis in &outer {
+        positions.extend([1.0, 2.0].map(|it| along(x, &basis(size, axis), it * inwards(axis))));
     }
-    let probes = oracle.probe_all(positions).await;
-    let changes: Vec<f64> = probes.iter().map(|it| it.score - point.score).collect();
+    let probes = problem.probe_all(positions).await;
+    let changes: Vec<f64> = probes.iter().map(|it| it.value - point.value).collect();
     let (central, one_sided) = changes.split_at(2 * inner.len());
 
-    let mut gradient = vec![0.0; dimension];
+    let (mut gradient, mut slopes) = (vec![0.0; size], Vec::new());
     for (&axis, pair) in outer.iter().zip(one_sided.chunks_exact(2)) {
-        gradient[axis] = (2.0 * pair[0] - 0.5 * pair[1]) / span_along(axis);
+        gradient[axis] = (2.0 * pair[0] - 0.5 * pair[1]) / inwards(axis);
     }
-    let mut slopes = Vec::new();
     for ((direction, span, can_grow), pair) in directions.iter().zip(central.chunks_exact(2)) {
         slopes.push((pair[0] - pair[1]) / (2.0 * span));
-        let (bend, expected) = (-pair[0] - pair[1], span * span / scale);
-        let correction = match bend {
-            _ if bend > MOST_CORRECTION * noise => expected / bend,
+        let correction = match pair[0] + pair[1] {
+            curvature if curvature > MOST_CORRECTION * noise => span * span / scale / curvature,
             _ if *can_grow && noise > 0.0 => MOST_CORRECTION,
             _ => 1.0,
         };
@@ -108,4 +103,23 @@ pub(crate) async fn gradient_along_conjugate_directions(
 fn cholesky(matrix: DMatrix<f64>) -> DMatrix<f64> {
     let axes = DMatrix::from_diagonal(&matrix.diagonal().map(|entry| entry.abs().sqrt()));
     matrix.cholesky().map_or(axes, |factor| factor.unpack())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numerics::vector::{distance, scaled_identity};
+    use crate::testing::{bowl, run};
+
+    #[test]
+    fn both_kinds_are_right_inside_and_on_a_bound() {
+        run(2, bowl, async |problem| {
+            let (point, exact) = (problem.probe(vec![1.0, 0.5]).await, [1.4, 0.4]);
+            let forward = forward_gradient(problem, &point, |_| FINEST_DIFFERENCE).await;
+            let inverse = &mut scaled_identity(2, 1.0);
+            let central = central_gradient(problem, &point, inverse, 1e-4, 0.0).await;
+            assert!(distance(&forward, &exact) < 1e-6 && distance(&central, &exact) < 1e-10);
+            assert!((inverse[3] - 0.5).abs() < 1e-6, "{inverse:?}");
+        });
+    }
 }

@@ -1,26 +1,18 @@
-//! Nearest neighbours among points that keep arriving.
+//! Nearest neighbours among points that keep arriving: Bentley's k-d tree (1975).
 
-use std::borrow::Cow;
+use crate::problem::{Axis, Point, Space};
 
-use crate::numerics::vector::{square, squared_distance};
-use crate::problem::point::Point;
-use crate::problem::space::{Axis, Space};
-
-/// Scanning this many points costs about as much as one more level of the tree.
+/// Cited: the leaf size of SciPy's `cKDTree`.
 const LEAF_SIZE: usize = 16;
-/// Points this close together are not worth telling apart.
-const NARROWEST_LEAF: f64 = 1e-12;
-/// In many dimensions an exact search would visit every leaf. This keeps its cost bounded.
+/// In many dimensions an exact search would visit every leaf. Tuned for time, on `quality growth`.
 const MOST_LEAVES: usize = 48;
 
-/// A k-d tree that grows one point at a time. Points are numbered in order of arrival.
+/// Points are numbered in order of arrival.
 ///
 /// A search is exact in a few dimensions or among a few hundred points, and approximate past that.
 #[derive(Clone, Debug)]
 pub struct KdTree {
-    dimension: usize,
-    /// Whether each axis comes round to 0 at 1. It is empty if none does.
-    periodic: Vec<bool>,
+    space: Space,
     coordinates: Vec<f64>,
     nodes: Vec<Node>,
 }
@@ -28,180 +20,131 @@ pub struct KdTree {
 #[derive(Clone, Debug)]
 enum Node {
     Leaf(Vec<usize>),
-    /// Its children are the nodes `below` and `below + 1`.
-    Split {
-        axis: usize,
-        at: f64,
-        below: usize,
-    },
+    Split(Split),
 }
 
-struct Query<'a, F> {
-    accepts: F,
-    target: &'a [f64],
-    count: usize,
-    /// The squared distance that a point must be within to be wanted.
-    bound: f64,
-    found: Vec<(f64, usize)>,
-    leaves_left: usize,
+/// Its children are the nodes `below` and `below + 1`.
+#[derive(Clone, Copy, Debug)]
+struct Split {
+    axis: usize,
+    at: f64,
+    below: usize,
 }
 
 impl KdTree {
-    /// An empty index.
-    pub fn new(dimension: usize) -> Self {
+    /// An empty tree.
+    pub fn new(space: &Space) -> Self {
         Self {
-            dimension,
-            periodic: Vec::new(),
+            space: space.clone(),
             coordinates: Vec::new(),
             nodes: vec![Node::Leaf(Vec::new())],
         }
     }
 
-    /// The same for the cube of a problem of this `form`, whose periodic axes have no ends.
-    pub(crate) fn for_form(form: &Space) -> Self {
-        let periodic = Vec::from_iter(form.axes.iter().map(|axis| *axis == Axis::Periodic));
-        Self {
-            periodic: if periodic.contains(&true) {
-                periodic
-            } else {
-                Vec::new()
-            },
-            ..Self::new(form.axes.len())
-        }
-    }
-
-    /// The copy of `position`, whole periods away and maybe outside the cube, that is nearest to `to`.
-    pub(crate) fn copy_near(&self, position: &[f64], to: &[f64]) -> Vec<f64> {
-        let mut copy = position.to_vec();
-        for axis in (0..self.periodic.len()).filter(|&axis| self.periodic[axis]) {
-            copy[axis] += (to[axis] - copy[axis]).round();
-        }
-        copy
-    }
-
-    /// The copy of `position` that is in the cube.
-    fn within<'a>(&self, position: &'a [f64]) -> Cow<'a, [f64]> {
-        match self.periodic.is_empty() {
-            true => position.into(),
-            false => self.copy_near(position, &vec![0.5; self.dimension]).into(),
-        }
-    }
-
-    /// The shortest way from one point of the cube to another, squared.
-    #[inline]
-    fn squared_distance(&self, a: &[f64], b: &[f64]) -> f64 {
-        if self.periodic.is_empty() {
-            return squared_distance(a, b);
-        }
-        let gaps = a
-            .iter()
-            .zip(b)
-            .map(|(a, b)| (a - b).abs())
-            .zip(&self.periodic);
-        gaps.map(|(gap, &wraps)| square(if wraps { gap.min(1.0 - gap) } else { gap }))
-            .sum()
-    }
-
     /// The point with this number.
     pub fn point(&self, number: usize) -> &[f64] {
-        &self.coordinates[number * self.dimension..][..self.dimension]
+        let dimension = self.space.axes.len();
+        &self.coordinates[number * dimension..][..dimension]
     }
 
     /// Adds a point, and returns its number.
     pub fn insert(&mut self, point: &[f64]) -> usize {
-        let (number, point) = (
-            self.coordinates.len() / self.dimension,
-            &*self.within(point),
-        );
-        self.coordinates.extend_from_slice(point);
-        let mut node = 0;
-        loop {
-            match &mut self.nodes[node] {
-                Node::Split { axis, at, below } => node = *below + usize::from(point[*axis] >= *at),
-                Node::Leaf(members) => {
-                    members.push(number);
-                    if members.len().is_multiple_of(LEAF_SIZE) {
-                        let members = std::mem::take(members);
-                        self.nodes[node] = self.split(members);
-                    }
-                    return number;
-                }
+        let number = self.coordinates.len() / point.len();
+        self.coordinates.extend(self.in_cube(point));
+        let node = self.leaf_of(number);
+        if let Node::Leaf(members) = &mut self.nodes[node] {
+            members.push(number);
+            if members.len().is_multiple_of(LEAF_SIZE) {
+                let members = std::mem::take(members);
+                self.nodes[node] = self.split(members);
+            }
+        }
+        number
+    }
+
+    /// Moves the point with this number.
+    pub(crate) fn relocate(&mut self, number: usize, to: &[f64]) {
+        let (old, to) = (self.leaf_of(number), self.in_cube(to));
+        self.coordinates[number * to.len()..][..to.len()].copy_from_slice(&to);
+        let new = self.leaf_of(number);
+        for node in [old, new] {
+            if let Node::Leaf(members) = &mut self.nodes[node] {
+                members.retain(|&it| it != number);
+                members.extend((node == new).then_some(number));
             }
         }
     }
 
     /// The distances and numbers of up to `count` points nearest to `target`, nearest first, among
-    /// those whose numbers `accepts`.
+    /// those whose numbers it `accepts`.
     pub fn nearest(
         &self,
         target: &[f64],
         count: usize,
         accepts: impl Fn(usize) -> bool,
     ) -> Vec<(f64, usize)> {
-        self.query(target, count, f64::INFINITY, accepts)
+        self.search(target, count, f64::INFINITY, accepts)
     }
 
     /// The number of the nearest such point, if it is within `radius`.
-    pub fn nearest_within(
+    pub(crate) fn within(
         &self,
         target: &[f64],
         radius: f64,
         accepts: impl Fn(usize) -> bool,
     ) -> Option<usize> {
-        Some(self.query(target, 1, radius, accepts).pop()?.1)
+        Some(self.search(target, 1, radius * radius, accepts).pop()?.1)
     }
 
-    fn query(
+    /// `bound` is the squared distance within which a point is wanted.
+    fn search(
         &self,
         target: &[f64],
         count: usize,
-        radius: f64,
+        mut bound: f64,
         accepts: impl Fn(usize) -> bool,
     ) -> Vec<(f64, usize)> {
-        let mut query = Query {
-            accepts,
-            target: &self.within(target),
-            count,
-            bound: radius * radius,
-            found: Vec::new(),
-            leaves_left: MOST_LEAVES,
-        };
-        self.search(0, &mut query);
-        query.found.iter_mut().for_each(|it| it.0 = it.0.sqrt());
-        query.found
-    }
-
-    fn search(&self, node: usize, query: &mut Query<impl Fn(usize) -> bool>) {
-        match &self.nodes[node] {
-            Node::Leaf(members) => {
-                query.leaves_left = query.leaves_left.saturating_sub(1);
-                for &number in members {
-                    let squared = self.squared_distance(self.point(number), query.target);
-                    if squared < query.bound && (query.accepts)(number) {
-                        let place = query.found.partition_point(|found| found.0 <= squared);
-                        query.found.insert(place, (squared, number));
-                        query.found.truncate(query.count);
-                        if query.found.len() == query.count {
-                            query.bound = query.found[query.count - 1].0;
+        let (target, mut found) = (self.in_cube(target), Vec::<(f64, usize)>::new());
+        let (mut open, mut leaves) = (vec![(0.0, 0)], 0);
+        while let Some((gap, node)) = open.pop().filter(|_| leaves < MOST_LEAVES) {
+            match &self.nodes[node] {
+                _ if gap * gap >= bound => {}
+                &Node::Split(Split { axis, at, below }) => {
+                    let (x, side) = (target[axis], usize::from(target[axis] >= at));
+                    let gap = match self.space.axes[axis] {
+                        Axis::Periodic => (x - at).abs().min([x, 1.0 - x][side]),
+                        _ => x - at,
+                    };
+                    open.extend([(gap, below + 1 - side), (0.0, below + side)]);
+                }
+                Node::Leaf(members) => {
+                    leaves += 1;
+                    for &number in members {
+                        let squared = self.space.squared_distance(self.point(number), &target);
+                        if squared < bound && accepts(number) {
+                            let place = found.partition_point(|it| it.0 <= squared);
+                            found.insert(place, (squared, number));
+                            found.truncate(count);
+                            bound = found.get(count - 1).map_or(bound, |it| it.0);
                         }
                     }
                 }
             }
-            Node::Split { axis, at, below } => {
-                let gap = query.target[*axis] - at;
-                let side = usize::from(gap >= 0.0);
-                self.search(below + side, query);
-                // The other side may be nearer across the seam.
-                let x = query.target[*axis];
-                let gap = match self.periodic.get(*axis) {
-                    Some(true) => gap.abs().min(if side == 0 { x } else { 1.0 - x }),
-                    _ => gap,
-                };
-                if query.leaves_left > 0 && gap * gap < query.bound {
-                    self.search(below + 1 - side, query);
-                }
-            }
         }
+        found.iter_mut().for_each(|it| it.0 = it.0.sqrt());
+        found
+    }
+
+    fn in_cube(&self, point: &[f64]) -> Vec<f64> {
+        self.space.copy_near(point, &vec![0.5; point.len()])
+    }
+
+    fn leaf_of(&self, number: usize) -> usize {
+        let mut node = 0;
+        while let Node::Split(Split { axis, at, below }) = self.nodes[node] {
+            node = below + usize::from(self.point(number)[axis] >= at);
+        }
+        node
     }
 
     /// Halves the widest side of a leaf. The tree stays shallow unless points arrive in sorted order.
@@ -209,33 +152,28 @@ impl KdTree {
         let extent = |axis: usize| {
             let values = members.iter().map(|&number| self.point(number)[axis]);
             let low = values.clone().fold(f64::INFINITY, f64::min);
-            (axis, low, values.fold(low, f64::max))
+            (values.fold(low, f64::max) - low, low, axis)
         };
-        let widest = (0..self.dimension)
-            .map(extent)
-            .max_by(|a, b| (a.2 - a.1).total_cmp(&(b.2 - b.1)));
-        let Some((axis, low, high)) = widest.filter(|(_, low, high)| high - low > NARROWEST_LEAF)
-        else {
+        let extents = (0..self.space.axes.len()).map(extent);
+        let widest = extents.max_by(|a, b| a.0.total_cmp(&b.0));
+        let Some((width, low, axis)) = widest.filter(|it| it.0 > 4.0 * f64::EPSILON) else {
             return Node::Leaf(members);
         };
-        let at = 0.5 * (low + high);
-        let (lower, upper) = members
-            .iter()
-            .partition(|&&number| self.point(number)[axis] < at);
-        let below = self.nodes.len();
+        let (at, below) = (low + 0.5 * width, self.nodes.len());
+        let (lower, upper) = members.iter().partition(|&&it| self.point(it)[axis] < at);
         self.nodes.extend([Node::Leaf(lower), Node::Leaf(upper)]);
-        Node::Split { axis, at, below }
+        Node::Split(Split { axis, at, below })
     }
 }
 
 /// For points that come best first, the distance from each to the nearest better one.
-pub fn isolations(points: &[Point]) -> Vec<f64> {
-    let mut index = KdTree::new(points.first().map_or(1, |first| first.position.len()));
+pub fn isolations(space: &Space, points: &[Point]) -> Vec<f64> {
+    let mut better = KdTree::new(space);
     let measure = |point: &Point| {
-        let nearest = index.nearest(&point.position, 1, |_| true).pop();
+        let nearest = better.nearest(&point.position, 1, |_| true).pop();
         let isolation = nearest.map_or(f64::INFINITY, |it| it.0);
         if isolation > 0.0 {
-            index.insert(&point.position);
+            better.insert(&point.position);
         }
         isolation
     };
@@ -244,8 +182,8 @@ pub fn isolations(points: &[Point]) -> Vec<f64> {
 
 /// Sorts such points by that distance. Taken from the end, every cluster has its turn before any
 /// has a second.
-pub fn most_isolated_last(points: Vec<Point>) -> Vec<Point> {
-    let mut points = Vec::from_iter(isolations(&points).into_iter().zip(points));
+pub fn most_isolated_last(space: &Space, points: Vec<Point>) -> Vec<Point> {
+    let mut points = Vec::from_iter(isolations(space, &points).into_iter().zip(points));
     points.sort_by(|a, b| a.0.total_cmp(&b.0));
     points.into_iter().map(|(_, point)| point).collect()
 }
@@ -256,6 +194,7 @@ mod tests {
 
     use super::*;
     use crate::Generator;
+    use crate::numerics::vector::squared_distance;
 
     #[test]
     fn agrees_with_a_scan_of_every_point() {
@@ -266,7 +205,7 @@ mod tests {
                     .map(|_| generator.random())
                     .collect::<Vec<f64>>()
             };
-            let mut index = KdTree::new(dimension);
+            let mut index = KdTree::new(&Space::plain(dimension));
             let points: Vec<_> = (0..size).map(|_| draw()).collect();
             points.iter().for_each(|point| _ = index.insert(point));
             for target in (0..50).map(|_| draw()) {
@@ -285,17 +224,26 @@ mod tests {
 
     #[test]
     fn finds_neighbours_across_a_seam() {
-        let mut form = Space::plain(2);
-        form.axes[0] = Axis::Periodic;
-        let mut index = KdTree::for_form(&form);
+        let mut space = Space::plain(2);
+        (space.axes[0], space.is_plain) = (Axis::Periodic, false);
+        let mut index = KdTree::new(&space);
         (0..100).for_each(|step| _ = index.insert(&[f64::from(step) / 128.0, 0.5]));
         assert_eq!(index.nearest(&[0.9375, 0.5], 1, |_| true), [(0.0625, 0)]);
         assert_eq!(index.nearest(&[-1.5, 0.75], 1, |_| true), [(0.25, 64)]);
     }
 
     #[test]
+    fn a_point_that_has_moved_is_found_at_its_new_place_alone() {
+        let mut index = KdTree::new(&Space::plain(1));
+        (0..100).for_each(|step| _ = index.insert(&[f64::from(step) / 256.0]));
+        index.relocate(3, &[0.75]);
+        assert_eq!(index.nearest(&[0.75], 1, |_| true), [(0.0, 3)]);
+        assert_eq!(index.within(&[3.0 / 256.0], 1e-3, |_| true), None);
+    }
+
+    #[test]
     fn holds_many_copies_of_one_point() {
-        let mut index = KdTree::new(2);
+        let mut index = KdTree::new(&Space::plain(2));
         (0..100).for_each(|_| _ = index.insert(&[0.5, 0.5]));
         assert_eq!(
             index.nearest(&[0.5, 0.25], 2, |_| true),

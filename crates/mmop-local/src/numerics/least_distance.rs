@@ -1,14 +1,8 @@
 //! The point of a polyhedron that is nearest to the origin, by the dual active-set method of
 //! Goldfarb and Idnani (1983), for a Hessian that is the identity.
 
-use crate::numerics::vector::{along, dot, length};
-
-/// A normal this near to the span of the active ones adds nothing to them.
-const DEPENDENT: f64 = 1e-12;
-/// The share of the step's length by which rounding may leave a constraint broken.
-const SLACK: f64 = 1e-13;
-/// It needs about one pass for each constraint. Far more is a sign that it is cycling.
-const MOST_PASSES: usize = 5;
+use super::span::Span;
+use super::vector::{HAIR, along, dot, length, unit};
 
 /// The steps `s` with `normal · s >= offset`. The normal has length 1.
 pub(crate) struct HalfSpace<'a> {
@@ -16,105 +10,81 @@ pub(crate) struct HalfSpace<'a> {
     pub offset: f64,
 }
 
-/// The shortest step that lies in every half-space, unless there is none within `reach`.
-pub(crate) fn shortest_step(spaces: &[HalfSpace], reach: f64) -> Option<Vec<f64>> {
-    Some(project(spaces, reach)?.0)
-}
-
-/// The same step, and the multiple of each normal that it is the sum of.
-pub(crate) fn project(spaces: &[HalfSpace], reach: f64) -> Option<(Vec<f64>, Vec<f64>)> {
+/// The shortest step that lies in every half-space, and the multiplier of each, unless there is no
+/// such step within `radius`.
+pub(crate) fn shortest_step(spaces: &[HalfSpace], radius: f64) -> Option<(Vec<f64>, Vec<f64>)> {
     let mut step = vec![0.0; spaces.first()?.normal.len()];
-    let (mut active, mut members) = (ActiveSet::default(), Vec::new());
-    for _ in 0..MOST_PASSES * spaces.len() {
-        let violation = |space: &HalfSpace, step: &[f64]| space.offset - dot(space.normal, step);
-        let violations = spaces.iter().map(|space| violation(space, &step)).zip(0..);
-        let (most, number) = violations.max_by(|a, b| a.0.total_cmp(&b.0))?;
-        let worst: &HalfSpace = &spaces[number];
-        if most <= SLACK * length(&step) {
-            let mut multipliers = vec![0.0; spaces.len()];
-            (members.iter().zip(active.multipliers)).for_each(|(&it, m)| multipliers[it] = m);
+    let (mut active, mut multipliers) = (ActiveSet::default(), vec![0.0; spaces.len()]);
+    let violation = |it: usize, step: &[f64]| spaces[it].offset - dot(spaces[it].normal, step);
+    // It needs about one pass for each constraint. Far more is a sign that it is cycling.
+    for _ in 0..5 * spaces.len() {
+        let violations = (0..spaces.len()).map(|it| (violation(it, &step), it));
+        let (most, worst) = violations.max_by(|a, b| a.0.total_cmp(&b.0))?;
+        if most <= 0.1 * HAIR * length(&step) {
             return Some((step, multipliers));
         }
-        let mut multiplier = 0.0;
         loop {
-            let (free, overlaps) = active.split(worst.normal);
-            let shares = active.shares(overlaps);
+            let (free, shares) = active.split(spaces[worst].normal);
             let full = match length(&free) {
-                size if size > DEPENDENT => violation(worst, &step) / (size * size),
+                size if size > HAIR => violation(worst, &step) / (size * size),
                 _ => f64::INFINITY,
             };
             let blocking = (0..shares.len()).filter(|&index| shares[index] > 0.0);
-            let limits = blocking.map(|index| (active.multipliers[index] / shares[index], index));
-            let limit = limits.min_by(|a, b| a.0.total_cmp(&b.0));
-            let dropped = limit.filter(|limit| limit.0 < full);
+            let limits = blocking.map(|it| (multipliers[active.members[it]] / shares[it], it));
+            let dropped = limits
+                .min_by(|a, b| a.0.total_cmp(&b.0))
+                .filter(|it| it.0 < full);
             let advance = dropped.map_or(full, |limit| limit.0);
             step = along(&step, &free, advance);
-            if !advance.is_finite() || length(&step) > reach {
+            if !advance.is_finite() || length(&step) > radius {
                 return None;
             }
-            active.multipliers = along(&active.multipliers, &shares, -advance);
-            multiplier += advance;
+            (active.members.iter().zip(shares)).for_each(|(&it, s)| multipliers[it] -= advance * s);
+            multipliers[worst] += advance;
             let Some((_, index)) = dropped else {
-                members.push(number);
-                break active.push(worst.normal, multiplier);
+                break active.push(worst, spaces);
             };
-            members.remove(index);
-            active.remove(index);
+            multipliers[active.members[index]] = 0.0;
+            active.remove(index, spaces);
         }
     }
     None
 }
 
-/// The constraints that hold with equality, and a QR factorisation of their normals that is
-/// updated as they come and go.
+/// The constraints that hold with equality, and a QR factorisation of their normals.
 #[derive(Default)]
-struct ActiveSet<'a> {
-    normals: Vec<&'a [f64]>,
-    multipliers: Vec<f64>,
-    basis: Vec<Vec<f64>>,
+struct ActiveSet {
+    members: Vec<usize>,
+    span: Span,
     /// The columns of the triangular factor.
     triangle: Vec<Vec<f64>>,
 }
 
-impl<'a> ActiveSet<'a> {
-    /// The part of `normal` that is orthogonal to the basis, and its overlaps with it.
+impl ActiveSet {
+    /// The part of `normal` that is orthogonal to theirs, and the rest as multiples of theirs.
     fn split(&self, normal: &[f64]) -> (Vec<f64>, Vec<f64>) {
-        let (mut free, mut overlaps) = (normal.to_vec(), vec![0.0; self.basis.len()]);
-        // A second pass of Gram and Schmidt removes what rounding left of the first.
-        for index in (0..self.basis.len()).chain(0..self.basis.len()) {
-            let overlap = dot(&free, &self.basis[index]);
-            (free.iter_mut().zip(&self.basis[index])).for_each(|(x, q)| *x -= overlap * q);
-            overlaps[index] += overlap;
-        }
-        (free, overlaps)
-    }
-
-    /// Turns overlaps with the basis into multiples of the normals.
-    fn shares(&self, mut overlaps: Vec<f64>) -> Vec<f64> {
+        let (free, mut shares) = self.span.split(normal);
         for (index, column) in self.triangle.iter().enumerate().rev() {
-            let share = overlaps[index] / column[index];
-            (overlaps.iter_mut().zip(column)).for_each(|(x, entry)| *x -= share * entry);
-            overlaps[index] = share;
+            let share = shares[index] / column[index];
+            (shares.iter_mut().zip(column)).for_each(|(x, entry)| *x -= share * entry);
+            shares[index] = share;
         }
-        overlaps
+        (free, shares)
     }
 
-    fn push(&mut self, normal: &'a [f64], multiplier: f64) {
-        let (free, mut column) = self.split(normal);
-        let size = length(&free);
-        column.push(size);
-        self.basis.push(free.iter().map(|x| x / size).collect());
+    fn push(&mut self, member: usize, spaces: &[HalfSpace]) {
+        let (free, mut column) = self.span.split(spaces[member].normal);
+        column.push(length(&free));
+        self.span.basis.push(unit(&free));
         self.triangle.push(column);
-        self.normals.push(normal);
-        self.multipliers.push(multiplier);
+        self.members.push(member);
     }
 
-    fn remove(&mut self, index: usize) {
-        let later = (self.normals.split_off(index)).into_iter();
-        let later = later.zip(self.multipliers.split_off(index)).skip(1);
-        self.basis.truncate(index);
+    fn remove(&mut self, index: usize, spaces: &[HalfSpace]) {
+        let later = self.members.split_off(index);
+        self.span.basis.truncate(index);
         self.triangle.truncate(index);
-        later.for_each(|(normal, multiplier)| self.push(normal, multiplier));
+        later[1..].iter().for_each(|&it| self.push(it, spaces));
     }
 }
 
@@ -123,12 +93,12 @@ mod tests {
     use super::*;
     use crate::numerics::vector::distance;
 
-    fn nearest(spaces: &[([f64; 2], f64)], reach: f64) -> Option<Vec<f64>> {
+    fn nearest(spaces: &[([f64; 2], f64)], radius: f64) -> Option<Vec<f64>> {
         let spaces = spaces.iter().map(|(normal, offset)| HalfSpace {
             normal,
             offset: *offset,
         });
-        shortest_step(&spaces.collect::<Vec<_>>(), reach)
+        Some(shortest_step(&spaces.collect::<Vec<_>>(), radius)?.0)
     }
 
     #[test]

@@ -4,76 +4,56 @@ use std::sync::Arc;
 
 use nalgebra::DMatrix;
 
-use crate::numerics::span::Span;
-use crate::numerics::vector::{dot, length, step_or_turn, unit};
-use crate::problem::point::Point;
-use crate::problem::response::Response;
-use crate::runtime::oracle::{Evaluated, Oracle};
+use super::differences::beside;
+use super::vector::{dot, length};
+use crate::problem::{Aim, Evaluated, Point, Response, Subproblem};
 
-/// A point that a solver stands on, with all that is known there.
+/// An iterate, with all that is known there.
 #[derive(Clone, Debug)]
 pub(crate) struct Linearisation {
-    /// Its score is by the oracle's merit.
+    /// Its value is by the subproblem's merit function.
     pub point: Point,
     pub response: Arc<Response>,
-    /// A row for each output.
+    /// A row for each output. It is zero until it has been measured.
     pub jacobian: DMatrix<f64>,
     /// Whether the Jacobian was measured here, and not carried from another point.
     pub is_fresh: bool,
 }
 
 impl Linearisation {
-    /// At `position`, unless that is invalid.
-    pub async fn at(oracle: &Oracle, position: &[f64], step: f64) -> Option<Self> {
-        let evaluated = Some(oracle.respond(position.to_vec()).await).filter(|it| it.1.is_valid());
-        Some(Self::of(oracle, evaluated?, step).await)
-    }
-
-    /// At a valid point whose response is known.
-    pub async fn of(oracle: &Oracle, (point, response): Evaluated, step: f64) -> Self {
-        let mut here = Self {
+    pub fn unmeasured((point, response): Evaluated) -> Self {
+        Self {
+            jacobian: DMatrix::zeros(response.outputs.len(), point.position.len()),
             point,
             response,
-            jacobian: DMatrix::zeros(0, 0),
             is_fresh: false,
-        };
-        here.refresh(oracle, step).await;
-        here
+        }
     }
 
     /// Takes the user's derivatives, and forward differences of `step` for any that are missing. A
     /// difference that meets an invalid point is taken backwards.
-    pub async fn refresh(&mut self, oracle: &Oracle, step: f64) {
-        let (x, response) = (&self.point.position, &self.response);
+    pub async fn measure(&mut self, problem: &Subproblem, step: f64) {
+        let (x, here) = (&self.point.position, &self.response);
         let given = |row: usize, axis: usize| {
-            let index = row * response.position.len() + oracle.axis(axis);
-            response
+            let derivative = here
                 .derivatives
-                .get(index)
-                .copied()
-                .filter(|it| it.is_finite() && oracle.takes_derivatives())
+                .get(row * here.position.len() + problem.axis(axis));
+            derivative.filter(|it| it.is_finite() && problem.has_derivatives(here))
         };
-        let rows = 0..response.outputs.len();
+        let rows = 0..here.outputs.len();
         let is_missing = |&axis: &usize| rows.clone().any(|row| given(row, axis).is_none());
         let mut missing: Vec<usize> = (0..x.len()).filter(is_missing).collect();
-        self.jacobian = DMatrix::from_fn(rows.len(), x.len(), |a, b| given(a, b).unwrap_or(0.0));
+        self.jacobian = DMatrix::from_fn(rows.len(), x.len(), |a, b| *given(a, b).unwrap_or(&0.0));
         for step in [step, -step] {
-            let moved = |&axis: &usize| {
-                let mut position = x.clone();
-                position[axis] = step_or_turn(x[axis], step);
-                position
-            };
-            let beside = oracle
-                .respond_all(missing.iter().map(moved).collect())
-                .await;
-            for (axis, (point, other)) in std::mem::take(&mut missing).into_iter().zip(beside) {
+            let others = problem.respond_all(missing.iter().map(|&it| beside(x, it, step)));
+            for (other, axis) in others.await.into_iter().zip(std::mem::take(&mut missing)) {
                 if !other.is_valid() {
                     missing.push(axis);
                     continue;
                 }
-                let span = point.position[axis] - x[axis];
+                let span = beside(x, axis, step)[axis] - x[axis];
                 for row in rows.clone().filter(|&row| given(row, axis).is_none()) {
-                    let slope = (other.outputs[row] - response.outputs[row]) / span;
+                    let slope = (other.outputs[row] - here.outputs[row]) / span;
                     self.jacobian[(row, axis)] = if slope.is_finite() { slope } else { 0.0 };
                 }
             }
@@ -96,11 +76,25 @@ impl Linearisation {
         length(&self.gradient(row))
     }
 
-    /// Whether some variable's column is a mixture of the others, as far as differences can tell.
-    pub fn is_singular(&self) -> bool {
-        let mut span = Span::default();
-        let mut columns = self.jacobian.as_slice().chunks_exact(self.jacobian.nrows());
-        !columns.all(|column| length(column) > 0.0 && span.extend(&unit(column)))
+    /// The gradient of the objective.
+    pub fn objective_gradient(&self, aim: Aim) -> Vec<f64> {
+        if aim == Aim::Value {
+            return self.gradient(0);
+        }
+        let residuals = &self.response.outputs[..self.response.inequalities.start];
+        let columns = self.jacobian.as_slice().chunks_exact(self.jacobian.nrows());
+        columns.map(|column| 2.0 * dot(column, residuals)).collect()
+    }
+
+    /// The distance to the farthest zero that one of these `rows` lacks, going by its slope.
+    pub fn infeasibility(&self, rows: std::ops::Range<usize>) -> f64 {
+        let distances = rows.map(|row| self.response.excess(row) / self.slope(row));
+        distances.fold(0.0, f64::max)
+    }
+
+    /// Whether an output would be anything but an inequality that holds, at these `values`.
+    pub fn binds(&self, row: usize, values: &[f64]) -> bool {
+        values[row] > 0.0 || !self.response.inequalities.contains(&row)
     }
 
     /// `values`, changed as the Jacobian has the outputs change over `factor` times `step`.

@@ -1,4 +1,4 @@
-//! The numerical kernels.
+//! The numerical kernels that solvers and certificates share.
 
 pub mod damped_step;
 pub mod differences;

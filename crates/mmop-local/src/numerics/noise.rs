@@ -1,63 +1,97 @@
-//! The noise level of the scores near a point, from a table of differences, after Moré and Wild,
-//! "Estimating Computational Noise" (2011). Rounded values count as noisy ones.
+//! The noise near a point, from a table of differences, after Moré and Wild, "Estimating
+//! Computational Noise" (2011). Rounded values count as noisy ones.
 
-use crate::numerics::vector::{along_or_turn, between, difference, dot, length, unit};
-use crate::problem::point::{Point, rounding};
-use crate::runtime::oracle::Oracle;
+use super::differences::FINEST_DIFFERENCE;
+use super::vector::{GOLDEN, HAIR, along_or_turn, between, difference, dot, length, unit};
+use crate::problem::{Aim, CAUTIOUS_STEP, Evaluated, Response, Subproblem, rounding};
 
-/// Here points differ in their last few bits, so even a fractal is smooth.
-const FINEST_SPACING: f64 = 1e-15;
-/// Scores that are level over several times this are a plateau, and not just rounded.
-const WIDEST_SPACING: f64 = 2e-3;
-/// Leaves seven third differences, of which an edge can spoil only three.
+/// A change of this many noise levels is the function's own. Tuned on single and printed.
+pub(crate) const SIGNIFICANT: f64 = 30.0;
+/// Derived: this many points leave seven third differences, of which a jump can spoil only three.
 const POINTS: usize = 10;
-/// Each is off its even place by this share of the spacing. On even places, rounded values can rise by
-/// the same number of last digits each time, which looks exact.
-const JITTER: [f64; POINTS] = [0.0, 0.31, 0.07, 0.43, 0.19, 0.02, 0.37, 0.13, 0.47, 0.23];
-/// A difference this many times smaller than the typical one shows no noise.
-const NEGLIGIBLE: f64 = 0.05;
-/// Differences of a few standard deviations are common.
+/// A noise level is this many standard deviations. Cited: the three-sigma rule.
 const DEVIATIONS: f64 = 3.0;
 
-/// The change in score that noise alone can make near `centre`. It is measured along `direction`, at
-/// the finest spacing from `finest` up at which the scores vary.
-pub(crate) async fn noise_level(
-    oracle: &Oracle,
-    centre: &Point,
+/// What a row of points has shown of one quantity.
+#[derive(Clone, Copy)]
+pub(crate) struct Noise {
+    /// The change that noise alone can make.
+    pub level: f64,
+    /// Whether some point of the row has had 0, or the other sign.
+    pub reaches_zero: bool,
+}
+
+/// The noise in each quantity that `read` takes from a response, near `x` where they are `here`. Each is measured along
+/// `direction`, at the finest spacing from `finest` up at which it varies. With no real variables,
+/// that is to evaluate one point again and again.
+pub(crate) async fn noise(
+    problem: &Subproblem,
+    x: &[f64],
+    here: &[f64],
     direction: &[f64],
     finest: f64,
-) -> f64 {
-    let least = rounding(centre.score);
-    let mut spacing = finest.max(FINEST_SPACING);
-    while spacing < WIDEST_SPACING {
-        let row = along_or_turn(&centre.position, direction, POINTS as f64 * spacing);
-        if oracle.score(&row).await == centre.score {
+    read: impl Fn(&Response) -> Vec<f64>,
+) -> Vec<Noise> {
+    let mut noises = Vec::from_iter(here.iter().map(|&it| Noise {
+        level: rounding(it),
+        reaches_zero: false,
+    }));
+    let mut open = Vec::from_iter(0..here.len());
+    // At even places, rounded values can change by the same number of last digits each time.
+    let node = |index: usize| {
+        (index as f64 + 0.5 * (GOLDEN * (index * index) as f64).fract()) / POINTS as f64
+    };
+    let nodes = Vec::from_iter((0..POINTS).map(node));
+    // At the finest spacing even a fractal is smooth. Past the widest, level values are a plateau.
+    let mut spacing = if x.is_empty() {
+        CAUTIOUS_STEP
+    } else {
+        finest.max(rounding(1.0))
+    };
+    while spacing < DEVIATIONS * CAUTIOUS_STEP && !open.is_empty() {
+        let end = along_or_turn(x, direction, POINTS as f64 * spacing);
+        let far = problem.respond_all([end.clone()]).await.swap_remove(0);
+        if far.is_valid()
+            && let far = read(&far)
+            && open.iter().all(|&it| far[it] == here[it])
+        {
             spacing *= POINTS as f64;
             continue;
         }
-        let nodes = Vec::from_iter((0..POINTS).map(|it| (it as f64 + JITTER[it]) / POINTS as f64));
-        let place = |&node: &f64| between(&row, &centre.position, node);
-        let rows = Vec::from_iter(nodes.iter().flat_map(place));
-        let scores = oracle.scores(&rows).await;
-        let first = differences(&scores);
-        let windows = nodes.windows(4).zip(scores.windows(4));
-        let third = Vec::from_iter(windows.map(|(nodes, scores)| third_difference(nodes, scores)));
-        let typical = length(&third) / (third.len() as f64).sqrt();
-        let is_cliff = (scores[POINTS - 1] - centre.score).abs() > length(&first) / NEGLIGIBLE;
-        if !typical.is_finite() || (is_cliff && length(&first) > 0.0) {
-            return least;
+        let row = problem
+            .respond_all(nodes.iter().map(|&it| between(&end, x, it)))
+            .await;
+        if !row.iter().all(|it| it.is_valid()) {
+            break;
         }
-        let mostly = |all: &[f64], least: f64| {
-            2 * all.iter().filter(|it| it.abs() > least).count() > all.len()
-        };
-        if typical <= least && mostly(&first, 0.0) {
-            return least.max(DEVIATIONS * typical);
-        } else if mostly(&first, 0.0) && mostly(&third, NEGLIGIBLE * typical) {
-            return DEVIATIONS * typical;
-        }
+        let row = Vec::from_iter(row.iter().map(|it| read(it)));
+        open.retain(|&it| {
+            let values = Vec::from_iter(row.iter().map(|all| all[it]));
+            let level = level(&nodes, &values, here[it]);
+            noises[it].level = noises[it].level.max(level.unwrap_or(0.0));
+            noises[it].reaches_zero |= values.iter().any(|y| y * here[it].signum() <= 0.0);
+            level.is_none()
+        });
         spacing *= DEVIATIONS;
     }
-    least
+    noises
+}
+
+/// The noise level of a row of `values` that leads to `centre`, unless they are too close together
+/// to show it.
+fn level(nodes: &[f64], values: &[f64], centre: f64) -> Option<f64> {
+    let first = difference(&values[1..], values);
+    let windows = nodes.windows(4).zip(values.windows(4));
+    let third = Vec::from_iter(windows.map(|(nodes, values)| third_difference(nodes, values)));
+    let deviation = length(&third) / (third.len() as f64).sqrt();
+    let mostly_above =
+        |all: &[f64], least: f64| 2 * all.iter().filter(|it| it.abs() > least).count() > all.len();
+    let is_jump = (values[POINTS - 1] - centre).abs() > SIGNIFICANT * length(&first);
+    if !deviation.is_finite() || (is_jump && length(&first) > 0.0) {
+        return Some(0.0);
+    }
+    let is_spread = deviation <= rounding(centre) || mostly_above(&third, deviation / SIGNIFICANT);
+    (mostly_above(&first, 0.0) && is_spread).then_some(DEVIATIONS * deviation)
 }
 
 /// The divided difference of four values, scaled so that it has the standard deviation of one.
@@ -70,19 +104,66 @@ fn third_difference(nodes: &[f64], values: &[f64]) -> f64 {
     dot(&weights, &difference(values, &[values[0]; 4]))
 }
 
-fn differences(values: &[f64]) -> Vec<f64> {
-    values.windows(2).map(|pair| pair[1] - pair[0]).collect()
+/// The length of forward differences that suits the noise in the outputs around `centre`, which
+/// should be no special point.
+pub(crate) async fn difference_step(
+    problem: &Subproblem,
+    centre: &Evaluated,
+    direction: &[f64],
+) -> f64 {
+    let ((x, here), read) = ((&centre.0.position, &centre.1), |it: &Response| {
+        it.outputs.clone()
+    });
+    let far = problem
+        .respond_all([along_or_turn(x, direction, CAUTIOUS_STEP)])
+        .await;
+    if !(here.is_valid() && far[0].is_valid()) {
+        return FINEST_DIFFERENCE;
+    }
+    let noises = noise(
+        problem,
+        x,
+        &here.outputs,
+        direction,
+        FINEST_DIFFERENCE,
+        read,
+    )
+    .await;
+    let (levels, changes) = (
+        Vec::from_iter(noises.iter().map(|it| it.level)),
+        difference(&far[0].outputs, &here.outputs),
+    );
+    // The residuals of a fit share their units, and only the larger matter.
+    let shared = usize::from(problem.space().aim == Aim::LeastSquares) * here.inequalities.start;
+    let groups = (shared..levels.len())
+        .map(|row| row..row + 1)
+        .chain(std::iter::once(0..shared));
+    // The distance over which noise hides a slope. Its root balances that error against curvature.
+    let blurs = groups.map(|it| CAUTIOUS_STEP * length(&levels[it.clone()]) / length(&changes[it]));
+    let blur = blurs
+        .filter(|it| (HAIR..CAUTIOUS_STEP).contains(it))
+        .fold(0.0, f64::max);
+    blur.sqrt().clamp(FINEST_DIFFERENCE, CAUTIOUS_STEP)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::{bowl, run};
+    use crate::testing::{bowl, run, run_with_outputs};
 
     fn level(function: impl Fn(&[f64]) -> f64) -> f64 {
-        run(2, function, async |oracle| {
-            let centre = oracle.probe(vec![0.41, 0.57]).await;
-            noise_level(oracle, &centre, &[0.6, 0.8], 0.0).await
+        run(2, function, async |problem| {
+            let centre = problem.probe(vec![0.41, 0.57]).await;
+            noise(
+                problem,
+                &centre.position,
+                &[centre.value],
+                &[0.6, 0.8],
+                0.0,
+                |it| vec![it.value],
+            )
+            .await[0]
+                .level
         })
     }
 
@@ -100,6 +181,25 @@ mod tests {
             let ratio = level(|x| (1e3 * slope * x[0]).round());
             assert!((0.1..3.0).contains(&ratio), "{slope}: {ratio}");
         }
+    }
+
+    #[test]
+    fn one_rounded_output_among_exact_ones_lengthens_the_differences() {
+        let step = |digit: f64| {
+            let outputs = |x: &[f64]| {
+                [
+                    vec![bowl(x)],
+                    vec![(x[0] / digit).round() * digit, 1.0],
+                    Vec::new(),
+                ]
+            };
+            run_with_outputs(Aim::Value, 2, outputs, async |problem| {
+                let centre = problem.respond(vec![0.41, 0.57]).await;
+                difference_step(problem, &centre, &[0.6, 0.8]).await
+            })
+        };
+        assert_eq!(step(1e-16), FINEST_DIFFERENCE);
+        assert!((5e-5..2e-4).contains(&step(1e-8)), "{}", step(1e-8));
     }
 
     #[test]

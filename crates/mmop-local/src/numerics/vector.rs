@@ -3,6 +3,12 @@
 use rand::{Rng, RngExt};
 use rand_distr::StandardNormal;
 
+/// A step that ends this near to a bound was meant to reach it.
+/// Derived: the rounding of a step that was solved for, at a condition of some thousands.
+pub(crate) const HAIR: f64 = 1e-12;
+/// Spreads points so that no regular pattern can hide between them. Derived: the golden section.
+pub(crate) const GOLDEN: f64 = 0.618_033_988_749_895;
+
 /// The scalar product.
 #[inline]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
@@ -60,12 +66,8 @@ pub fn diagonal(matrix: &[f64]) -> impl Iterator<Item = f64> + Clone {
 
 /// `factor` times the identity matrix.
 pub fn scaled_identity(size: usize, factor: f64) -> Vec<f64> {
-    let mut matrix = vec![0.0; size * size];
-    matrix
-        .iter_mut()
-        .step_by(size + 1)
-        .for_each(|x| *x = factor);
-    matrix
+    let rows = (0..size).flat_map(|row| scaled(&basis(size, row), factor));
+    rows.collect()
 }
 
 /// Adds `factor * column * rowᵀ` to a square matrix.
@@ -95,6 +97,16 @@ pub fn unit(a: &[f64]) -> Vec<f64> {
     a.iter().map(|x| x / size).collect()
 }
 
+/// The cosine of the angle between two vectors.
+pub fn cosine(a: &[f64], b: &[f64]) -> f64 {
+    dot(&unit(a), &unit(b))
+}
+
+/// The unit vector along one axis.
+pub fn basis(dimension: usize, axis: usize) -> Vec<f64> {
+    (0..dimension).map(|it| f64::from(it == axis)).collect()
+}
+
 /// A draw from the standard normal distribution.
 #[inline]
 pub fn normal_draw(generator: &mut impl Rng) -> f64 {
@@ -104,9 +116,8 @@ pub fn normal_draw(generator: &mut impl Rng) -> f64 {
 
 /// A vector of length 1, equally likely to point any way.
 pub fn any_direction(dimension: usize, generator: &mut impl Rng) -> Vec<f64> {
-    unit(&Vec::from_iter(
-        (0..dimension).map(|_| normal_draw(generator)),
-    ))
+    let draws = (0..dimension).map(|_| normal_draw(generator));
+    unit(&Vec::from_iter(draws))
 }
 
 /// The nearest point of the unit cube. NaN becomes 0.
@@ -142,12 +153,8 @@ pub fn along_or_turn(origin: &[f64], direction: &[f64], factor: f64) -> Vec<f64>
     pairs.map(|(&x, d)| step_or_turn(x, factor * d)).collect()
 }
 
-/// The size of the third difference of four values, which is all noise if they are close together.
-pub(crate) fn third_difference(values: &[f64]) -> f64 {
-    signed_third_difference(values).abs()
-}
-
-/// The same with its sign.
-pub(crate) fn signed_third_difference(values: &[f64]) -> f64 {
-    values[3] - 3.0 * (values[2] - values[1]) - values[0]
+/// Puts each coordinate that is past a bound, or a hair from it, on the bound.
+pub(crate) fn snap(position: Vec<f64>) -> Vec<f64> {
+    let snap = |x: f64| if x.min(1.0 - x) < HAIR { x.round() } else { x };
+    into_cube(position).into_iter().map(snap).collect()
 }

@@ -1,6 +1,15 @@
-//! What a search is asked to solve.
+//! What a search is asked to solve: the space of its variables, and what an evaluation tells.
 
-pub mod chart;
-pub mod point;
-pub mod response;
-pub mod space;
+mod chart;
+mod point;
+mod response;
+mod space;
+mod subproblem;
+
+pub(crate) use point::TOLERANCE;
+pub use point::{CAUTIOUS_STEP, Point, RESOLUTION, finite, rounding};
+pub(crate) use response::Merit;
+pub use response::{INFEASIBLE, Response};
+pub use space::{Aim, Axis, Lattice, Space};
+pub(crate) use subproblem::Evaluated;
+pub use subproblem::Subproblem;

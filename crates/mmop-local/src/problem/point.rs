@@ -1,56 +1,52 @@
-//! Points of the unit cube with their scores, and the scales that all solvers share.
+//! Points of the unit cube with their values, and the lengths that all solvers share.
 
 use std::cmp::Ordering;
 
-/// Optima closer together than this count as one. It is a thousand times the distance over which
-/// double precision can tell a smooth optimum from its surroundings.
+/// Minima closer together than this count as one.
+/// Derived: a thousand times √ε, the distance over which a smooth minimum looks level.
 pub const RESOLUTION: f64 = 1e-5;
-
-/// A step short enough to stay on any hill that a search could have found.
+/// A step short enough to stay in any basin that a search could have found.
+/// Tuned on close-roots, whose closest pairs are this far apart.
 pub const CAUTIOUS_STEP: f64 = 1e-3;
+/// An equation or a constraint holds if its zero is no farther off than this.
+/// Derived: a tenth of a forward difference, which is how far a Jacobian can be trusted to lead.
+pub(crate) const TOLERANCE: f64 = 1e-9;
 
-/// An evaluated point. A higher score is better, and minus infinity marks an invalid point.
+/// An evaluated point. A lower value is better, and infinity marks an invalid point.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Point {
     /// Its place in the unit cube.
     pub position: Vec<f64>,
-    /// Its score, which is never NaN.
-    pub score: f64,
+    /// Its value, which is never NaN.
+    pub value: f64,
 }
 
 impl Point {
-    /// A point with this score.
-    pub fn new(position: impl Into<Vec<f64>>, score: f64) -> Self {
+    /// A point with this value.
+    pub fn new(position: impl Into<Vec<f64>>, value: f64) -> Self {
         let position = position.into();
-        Self { position, score }
+        Self { position, value }
     }
 
     /// Whether the objective had a value there.
     pub fn is_valid(&self) -> bool {
-        self.score > f64::NEG_INFINITY
+        self.value < f64::INFINITY
     }
 
-    /// The order of an outcome: the higher score first.
+    /// The lower value first. Adding zero ties -0.0 with 0.0.
     pub fn best_first(&self, other: &Self) -> Ordering {
-        higher_first(self.score, other.score)
+        (self.value + 0.0).total_cmp(&(other.value + 0.0))
     }
 }
 
-/// The order of two scores in an outcome.
+/// Clamps a value to ±1e290, so that sums and differences of values stay finite.
 #[inline]
-pub fn higher_first(a: f64, b: f64) -> Ordering {
-    // Adding zero ties -0.0 with 0.0, which differ between maximising f and minimising -f.
-    (b + 0.0).total_cmp(&(a + 0.0))
+pub fn finite(value: f64) -> f64 {
+    value.clamp(-1e290, 1e290)
 }
 
-/// Clamps a score to ±1e290, so that sums and differences of scores stay finite.
+/// The error that rounding in the last few operations can leave in `value`.
 #[inline]
-pub fn finite_score(score: f64) -> f64 {
-    score.clamp(-1e290, 1e290)
-}
-
-/// The difference from `score` that rounding in the last few operations can make.
-#[inline]
-pub fn rounding(score: f64) -> f64 {
-    4.0 * f64::EPSILON * finite_score(score).abs()
+pub fn rounding(value: f64) -> f64 {
+    4.0 * f64::EPSILON * finite(value).abs()
 }

@@ -1,24 +1,24 @@
-//! All that one evaluation tells, and the ways to make one score of it.
+//! All that one evaluation tells, and the merit functions that make one value of it.
 
 use std::ops::Range;
 
+use super::Aim;
 use crate::numerics::vector::square;
 
-/// An infeasible point scores below this, so that it ranks under any feasible one.
-pub const INFEASIBLE: f64 = -1e120;
-/// The violations that the scores of infeasible points tell apart.
-const VIOLATIONS: (f64, f64) = (1e-80, 1e80);
+/// An infeasible point ranks above this. Derived: the `Evaluator` promises it to optimizers.
+pub const INFEASIBLE: f64 = 1e120;
+/// The violations that ranks tell apart. Derived: their ratio fits between `INFEASIBLE` and 1e290.
+const VIOLATIONS: Range<f64> = 1e-80..1e80;
 
 /// The objective or the residuals, and the constraints, at one point.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Response {
     /// Its place in the unit cube.
     pub position: Vec<f64>,
-    /// The objective's score, whether or not the constraints hold, or minus infinity if anything
-    /// here is invalid.
-    pub score: f64,
-    /// The residuals, or else minus the score. Then the inequalities, which hold where they are at
-    /// most 0. Then the equalities.
+    /// The objective, whether or not the constraints hold, or infinity if anything is invalid.
+    pub value: f64,
+    /// The residuals, or else the value. Then the inequalities, which hold where they are at most
+    /// 0. Then the equalities.
     pub outputs: Vec<f64>,
     /// Where the inequalities are among the outputs.
     pub inequalities: Range<usize>,
@@ -29,11 +29,11 @@ pub struct Response {
 
 impl Response {
     /// That of an objective with no constraints.
-    pub fn of_score(position: Vec<f64>, score: f64) -> Self {
+    pub fn of_value(position: Vec<f64>, value: f64) -> Self {
         Self {
             position,
-            score,
-            outputs: vec![-score],
+            value,
+            outputs: vec![value],
             inequalities: 1..1,
             derivatives: Vec::new(),
         }
@@ -41,12 +41,17 @@ impl Response {
 
     /// Whether everything had a value there.
     pub fn is_valid(&self) -> bool {
-        self.score > f64::NEG_INFINITY
+        self.value < f64::INFINITY
     }
 
     /// Where the constraints of both kinds are among the outputs.
     pub fn constraints(&self) -> Range<usize> {
         self.inequalities.start..self.outputs.len()
+    }
+
+    /// The outputs that must be zero at a solution: the constraints, and any equations.
+    pub(crate) fn equations(&self, aim: Aim) -> Range<usize> {
+        usize::from(aim != Aim::Roots) * self.inequalities.start..self.outputs.len()
     }
 
     /// How far an output is from zero, or an inequality from holding.
@@ -59,62 +64,50 @@ impl Response {
 
     /// The sum of the amounts by which the constraints are broken.
     pub fn violation(&self) -> f64 {
-        self.constraints()
-            .fold(0.0, |sum, row| sum + self.excess(row))
+        self.constraints().map(|row| self.excess(row)).sum()
     }
 
-    /// One score that follows Deb's rules (2000): feasible points rank by their objective, above all
-    /// others, which rank by their violation.
+    /// One value that follows Deb's rules (2000): feasible points rank by their objective, before
+    /// all others, which rank by their violation. It steers searches that see nothing else. It does
+    /// not tell what is feasible, since an objective may be as large.
     pub fn rank(&self) -> f64 {
-        match self.violation() {
-            violation if violation > 0.0 && self.is_valid() => {
-                INFEASIBLE * (2.0 * violation.clamp(VIOLATIONS.0, VIOLATIONS.1) / VIOLATIONS.0)
-            }
-            _ => self.score,
+        let violation = self.violation();
+        if violation == 0.0 || !self.is_valid() {
+            return self.value;
         }
+        let factor = 2.0 * violation.clamp(VIOLATIONS.start, VIOLATIONS.end) / VIOLATIONS.start;
+        (INFEASIBLE.max(self.value) * factor).min(f64::MAX)
     }
 }
 
-/// A way to make one score of a response. Each holds a number for every output.
-#[derive(Clone, Debug, Default)]
+/// A merit function. Each list has a weight for every output.
+#[derive(Clone, Debug)]
 pub(crate) enum Merit {
     /// By [`Response::rank`].
-    #[default]
     Rank,
-    /// The score, less these multiples of the constraints' excesses: an exact penalty function.
+    /// The objective plus the weighted excesses of the constraints: the exact ℓ1 penalty function.
     Penalty(Vec<f64>),
-    /// The score, less these multiples of the constraints.
+    /// The objective plus the weighted constraints.
     Lagrangian(Vec<f64>),
-    /// Minus the sum of squares of these multiples of the excesses.
+    /// The sum of squares of the weighted excesses.
     Squares(Vec<f64>),
 }
 
 impl Merit {
-    pub fn of(&self, response: &Response) -> f64 {
+    pub fn of(&self, at: &Response) -> f64 {
         let sum = |rows: Range<usize>, weights: &[f64], term: &dyn Fn(usize, f64) -> f64| {
             let weighted = rows.filter(|&row| weights[row] != 0.0);
             weighted.map(|row| term(row, weights[row])).sum::<f64>()
         };
-        let (constraints, outputs) = (response.constraints(), &response.outputs);
+        let (constraints, all) = (at.constraints(), 0..at.outputs.len());
         let merit = match self {
-            _ if !response.is_valid() => response.score,
-            Self::Rank => response.rank(),
-            Self::Penalty(weights) => {
-                response.score - sum(constraints, weights, &|row, w| w * response.excess(row))
-            }
-            Self::Lagrangian(multipliers) => {
-                response.score - sum(constraints, multipliers, &|row, w| w * outputs[row])
-            }
-            Self::Squares(weights) => {
-                let term = |row, weight| square(weight * response.excess(row));
-                -sum(0..outputs.len(), weights, &term)
-            }
+            _ if !at.is_valid() => at.value,
+            Self::Rank => at.rank(),
+            Self::Penalty(it) => at.value + sum(constraints, it, &|row, w| w * at.excess(row)),
+            Self::Lagrangian(it) => at.value + sum(constraints, it, &|row, w| w * at.outputs[row]),
+            Self::Squares(it) => sum(all, it, &|row, w| square(w * at.excess(row))),
         };
-        if merit.is_nan() {
-            f64::NEG_INFINITY
-        } else {
-            merit
-        }
+        if merit.is_nan() { f64::INFINITY } else { merit }
     }
 }
 
@@ -122,17 +115,25 @@ impl Merit {
 mod tests {
     use super::*;
 
+    fn rank(value: f64, inequality: f64, equality: f64) -> f64 {
+        let mut response = Response::of_value(Vec::new(), value);
+        response.outputs.extend([inequality, equality]);
+        response.inequalities = 1..2;
+        response.rank()
+    }
+
     #[test]
     fn feasible_points_rank_first_and_the_rest_by_their_violation() {
-        let rank = |score: f64, inequality, equality| {
-            let mut response = Response::of_score(Vec::new(), score);
-            response.outputs.extend([inequality, equality]);
-            response.inequalities = 1..2;
-            response.rank()
-        };
-        assert_eq!(rank(-1e99, -5.0, 0.0), -1e99);
-        assert!(rank(7.0, 1e-300, 0.0) < INFEASIBLE);
-        assert!(rank(0.0, 1e-17, 0.0) > rank(7.0, -1.0, -2e-17));
+        assert_eq!(rank(1e99, -5.0, 0.0), 1e99);
+        assert!(rank(-7.0, 1e-300, 0.0) > INFEASIBLE);
+        assert!(rank(0.0, 1e-17, 0.0) < rank(-7.0, -1.0, -2e-17));
         assert!(rank(0.0, f64::MAX, f64::MAX).is_finite());
+    }
+
+    #[test]
+    fn that_holds_for_a_huge_objective_too() {
+        for size in [1e130, 1e200, 1e300] {
+            assert!(rank(size, 1e-17, 0.0) > rank(100.0 * size, 0.0, 0.0));
+        }
     }
 }

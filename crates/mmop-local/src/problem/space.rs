@@ -1,9 +1,11 @@
-//! What kind of problem a search faces: what it seeks, and what each axis of the cube stands for.
+//! The unit cube of a problem: what each axis stands for, and how far apart two points are.
+
+use crate::numerics::vector::{nearest_in_cube, square, squared_distance};
 
 /// What the user's function gives, and what is sought of it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Aim {
-    /// One value, and its optima.
+    /// One value, and its minima.
     #[default]
     Value,
     /// Residuals, and the minima of their sum of squares.
@@ -16,7 +18,10 @@ pub enum Aim {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Axis {
     /// It ends at 0 and at 1.
-    Bounded,
+    Bounded {
+        /// Where along the axis the variable would be 0. It is infinite on a log scale.
+        zero: f64,
+    },
     /// It comes round to 0 at 1.
     Periodic,
     /// It is cut into one cell for each whole number.
@@ -40,12 +45,7 @@ impl Lattice {
     /// The number whose cell holds `fraction`.
     pub fn number_at(&self, fraction: f64) -> f64 {
         let (origin, width) = self.span();
-        let scaled = origin
-            + if fraction > 0.0 {
-                fraction * width
-            } else {
-                0.0
-            };
+        let scaled = origin + nearest_in_cube(fraction) * width;
         let x = match self.is_log_scaled {
             true => libm::exp(scaled),
             false => self.first + scaled,
@@ -83,7 +83,7 @@ impl Lattice {
     }
 }
 
-/// The structure of a problem.
+/// The variables of a problem, and what is sought among them.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Space {
     /// What is sought.
@@ -101,7 +101,7 @@ impl Space {
     pub fn plain(dimension: usize) -> Self {
         Self {
             aim: Aim::Value,
-            axes: vec![Axis::Bounded; dimension],
+            axes: vec![Axis::Bounded { zero: -1.0 }; dimension],
             is_plain: true,
             has_outputs: false,
         }
@@ -111,11 +111,38 @@ impl Space {
     pub fn normalise(&self, position: &mut [f64]) {
         for (x, axis) in position.iter_mut().zip(&self.axes) {
             *x = match axis {
-                Axis::Bounded if *x > 0.0 => x.min(1.0),
-                Axis::Bounded => 0.0,
+                Axis::Bounded { .. } => nearest_in_cube(*x),
                 Axis::Periodic => wrap(*x),
                 Axis::Integer(lattice) => lattice.fraction_at(lattice.number_at(*x)),
             };
+        }
+    }
+
+    /// The length of the shortest way between two points, which may cross a seam.
+    #[inline]
+    pub fn distance(&self, a: &[f64], b: &[f64]) -> f64 {
+        self.squared_distance(a, b).sqrt()
+    }
+
+    #[inline]
+    pub(crate) fn squared_distance(&self, a: &[f64], b: &[f64]) -> f64 {
+        if self.is_plain {
+            return squared_distance(a, b);
+        }
+        let gap = |axis: usize| self.nearest_copy(axis, a[axis], b[axis]) - b[axis];
+        (0..a.len()).map(|axis| square(gap(axis))).sum()
+    }
+
+    /// The copy of `position`, whole periods away and maybe outside the cube, that is nearest to `to`.
+    pub fn copy_near(&self, position: &[f64], to: &[f64]) -> Vec<f64> {
+        let copy = |axis: usize| self.nearest_copy(axis, position[axis], to[axis]);
+        (0..position.len()).map(copy).collect()
+    }
+
+    fn nearest_copy(&self, axis: usize, x: f64, to: f64) -> f64 {
+        match self.axes[axis] {
+            Axis::Periodic => x + (to - x).round(),
+            _ => x,
         }
     }
 
@@ -172,6 +199,15 @@ mod tests {
                 assert_eq!(cells.number_at(cells.fraction_at(number)), number);
             }
         }
+    }
+
+    #[test]
+    fn the_shortest_way_crosses_a_seam_and_no_bound() {
+        let mut space = Space::plain(2);
+        (space.axes[0], space.is_plain) = (Axis::Periodic, false);
+        assert_eq!(space.distance(&[0.875, 0.5], &[0.125, 0.5]), 0.25);
+        assert_eq!(space.distance(&[0.5, 0.875], &[0.5, 0.125]), 0.75);
+        assert_eq!(space.copy_near(&[0.875; 2], &[0.125; 2]), [-0.125, 0.875]);
     }
 
     #[test]

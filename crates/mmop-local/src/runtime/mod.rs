@@ -1,5 +1,12 @@
-//! How searches get their values.
+//! How searches get their values, and how they are watched.
 
-pub mod oracle;
-pub mod scheduler;
-pub mod source;
+pub mod ablation;
+mod oracle;
+mod scheduler;
+mod source;
+pub mod trace;
+
+pub(crate) use oracle::Want;
+pub use oracle::{Account, Oracle};
+pub use scheduler::{Scheduler, Task};
+pub use source::{Note, Source};

@@ -5,18 +5,14 @@ use std::pin::Pin;
 use std::rc::Rc;
 use std::task::{Context, Waker};
 
-use crate::problem::space::Space;
-use crate::runtime::oracle::{Account, Oracle};
-use crate::runtime::source::Source;
+use super::{Oracle, Source};
+use crate::problem::Space;
 
-/// Early in a run, a search is set aside after this many evaluations for each variable, and as many
-/// again. That is enough for most smooth climbs.
-const FIRST_SHARE: u64 = 100;
-/// Later it may have this fraction of all evaluations so far, so searches are no longer
-/// interrupted once the run is long beside them.
-const SHARE_DIVISOR: u64 = 4;
-/// Unless the concurrency asks for more, no more responses than this are held at once, since each
-/// may be as long as a table of data.
+/// Early in a run, a search is set aside after as many evaluations as this many gradients take.
+/// Later it may have a quarter of all so far. Tuned: enough for most descents on smooth problems.
+const FIRST_SLICE: u64 = 100;
+/// No more responses than this are held at once, unless the concurrency asks for more.
+/// Derived: 10 MB, at 10,000 residuals each.
 const MOST_RESPONSES: usize = 128;
 
 /// A search, which keeps its own record of how it ended.
@@ -24,18 +20,16 @@ pub type Task = Pin<Box<dyn Future<Output = ()>>>;
 
 /// Fills rounds of evaluations from as many searches as that takes.
 ///
-/// A search that has used its share is set aside. Those set aside are resumed, oldest first, for
+/// A search that has used its slice is set aside. Those set aside are resumed, oldest first, for
 /// up to half of all evaluations, so neither they nor new searches starve.
 pub struct Scheduler {
-    form: Rc<Space>,
+    space: Rc<Space>,
     concurrency: usize,
-    /// Those that have waited longest for their scores come first.
+    /// Those that have waited longest for their values come first.
     running: VecDeque<Job>,
     set_aside: Vec<Job>,
-    spent: Account,
+    spent: u64,
     spent_on_resumed: u64,
-    rows: Vec<f64>,
-    scores: Vec<f64>,
 }
 
 struct Job {
@@ -51,16 +45,14 @@ struct Job {
 impl Scheduler {
     /// For rounds of up to `concurrency` points. At 1 a single search runs, and all the points
     /// that it asks for at once are passed on at once.
-    pub fn new(form: &Space, concurrency: usize) -> Self {
+    pub fn new(space: &Space, concurrency: usize) -> Self {
         Self {
-            form: Rc::new(form.clone()),
+            space: Rc::new(space.clone()),
             concurrency,
             running: VecDeque::new(),
             set_aside: Vec::new(),
-            spent: Account::default(),
+            spent: 0,
             spent_on_resumed: 0,
-            rows: Vec::new(),
-            scores: Vec::new(),
         }
     }
 
@@ -89,7 +81,7 @@ impl Scheduler {
     fn fill(&mut self, start: &mut impl FnMut(Oracle) -> Option<Task>) {
         let mut asked: usize = self.running.iter().map(|job| job.oracle.unanswered()).sum();
         while asked < self.concurrency {
-            let is_due = 2 * self.spent_on_resumed <= self.spent.get();
+            let is_due = 2 * self.spent_on_resumed <= self.spent;
             let due = if is_due { self.resume() } else { None };
             let Some(mut job) = due.or_else(|| self.begin(start)).or_else(|| self.resume()) else {
                 return;
@@ -102,72 +94,62 @@ impl Scheduler {
     }
 
     fn begin(&self, start: &mut impl FnMut(Oracle) -> Option<Task>) -> Option<Job> {
-        let oracle = Oracle::for_form(&self.form, &self.spent);
+        let oracle = Oracle::new(&self.space);
         Some(Job {
             task: start(oracle.clone())?,
             oracle,
-            born: self.spent.get(),
-            limit: self.share(),
+            born: self.spent,
+            limit: self.slice(),
             is_resumed: false,
         })
     }
 
     fn resume(&mut self) -> Option<Job> {
         let oldest = (0..self.set_aside.len()).min_by_key(|&index| self.set_aside[index].born)?;
-        let job = self.set_aside.remove(oldest);
-        Some(Job {
-            limit: job.oracle.spent() + self.share(),
-            is_resumed: true,
-            ..job
-        })
+        let mut job = self.set_aside.remove(oldest);
+        (job.limit, job.is_resumed) = (job.oracle.spent() + self.slice(), true);
+        Some(job)
     }
 
-    fn share(&self) -> u64 {
-        (FIRST_SHARE * (self.form.axes.len() as u64 + 1)).max(self.spent.get() / SHARE_DIVISOR)
+    fn slice(&self) -> u64 {
+        (FIRST_SLICE * (self.space.axes.len() as u64 + 1)).max(self.spent / 4)
     }
 
     fn round<S: Source>(&mut self, source: &mut S) -> Result<(), S::Error> {
-        let is_plain = self.form.is_plain;
         let size = match self.concurrency {
-            1 if is_plain => usize::MAX,
+            1 if self.space.is_plain => usize::MAX,
             1 => MOST_RESPONSES,
             size => size,
         };
-        let (mut count, mut wanted) = (0, Vec::new());
-        self.rows.clear();
+        let (mut rows, mut wanted) = (Vec::new(), Vec::new());
         for job in &self.running {
-            let handed = job.oracle.hand_over(size - count, &mut self.rows);
-            self.spent_on_resumed += if job.is_resumed { handed as u64 } else { 0 };
-            count += handed;
-            if !is_plain {
-                wanted.resize(count, job.oracle.wants_derivatives());
-            }
+            let count = job.oracle.hand_over(size - wanted.len(), &mut rows);
+            wanted.resize(wanted.len() + count, job.oracle.wants_derivatives());
         }
-        let mut responses = Vec::new();
-        if is_plain {
-            self.scores.resize(count, 0.0);
-            source.score(&self.rows, &mut self.scores)?;
-        } else {
-            responses = source.respond(&self.rows, &wanted)?;
+        let (mut values, mut responses) = (vec![0.0; wanted.len()], Vec::new());
+        match self.space.is_plain {
+            true => source.values(&rows, &mut values)?,
+            false => responses = source.respond(&rows, &wanted)?,
         }
-        self.spent.update(|spent| spent + count as u64);
+        self.spent += wanted.len() as u64;
 
-        let (mut scores, mut responses) = (&self.scores[..], &responses[..]);
-        while !(scores.is_empty() && responses.is_empty())
+        let mut told = 0;
+        while told < wanted.len()
             && let Some(mut job) = self.running.pop_front()
         {
-            match is_plain {
-                true => job.oracle.tell(&mut scores),
-                false => job.oracle.tell_responses(&mut responses),
+            let own = told..wanted.len().min(told + job.oracle.unanswered());
+            self.spent_on_resumed += if job.is_resumed { own.len() as u64 } else { 0 };
+            told = own.end;
+            match self.space.is_plain {
+                true => job.oracle.tell_values(&values[own]),
+                false => job.oracle.tell_responses(&responses[own]),
             }
             if job.oracle.unanswered() > 0 {
                 self.running.push_front(job);
-                continue;
+                break;
             }
             let goes_on = job.advance();
-            if !is_plain {
-                (job.oracle.take_notes().into_iter()).for_each(|note| source.note(note));
-            }
+            (job.oracle.take_notes().into_iter()).for_each(|note| source.note(note));
             match goes_on {
                 true if job.oracle.spent() > job.limit => self.set_aside.push(job),
                 true => self.running.push_back(job),
@@ -179,7 +161,7 @@ impl Scheduler {
 }
 
 impl Job {
-    /// Runs it until it next asks for scores, and returns false if it ends instead.
+    /// Runs it until it next asks for values, and returns false if it ends instead.
     fn advance(&mut self) -> bool {
         let context = &mut Context::from_waker(Waker::noop());
         self.task.as_mut().poll(context).is_pending()
@@ -191,20 +173,20 @@ mod tests {
     use std::sync::Arc;
 
     use super::*;
-    use crate::problem::response::Response;
+    use crate::problem::{Response, Subproblem};
 
-    /// Scores each point by its coordinate, and notes the rounds, until there have been so many.
+    /// Gives each point its coordinate as its value, and notes the rounds, until there have been so many.
     struct Echo(Space, Vec<Vec<f64>>, usize);
 
     impl Source for Echo {
         type Error = ();
 
-        fn form(&self) -> &Space {
+        fn space(&self) -> &Space {
             &self.0
         }
 
-        fn score(&mut self, rows: &[f64], scores: &mut [f64]) -> Result<(), ()> {
-            scores.copy_from_slice(rows);
+        fn values(&mut self, rows: &[f64], values: &mut [f64]) -> Result<(), ()> {
+            values.copy_from_slice(rows);
             self.1.push(rows.to_vec());
             (self.1.len() < self.2).then_some(()).ok_or(())
         }
@@ -226,7 +208,10 @@ mod tests {
             Some(Box::pin(async move {
                 let points = [number as f64; 3];
                 for _ in 0..requests(number) {
-                    assert_eq!(oracle.scores(&points).await, points);
+                    assert_eq!(
+                        Subproblem::whole(oracle.clone()).values(&points).await,
+                        points
+                    );
                 }
             }))
         };
@@ -235,7 +220,7 @@ mod tests {
     }
 
     #[test]
-    fn every_round_is_full_and_each_search_gets_its_own_scores() {
+    fn every_round_is_full_and_each_search_gets_its_own_values() {
         for concurrency in [2, 7, 32] {
             let rounds = rounds(concurrency, 200, |number| 1 + number % 5);
             assert!(rounds.iter().all(|round| round.len() == concurrency));

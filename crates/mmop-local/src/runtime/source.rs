@@ -2,21 +2,20 @@
 
 use std::sync::Arc;
 
-use crate::problem::response::Response;
-use crate::problem::space::Space;
+use crate::problem::{Response, Space};
 
 /// Evaluates points of the unit cube, which come laid end to end.
 pub trait Source {
     /// Why it can evaluate no more.
     type Error;
 
-    /// The structure of the problem.
-    fn form(&self) -> &Space;
+    /// The space of the problem.
+    fn space(&self) -> &Space;
 
-    /// Scores the points of a plain problem.
-    fn score(&mut self, rows: &[f64], scores: &mut [f64]) -> Result<(), Self::Error>;
+    /// Gives the values of a plain problem.
+    fn values(&mut self, rows: &[f64], values: &mut [f64]) -> Result<(), Self::Error>;
 
-    /// Evaluates those of any other. `wanted` says for each whether derivatives would be used.
+    /// Evaluates any other. `wanted` says for each point whether derivatives would be used.
     fn respond(&mut self, rows: &[f64], wanted: &[bool])
     -> Result<Vec<Arc<Response>>, Self::Error>;
 

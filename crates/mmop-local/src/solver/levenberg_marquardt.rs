@@ -1,410 +1,383 @@
 //! The method of Levenberg and Marquardt as a trust-region method (Moré, 1978), within the cube.
 //! As in Powell's hybrid method, Broyden's update stands in for a new Jacobian while its steps pay.
 
-use std::ops::Range;
-
-use super::straddle::straddle;
-use crate::numerics::damped_step::{Step, damped_step};
+use super::kink::straddle;
+use super::{Cause, Context, Halt, LocalSolver, Method, Needs, Smoothness, Step, step_limit};
+use crate::numerics::damped_step::{self, damped_step};
 use crate::numerics::differences::FINEST_DIFFERENCE;
+use crate::numerics::line_search::GROWTH;
 use crate::numerics::linearisation::Linearisation;
-use crate::numerics::vector::{along, difference, length, scaled, square, unit};
-use crate::problem::point::Point;
-use crate::problem::response::Response;
-use crate::runtime::oracle::{Evaluated, Oracle};
-use crate::solver::step::{Halt, snap};
+use crate::numerics::span::DEPENDENT;
+use crate::numerics::vector::{
+    HAIR, along, difference, into_cube, length, scaled, snap, square, unit,
+};
+use crate::problem::{
+    Aim, CAUTIOUS_STEP, Evaluated, Merit, Point, Response, Subproblem, TOLERANCE,
+};
+use crate::runtime::ablation::is_on;
 
-/// Enough to follow a long, narrow valley: so many steps, and so many more for each variable.
-const MOST_STEPS: (usize, usize) = (400, 40);
-/// The usual shares of the predicted gain below which a step is poor, and above which it is good.
-const RATIO: (f64, f64) = (0.25, 0.75);
-/// The radius after a poor step and after a good one, in lengths of that step.
-const RADIUS: (f64, f64) = (0.4, 2.5);
-/// After a step this short, the next would be lost in rounding.
-const LAST_STEP: f64 = 1e-13;
-/// A fit is left to the check once it can gain only this share of its sum of squares.
-const FINEST_GAIN: f64 = 1e-13;
-/// Forward differences can promise this share of the sum of squares where there is no gain at all.
-const FAINT_GAIN: f64 = 1e-8;
-/// They can show this share of the steepest slope where there is none, as along a ridge.
-const LEVEL: f64 = 1e-6;
-/// Corrections of one step, each of which must win back this share of what it fell short by.
-const CORRECTIONS: (usize, f64) = (4, 0.5);
-/// If a step was to gain less than this share of a fit's sum, a shortfall is put down to large residuals.
-const SLIGHT_GAIN: f64 = 1e-2;
-/// A fit goes this share of the way to a bound, until it is this near. Many models lose a term on a
-/// bound, and with it the slope that would lead back.
-const APPROACH: (f64, f64) = (0.9, 1e-3);
-/// Near a zero, even a multiple one, the sum of squares halves within this many Jacobians. A fit is
-/// allowed as many such shortfalls.
-const PATIENCE: usize = 3;
-/// A halt at a squared distance from the zeros in this range is too near for chance, and too far for rounding.
-const NEAR_A_KINK: Range<f64> = 1e-20..1e-8;
-/// The points on either side of a kink: their tilt from the planned step, and how far out they are, at
-/// least in difference steps and at most.
-const ASTRIDE: (f64, f64, f64) = (0.3, 100.0, 0.05);
-/// They are first this many times as far out as the zeros seem to be, and then farther, since a guess
-/// at the normal may run nearly along the kink.
-const REACHES: [f64; 2] = [2.0, 8.0];
+pub(crate) static METHOD: Method = Method {
+    name: "levenberg-marquardt",
+    needs: Needs::Residuals,
+    assumes: Smoothness::Smooth,
+    start: |it| {
+        let (here, zeros) = (
+            Linearisation::unmeasured(it.at),
+            (it.aim == Aim::Roots).then_some(0),
+        );
+        Box::new(LevenbergMarquardt::new(
+            zeros,
+            here,
+            it.radius,
+            it.difference_step,
+        ))
+    },
+};
 
-/// Which sum of squares is minimised.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Squares {
-    /// That of the residuals as they are.
-    Fit,
-    /// That of the distances to the zeros of the outputs from this one on, whatever their units.
-    Zeros { first: usize },
-}
+/// A step is poor below this share of its predicted decrease, and good above the rest.
+/// Cited: Moré (1978), section 7.
+const POOR: f64 = 0.25;
+/// The radius after a good step, in lengths of that step. After a poor one it is the inverse.
+/// Tuned on the systems of equations.
+const RADIUS_FACTOR: f64 = 2.5;
+/// A step this short, or a decrease of this share of the sum, is the last.
+/// Derived: a few hundred roundings.
+const FINEST: f64 = 1e-13;
+/// Corrections of one step for the curvature of a valley. Tuned on NIST's fits.
+const MOST_CORRECTIONS: usize = 4;
+/// A fit goes this share of the way to a bound, until it is a cautious step away. Many models lose a
+/// term on a bound, and with it the slope that would lead back. Tuned on NIST's fits.
+const TO_BOUNDARY: f64 = 0.9;
+/// Near a zero, even a multiple one, the sum halves before so many Jacobians have been measured.
+/// Tuned on the systems of equations.
+const MOST_SETBACKS: usize = 2;
+/// The points on either side of a kink are at most this far out. Tuned on the systems of equations.
+const WIDEST_STRADDLE: f64 = 0.05;
 
-impl Squares {
-    /// The weight of each output at this point.
-    pub fn weights(self, here: &Linearisation) -> Vec<f64> {
-        let weight = |row: usize| match self {
-            Self::Fit => f64::from(row < here.response.inequalities.start),
-            Self::Zeros { first } if row < first => 0.0,
-            // No zero counts as farther off than the width of the cube.
-            Self::Zeros { .. } => {
-                let scale = here.slope(row).max(here.response.outputs[row].abs());
-                if scale.is_normal() { 1.0 / scale } else { 1.0 }
-            }
-        };
-        (0..here.response.outputs.len()).map(weight).collect()
-    }
-}
-
-#[derive(Clone, Debug)]
 pub(crate) struct LevenbergMarquardt {
-    squares: Squares,
-    start: Point,
-    here: Option<Linearisation>,
+    /// The first of the outputs whose zeros it seeks. Without one, it fits the residuals as they are.
+    zeros: Option<usize>,
+    here: Linearisation,
     weights: Vec<f64>,
-    plan: Plan,
+    /// The next step, and the decrease in the sum of squares that the model predicts of it.
+    plan: damped_step::Step,
+    predicted: f64,
     radius: f64,
     difference_step: f64,
     last_step: f64,
     steps: usize,
     /// The factor by which the sum has fallen, and the setbacks, since it last halved.
-    progress: (f64, usize),
+    fallen: f64,
+    setbacks: usize,
     /// The normal of the kink that it is following to a zero.
     kink: Option<Vec<f64>>,
 }
 
-/// The next step, and the fall in the sum of squares that the model expects of it.
-#[derive(Clone, Debug, Default)]
-struct Plan {
-    step: Vec<f64>,
-    gain: f64,
-    is_damped: bool,
+impl LocalSolver for LevenbergMarquardt {
+    fn step<'a>(&'a mut self, context: Context<'a>) -> Step<'a> {
+        Box::pin(self.iterate(context.problem, context.noise))
+    }
+
+    fn best(&self) -> &Point {
+        &self.here.point
+    }
+
+    fn step_length(&self) -> f64 {
+        length(&self.plan.step).max(self.last_step.min(self.radius))
+    }
+
+    fn predicted_decrease(&self) -> f64 {
+        match self.zeros {
+            Some(_) if self.predicted > 0.0 => self.best().value * self.predicted / self.sum(),
+            _ => self.predicted,
+        }
+    }
+
+    fn restarted(&self, start: Evaluated, radius: f64) -> Box<dyn LocalSolver> {
+        let here = Linearisation::unmeasured(start);
+        Box::new(Self::new(self.zeros, here, radius, self.difference_step))
+    }
+
+    fn newton_step(&self) -> Option<Vec<f64>> {
+        let is_contracting = !self.plan.is_damped && 2.0 * length(&self.plan.step) < self.last_step;
+        (is_contracting && !self.weights.is_empty()).then(|| self.plan.step.clone())
+    }
+
+    fn linearisation(&self) -> Option<&Linearisation> {
+        Some(&self.here)
+    }
+}
+
+/// The weights that turn the outputs from `first` on into distances to their zeros, whatever their
+/// units. No zero counts as farther off than the width of the cube.
+pub(crate) fn distance_weights(here: &Linearisation, first: usize) -> Vec<f64> {
+    let weight = |(row, output): (usize, &f64)| match here.slope(row).max(output.abs()) {
+        _ if row < first => 0.0,
+        scale if scale.is_normal() => 1.0 / scale,
+        _ => 1.0,
+    };
+    here.response
+        .outputs
+        .iter()
+        .enumerate()
+        .map(weight)
+        .collect()
+}
+
+/// Takes the outputs from `first` on as near to zero as it can, and returns where it has ended.
+pub(crate) async fn find_zeros(
+    problem: &Subproblem,
+    first: usize,
+    here: Linearisation,
+    radius: f64,
+    difference_step: f64,
+) -> Linearisation {
+    let mut solver = LevenbergMarquardt::new(Some(first), here, radius, difference_step);
+    while solver.iterate(problem, 0.0).await.is_ok() {}
+    solver.here
 }
 
 impl LevenbergMarquardt {
-    pub fn new(squares: Squares, start: Point, radius: f64, difference_step: f64) -> Self {
+    fn new(zeros: Option<usize>, here: Linearisation, radius: f64, difference_step: f64) -> Self {
         Self {
-            squares,
-            start,
-            here: None,
+            zeros,
+            here,
             weights: Vec::new(),
-            plan: Plan::default(),
+            plan: damped_step::Step::default(),
+            predicted: 0.0,
             radius,
             difference_step,
             last_step: f64::INFINITY,
             steps: 0,
-            progress: (1.0, 0),
+            fallen: 1.0,
+            setbacks: 0,
             kink: None,
         }
     }
 
-    /// Starts where the Jacobian is known.
-    pub fn from(squares: Squares, here: Linearisation, radius: f64, difference_step: f64) -> Self {
-        let mut solver = Self::new(squares, here.point.clone(), radius, difference_step);
-        solver.stand_on(here);
-        solver
-    }
-
-    pub fn restarted(&self, start: Point, radius: f64) -> Self {
-        Self::new(self.squares, start, radius, self.difference_step)
-    }
-
-    pub fn best(&self) -> &Point {
-        self.here.as_ref().map_or(&self.start, |it| &it.point)
-    }
-
-    /// Where it stands, once it has taken its first step.
-    pub fn here(&self) -> Option<&Linearisation> {
-        self.here.as_ref()
-    }
-
-    /// The length of its steps.
-    pub fn scale(&self) -> f64 {
-        length(&self.plan.step).max(self.last_step.min(self.radius))
-    }
-
-    /// What it expects of its next step, in the units of the oracle's merit.
-    pub fn predicted_gain(&self) -> f64 {
-        match (self.squares, self.sum()) {
-            (Squares::Zeros { .. }, sum) if sum > 0.0 => -self.best().score * self.plan.gain / sum,
-            _ => self.plan.gain,
+    /// The first iteration measures the Jacobian. Each later one tries a step, or measures it again.
+    async fn iterate(&mut self, problem: &Subproblem, noise: f64) -> Result<(), Halt> {
+        if !self.here.response.is_valid() {
+            return Err(Cause::NoSlope.at(self.here.point.value, f64::INFINITY));
         }
-    }
-
-    /// The step to the model's minimum and the length of the last, unless the radius is in the way.
-    pub fn newton_step(&self) -> Option<(&[f64], f64)> {
-        (self.here.is_some() && !self.plan.is_damped).then_some((&self.plan.step, self.last_step))
-    }
-
-    /// Whether it has slowed as it does where the residuals stay large.
-    pub fn is_crawling(&self) -> bool {
-        self.progress.1 >= PATIENCE && self.here.as_ref().is_some_and(|it| it.is_fresh)
-    }
-
-    /// The weighted sum of squares where it stands. For zeros, that is a squared distance.
-    fn sum(&self) -> f64 {
-        (self.here.as_ref()).map_or(f64::INFINITY, |here| self.sum_at(&here.response))
-    }
-
-    /// The first step measures the Jacobian. Each later one tries a move, or measures it again.
-    pub async fn step(&mut self, oracle: &Oracle, noise: f64) -> Result<(), Halt> {
-        let sum = self.sum();
-        let Some(mut here) = self.here.take() else {
-            let here = Linearisation::at(oracle, &self.start.position, self.difference_step).await;
-            self.stand_on(here.ok_or(Halt::Stalled)?);
-            return Ok(());
+        let is_stale = match self.kink.take() {
+            _ if self.weights.is_empty() => true,
+            Some(normal) => self
+                .follow_kink(problem, normal)
+                .await
+                .ok_or(self.no_progress())?,
+            None => match self.advance(problem, noise).await {
+                Err(halt)
+                    if self.zeros.is_some()
+                        && self.sum() > square(TOLERANCE)
+                        && is_on("straddle") =>
+                {
+                    // The tilt crosses a kink that differences from its very edge have not shown.
+                    let tilt =
+                        Vec::from_iter((1..=problem.dimension()).map(|it| libm::sin(it as f64)));
+                    let planned = Some(unit(&self.plan.step)).filter(|it| length(it).is_normal());
+                    let guess = planned.map_or(tilt.clone(), |it| along(&it, &unit(&tilt), POOR));
+                    self.follow_kink(problem, unit(&guess)).await.ok_or(halt)?
+                }
+                result => result?,
+            },
         };
-        let seeks_zeros = self.squares != Squares::Fit;
-        let is_stuck = self.kink.is_some() || (self.progress.1 >= PATIENCE && here.is_fresh);
-        let mut result = match seeks_zeros && is_stuck {
-            true => Err(Halt::Stalled),
-            false => self.advance(oracle, &mut here, sum, noise).await,
-        };
-        if seeks_zeros && result.is_err() && (is_stuck || NEAR_A_KINK.contains(&sum)) {
-            result = self.follow_kink(oracle, &mut here).await;
+        if is_stale && !self.here.is_fresh {
+            self.here.measure(problem, self.difference_step).await;
+            self.setbacks += usize::from(self.zeros.is_some() && !self.weights.is_empty());
         }
-        match result {
-            Ok(()) => self.stand_on(here),
-            Err(_) => self.here = Some(here),
-        }
-        result
-    }
-
-    async fn advance(
-        &mut self,
-        oracle: &Oracle,
-        here: &mut Linearisation,
-        sum: f64,
-        noise: f64,
-    ) -> Result<(), Halt> {
-        let (size, gain) = (length(&self.plan.step), self.plan.gain);
-        let noise = if self.squares == Squares::Fit {
-            noise
-        } else {
-            0.0
-        };
-        let is_spent = gain <= noise.max(FINEST_GAIN * sum) || size < square(LAST_STEP);
-        if sum == 0.0 || (self.last_step < LAST_STEP && sum < square(LAST_STEP)) {
-            return Err(Halt::Stationary);
-        } else if self.steps >= MOST_STEPS.0 + MOST_STEPS.1 * self.plan.step.len() {
-            return Err(Halt::OutOfSteps);
-        } else if is_spent && here.is_fresh {
-            return Err(if self.plan.is_damped {
-                Halt::Stalled
-            } else {
-                Halt::Stationary
-            });
-        } else if is_spent {
-            self.refresh(oracle, here).await;
-            return Ok(());
-        }
-        self.steps += 1;
-        let trial = self.try_step(oracle, here, sum).await;
-        let (found, was_fresh) = (self.sum_at(&trial.1), here.is_fresh);
-        let ratio = (sum - found) / gain;
-        if found < sum {
-            let step = difference(&trial.0.position, &here.point.position);
-            // A difference shorter than that of the Jacobian is mostly rounding.
-            let is_exact =
-                self.squares != Squares::Fit && self.difference_step == FINEST_DIFFERENCE;
-            if is_exact || length(&step) > self.difference_step {
-                here.update(&step, &trial.1.outputs);
-            }
-            here.move_to(trial);
-            self.last_step = length(&step);
-            self.progress = match self.progress.0 * found / sum {
-                fall if fall < 0.5 => (1.0, 0),
-                fall => (fall, self.progress.1),
-            };
-        }
-        let is_slight = self.squares == Squares::Fit && gain < SLIGHT_GAIN * sum;
-        self.progress.1 += usize::from(is_slight && was_fresh && ratio < RATIO.1);
-        if ratio > RATIO.1 {
-            self.radius = self.radius.max(RADIUS.1 * size);
-        } else if ratio < RATIO.0 && was_fresh {
-            self.radius = RADIUS.0 * size;
-
-            let is_faint = gain < FAINT_GAIN * sum || size < self.difference_step;
-            // At a kink the gains are faint too, but only because the steps are short.
-            let is_level = gain < LEVEL * size * sum.sqrt() * self.steepest(here);
-            if found >= sum && is_faint && (is_level || !self.plan.is_damped) {
-                return Err(Halt::Stationary);
-            } else if found >= sum && size < LAST_STEP {
-                return Err(Halt::Stalled);
-            }
-        }
-        let has_derivatives = oracle.has_derivatives(&here.response);
-        if !here.is_fresh && (ratio < RATIO.0 || has_derivatives) {
-            if sum < square(LAST_STEP) && self.squares != Squares::Fit {
-                return Err(Halt::Stationary);
-            }
-            self.refresh(oracle, here).await;
-        }
+        self.make_plan();
         Ok(())
     }
 
-    /// Takes a step astride a kink, if there is one and that halves the sum of squares.
-    async fn follow_kink(&mut self, oracle: &Oracle, here: &mut Linearisation) -> Result<(), Halt> {
-        let sum = self.sum_at(&here.response);
-        let halt = if sum < NEAR_A_KINK.start {
-            Halt::Stationary
-        } else {
-            Halt::Stalled
-        };
-        if sum < square(LAST_STEP) {
-            return Err(halt);
+    /// Tries the planned step, and returns whether the Jacobian needs measuring.
+    async fn advance(&mut self, problem: &Subproblem, noise: f64) -> Result<bool, Halt> {
+        let (sum, size, predicted) = (self.sum(), length(&self.plan.step), self.predicted);
+        let (is_fit, was_fresh) = (self.zeros.is_none(), self.here.is_fresh);
+        let least = (f64::from(is_fit) * noise).max(FINEST * sum);
+        let is_at_zero = sum < square(FINEST);
+        if sum == 0.0 || (is_at_zero && self.last_step < FINEST) {
+            return Err(Cause::SmallStep.at(sum.sqrt(), FINEST));
         }
-        // The tilt crosses a kink that differences from its very edge have not shown.
-        let tilt = unit(&Vec::from_iter(
-            (1..=self.plan.step.len()).map(|it| libm::sin(it as f64)),
-        ));
-        let planned = Some(unit(&self.plan.step)).filter(|it| length(it).is_normal());
-        let guess = || unit(&planned.map_or(tilt.clone(), |it| along(&it, &tilt, ASTRIDE.0)));
-        let mut normal = self.kink.take().unwrap_or_else(guess);
-        for factor in REACHES {
-            let reach = (factor * sum.sqrt())
-                .min(ASTRIDE.2)
-                .max(ASTRIDE.1 * self.difference_step);
-            let across = scaled(&normal, reach);
-            let Some(found) =
-                straddle(oracle, here, &self.weights, &across, self.difference_step).await
+        // A long, narrow valley takes it several times the steps of a quasi-Newton method.
+        Cause::StepLimit.past(self.steps, 3 * step_limit(self.plan.step.len()))?;
+        if was_fresh && self.setbacks > MOST_SETBACKS {
+            return Err(self.no_progress());
+        }
+        match predicted <= least {
+            true if !was_fresh => return Ok(true),
+            true if self.plan.is_damped => return Err(Cause::ModelFailed.at(predicted, least)),
+            true => return Err(Cause::SmallDecrease.at(predicted, least)),
+            false => self.steps += 1,
+        }
+        let trial = self.try_step(problem).await;
+        let ratio = (sum - self.sum_at(&trial.1)) / predicted;
+        if ratio > 0.0 {
+            self.accept(trial, sum);
+        }
+        // Where little is promised and less is had, the residuals are too large for this model.
+        let is_crawling = is_fit && 100.0 * predicted < sum && ratio < 1.0 - POOR;
+        self.setbacks += usize::from(is_crawling && was_fresh && is_on("large-residuals"));
+        if ratio > 1.0 - POOR {
+            self.radius = self.radius.max(RADIUS_FACTOR * size);
+        } else if ratio < POOR && was_fresh {
+            self.radius = size / RADIUS_FACTOR;
+        }
+        if ratio <= 0.0 && was_fresh {
+            self.judge_failure(sum, size)?;
+        }
+        let is_stale =
+            ratio < POOR || problem.has_derivatives(&self.here.response) || !is_on("broyden");
+        match is_stale && is_at_zero && !is_fit && !self.here.is_fresh {
+            true => Err(Cause::SmallStep.at(sum.sqrt(), FINEST)),
+            false => Ok(is_stale),
+        }
+    }
+
+    fn no_progress(&self) -> Halt {
+        match self.zeros.is_some() && self.sum() < square(TOLERANCE) {
+            true => Cause::SmallStep.at(self.sum().sqrt(), TOLERANCE),
+            false => Cause::NoProgress.at(self.setbacks as f64, MOST_SETBACKS as f64),
+        }
+    }
+
+    /// Takes a step astride a kink with about this `normal`, if there is one and that halves the sum.
+    /// The second look is wider, since a guess at the normal may run nearly along the kink.
+    async fn follow_kink(&mut self, problem: &Subproblem, mut normal: Vec<f64>) -> Option<bool> {
+        let sum = Some(self.sum()).filter(|sum| *sum >= square(FINEST))?;
+        for factor in [2.0, 2.0 * GROWTH] {
+            let away = (factor * sum.sqrt())
+                .min(WIDEST_STRADDLE)
+                .max(100.0 * self.difference_step);
+            let across = scaled(&normal, away);
+            let Some((step, found)) = straddle(
+                problem,
+                &self.here,
+                &self.weights,
+                &across,
+                self.difference_step,
+            )
+            .await
             else {
                 continue;
             };
-            normal = found.1;
-            let trial = oracle
-                .respond(snap(along(&here.point.position, &found.0, 1.0)))
-                .await;
+            let trial = problem.respond(self.end_of(&step)).await;
             if self.sum_at(&trial.1) < 0.5 * sum {
-                here.move_to(trial);
-                (self.kink, self.last_step) = (Some(normal), length(&found.0));
-                return Ok(());
+                self.here.move_to(trial);
+                (self.kink, self.last_step) = (Some(found), length(&step));
+                return Some(false);
             }
+            normal = found;
         }
-        Err(halt)
+        None
+    }
+
+    /// Halts if a step of this `size` on a fresh Jacobian has failed because nothing is left to gain.
+    fn judge_failure(&self, sum: f64, size: f64) -> Result<(), Halt> {
+        let slope = |(row, weight): (usize, &f64)| weight * self.here.slope(row);
+        let steepest = length(&Vec::from_iter(self.weights.iter().enumerate().map(slope)));
+        // Forward differences promise this much where there is nothing to gain.
+        let is_faint = self.predicted < FINEST_DIFFERENCE * sum || size < self.difference_step;
+        // At a kink the decrease is faint too, but only because the steps are short.
+        let is_level = self.predicted < DEPENDENT * size * sum.sqrt() * steepest;
+        if is_faint && (is_level || !self.plan.is_damped) {
+            return Err(Cause::SmallDecrease.at(self.predicted, FINEST_DIFFERENCE * sum));
+        }
+        (size >= FINEST)
+            .then_some(())
+            .ok_or(Cause::ModelFailed.at(self.predicted, 0.0))
+    }
+
+    fn accept(&mut self, trial: Evaluated, sum: f64) {
+        let step = difference(&trial.0.position, &self.here.point.position);
+        // A step that is shorter than the differences tells mostly of rounding.
+        let is_exact = self.zeros.is_some() && self.difference_step <= FINEST_DIFFERENCE;
+        if is_exact || length(&step) > self.difference_step {
+            self.here.update(&step, &trial.1.outputs);
+        }
+        self.here.move_to(trial);
+        (self.last_step, self.fallen) = (length(&step), self.fallen * self.sum() / sum);
+        if self.fallen < 0.5 {
+            (self.fallen, self.setbacks) = (1.0, 0);
+        }
     }
 
     /// The end of the planned step. If that falls short, it is bent by the curvature that it has
     /// shown, as by Transtrum and Sethna's geodesic acceleration (2012), to follow a narrow valley.
-    async fn try_step(&self, oracle: &Oracle, here: &Linearisation, sum: f64) -> Evaluated {
-        let (x, planned) = (&here.point.position, &self.plan.step);
-        let mut best = oracle.respond(snap(along(x, planned, 1.0))).await;
-        for _ in 0..CORRECTIONS.0 {
-            let shortfall = self.sum_at(&best.1) - (sum - self.plan.gain);
-            if !(here.is_fresh && best.1.is_valid() && shortfall > (1.0 - RATIO.1) * self.plan.gain)
-            {
+    async fn try_step(&self, problem: &Subproblem) -> Evaluated {
+        let (here, size) = (&self.here, length(&self.plan.step));
+        let mut best = problem.respond(self.end_of(&self.plan.step)).await;
+        for _ in (0..MOST_CORRECTIONS).take_while(|_| here.is_fresh && is_on("geodesic")) {
+            let found = self.sum_at(&best.1);
+            let shortfall = found - (self.sum() - self.predicted);
+            if !(best.1.is_valid() && shortfall > POOR * self.predicted) {
                 break;
             }
-            let taken = difference(&best.0.position, x);
+            let taken = difference(&best.0.position, &here.point.position);
             let values = here.extrapolate(&best.1.outputs, &taken, -1.0);
-            let Some(Step { step, .. }) = self.solve(here, &values, length(planned)) else {
-                break;
-            };
-            let expected = self.sum_of(here, &here.extrapolate(&values, &step, 1.0));
-            let is_slight = length(&difference(&step, &taken)) < CORRECTIONS.1 * length(planned);
-            if !is_slight || expected > self.sum_at(&best.1) - CORRECTIONS.1 * shortfall {
+            let (bent, expected) = self.solve(&values, size);
+            let is_slight = 2.0 * length(&difference(&bent.step, &taken)) < size;
+            if !is_slight || expected > found - 0.5 * shortfall {
                 break;
             }
-            let next = oracle.respond(snap(along(x, &step, 1.0))).await;
-            if self.sum_at(&next.1) >= self.sum_at(&best.1) {
-                break;
+            match problem.respond(self.end_of(&bent.step)).await {
+                next if self.sum_at(&next.1) < found => best = next,
+                _ => break,
             }
-            best = next;
         }
         best
     }
 
-    async fn refresh(&mut self, oracle: &Oracle, here: &mut Linearisation) {
-        here.refresh(oracle, self.difference_step).await;
-        self.progress.1 += usize::from(self.squares != Squares::Fit);
+    /// A root may be less than a hair from a bound, so a zero is not snapped to one twice.
+    fn end_of(&self, step: &[f64]) -> Vec<f64> {
+        let x = &self.here.point.position;
+        let end = into_cube(along(x, step, 1.0));
+        let is_leaving = |(x, end): (&f64, &f64)| *x < HAIR && *end > 0.0 && *end < HAIR;
+        match self.zeros == Some(0) && x.iter().zip(&end).any(is_leaving) {
+            true => end,
+            false => snap(end),
+        }
     }
 
     /// Weighs the outputs afresh if the Jacobian is new, and plans the next step.
-    fn stand_on(&mut self, here: Linearisation) {
-        let outputs = &here.response.outputs;
-        if here.is_fresh || self.weights.is_empty() {
-            self.weights = self.squares.weights(&here);
+    fn make_plan(&mut self) {
+        let outputs = &self.here.response.outputs;
+        if self.here.is_fresh {
+            let weights = self.zeros.map(|first| distance_weights(&self.here, first));
+            self.weights = weights.unwrap_or_else(|| vec![1.0; outputs.len()]);
         }
-        let sum = self.sum_at(&here.response);
-        self.plan = loop {
-            let Some(Step { step, is_damped }) = self.solve(&here, outputs, self.radius) else {
-                break Plan {
-                    step: vec![0.0; here.point.position.len()],
-                    gain: 0.0,
-                    is_damped: true,
-                };
-            };
-            let gain = sum - self.sum_of(&here, &here.extrapolate(outputs, &step, 1.0));
+        loop {
+            let (plan, expected) = self.solve(outputs, self.radius);
+            let (size, sum) = (length(&plan.step).min(self.radius), self.sum());
+            (self.plan, self.predicted) = (plan, sum - expected);
             // Bounds can bend a long step uphill.
-            if gain >= -FINEST_GAIN * sum || length(&step) < LAST_STEP {
-                break Plan {
-                    step,
-                    gain,
-                    is_damped,
-                };
+            if self.predicted >= -FINEST * sum || size < FINEST {
+                return;
             }
-            self.radius = RADIUS.0 * length(&step).min(self.radius);
-            if self.radius < LAST_STEP {
-                break Plan {
-                    step,
-                    gain,
-                    is_damped,
-                };
-            }
-        };
-        self.here = Some(here);
+            self.radius = size / RADIUS_FACTOR;
+        }
     }
 
-    fn steepest(&self, here: &Linearisation) -> f64 {
-        let slopes = self
-            .weights
-            .iter()
-            .enumerate()
-            .map(|(row, weight)| weight * here.slope(row));
-        length(&Vec::from_iter(slopes))
+    /// The step from outputs of these `values`, and the sum of squares that the model has at its end.
+    fn solve(&self, values: &[f64], radius: f64) -> (damped_step::Step, f64) {
+        let is_wary =
+            |away: f64| self.zeros.is_none() && away > CAUTIOUS_STEP && is_on("to-boundary");
+        let room = |away: f64| away * if is_wary(away) { TO_BOUNDARY } else { 1.0 };
+        let plan = damped_step(&self.here, values, &self.weights, radius, room);
+        let after = self.here.extrapolate(values, &plan.step, 1.0);
+        let rows =
+            (0..after.len()).filter(|&it| self.weights[it] > 0.0 && self.here.binds(it, &after));
+        let sum = rows.map(|row| square(self.weights[row] * after[row])).sum();
+        (plan, sum)
     }
 
-    fn solve(&self, here: &Linearisation, values: &[f64], radius: f64) -> Option<Step> {
-        let room = |away: f64| match self.squares {
-            Squares::Fit if away > APPROACH.1 => APPROACH.0 * away,
-            _ => away,
-        };
-        damped_step(here, values, &self.weights, radius, room)
+    /// The weighted sum of squares where it stands. For zeros, that is a squared distance.
+    fn sum(&self) -> f64 {
+        self.sum_at(&self.here.response)
     }
 
     fn sum_at(&self, response: &Response) -> f64 {
-        let term = |(row, &weight): (usize, &f64)| square(weight * response.excess(row));
-        let terms = self.weights.iter().enumerate().filter(|it| *it.1 > 0.0);
-        if response.is_valid() {
-            terms.map(term).sum()
-        } else {
-            f64::INFINITY
-        }
-    }
-
-    fn sum_of(&self, here: &Linearisation, values: &[f64]) -> f64 {
-        let counts = |&row: &usize| {
-            self.weights[row] > 0.0
-                && (values[row] > 0.0 || !here.response.inequalities.contains(&row))
-        };
-        let rows = (0..values.len()).filter(counts);
-        rows.map(|row| square(self.weights[row] * values[row]))
-            .sum()
+        Merit::Squares(self.weights.clone()).of(response)
     }
 }
 
@@ -412,21 +385,12 @@ impl LevenbergMarquardt {
 mod tests {
     use super::*;
     use crate::numerics::vector::distance;
-    use crate::problem::space::Aim;
-    use crate::testing::run_with_outputs;
+    use crate::testing::solve_with_outputs;
 
-    /// Where it halts and why, and the evaluations that it took.
-    fn solve(squares: Squares, residuals: impl Fn(&[f64]) -> Vec<f64>) -> (Vec<f64>, Halt, u64) {
+    fn solve(aim: Aim, residuals: impl Fn(&[f64]) -> Vec<f64>) -> (Vec<f64>, Halt, u64) {
         let function = |x: &[f64]| [residuals(x), Vec::new(), Vec::new()];
-        run_with_outputs(Aim::LeastSquares, 2, function, async |oracle| {
-            let start = Point::new([0.2, 0.75], 0.0);
-            let mut solver = LevenbergMarquardt::new(squares, start, 0.1, FINEST_DIFFERENCE);
-            loop {
-                if let Err(halt) = solver.step(oracle, 0.0).await {
-                    return (solver.best().position.clone(), halt, oracle.spent());
-                }
-            }
-        })
+        let (end, halt, spent) = solve_with_outputs(&METHOD, aim, function, &[0.2, 0.75]);
+        (end.position.clone(), halt, spent)
     }
 
     fn rosenbrock(x: &[f64], unit: f64) -> Vec<f64> {
@@ -436,9 +400,9 @@ mod tests {
 
     #[test]
     fn follows_a_narrow_curved_valley() {
-        let (end, halt, spent) = solve(Squares::Fit, |x| rosenbrock(x, 1e3));
+        let (end, halt, spent) = solve(Aim::LeastSquares, |x| rosenbrock(x, 1e3));
         assert!(
-            distance(&end, &[0.75, 0.75]) < 1e-10 && halt == Halt::Stationary,
+            distance(&end, &[0.75; 2]) < 1e-10 && halt.has_converged(),
             "{end:?}"
         );
         assert!(spent < 200, "{spent}");
@@ -446,26 +410,38 @@ mod tests {
 
     #[test]
     fn the_units_of_an_equation_change_no_step_towards_a_root() {
-        let path = |unit| solve(Squares::Zeros { first: 0 }, |x| rosenbrock(x, unit));
-        assert!(distance(&path(1.0).0, &[0.75, 0.75]) < 1e-12);
+        let path = |unit| solve(Aim::Roots, |x| rosenbrock(x, unit));
+        assert!(distance(&path(1.0).0, &[0.75; 2]) < 1e-12);
         assert_eq!(path(1.0), path(2_f64.powi(60)));
     }
 
     #[test]
-    fn follows_a_kink_to_a_singular_root() {
-        let residual = |x: &[f64]| vec![(x[0] - x[1]).abs() + square(x[0] + x[1] - 0.6)];
-        let (end, _, spent) = solve(Squares::Zeros { first: 0 }, residual);
+    fn says_that_it_makes_no_progress_where_there_is_no_root() {
+        let (_, halt, spent) = solve(Aim::Roots, |x| {
+            vec![1.0 + square(x[0] - 0.5) + square(x[1] - 0.5)]
+        });
         assert!(
-            distance(&end, &[0.3, 0.3]) < 1e-5 && spent < 300,
+            halt.cause == Cause::NoProgress && spent < 60,
+            "{halt:?} {spent}"
+        );
+    }
+
+    #[test]
+    fn follows_a_kink_to_a_singular_root() {
+        let (end, _, spent) = solve(Aim::Roots, |x| {
+            vec![(x[0] - x[1]).abs() + square(x[0] + x[1] - 0.6)]
+        });
+        assert!(
+            distance(&end, &[0.3; 2]) < 1e-5 && spent < 300,
             "{spent} evaluations to {end:?}"
         );
     }
 
     #[test]
     fn a_fit_ends_exactly_on_a_bound_that_is_in_its_way() {
-        let (end, halt, _) = solve(Squares::Fit, |x| vec![x[0] - 1.5, x[1] - 0.5 * x[0]]);
+        let (end, halt, _) = solve(Aim::LeastSquares, |x| vec![x[0] - 1.5, x[1] - 0.5 * x[0]]);
         assert!(
-            end[0] == 1.0 && (end[1] - 0.5).abs() < 1e-7 && halt == Halt::Stationary,
+            end[0] == 1.0 && (end[1] - 0.5).abs() < 1e-7 && halt.has_converged(),
             "{end:?}"
         );
     }

@@ -1,25 +1,29 @@
 //! The matrix adaptation evolution strategy (Beyer and Sendhoff, "Simplify Your Covariance Matrix
 //! Adaptation Evolution Strategy", 2017): CMA-ES without the eigendecomposition.
 
+use super::{Cause, Context, Halt, LocalSolver, Method, Needs, Smoothness, Step};
 use crate::Generator;
-use crate::numerics::vector::{add_outer, dot, normal_draw, scaled_identity, square, transform};
-use crate::problem::point::{Point, RESOLUTION, rounding};
-use crate::runtime::oracle::Oracle;
-use crate::solver::step::{Halt, snap};
+use crate::numerics::vector::{
+    add_outer, dot, normal_draw, scaled_identity, snap, square, transform,
+};
+use crate::problem::{Evaluated, Point, RESOLUTION, Subproblem, rounding};
 
-/// Below this spread, points differ only in their last few bits.
-const SMALLEST_SPREAD: f64 = 4e-15;
-/// Wider than this, most points would be mirrored at a bound.
+pub(crate) static METHOD: Method = Method {
+    name: "ma-es",
+    needs: Needs::Values,
+    assumes: Smoothness::Nothing,
+    start: |it| Box::new(MaEs::new(it.at.0, it.radius, 1.0)),
+};
+
+/// Derived: half the cube. Wider than this, most points would be mirrored at a bound.
 const LARGEST_SPREAD: f64 = 0.5;
-/// Fewer points than this converge too readily on the side of a kink.
+/// Cited: the tutorial's population for two variables. Fewer points converge on the side of a kink.
 const SMALLEST_POPULATION: usize = 6;
-/// The range of the scores is taken over this many generations, since one can be narrow by chance.
+/// The range of the values is taken over this many generations, since one can be narrow by chance.
+/// Tuned on CEC 2013.
 const WINDOW: usize = 4;
-/// The generations without progress that end it: so many, and so many more for each variable that
-/// a member of the population has to learn. Twice those of the tutorial's test for equal values.
-const PATIENCE: (usize, usize) = (30, 60);
 
-/// The robust way up. It uses only the order of the scores, so it crosses kinks, cliffs and ripples.
+/// The robust way down. It uses only the order of the values, so it crosses kinks, jumps and ripples.
 #[derive(Clone, Debug)]
 pub struct MaEs {
     mean: Vec<f64>,
@@ -28,12 +32,13 @@ pub struct MaEs {
     path: Vec<f64>,
     rates: Rates,
     best: Point,
-    /// The top score of the last generation.
-    top: f64,
-    /// From the top score down to the median, in each of the last generations.
+    /// The least value of the last generation.
+    least: f64,
+    /// From the least value up to the median, in each of the last generations.
     ranges: [f64; WINDOW],
-    /// The best upper-quartile score of any generation, and the generations since.
-    record: (f64, usize),
+    /// The least lower quartile of any generation, and the generations since.
+    record: f64,
+    stagnation: usize,
 }
 
 /// The defaults of Hansen, "The CMA Evolution Strategy: A Tutorial" (2016).
@@ -74,6 +79,39 @@ impl Rates {
     }
 }
 
+impl LocalSolver for MaEs {
+    fn step<'a>(&'a mut self, context: Context<'a>) -> Step<'a> {
+        Box::pin(async move {
+            if self.range() < context.noise {
+                return Err(Cause::SmallDecrease.at(self.range(), context.noise));
+            }
+            self.generation(context.problem, context.generator, |_, value| value)
+                .await
+        })
+    }
+
+    fn best(&self) -> &Point {
+        &self.best
+    }
+
+    fn step_length(&self) -> f64 {
+        self.step_size
+    }
+
+    fn predicted_decrease(&self) -> f64 {
+        self.range()
+    }
+
+    fn restarted(&self, start: Evaluated, radius: f64) -> Box<dyn LocalSolver> {
+        let spread = radius / self.rates.expected_length;
+        Box::new(Self::with_rates(start.0, spread, self.rates.clone()))
+    }
+
+    fn likely_decrease(&self) -> Option<f64> {
+        Some(self.range())
+    }
+}
+
 impl MaEs {
     /// Starts around `centre`, with a standard deviation of `spread` along each axis, and `size`
     /// times the usual population.
@@ -84,12 +122,6 @@ impl MaEs {
         Self::with_rates(centre, spread, Rates::new(dimension, population))
     }
 
-    /// Starts afresh with the same population, whose points lie about `scale` from `centre`.
-    pub(crate) fn restarted(&self, centre: Point, scale: f64) -> Self {
-        let spread = scale / self.rates.expected_length;
-        Self::with_rates(centre, spread, self.rates.clone())
-    }
-
     fn with_rates(centre: Point, spread: f64, rates: Rates) -> Self {
         Self {
             mean: centre.position.clone(),
@@ -98,9 +130,10 @@ impl MaEs {
             path: vec![0.0; centre.position.len()],
             rates,
             best: centre,
-            top: f64::NEG_INFINITY,
+            least: f64::INFINITY,
             ranges: [f64::INFINITY; WINDOW],
-            record: (f64::NEG_INFINITY, 0),
+            record: f64::INFINITY,
+            stagnation: 0,
         }
     }
 
@@ -111,18 +144,15 @@ impl MaEs {
 
     /// Forgets the points so far, so that only later ones count as the best.
     pub fn forget(&mut self) {
-        self.best.score = f64::NEG_INFINITY;
-        self.record = (f64::NEG_INFINITY, 0);
+        (self.best.value, self.record, self.stagnation) = (f64::INFINITY, f64::INFINITY, 0);
     }
 
-    /// The centre of the next generation.
-    pub fn centre(&self) -> Vec<f64> {
-        self.mean.iter().copied().map(mirror).collect()
-    }
-
-    /// The top score of the last generation.
-    pub fn top(&self) -> f64 {
-        self.top
+    /// The centre of the next generation, with the least value of the last.
+    pub fn centre(&self) -> Point {
+        Point::new(
+            Vec::from_iter(self.mean.iter().copied().map(mirror)),
+            self.least,
+        )
     }
 
     /// The root mean square of the standard deviations along the axes.
@@ -130,55 +160,47 @@ impl MaEs {
         self.step_size
     }
 
-    /// How much the better half of the scores have lately differed.
-    pub fn predicted_gain(&self) -> f64 {
+    /// How much the better half of the values have lately differed.
+    pub fn range(&self) -> f64 {
         self.ranges.into_iter().fold(0.0, f64::max)
     }
 
-    /// Draws and scores one generation, and moves towards its better half.
-    pub async fn step(&mut self, oracle: &Oracle, generator: &mut Generator) -> Result<(), Halt> {
-        self.step_by_merit(oracle, generator, |_, score| score)
-            .await
-    }
-
-    /// The same, with the points ranked by `merit`, a function of their positions and scores.
-    pub async fn step_by_merit(
+    /// Draws and evaluates one generation, and moves towards its better half by `merit`, a function
+    /// of a point's position and value.
+    pub async fn generation(
         &mut self,
-        oracle: &Oracle,
+        problem: &Subproblem,
         generator: &mut Generator,
         merit: impl Fn(&[f64], f64) -> f64,
     ) -> Result<(), Halt> {
-        if let Some(halt) = self.halt() {
-            self.settle_on_bounds(oracle).await;
+        if let Err(halt) = self.may_go_on() {
+            self.settle_on_bounds(problem).await;
             return Err(halt);
         }
         let dimension = self.mean.len();
         let count = self.rates.population * dimension;
         let draws: Vec<f64> = (0..count).map(|_| normal_draw(generator)).collect();
-        let mut moves = Vec::with_capacity(count);
-        for draw in draws.chunks_exact(dimension) {
-            moves.extend(self.shape.chunks_exact(dimension).map(|row| dot(row, draw)));
-        }
+        let moves = Vec::from_iter(
+            draws
+                .chunks(dimension)
+                .flat_map(|it| transform(&self.shape, it)),
+        );
         let place = |(step, mean): (&f64, &f64)| mirror(mean + self.step_size * step);
         let rows = Vec::from_iter(moves.iter().zip(self.mean.iter().cycle()).map(place));
-        let scores = oracle.scores(&rows).await;
+        let values = problem.values(&rows).await;
 
-        let mut ranked = Vec::with_capacity(scores.len());
-        for (index, (position, &score)) in rows.chunks_exact(dimension).zip(&scores).enumerate() {
-            let row = index * dimension..(index + 1) * dimension;
-            ranked.push((
-                merit(position, score) + 0.0,
-                &draws[row.clone()],
-                &moves[row],
-            ));
-            if score > self.best.score {
-                self.best = Point::new(position, score);
+        let mut ranked = Vec::with_capacity(values.len());
+        let members = draws.chunks(dimension).zip(moves.chunks(dimension));
+        for ((position, &value), (draw, step)) in rows.chunks(dimension).zip(&values).zip(members) {
+            ranked.push((merit(position, value) + 0.0, draw, step));
+            if value < self.best.value {
+                self.best = Point::new(position, value);
             }
         }
-        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-        self.note_progress(scores);
-        if self.top == f64::NEG_INFINITY {
-            // With nothing to rank, fall back towards the last valid ground, or look farther for some.
+        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+        self.note_progress(values);
+        if self.least == f64::INFINITY {
+            // With nothing to rank, fall back towards the last valid point, or look farther for one.
             self.mean.clone_from(&self.best.position);
             let factor = if self.best.is_valid() { 0.5 } else { 2.0 };
             self.step_size = (factor * self.step_size).min(LARGEST_SPREAD);
@@ -188,44 +210,47 @@ impl MaEs {
         Ok(())
     }
 
-    fn halt(&self) -> Option<Halt> {
-        let patience = PATIENCE.0 + PATIENCE.1 * self.mean.len() / self.rates.population;
-        let has_ended = self.step_size < SMALLEST_SPREAD
-            || (self.top > f64::NEG_INFINITY && self.predicted_gain() <= rounding(self.top))
-            || self.record.1 > patience
-            || self.best.score == f64::INFINITY;
-        has_ended.then(|| {
-            match self.predicted_gain().is_finite()
-                && (self.record.1 <= patience || self.step_size < RESOLUTION)
-            {
-                true => Halt::Stationary,
-                false => Halt::Stalled,
-            }
-        })
+    fn may_go_on(&self) -> Result<(), Halt> {
+        // About twice the generations of the tutorial's test for equal values.
+        let patience = 30 + 60 * self.mean.len() / self.rates.population;
+        let is_stagnant = self.stagnation > patience;
+        let finest = if is_stagnant {
+            RESOLUTION
+        } else {
+            4.0 * rounding(1.0)
+        };
+        let is_level = self.least < f64::INFINITY && self.range() <= rounding(self.least);
+        if is_level || self.best.value == f64::NEG_INFINITY {
+            Err(Cause::SmallDecrease.at(self.range(), rounding(self.least)))
+        } else if self.step_size < finest && self.range().is_finite() {
+            Err(Cause::SmallStep.at(self.step_size, finest))
+        } else {
+            Cause::NoProgress.past(self.stagnation, patience)
+        }
     }
 
     /// A population only ever nears a bound.
-    async fn settle_on_bounds(&mut self, oracle: &Oracle) {
+    async fn settle_on_bounds(&mut self, problem: &Subproblem) {
         let position = snap(self.best.position.clone());
         if position != self.best.position {
-            let snapped = oracle.probe(position).await;
-            if snapped.score >= self.best.score {
+            let snapped = problem.probe(position).await;
+            if snapped.value <= self.best.value {
                 self.best = snapped;
             }
         }
     }
 
-    fn note_progress(&mut self, mut scores: Vec<f64>) {
-        scores.sort_by(|a, b| b.total_cmp(a));
-        let valid = scores.partition_point(|&score| score > f64::NEG_INFINITY);
-        self.top = scores[0];
+    fn note_progress(&mut self, mut values: Vec<f64>) {
+        values.sort_by(f64::total_cmp);
+        let valid = values.partition_point(|&value| value < f64::INFINITY);
+        self.least = values[0];
         if valid > 1 {
             self.ranges.rotate_left(1);
-            self.ranges[WINDOW - 1] = self.top - scores[(scores.len() / 2).min(valid - 1)];
+            self.ranges[WINDOW - 1] = values[(values.len() / 2).min(valid - 1)] - self.least;
         }
-        self.record = match scores[scores.len() / 4] {
-            quartile if quartile > self.record.0 => (quartile, 0),
-            _ => (self.record.0, self.record.1 + 1),
+        (self.record, self.stagnation) = match values[values.len() / 4] {
+            quartile if quartile < self.record => (quartile, 0),
+            _ => (self.record, self.stagnation + 1),
         };
     }
 
@@ -258,7 +283,7 @@ impl MaEs {
     }
 }
 
-/// Mirrors a coordinate at the bounds, which leaves no level ground outside to drift on.
+/// Mirrors a coordinate at the bounds, which leaves no plateau outside to drift on.
 fn mirror(x: f64) -> f64 {
     if (0.0..=1.0).contains(&x) {
         x
@@ -270,56 +295,57 @@ fn mirror(x: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::solver::Solver;
-    use crate::testing::{bowl, crest, driver, rosenbrock, run, solve};
+    use crate::testing::{bowl, generator, kinked_valley, rosenbrock, run};
 
-    fn evolve(function: impl Fn(&[f64]) -> f64, start: &[f64], spread: f64) -> (Point, Halt, u64) {
-        solve(function, start, |start| {
-            Solver::Rough(MaEs::new(start, spread, 2.0))
+    /// Where a population of twice the usual size ends, after at most so many generations.
+    fn evolve(function: impl Fn(&[f64]) -> f64, start: &[f64], spread: f64, most: usize) -> MaEs {
+        run(start.len(), function, async |problem| {
+            let mut solver = MaEs::new(problem.probe(start.to_vec()).await, spread, 2.0);
+            let generator = &mut generator();
+            for _ in 0..most {
+                if solver
+                    .generation(problem, generator, |_, value| value)
+                    .await
+                    .is_err()
+                {
+                    break;
+                }
+            }
+            solver
         })
     }
 
     #[test]
     fn it_learns_the_shape_of_a_valley_and_of_a_kink() {
-        let (top, halt, _) = evolve(rosenbrock, &[0.2, 0.75], 0.05);
-        assert!(top.score > -1e-15 && halt == Halt::Stationary, "{top:?}");
-        assert!(evolve(crest, &[0.3, 0.3], 0.05).0.score > -1e-10);
+        let end = evolve(rosenbrock, &[0.2, 0.75], 0.05, 9_999);
+        assert!(end.best.value < 1e-15 && end.may_go_on().unwrap_err().has_converged());
+        assert!(evolve(kinked_valley, &[0.3, 0.3], 0.05, 9_999).best.value < 1e-10);
     }
 
     #[test]
     fn it_sees_through_ripples() {
-        let rippled = |x: &[f64]| {
-            bowl(x)
-                + 1e-3
-                    * x.iter()
-                        .map(|x| libm::cos(900.0 * (x - 0.3)) - 1.0)
-                        .sum::<f64>()
-        };
-        assert!(evolve(rippled, &[0.8; 3], 0.2).0.score > -2e-3);
+        let ripple = |x: &f64| 1e-3 * (1.0 - libm::cos(900.0 * (x - 0.3)));
+        let rippled = |x: &[f64]| bowl(x) + x.iter().map(ripple).sum::<f64>();
+        assert!(evolve(rippled, &[0.8; 3], 0.2, 9_999).best.value < 2e-3);
     }
 
     #[test]
-    fn only_the_order_of_the_scores_steers_it() {
-        let centre_after = |function: &dyn Fn(&[f64]) -> f64| {
-            run(2, function, async |oracle| {
-                let mut solver = MaEs::new(oracle.probe(vec![0.8; 2]).await, 0.1, 1.0);
-                let generator = &mut driver(oracle, 1).generator;
-                for _ in 0..20 {
-                    solver.step(oracle, generator).await.unwrap();
-                }
-                solver.centre()
-            })
-        };
-        assert_eq!(centre_after(&bowl), centre_after(&|x| libm::cbrt(bowl(x))));
+    fn only_the_order_of_the_values_steers_it() {
+        let mean = |function: fn(&[f64]) -> f64| evolve(function, &[0.8; 2], 0.1, 20).mean;
+        assert_eq!(mean(bowl), mean(|x| libm::cbrt(bowl(x))));
     }
 
     #[test]
-    fn it_ends_on_a_bound_and_on_level_ground() {
+    fn it_ends_on_a_bound_and_on_a_plateau() {
         assert_eq!(
-            evolve(|x| x[0] - x[1], &[0.5; 2], 0.1).0.position,
+            evolve(|x| x[1] - x[0], &[0.5; 2], 0.1, 9_999).best.position,
             [1.0, 0.0]
         );
-        let (_, halt, spent) = evolve(|_| 1.0, &[0.5; 2], 0.1);
-        assert!(halt == Halt::Stationary && spent < 100, "{spent}");
+        assert!(
+            evolve(|_| 1.0, &[0.5; 2], 0.1, WINDOW)
+                .may_go_on()
+                .unwrap_err()
+                .has_converged()
+        );
     }
 }

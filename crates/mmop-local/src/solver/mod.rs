@@ -1,164 +1,144 @@
-//! The local solvers. Each takes one step at a time, until it halts with a reason.
+//! The local solvers, one published method to a file. To add one, implement [`LocalSolver`], describe
+//! it in a [`Method`], and give that a row of the policy.
 
-mod bfgs;
-mod levenberg_marquardt;
-mod ma_es;
-mod sqp;
-pub(crate) mod step;
-mod straddle;
-mod vu;
+pub(crate) mod bfgs;
+mod halt;
+mod kink;
+pub(crate) mod levenberg_marquardt;
+pub(crate) mod ma_es;
+pub(crate) mod sqp;
+pub(crate) mod vu;
 
-pub(crate) use crate::numerics::differences::{FINEST_DIFFERENCE, forward_gradient};
-pub(crate) use crate::numerics::linearisation::Linearisation;
-pub(crate) use crate::numerics::quadratic_program::{Active, Solution};
-pub use bfgs::Bfgs;
-pub(crate) use levenberg_marquardt::{LevenbergMarquardt, Squares};
-pub use ma_es::MaEs;
-pub(crate) use sqp::{Sqp, gradient, multipliers};
-pub use step::Halt;
-pub(crate) use step::LONGEST_STEP;
+use std::pin::Pin;
 
-use self::vu::Vu;
+pub use self::halt::{Cause, Halt};
 use crate::Generator;
-use crate::numerics::vector::{difference, length};
-use crate::problem::point::{CAUTIOUS_STEP, Point};
-use crate::runtime::oracle::Oracle;
+use crate::numerics::linearisation::Linearisation;
+use crate::problem::{Aim, Evaluated, Point, Response, Subproblem};
 
-/// A solver for one kind of ground. The first two see a problem's structure. Of the rest, each is
-/// more robust than the last, and dearer.
-#[derive(Clone)]
-pub(crate) enum Solver {
-    Squares(Box<LevenbergMarquardt>),
-    Constrained(Box<Sqp>),
-    Smooth(Bfgs),
-    Kinked(Box<Vu>),
-    Rough(MaEs),
+/// What the policy knows of a solver.
+pub(crate) struct Method {
+    pub name: &'static str,
+    pub needs: Needs,
+    pub assumes: Smoothness,
+    pub start: fn(Start) -> Box<dyn LocalSolver>,
 }
 
-impl Solver {
-    pub async fn step(
-        &mut self,
-        oracle: &Oracle,
-        generator: &mut Generator,
-        noise: f64,
-    ) -> Result<(), Halt> {
+/// What a problem must offer, the most first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd)]
+pub(crate) enum Needs {
+    /// Equations, or the residuals of a fit with no constraints.
+    Residuals,
+    /// An objective with more to it than a value: constraints, residuals or the user's gradient.
+    Jacobian,
+    /// One value a point. Any problem has that, by a merit function.
+    Values,
+}
+
+impl Needs {
+    pub fn are_met(self, problem: &Subproblem, at: &Response) -> bool {
+        let (aim, is_free) = (problem.space().aim, at.constraints().is_empty());
         match self {
-            Self::Squares(it) => Box::pin(it.step(oracle, noise)).await,
-            Self::Constrained(it) => Box::pin(it.step(oracle, noise)).await,
-            Self::Smooth(bfgs) => bfgs.step(oracle, noise).await,
-            Self::Kinked(crest) => crest.step(oracle, generator, noise).await,
-            Self::Rough(evolution) if evolution.predicted_gain() < noise => Err(Halt::Stationary),
-            Self::Rough(evolution) => evolution.step(oracle, generator).await,
+            Self::Values => true,
+            _ if problem.dimension() == 0 => false,
+            Self::Residuals => aim == Aim::Roots || (aim == Aim::LeastSquares && is_free),
+            Self::Jacobian => {
+                aim != Aim::Roots && (aim != Aim::Value || !is_free || problem.has_derivatives(at))
+            }
         }
     }
+}
 
-    /// `inside` is a valid point, best one far from any fence.
-    pub fn kinked(point: Point, inside: Point) -> Self {
-        Self::Kinked(Box::new(Vu::new(point, CAUTIOUS_STEP, inside)))
-    }
+/// What a solver assumes of the function.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Smoothness {
+    Smooth,
+    /// It is smooth between kinks, jumps and hidden constraints.
+    Piecewise,
+    Nothing,
+}
 
-    /// A solver for a least-squares fit, with differences of `step`.
-    pub fn fitting(start: Point, scale: f64, step: f64) -> Self {
-        let fit = LevenbergMarquardt::new(Squares::Fit, start, scale, step);
-        Self::Squares(Box::new(fit))
-    }
+/// What a solver may start with.
+pub(crate) struct Start {
+    pub at: Evaluated,
+    pub aim: Aim,
+    /// The length of its first step.
+    pub radius: f64,
+    /// The length of forward differences.
+    pub difference_step: f64,
+    /// A guess at the inverse Hessian, row by row, or nothing.
+    pub inverse_hessian: Vec<f64>,
+    /// A valid point, best one far from any hidden constraint.
+    pub interior: Point,
+}
 
-    pub fn is_kinked(&self) -> bool {
-        matches!(self, Self::Kinked(_))
-    }
+/// What a solver steps with.
+pub(crate) struct Context<'a> {
+    pub problem: &'a Subproblem,
+    pub generator: &'a mut Generator,
+    /// The noise level of the values where it was last measured, or 0.
+    pub noise: f64,
+}
 
-    pub fn is_rough(&self) -> bool {
-        matches!(self, Self::Rough(_))
-    }
+/// A step that awaits its evaluations.
+pub(crate) type Step<'a> = Pin<Box<dyn Future<Output = Result<(), Halt>> + 'a>>;
 
-    /// Whether it steers by nothing but a gradient and a learnt curvature.
-    pub fn is_unconstrained_quasi_newton(&self) -> bool {
-        match self {
-            Self::Constrained(it) => it
-                .here()
-                .is_some_and(|it| it.response.constraints().is_empty()),
-            _ => matches!(self, Self::Smooth(_)),
-        }
-    }
+/// A method that descends one step at a time, until it halts.
+pub(crate) trait LocalSolver {
+    fn step<'a>(&'a mut self, context: Context<'a>) -> Step<'a>;
 
     /// The best point so far.
-    pub fn best(&self) -> &Point {
-        match self {
-            Self::Squares(it) => it.best(),
-            Self::Constrained(it) => it.best(),
-            Self::Smooth(bfgs) => bfgs.best(),
-            Self::Kinked(crest) => crest.best(),
-            Self::Rough(evolution) => evolution.best(),
-        }
-    }
+    fn best(&self) -> &Point;
 
     /// The length of its steps.
-    pub fn scale(&self) -> f64 {
-        match self {
-            Self::Squares(it) => it.scale(),
-            Self::Constrained(it) => it.scale(),
-            Self::Smooth(bfgs) => bfgs.scale(),
-            Self::Kinked(crest) => crest.scale(),
-            Self::Rough(evolution) => evolution.spread(),
-        }
+    fn step_length(&self) -> f64;
+
+    /// What its model predicts of the rest of the descent.
+    fn predicted_decrease(&self) -> f64;
+
+    /// Another of its kind from `start`, with what it has learnt of the function.
+    fn restarted(&self, start: Evaluated, radius: f64) -> Box<dyn LocalSolver>;
+
+    /// A decrease that it is not likely to exceed, once its model has earned that trust.
+    fn likely_decrease(&self) -> Option<f64> {
+        self.newton_step().map(|_| self.predicted_decrease())
     }
 
-    /// What it expects of the rest of its run.
-    pub fn predicted_gain(&self) -> f64 {
-        match self {
-            Self::Squares(it) => it.predicted_gain(),
-            Self::Constrained(it) => it.predicted_gain(),
-            Self::Smooth(bfgs) => bfgs.predicted_gain().unwrap_or(0.0),
-            Self::Kinked(crest) => crest.predicted_gain(),
-            Self::Rough(evolution) => evolution.predicted_gain(),
-        }
+    /// The step to its model's minimum, while its steps contract as they do near a smooth one.
+    fn newton_step(&self) -> Option<Vec<f64>> {
+        None
     }
 
-    /// All that it knows of its point, if it sees the structure and has begun.
-    pub fn linearisation(&self) -> Option<&Linearisation> {
-        match self {
-            Self::Squares(it) => it.here(),
-            Self::Constrained(it) => it.here(),
-            _ => None,
-        }
+    /// The gradient at its best point, if it has measured that.
+    fn gradient(&self) -> Option<&[f64]> {
+        None
     }
 
-    /// The step to its model's optimum, if its steps are shrinking fast.
-    pub fn closing_step(&self) -> Option<Vec<f64>> {
-        let (step, last) = match self {
-            Self::Squares(it) => it.newton_step(),
-            Self::Constrained(it) => it.newton_step(),
-            Self::Smooth(it) => return Some(difference(&it.closing_in()?.0, &it.best().position)),
-            _ => None,
-        }?;
-        (length(step) < 0.5 * last).then(|| step.to_vec())
+    /// Its model of the inverse Hessian, row by row.
+    fn inverse_hessian(&self) -> Option<&[f64]> {
+        None
     }
 
-    /// Whether it minimises squares, and has slowed as it does where they stay large.
-    pub fn is_crawling(&self) -> bool {
-        matches!(self, Self::Squares(it) if it.is_crawling())
+    /// The outputs at its best point and their Jacobian, if it sees them.
+    fn linearisation(&self) -> Option<&Linearisation> {
+        None
     }
 
-    /// The same kind of solver, started afresh with steps of about `scale`.
-    pub fn restarted(&self, start: Point, scale: f64) -> Self {
-        match self {
-            Self::Squares(it) => Self::Squares(Box::new(it.restarted(start, scale))),
-            Self::Constrained(it) => Self::Constrained(Box::new(it.restarted(start, scale))),
-            Self::Smooth(bfgs) => Self::Smooth(bfgs.restarted(start, scale)),
-            Self::Kinked(crest) => Self::Kinked(Box::new(crest.restarted(start, scale))),
-            Self::Rough(evolution) => Self::Rough(evolution.restarted(start, scale)),
-        }
+    /// The gentlest slope on either side of the kink that it is on, or 0.
+    fn slope_across_kink(&self) -> f64 {
+        0.0
     }
 
-    /// The same without a learnt curvature, which would send it far along a ridge, where there is
-    /// none. A new quasi-Newton solver takes differences of `step`.
-    pub fn restarted_across_ridge(&self, start: Point, scale: f64, step: f64) -> Self {
-        match self {
-            _ if self.is_unconstrained_quasi_newton() => {
-                Self::Smooth(Bfgs::new(start, scale, step))
-            }
-            Self::Constrained(it) => Self::Constrained(Box::new(it.afresh(start, scale))),
-            _ => self.restarted(start, scale),
-        }
+    /// Whether it has met hidden constraints at an acute angle.
+    fn has_met_wedge(&self) -> bool {
+        false
     }
+}
+
+/// The steps that a quasi-Newton model is given. Tuned on valleys: enough to learn each variable's
+/// curvature many times over.
+const STEPS_PER_VARIABLE: usize = 20;
+
+fn step_limit(dimension: usize) -> usize {
+    STEPS_PER_VARIABLE * (dimension + 5)
 }

@@ -7,186 +7,182 @@ use std::sync::Arc;
 
 use nalgebra::{DMatrix, DVector};
 
-use super::levenberg_marquardt::{LevenbergMarquardt, Squares};
+use super::levenberg_marquardt::find_zeros;
+use super::{Cause, Context, Halt, LocalSolver, Method, Needs, Smoothness, Step, step_limit};
+use crate::numerics::line_search::{GROWTH, backtrack};
 use crate::numerics::linearisation::Linearisation;
-use crate::numerics::quadratic_program::{self as quadratic, Active, Solution};
-use crate::numerics::vector::{along, difference, dot, length, scaled, square};
-use crate::problem::point::{Point, RESOLUTION, rounding};
-use crate::problem::response::{Merit, Response};
-use crate::problem::space::Aim;
-use crate::runtime::oracle::{Evaluated, Oracle};
-use crate::solver::step::{Halt, snap};
+use crate::numerics::noise::SIGNIFICANT;
+use crate::numerics::quadratic_program::{self, Solution, multipliers};
+use crate::numerics::vector::{along, difference, dot, length, scaled, snap, square};
+use crate::problem::{Aim, Evaluated, Merit, Point, RESOLUTION, Response, Subproblem};
+use crate::problem::{TOLERANCE, rounding};
 
-/// Enough to learn each variable's curvature many times over.
-const MOST_STEPS: (usize, usize) = (100, 20);
-/// A step may be this many times as long as the last.
-const REACH_GROWTH: f64 = 4.0;
-/// Powell's damping: one update leaves at least this share of the curvature along its step.
+pub(crate) static METHOD: Method = Method {
+    name: "sqp",
+    needs: Needs::Jacobian,
+    assumes: Smoothness::Smooth,
+    start: |it| {
+        Box::new(Sqp::new(
+            it.aim,
+            Linearisation::unmeasured(it.at),
+            it.radius,
+            it.difference_step,
+        ))
+    },
+};
+
+/// One update leaves at least this share of the curvature along its step.
+/// Cited: Nocedal and Wright, procedure 18.2.
 const DAMPING: f64 = 0.2;
-/// The curvature that every direction is given, as a share of the slope and of the largest. It
-/// keeps the subproblem's rounding within bounds.
-const LEAST_CURVATURE: (f64, f64) = (1e-7, 1e-14);
+/// The curvature that every direction is given, as a share of the slope. Its square is the least
+/// share of the largest curvature. Derived: a few times √ε, which bounds the subproblem's rounding.
+const LEAST_CURVATURE: f64 = 1e-7;
 /// While a step takes this share off a sum of squares, Gauss and Newton's matrix is the better model.
-const FAST: f64 = 0.2;
-/// A weight is this many times its multiplier, so that a step towards feasibility always gains.
-const WEIGHT: f64 = 1.5;
-/// Armijo's condition: a step must gain this share of what its slope promises.
-const SUFFICIENT: f64 = 0.05;
-/// The usual safeguards on backtracking by interpolation.
-const SHRINKAGE: (f64, f64) = (0.1, 0.5);
-/// A line search may fail on smooth ground if it was promised less than this many times the noise.
-const LOST_IN_NOISE: f64 = 30.0;
-/// A point this near to each constraint needs no step for their sake, only a projection.
-const NEARLY_FEASIBLE: f64 = 1e-9;
-/// Each projection squares the distance, so this many are ample.
-const MOST_PROJECTIONS: usize = 3;
+/// Cited: Fletcher and Xu (1987).
+const FAST_DECREASE: f64 = 0.2;
+/// A penalty weight is this many times its multiplier, so that a step towards feasibility always
+/// gains. Tuned on the constrained suite.
+const PENALTY_MARGIN: f64 = 1.5;
+/// A step must get this share of what its slope promises. Cited: Powell (1978), section 4.
+const SUFFICIENT_DECREASE: f64 = 0.1;
 
-#[derive(Clone, Debug)]
-pub(crate) struct Sqp {
+struct Sqp {
     aim: Aim,
-    start: Point,
-    here: Option<Linearisation>,
+    here: Linearisation,
     /// The Hessian of the Lagrangian, once a step has shown some.
-    curvature: Option<DMatrix<f64>>,
+    hessian: Option<DMatrix<f64>>,
     /// There is none where the linearised constraints conflict.
     plan: Option<Solution>,
     weights: Vec<f64>,
-    reach: f64,
+    radius: f64,
     difference_step: f64,
     last_step: f64,
     steps: usize,
 }
 
+impl LocalSolver for Sqp {
+    fn step<'a>(&'a mut self, context: Context<'a>) -> Step<'a> {
+        Box::pin(self.iterate(context.problem, context.noise))
+    }
+
+    fn best(&self) -> &Point {
+        &self.here.point
+    }
+
+    fn step_length(&self) -> f64 {
+        let next = self
+            .plan
+            .as_ref()
+            .map_or(self.radius, |it| length(&it.step));
+        next.max(self.last_step.min(self.radius))
+    }
+
+    fn predicted_decrease(&self) -> f64 {
+        let of =
+            |it: &Solution| dot(&self.slope(), &it.step).abs() + self.penalty(&self.here.response);
+        self.plan.as_ref().map_or(0.0, of)
+    }
+
+    fn restarted(&self, start: Evaluated, radius: f64) -> Box<dyn LocalSolver> {
+        let mut solver = Self::new(
+            self.aim,
+            Linearisation::unmeasured(start),
+            radius,
+            self.difference_step,
+        );
+        solver.hessian.clone_from(&self.hessian);
+        Box::new(solver)
+    }
+
+    fn newton_step(&self) -> Option<Vec<f64>> {
+        let step = &self.plan.as_ref()?.step;
+        (2.0 * length(step) < self.last_step).then(|| step.clone())
+    }
+
+    fn linearisation(&self) -> Option<&Linearisation> {
+        Some(&self.here)
+    }
+}
+
+/// The active set and the multipliers at a point whose Jacobian is known, from a short step.
+pub(crate) fn active_set(aim: Aim, here: &Linearisation, radius: f64) -> Option<Solution> {
+    let mut solver = Sqp::new(aim, here.clone(), radius, 0.0);
+    solver.make_plan();
+    solver.plan
+}
+
 impl Sqp {
-    pub fn new(aim: Aim, start: Point, reach: f64, difference_step: f64) -> Self {
+    fn new(aim: Aim, here: Linearisation, radius: f64, difference_step: f64) -> Self {
         Self {
             aim,
-            start,
-            here: None,
-            curvature: None,
+            weights: vec![0.0; here.response.outputs.len()],
+            here,
+            hessian: None,
             plan: None,
-            weights: Vec::new(),
-            reach,
+            radius,
             difference_step,
             last_step: f64::INFINITY,
             steps: 0,
         }
     }
 
-    /// Starts where the Jacobian is known.
-    pub fn from(aim: Aim, here: Linearisation, reach: f64, difference_step: f64) -> Self {
-        let mut solver = Self::new(aim, here.point.clone(), reach, difference_step);
-        solver.stand_on(here);
-        solver
-    }
-
-    /// Starts from another point, with what it has learnt of the curvature.
-    pub fn restarted(&self, start: Point, reach: f64) -> Self {
-        Self {
-            curvature: self.curvature.clone(),
-            ..self.afresh(start, reach)
+    /// The first iteration measures the Jacobian, and each later one moves.
+    async fn iterate(&mut self, problem: &Subproblem, noise: f64) -> Result<(), Halt> {
+        Cause::StepLimit.past(self.steps, step_limit(problem.dimension()))?;
+        if !self.here.response.is_valid() {
+            return Err(Cause::NoSlope.at(self.here.point.value, f64::INFINITY));
         }
-    }
-
-    /// The same without that.
-    pub fn afresh(&self, start: Point, reach: f64) -> Self {
-        Self::new(self.aim, start, reach, self.difference_step)
-    }
-
-    pub fn best(&self) -> &Point {
-        self.here.as_ref().map_or(&self.start, |it| &it.point)
-    }
-
-    /// Where it stands, once it has taken its first step.
-    pub fn here(&self) -> Option<&Linearisation> {
-        self.here.as_ref()
-    }
-
-    /// The solution of its last subproblem.
-    pub fn plan(&self) -> Option<&Solution> {
-        self.plan.as_ref()
-    }
-
-    /// The length of its steps.
-    pub fn scale(&self) -> f64 {
-        let next = self.plan.as_ref().map_or(self.reach, |it| length(&it.step));
-        next.max(self.last_step.min(self.reach))
-    }
-
-    /// How far the objective may be from its value at the model's optimum.
-    pub fn predicted_gain(&self) -> f64 {
-        let (Some(here), Some(plan)) = (&self.here, &self.plan) else {
-            return 0.0;
+        let result = match self.plan.take() {
+            _ if self.steps == 0 => Ok(self.here.measure(problem, self.difference_step).await),
+            Some(plan) => self.advance(problem, &plan, noise).await,
+            None => self.restore_feasibility(problem).await,
         };
-        dot(&gradient(self.aim, here), &plan.step).abs() + self.penalty(&here.response)
-    }
-
-    /// The step to the model's optimum, and the length of the last.
-    pub fn newton_step(&self) -> Option<(&[f64], f64)> {
-        Some((&self.plan.as_ref()?.step, self.last_step))
-    }
-
-    /// The first step measures the Jacobian, and each later one moves.
-    pub async fn step(&mut self, oracle: &Oracle, noise: f64) -> Result<(), Halt> {
-        let Some(mut here) = self.here.take() else {
-            let here = Linearisation::at(oracle, &self.start.position, self.difference_step).await;
-            self.stand_on(here.ok_or(Halt::Stalled)?);
-            return Ok(());
-        };
-        let result = self.advance(oracle, &mut here, noise).await;
-        if result == Err(Halt::Stationary) {
-            self.project(oracle, &mut here).await;
+        if result.is_err_and(Halt::has_converged) {
+            self.project(problem).await;
         }
-        self.stand_on(here);
+        self.steps += 1;
+        self.make_plan();
         result
     }
 
     async fn advance(
         &mut self,
-        oracle: &Oracle,
-        here: &mut Linearisation,
+        problem: &Subproblem,
+        plan: &Solution,
         noise: f64,
     ) -> Result<(), Halt> {
-        self.steps += 1;
-        if self.steps > MOST_STEPS.0 + MOST_STEPS.1 * here.point.position.len() {
-            return Err(Halt::OutOfSteps);
+        let (slope, value, size) = (self.slope(), self.here.response.value, length(&plan.step));
+        let noise = noise.max(rounding(value)).max(self.blur() * length(&slope));
+        let promised = self.penalty(&self.here.response) - dot(&slope, &plan.step);
+        if self.is_feasible() && promised <= noise {
+            return Err(Cause::SmallDecrease.at(promised, noise));
+        } else if self.is_feasible() && size < TOLERANCE {
+            return Err(Cause::SmallStep.at(size, TOLERANCE));
         }
-        let Some(plan) = self.plan.take() else {
-            return self.restore(oracle, here).await;
-        };
-        let slope = gradient(self.aim, here);
-        let noise = noise
-            .max(rounding(here.response.score))
-            .max(self.blur() * length(&slope));
-        let promised = self.penalty(&here.response) - dot(&slope, &plan.step);
-        let (size, is_feasible) = (length(&plan.step), self.is_feasible(here));
-        if is_feasible && (promised <= noise || size < NEARLY_FEASIBLE) {
-            return Err(Halt::Stationary);
-        }
-        let Some(next) = self.line_search(oracle, here, &plan.step, promised).await else {
+        let Some(next) = self.line_search(problem, &plan.step, promised).await else {
             // The bias of forward differences promises this much where there is nothing to gain.
-            let bias = self.difference_step * gauss_newton(self.aim, here).amax() * size;
-            let is_faint = promised <= LOST_IN_NOISE * noise.max(bias)
-                || size < self.difference_step.max(0.1 * RESOLUTION);
-            return match (is_feasible, is_faint) {
-                (_, true) => Err(Halt::Stationary),
-                (true, false) => Err(Halt::Stalled),
-                (false, false) => self.restore(oracle, here).await,
+            let bias = self.difference_step * self.gauss_newton().amax() * size;
+            let (least, shortest) = (
+                SIGNIFICANT * noise.max(bias),
+                self.difference_step.max(0.1 * RESOLUTION),
+            );
+            return match () {
+                _ if promised <= least => Err(Cause::SmallDecrease.at(promised, least)),
+                _ if size < shortest => Err(Cause::SmallStep.at(size, shortest)),
+                _ if self.is_feasible() => Err(Cause::ModelFailed.at(promised, least)),
+                _ => self.restore_feasibility(problem).await,
             };
         };
-        let step = difference(&next.0.position, &here.point.position);
-        let multipliers = multipliers(here, &plan.active);
-        let before = self.lagrangian_gradient(here, &multipliers);
-        let is_fast = self.aim != Aim::Value && next.1.score > (1.0 - FAST) * here.response.score;
-        here.move_to(next);
-        here.refresh(oracle, self.difference_step).await;
-        let change = difference(&self.lagrangian_gradient(here, &multipliers), &before);
-        match is_fast {
-            true => self.curvature = None,
-            false => self.update(here, &step, change),
-        }
+        let step = difference(&next.0.position, &self.here.point.position);
+        let multipliers = multipliers(&self.here, &plan.active);
+        let before = self.lagrangian_gradient(&multipliers);
+        let is_fast = self.aim != Aim::Value && next.1.value < (1.0 - FAST_DECREASE) * value;
+        self.here.move_to(next);
+        self.here.measure(problem, self.difference_step).await;
+        let change = difference(&self.lagrangian_gradient(&multipliers), &before);
+        self.hessian = (!is_fast).then(|| self.updated(&step, change)).flatten();
         self.last_step = length(&step);
-        self.reach = (REACH_GROWTH * self.last_step).max(0.5 * self.reach);
+        self.radius = (GROWTH * self.last_step).max(0.5 * self.radius);
         Ok(())
     }
 
@@ -194,124 +190,129 @@ impl Sqp {
     /// the whole step, which is Maratos's effect, a second-order correction saves it.
     async fn line_search(
         &self,
-        oracle: &Oracle,
-        here: &Linearisation,
+        problem: &Subproblem,
         step: &[f64],
         promised: f64,
     ) -> Option<Evaluated> {
-        let (x, size) = (&here.point.position, length(step));
+        let (x, here, size) = (&self.here.point.position, &self.here.response, length(step));
         let merit = Merit::Penalty(self.weights.clone());
-        let gain = |response: &Response| merit.of(response) - merit.of(&here.response);
-        let mut factor = (self.reach / size).min(1.0);
+        let decrease = |at: &Response| merit.of(here) - merit.of(at);
+        let mut factor = (self.radius / size).min(1.0);
         while promised > 0.0 && (factor == 1.0 || factor * size > self.difference_step) {
-            let trial = oracle.respond(snap(along(x, step, factor))).await;
-            let (gained, needed) = (gain(&trial.1), SUFFICIENT * factor * promised);
-            if gained >= needed {
+            let trial = problem.respond(snap(along(x, step, factor))).await;
+            let (got, needed) = (decrease(&trial.1), SUFFICIENT_DECREASE * factor * promised);
+            if got >= needed {
                 return Some(trial);
             }
-            let expected = (1.0 - factor) * self.penalty(&here.response);
             if trial.1.is_valid()
-                && gained + self.penalty(&trial.1) - expected >= needed
-                && let Some(bend) = correction(here, &trial, 1.0 - factor)
+                && got + self.penalty(&trial.1) - (1.0 - factor) * self.penalty(here) >= needed
+                && let Some(bend) = self.correction(&trial, 1.0 - factor)
                 && length(&bend) < factor * size
-            {
-                let bent = oracle
+                && let bent = problem
                     .respond(snap(along(&trial.0.position, &bend, 1.0)))
-                    .await;
-                if gain(&bent.1) >= needed {
-                    return Some(bent);
-                }
+                    .await
+                && decrease(&bent.1) >= needed
+            {
+                return Some(bent);
             }
-            let vertex = 0.5 / (1.0 - gained / (factor * promised));
-            factor *= vertex.max(SHRINKAGE.0).min(SHRINKAGE.1);
+            factor *= backtrack(got / (factor * promised));
         }
         None
     }
 
+    /// The shortest move from `trial` that leaves only this `share` of the present violations, by
+    /// the present Jacobian.
+    fn correction(&self, trial: &Evaluated, share: f64) -> Option<Vec<f64>> {
+        let (before, size) = (&self.here.response, trial.0.position.len());
+        let (mut values, mut there) = (trial.1.outputs.clone(), self.here.clone());
+        for row in before.constraints() {
+            values[row] -= share * before.excess(row).copysign(before.outputs[row]);
+        }
+        there.move_to(trial.clone());
+        let identity = DMatrix::identity(size, size);
+        Some(quadratic_program::solve(&there, &values, &vec![0.0; size], &identity)?.step)
+    }
+
     /// Sets the objective aside, and seeks any feasible point.
-    async fn restore(&mut self, oracle: &Oracle, here: &mut Linearisation) -> Result<(), Halt> {
-        if infeasibility(here) < f64::EPSILON {
-            return Err(Halt::Stalled);
+    async fn restore_feasibility(&mut self, problem: &Subproblem) -> Result<(), Halt> {
+        let (start, first) = (self.here.clone(), self.here.response.inequalities.start);
+        let origin = start.point.position.clone();
+        if self.infeasibility() >= f64::EPSILON {
+            self.here = find_zeros(problem, first, start, self.radius, self.difference_step).await;
         }
-        let zeros = Squares::Zeros {
-            first: here.response.inequalities.start,
-        };
-        let mut solver =
-            LevenbergMarquardt::from(zeros, here.clone(), self.reach, self.difference_step);
-        while !solver.is_crawling() && solver.step(oracle, 0.0).await.is_ok() {}
-        let before = here.point.position.clone();
-        *here = solver.here().ok_or(Halt::Stalled)?.clone();
-        if !self.is_feasible(here) || here.point.position == before {
-            return Err(Halt::Stalled);
+        if !self.is_feasible() || self.here.point.position == origin {
+            return Err(Cause::Infeasible.at(self.infeasibility(), TOLERANCE));
         }
-        here.refresh(oracle, self.difference_step).await;
+        self.here.measure(problem, self.difference_step).await;
         Ok(())
     }
 
-    /// Moves the last hair's breadth, to where every inequality holds exactly if it can.
-    async fn project(&self, oracle: &Oracle, here: &mut Linearisation) {
-        for _ in 0..MOST_PROJECTIONS {
-            let now = (here.point.clone(), Arc::clone(&here.response));
-            let bend = correction(here, &now, 0.0).filter(|_| here.response.violation() > 0.0);
-            let Some(bend) = bend else { return };
-            let next = oracle
+    /// Moves the last hair's breadth, to where every inequality holds exactly if it can. Each
+    /// projection squares the distance, so three are ample.
+    async fn project(&mut self, problem: &Subproblem) {
+        for _ in 0..3 {
+            let now = (self.here.point.clone(), Arc::clone(&self.here.response));
+            let Some(bend) = self
+                .correction(&now, 0.0)
+                .filter(|_| now.1.violation() > 0.0)
+            else {
+                return;
+            };
+            let before = self.infeasibility();
+            let next = problem
                 .respond(snap(along(&now.0.position, &bend, 1.0)))
                 .await;
-            let before = infeasibility(here);
-            here.move_to(next);
-            if !here.response.is_valid() || infeasibility(here) >= before {
-                return here.move_to(now);
+            self.here.move_to(next);
+            if !self.here.response.is_valid() || self.infeasibility() >= before {
+                return self.here.move_to(now);
             }
         }
     }
 
-    fn stand_on(&mut self, here: Linearisation) {
-        let outputs = &here.response.outputs;
-        let (slope, mut hessian) = (gradient(self.aim, &here), self.hessian(&here));
+    /// Solves the subproblem, and moves the weights after its multipliers (Powell, equation 4.3).
+    fn make_plan(&mut self) {
+        let (slope, hessian, here) = (self.slope(), self.model(), &self.here);
         // Dividing by the slope or the curvature keeps the objective's units out of the subproblem.
         let scale = Some(length(&slope).max(hessian.amax())).filter(|it| it.is_normal());
-        let scale = scale.unwrap_or(1.0);
-        let least = (LEAST_CURVATURE.0 * length(&slope) / scale).max(LEAST_CURVATURE.1);
-        hessian /= scale;
-        (0..slope.len()).for_each(|axis| hessian[(axis, axis)] += least);
-        let round = || DMatrix::identity(slope.len(), slope.len());
-        let factor = hessian.cholesky().map_or_else(round, |it| it.unpack());
-        self.plan = quadratic::solve(&here, outputs, &scaled(&slope, 1.0 / scale), &factor);
-        self.weights.resize(outputs.len(), 0.0);
+        let (scale, identity) = (
+            scale.unwrap_or(1.0),
+            DMatrix::identity(slope.len(), slope.len()),
+        );
+        let least = LEAST_CURVATURE * (length(&slope) / scale).max(LEAST_CURVATURE);
+        let factor = (hessian / scale + &identity * least).cholesky();
+        let (slope, factor) = (
+            scaled(&slope, 1.0 / scale),
+            factor.map_or(identity, |it| it.unpack()),
+        );
+        self.plan = quadratic_program::solve(here, &here.response.outputs, &slope, &factor);
         if let Some(plan) = &mut self.plan {
-            plan.active
-                .iter_mut()
-                .for_each(|it| it.multiplier_per_length *= scale);
-            for (weight, multiplier) in self
-                .weights
-                .iter_mut()
-                .zip(multipliers(&here, &plan.active))
+            plan.active.iter_mut().for_each(|it| it.multiplier *= scale);
+            for (weight, multiplier) in self.weights.iter_mut().zip(multipliers(here, &plan.active))
             {
-                let needed = WEIGHT * multiplier.abs();
-                *weight = needed.max(0.5 * (*weight + needed));
+                let needed = PENALTY_MARGIN * multiplier.abs();
+                *weight = needed.max(weight.midpoint(needed));
             }
         }
-        self.here = Some(here);
     }
 
-    /// Until a step has shown some curvature, the guess is that which keeps the step within its reach.
-    fn hessian(&self, here: &Linearisation) -> DMatrix<f64> {
+    /// Until a step has shown some curvature, the guess is that which keeps the step within the radius.
+    fn model(&self) -> DMatrix<f64> {
         let guess = || {
-            let (size, slope) = (here.point.position.len(), length(&gradient(self.aim, here)));
-            gauss_newton(self.aim, here) + DMatrix::identity(size, size) * (slope / self.reach)
+            let (size, slope) = (self.here.point.position.len(), length(&self.slope()));
+            self.gauss_newton() + DMatrix::identity(size, size) * (slope / self.radius)
         };
-        self.curvature.clone().unwrap_or_else(guess)
+        self.hessian.clone().unwrap_or_else(guess)
     }
 
     /// Powell's damped BFGS update, from a step and the change in the gradient of the Lagrangian.
-    fn update(&mut self, here: &Linearisation, step: &[f64], change: Vec<f64>) {
+    fn updated(&self, step: &[f64], change: Vec<f64>) -> Option<DMatrix<f64>> {
         let (step, mut change) = (DVector::from_column_slice(step), DVector::from_vec(change));
-        let mut matrix = self.hessian(here);
-        if self.curvature.is_none() && self.aim == Aim::Value {
+        let mut matrix = self.model();
+        if self.hessian.is_none() && self.aim == Aim::Value {
             let shown = length(change.as_slice()) / step.norm();
             matrix.fill_diagonal(shown.max(square(DAMPING) * matrix[(0, 0)]));
         }
-        // BFGS is slow to lengthen steps that are too short, so stretch them all (Al-Baali, 1998).
+        // BFGS is slow to lengthen steps that are too short, so scale them all up (Al-Baali, 1998).
         let ratio = step.dot(&change) / step.dot(&matrix.tr_mul(&step));
         if ratio < 1.0 && ratio > 0.0 && self.aim == Aim::Value {
             matrix *= ratio.max(DAMPING);
@@ -327,7 +328,18 @@ impl Sqp {
             matrix.ger(1.0, &(&change / found), &change, 1.0);
             matrix.ger(-1.0, &(&image / expected), &image, 1.0);
         }
-        self.curvature = Some(matrix).filter(|it| it.iter().all(|entry| entry.is_finite()));
+        Some(matrix).filter(|it| it.iter().all(|entry| entry.is_finite()))
+    }
+
+    /// The part of the Hessian that the Jacobian of any residuals tells.
+    fn gauss_newton(&self) -> DMatrix<f64> {
+        let count = usize::from(self.aim != Aim::Value) * self.here.response.inequalities.start;
+        let rows = self.here.jacobian.rows(0, count);
+        rows.tr_mul(&rows) * 2.0
+    }
+
+    fn slope(&self) -> Vec<f64> {
+        self.here.objective_gradient(self.aim)
     }
 
     /// The distance over which noise hides any change, if the differences were made to suit it.
@@ -335,98 +347,33 @@ impl Sqp {
         square(self.difference_step)
     }
 
-    fn is_feasible(&self, here: &Linearisation) -> bool {
-        infeasibility(here) < NEARLY_FEASIBLE.max(self.blur())
+    fn infeasibility(&self) -> f64 {
+        self.here.infeasibility(self.here.response.constraints())
     }
 
-    fn lagrangian_gradient(&self, here: &Linearisation, multipliers: &[f64]) -> Vec<f64> {
-        let add = |sum: Vec<f64>, row| along(&sum, &here.gradient(row), multipliers[row]);
-        let rows = here.response.constraints();
-        rows.fold(gradient(self.aim, here), add)
+    fn is_feasible(&self) -> bool {
+        self.infeasibility() < TOLERANCE.max(self.blur())
     }
 
-    fn penalty(&self, response: &Response) -> f64 {
-        let rows = response
-            .constraints()
-            .filter(|&row| self.weights[row] > 0.0);
-        rows.map(|row| self.weights[row] * response.excess(row))
-            .sum()
+    fn lagrangian_gradient(&self, multipliers: &[f64]) -> Vec<f64> {
+        let add = |sum: Vec<f64>, row| along(&sum, &self.here.gradient(row), multipliers[row]);
+        self.here.response.constraints().fold(self.slope(), add)
     }
-}
 
-/// The gradient of what is minimised: minus the score.
-pub(crate) fn gradient(aim: Aim, here: &Linearisation) -> Vec<f64> {
-    if aim == Aim::Value {
-        return here.gradient(0);
+    fn penalty(&self, at: &Response) -> f64 {
+        let rows = at.constraints().filter(|&row| self.weights[row] > 0.0);
+        rows.map(|row| self.weights[row] * at.excess(row)).sum()
     }
-    let residuals = &here.response.outputs[..here.response.inequalities.start];
-    let columns = here.jacobian.as_slice().chunks_exact(here.jacobian.nrows());
-    columns.map(|column| 2.0 * dot(column, residuals)).collect()
-}
-
-/// The part of the Hessian that the Jacobian of the residuals tells.
-fn gauss_newton(aim: Aim, here: &Linearisation) -> DMatrix<f64> {
-    let count = if aim == Aim::Value {
-        0
-    } else {
-        here.response.inequalities.start
-    };
-    let rows = here.jacobian.rows(0, count);
-    rows.tr_mul(&rows) * 2.0
-}
-
-/// The Lagrange multiplier of each output.
-pub(crate) fn multipliers(here: &Linearisation, active: &[Active]) -> Vec<f64> {
-    let mut multipliers = vec![0.0; here.response.outputs.len()];
-    for active in active {
-        if let Some(row) = active.row {
-            multipliers[row] = active.multiplier_per_length / here.slope(row);
-        }
-    }
-    multipliers
-}
-
-/// The distance to the farthest constraint that is broken, by its slope.
-fn infeasibility(here: &Linearisation) -> f64 {
-    let distance = |row| here.response.excess(row) / here.slope(row);
-    here.response
-        .constraints()
-        .map(distance)
-        .fold(0.0, f64::max)
-}
-
-/// The shortest move from `trial` that leaves only this `share` of the violations of `here`, by the
-/// Jacobian of `here`.
-fn correction(here: &Linearisation, trial: &Evaluated, share: f64) -> Option<Vec<f64>> {
-    let (before, size) = (&here.response, here.point.position.len());
-    let mut values = trial.1.outputs.clone();
-    for row in before.constraints() {
-        values[row] -= share * before.excess(row).copysign(before.outputs[row]);
-    }
-    let mut there = here.clone();
-    there.move_to(trial.clone());
-    let round = DMatrix::identity(size, size);
-    Some(quadratic::solve(&there, &values, &vec![0.0; size], &round)?.step)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::numerics::vector::distance;
-    use crate::solver::FINEST_DIFFERENCE;
-    use crate::testing::run_with_outputs;
+    use crate::testing::solve_with_outputs;
 
-    /// Where it halts and why, and the evaluations that it took.
     fn solve(function: impl Fn(&[f64]) -> [Vec<f64>; 3]) -> (Arc<Response>, Halt, u64) {
-        run_with_outputs(Aim::Value, 2, function, async |oracle| {
-            let start = Point::new([0.1, 0.95], 0.0);
-            let mut solver = Sqp::new(Aim::Value, start, 0.2, FINEST_DIFFERENCE);
-            loop {
-                if let Err(halt) = solver.step(oracle, 0.0).await {
-                    return (solver.here.unwrap().response, halt, oracle.spent());
-                }
-            }
-        })
+        solve_with_outputs(&METHOD, Aim::Value, function, &[0.1, 0.95])
     }
 
     fn circle(x: &[f64]) -> f64 {
@@ -441,7 +388,7 @@ mod tests {
         };
         let (end, halt, spent) = path(1.0, 1.0);
         assert!(
-            distance(&end.position, &[0.3, 0.4]) < 1e-7 && halt == Halt::Stationary,
+            distance(&end.position, &[0.3, 0.4]) < 1e-7 && halt.has_converged(),
             "{end:?}"
         );
         assert!(
@@ -462,8 +409,8 @@ mod tests {
     }
 
     #[test]
-    fn stalls_where_the_constraints_conflict() {
+    fn says_so_where_the_constraints_conflict() {
         let (end, halt, _) = solve(|x| [vec![x[0]], vec![circle(x), 0.8 - x[0]], Vec::new()]);
-        assert!(halt == Halt::Stalled && end.violation() > 0.0);
+        assert!(halt.cause == Cause::Infeasible && end.violation() > 0.0);
     }
 }

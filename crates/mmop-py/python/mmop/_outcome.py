@@ -83,6 +83,7 @@ def _remarks(space: Space, report: Report) -> list[str]:
         remarks.append("x is the point that breaks the constraints least.")
     elif report["best"] and not optima and space.aim == "roots":
         remarks.append(f"x is no root, but has the least sum of squares, {report['best'][1]:.6g}.")
+        remarks.append("If a variable may be many decades smaller than its range, use log_scale.")
     if optima and not optima[0][2]:
         remarks.append("The best point has not converged: a better one may be near it.")
     if invalid := report["invalid_values"]:

@@ -1,4 +1,4 @@
-//! Differential evolution among neighbouring optima, by whole offsets.
+//! Differential evolution (Storn and Price, 1997) among neighbouring minima, by whole offsets.
 
 use std::collections::VecDeque;
 
@@ -9,89 +9,76 @@ use mmop_local::{LocalSearch, Point};
 
 use crate::hop::Hop;
 
-/// The pool has so many members, and so many more for each variable: enough for offsets that span
-/// every direction. They are the best of this many times as many neighbours.
-const POOL: (usize, usize, usize) = (4, 2, 5);
-/// Hops stay within this many times the distance to a better optimum, or they would lead there.
+/// The pool is the best of this many times as many neighbours. Tuned on CEC 2013.
+const SELECTION: usize = 5;
+/// Hops stay within this many times the distance to a better minimum, or they would lead there. Tuned
+/// on CEC 2013.
 const RANGE: f64 = 1.2;
-/// A hop must close this share of the gap to the best to be worth settling.
+/// A hop must close this share of the gap to the best to be worth settling. Tuned on CEC 2013.
 const PROGRESS: f64 = 0.02;
-/// The hops that are remembered, for each member, so that they are not tried again.
-const MEMORY: usize = 8;
-/// It is hardly ever still gaining after this many generations.
-const MOST_GENERATIONS: usize = 100;
-/// It ends when this is used up with no new best. A generation takes the second if it adds to the
-/// better half, the third if not, and the fourth if it finds no hop to try.
-const PATIENCE: [usize; 4] = [45, 1, 3, 15];
-/// A hop starts from the best of so many members, by the offset from any to the best of so many.
-const TOURNAMENTS: (usize, usize) = (4, 2);
+/// It ends after this many generations with no new best. One that adds nothing to the better half counts
+/// three times, and one that finds no hop to try counts for a third of them. Tuned on CEC 2013.
+const PATIENCE: usize = 45;
 
-/// A point clearly better than `base`, whose nearest better optimum is `room` away. Good hops join
+/// A point clearly better than `base`, whose nearest better minimum is `room` away. Good hops join
 /// the pool, so its offsets shorten as it closes in.
 pub(super) async fn recombine(search: &mut LocalSearch, base: &Point, room: f64) -> Option<Hop> {
-    let size = POOL.0 + POOL.1 * base.position.len();
+    // Enough for offsets that span every direction.
+    let size = 2 * (base.position.len() + 2);
     let (mut pool, bar) = {
-        let archive = search.findings().archive();
-        let near = archive.nearest(&base.position, POOL.2 * size);
-        let lower = near
+        let archive = search.findings.archive();
+        let near = archive.nearest(&base.position, SELECTION * size, |_| true);
+        let worse = near
             .iter()
-            .map(|near| &archive[near.1])
-            .filter(|it| it.point.score <= base.score);
-        let doubt = archive.best_score() - archive.floor();
-        let bar = base.score + (PROGRESS * archive.gap(base.score)).max(doubt);
-        (lower.map(Hop::from).collect::<Vec<_>>(), bar)
+            .map(|it| &archive[it.1])
+            .filter(|it| it.point.value >= base.value);
+        let least =
+            (PROGRESS * archive.gap(base.value)).max(archive.near_best() - archive.best_value());
+        (Vec::from_iter(worse.map(Hop::from)), base.value - least)
     };
     let (mut tried, mut idle) = (VecDeque::new(), 0);
-    for _ in 0..MOST_GENERATIONS {
+    for _ in 0..2 * PATIENCE {
         pool.sort_by(|a, b| a.point.best_first(&b.point));
         pool.truncate(size);
-        if idle >= PATIENCE[0] || pool.len() < 2 {
+        if idle >= PATIENCE || pool.len() < 2 {
             break;
         }
         let mut hops: Vec<Hop> = Vec::new();
         for _ in 0..2 * size {
             let is_new = |hop: &Hop| {
-                let mut known = pool
-                    .iter()
-                    .map(|member| &member.point.position)
-                    .chain(&tried);
+                let mut known = pool.iter().map(|it| &it.point.position).chain(&tried);
                 distance(&hop.point.position, &base.position) < RANGE * room
                     && !known.any(|it| hop.is_at(it))
             };
-            if let Some(hop) = any_hop(&pool, search.generator()).filter(is_new) {
+            if hops.len() < size
+                && let Some(hop) = any_hop(&pool, &mut search.generator).filter(is_new)
+            {
                 tried.push_front(hop.point.position.clone());
-                tried.truncate(MEMORY * size);
                 hops.push(hop);
             }
-            if hops.len() == size {
-                break;
-            }
         }
-        Hop::score_all(search.oracle(), &mut hops).await;
+        tried.truncate(8 * size);
+        Hop::evaluate_all(&search.problem, &mut hops).await;
 
-        let [top, middle, last] =
-            [0, pool.len() / 2, pool.len() - 1].map(|rank| pool[rank].point.score);
-        idle = match hops.first().map(|best| best.point.score) {
-            Some(best) if best > top => 0,
-            Some(best) if best > middle => idle + PATIENCE[1],
-            Some(_) => idle + PATIENCE[2],
-            None => idle + PATIENCE[3],
+        let [first, middle, last] =
+            [0, pool.len() / 2, pool.len() - 1].map(|it| pool[it].point.value);
+        idle = match hops.first().map(|best| best.point.value) {
+            Some(best) if best < first => 0,
+            Some(best) => idle + if best < middle { 1 } else { 3 },
+            None => idle + PATIENCE / 3,
         };
-        pool.extend(
-            hops.into_iter()
-                .filter(|hop| hop.point.score > last - (top - last)),
-        );
+        hops.retain(|hop| hop.point.value < last + (last - first));
+        pool.extend(hops);
     }
-    pool.into_iter()
-        .min_by(|a, b| a.point.best_first(&b.point))
-        .filter(|best| best.point.score > bar)
+    let best = pool.into_iter().min_by(|a, b| a.point.best_first(&b.point));
+    best.filter(|best| best.point.value < bar)
 }
 
-/// `pool` is sorted best first.
+/// From the best of four members, by the offset from any to the better of two. `pool` is sorted best first.
 fn any_hop(pool: &[Hop], generator: &mut Generator) -> Option<Hop> {
     let mut best_of = |draws| {
         let ranks = (0..draws).map(|_| generator.random_range(0..pool.len()));
         &pool[ranks.min().unwrap_or(0)]
     };
-    best_of(TOURNAMENTS.0).onwards(best_of(1), best_of(TOURNAMENTS.1))
+    best_of(4).onwards(best_of(1), best_of(2))
 }

@@ -1,243 +1,284 @@
-//! Admits an optimum to the archive. This alone decides whether two points are one optimum.
+//! Puts a certified minimum in the archive. This alone decides whether two points are one minimum.
+//!
+//! Points within the resolution are one. Points within each other's radius are one if no ridge lies
+//! between them ([`hill_valley`]). Points of connected sets are one if a walk joins them
+//! ([`continuation`]).
 
 mod continuation;
 mod hill_valley;
-mod itinerary;
 
-use std::rc::Rc;
+use self::continuation::Walker;
+use self::hill_valley::{are_one, share_a_kink};
+use super::{Archive, Entry, Status};
+use crate::Termination;
+use crate::certify::{Certificate, level_tolerance};
+use crate::descent::Descent;
+use crate::problem::{Point, RESOLUTION};
+use crate::runtime::{Note, ablation::is_on, trace::Event};
+use crate::state::LocalSearch;
 
-use self::continuation::{Walk, Walker};
-pub use self::hill_valley::rises_all_the_way;
-use self::hill_valley::{are_one, lower_and_higher, share_a_crest};
-use self::itinerary::Itinerary;
-use crate::archive::Archive;
-use crate::archive::entry::{Entry, Status};
-use crate::archive::findings::Findings;
-use crate::driver::Driver;
-use crate::numerics::vector::distance;
-use crate::problem::point::Point;
-use crate::solver::Solver;
-use crate::termination::Termination;
-
-/// How many of the nearest optima, and of the newest plateaus, a new one is compared with.
+/// How many of the nearest minima, and of the newest plateaus, a new one is compared with. Tuned on
+/// ridges.
 const NEIGHBOURS: usize = 4;
-/// Walks along ridges may begin while they have had at most this fraction of all evaluations.
-const WALKING_DIVISOR: u64 = 4;
 
-/// Records `entry`, merged with every known optimum that it is one with.
-pub(crate) async fn identify(driver: &mut Driver, entry: Entry, solver: &Solver) -> Termination {
-    let findings = Rc::clone(&driver.findings);
-    if !findings.archive().is_sought(&entry) {
-        return Termination::GivenUp(findings.archive.borrow_mut().insert(entry, &[]));
-    }
-    let mut applicant = Applicant {
-        driver,
-        findings: &findings,
-        solver,
-        height: entry.point.score,
+/// Records the minimum, merged with every known one that it is one with.
+pub(crate) async fn identify(
+    search: &mut LocalSearch,
+    certificate: Certificate,
+    descent: &Descent,
+) -> Termination {
+    search.oracle.trace(Event::Identify);
+    let Certificate {
         entry,
+        response,
+        ties,
+        ..
+    } = certificate;
+    let (findings, value) = (search.findings.clone(), entry.point.value);
+    let ties = Vec::from_iter(ties.into_iter().map(|it| Point::new(it, value)));
+    let known = ties
+        .iter()
+        .find_map(|it| findings.archive().find(it, RESOLUTION));
+    if let Some(number) = known {
+        return findings.archive_mut().revisit(number);
+    } else if !findings.archive().is_sought(&entry) {
+        search.record(entry);
+        return Termination::Untied(value - findings.archive().best_value());
+    }
+    let mut it = Identity {
+        search,
+        descent,
+        entry,
+        lowest: value,
         compared: Vec::new(),
         same: Vec::new(),
-        trail: Vec::new(),
-        was_stuck: false,
     };
-    let result = applicant.seek_twins().await;
-    let highest = applicant.driver.oracle.highest();
-    findings.highest.update(|before| before.max(highest));
-    match result {
-        Ok(()) => applicant.record(),
-        Err(ending) => ending,
+    it.compare_with_neighbours().await;
+    let walk = it.walk_to_tied_sets().await;
+    let Identity {
+        mut entry, same, ..
+    } = it;
+
+    let archive = &mut *findings.archive_mut();
+    let is_beaten = |&it: &usize| !archive[archive.root(it)].may_reach(value);
+    let is_new = same.is_empty() || (same.iter().all(is_beaten) && value < archive.best_value());
+    let is_stuck = entry.is_wide() && walk.as_ref().is_some_and(Vec::is_empty);
+    let (trail, has_listed_twin) = (
+        walk.unwrap_or_default(),
+        same.iter().any(|&it| !archive.is_doubtful(it)),
+    );
+    match same[..] {
+        // A walk that cannot set out shows nothing, and so settles no doubt.
+        [_, ..] if is_stuck && !has_listed_twin => return Termination::Unidentified,
+        [only]
+            if trail.is_empty()
+                && !entry.is_wide()
+                && archive[archive.root(only)].point.value <= value =>
+        {
+            return archive.revisit(only);
+        }
+        _ if !trail.is_empty() => entry.radius = f64::INFINITY,
+        _ => {}
+    }
+    let (number, root) = (archive.entries.len(), archive.insert(entry, &same));
+    if same.is_empty() && (is_stuck || !trail.is_empty()) {
+        // It ties with a known set that it could not reach. A second search must fail at that too.
+        archive.doubtful.insert(root);
+    }
+    archive.extend(root, [trail, ties].concat());
+    if root == number {
+        search.oracle.note(Note::End(response));
+    }
+    search.entry = Some(root);
+    if is_new {
+        Termination::New(root)
+    } else {
+        Termination::Known(root)
     }
 }
 
-/// An optimum on its way into the archive.
-struct Applicant<'a> {
-    driver: &'a mut Driver,
-    findings: &'a Findings,
-    solver: &'a Solver,
+/// What has been shown of a minimum on its way into the archive.
+struct Identity<'a> {
+    search: &'a mut LocalSearch,
+    descent: &'a Descent,
     entry: Entry,
     compared: Vec<usize>,
-    /// The entries that it is one with, and the best score among them all.
+    /// The entries that it is one with, and the lowest value among them all.
     same: Vec<usize>,
-    height: f64,
-    /// The points of its ridge that walks have passed.
-    trail: Vec<Point>,
-    /// Whether it is on a ridge, and yet its last walk could not set out. Such a walk shows nothing.
-    was_stuck: bool,
+    lowest: f64,
 }
 
-impl Applicant<'_> {
-    async fn seek_twins(&mut self) -> Result<(), Termination> {
-        self.compare_with_neighbours().await;
-        if !self.entry.is_wide() && self.findings.archive().wide().is_empty() {
-            return Ok(());
-        }
-        let sag = self.driver.sag(&self.entry.point, self.solver).await;
-        let mut itinerary = Itinerary::new(self.entry.tolerance + sag);
-        loop {
-            // Other searches may have ended meanwhile.
-            self.compare_with_neighbours().await;
-            let next = itinerary.next(&self.findings.archive(), &self.entry, &self.same);
-            match next {
-                Some((walk, level)) if itinerary.has_begun() || self.may_set_out(&walk) => {
-                    self.walk(&walk, level).await;
-                    itinerary.tick_off(walk);
-                }
-                // It may be a repeat, and a missed optimum does less harm than that.
-                Some(_) if !self.has_joined_the_list() => return Err(Termination::GaveWay),
-                None if self.was_stuck && !self.same.is_empty() && !self.has_joined_the_list() => {
-                    return Err(Termination::GaveWay);
-                }
-                _ => return Ok(()),
-            }
-        }
-    }
-
+impl Identity<'_> {
     async fn compare_with_neighbours(&mut self) {
-        while let Some((number, other, top)) = self.next_neighbour() {
+        let problem = self.descent.problem().unrestricted();
+        while let Some((number, other, root)) = self.next_neighbour() {
             self.compared.push(number);
-            // A plateau may lead up to two hills, and that does not make them one.
-            let level = self.height.min(top.point.score) - top.tolerance;
+            // A plateau may lead down to two minima, and that does not make them one.
+            let level = self.lowest.max(root.point.value) + root.tolerance;
             if self.entry.may_reach(level)
                 && other.may_reach(level)
-                && (are_one(&self.driver.oracle, &self.entry, &other).await
-                    || share_a_crest(self.driver, self.solver, &self.entry, &other).await)
+                && (are_one(&problem, &self.entry, &other).await
+                    || share_a_kink(self.search, self.descent, &self.entry, &other).await)
             {
                 self.same.push(number);
-                self.height = self.height.max(top.point.score);
+                self.lowest = self.lowest.min(root.point.value);
             }
         }
     }
 
-    /// An entry that it has yet to be compared with, and the one that stands for that one's optimum.
+    /// An entry that it has yet to be compared with, and the root of that one's minimum.
     fn next_neighbour(&self) -> Option<(usize, Entry, Entry)> {
-        let (archive, entry) = (self.findings.archive(), &self.entry);
-        let position = &entry.point.position;
-        let nearest = archive.nearest_converged(position, NEIGHBOURS, |_| true);
-        let nearest = nearest.iter().map(|near| near.1);
-        let roots = nearest.clone().map(|number| archive.root(number));
-        let mut neighbours = nearest.chain(roots).chain(newest_plateaus(&archive));
-        let number = neighbours.find(|&number| {
-            let (other, root) = (&archive[number], archive.root(number));
-            let radius = if other.ties_with(entry) {
-                entry.radius.max(archive[root].radius)
-            } else {
-                lower_and_higher(entry, other).0.radius
-            };
-            distance(position, &archive.position_near(number, position)) < radius
-                && !self.compared.contains(&number)
-                && self.same.iter().all(|&it| archive.root(it) != root)
-        })?;
+        let (archive, entry, x) = (
+            self.search.findings.archive(),
+            &self.entry,
+            &self.entry.point.position,
+        );
+        let nearest = archive.nearest(x, NEIGHBOURS, Entry::is_certified);
+        let (nearest, roots) = (
+            nearest.iter().map(|it| it.1),
+            nearest.iter().map(|it| archive.root(it.1)),
+        );
+        let number = nearest
+            .chain(roots)
+            .chain(newest_plateaus(&archive))
+            .find(|&number| {
+                let (other, root) = (&archive[number], archive.root(number));
+                let radius = match other.point.value > entry.point.value {
+                    _ if other.ties_with(entry) => entry.radius.max(archive[root].radius),
+                    true => other.radius,
+                    false => entry.radius,
+                };
+                archive.space.distance(x, &other.point.position) < radius
+                    && !self.compared.contains(&number)
+                    && self.same.iter().all(|&it| archive.root(it) != root)
+            })?;
         let mut other = archive[number].clone();
-        other.point.position = archive.position_near(number, position);
+        other.point.position = archive.space.copy_near(&other.point.position, x);
         Some((number, other, archive[archive.root(number)].clone()))
     }
 
-    fn has_joined_the_list(&self) -> bool {
-        let archive = self.findings.archive();
-        self.same.iter().any(|&it| !archive.is_doubtful(it))
+    /// Walks towards the known sets that are level with it, until it is part of a listed one. Returns
+    /// the points passed, or nothing if there was no call to walk.
+    async fn walk_to_tied_sets(&mut self) -> Option<Vec<Point>> {
+        let (findings, problem) = (
+            self.search.findings.clone(),
+            self.descent.problem().unrestricted(),
+        );
+        (self.entry.is_wide() || !findings.archive().wide.is_empty()).then_some(())?;
+        let level = level_tolerance(self.search, self.descent, &self.entry.point, &problem).await;
+        let (level, mut tried, mut trail) = (self.entry.tolerance + level, Vec::new(), None);
+        // Other searches may end meanwhile, and call for further walks.
+        for _ in 0..NEIGHBOURS {
+            self.compare_with_neighbours().await;
+            let mut goals = self.tied_sets(&findings.archive(), level);
+            let listed = self
+                .same
+                .iter()
+                .copied()
+                .find(|&it| !findings.archive().is_doubtful(it));
+            if let Some(own) = listed {
+                // It may yet show that two listed sets are one, if it is better placed than others were.
+                goals.retain(|&it| {
+                    is_nearest_yet(&findings.archive(), &self.entry.point.position, own, it)
+                        && is_on("join-sets")
+                });
+            }
+            if goals.iter().all(|it| tried.contains(it)) {
+                break;
+            }
+            let highest = goals.iter().map(|&it| findings.archive()[it].point.value);
+            let mut walker = Walker {
+                ceiling: highest.fold(self.entry.point.value, f64::max) + level,
+                floor: self.entry.point.value,
+                search: self.search,
+                descent: self.descent,
+                goals: &goals,
+                may_detour: listed.is_none(),
+                trail: trail.get_or_insert_default(),
+            };
+            let reached = walker.walk(&self.entry.point.position).await;
+            trail = trail.filter(|it| reached.is_none() || !it.is_empty());
+            self.same.extend(reached);
+            tried.extend(goals.into_iter().filter(|_| reached.is_none()));
+        }
+        trail
     }
 
-    /// Two kinds of walk are rare, and need not wait: one that may settle a doubt, and one that shows
-    /// which ridge the best point of the run is on.
-    fn may_set_out(&self, walk: &Walk) -> bool {
-        let nearest = self.same.first().unwrap_or(&walk.goals()[0]);
-        (self.findings.archive().is_doubtful(*nearest) && !self.has_joined_the_list())
-            || self.driver.oracle.highest() > self.findings.highest.get()
-            || WALKING_DIVISOR * self.findings.walked.get() <= self.driver.oracle.spent_by_all()
-    }
-
-    async fn walk(&mut self, walk: &Walk, level: f64) {
-        let (spent, passed) = (self.driver.oracle.spent(), self.trail.len());
-        let mut walker = Walker {
-            driver: self.driver,
-            solver: self.solver,
-            top: self.entry.point.score,
-            level,
-            trail: &mut self.trail,
+    /// The roots that are within `level` of it, and may be on one set with it.
+    fn tied_sets(&self, archive: &Archive, level: f64) -> Vec<usize> {
+        let is_open = |root: usize, taken: &[usize]| {
+            let other = &archive[root];
+            (other.is_wide() || self.entry.is_wide())
+                && (other.point.value - self.entry.point.value).abs() <= level + other.tolerance
+                && taken
+                    .iter()
+                    .chain(&self.same)
+                    .all(|&it| archive.root(it) != root)
         };
-        let reached = walker.walk(&self.entry.point.position, walk).await;
-        self.same.extend(reached);
-        self.was_stuck = self.entry.is_wide() && reached.is_none() && self.trail.len() == passed;
-        let cost = self.driver.oracle.spent() - spent;
-        self.findings.walked.update(|walked| walked + cost);
+        let mut sets = Vec::from_iter(archive.wide.iter().copied().filter(|&it| is_open(it, &[])));
+        // A point of a set may have passed for an isolated one.
+        for _ in 0..NEIGHBOURS {
+            let nearest = archive.nearest_part(&self.entry.point.position, |it| is_open(it, &sets));
+            sets.extend(nearest.map(|it| archive.root(it.1)));
+        }
+        sets
     }
+}
 
-    fn record(self) -> Termination {
-        let (entry, same, trail) = (self.entry, self.same, self.trail);
-        let archive = &mut *self.findings.archive.borrow_mut();
-        if let [only] = same[..]
-            && trail.is_empty()
-            && archive[archive.root(only)].point.score >= entry.point.score
-            && !entry.is_wide()
-        {
-            archive.revisit(only);
-            return Termination::Known;
-        }
-        let is_beaten = |&it: &usize| !archive[archive.root(it)].may_reach(entry.point.score);
-        let is_record = same.iter().all(is_beaten) && entry.point.score > archive.best_score();
-        let radius = if trail.is_empty() {
-            entry.radius
-        } else {
-            f64::INFINITY
-        };
-        let root = archive.insert(Entry { radius, ..entry }, &same);
-        if same.is_empty() && (self.was_stuck || !trail.is_empty()) {
-            archive.doubt(root);
-        }
-        for point in trail {
-            archive.extend(root, point);
-        }
-        match same.is_empty() || is_record {
-            true => Termination::Converged(root),
-            false => Termination::Known,
+/// Takes out of the list each plateau that leads down to `point`, whether or not that will be certified.
+pub(crate) async fn doubt_plateaus_above(search: &LocalSearch, point: &Point) {
+    let (findings, here) = (
+        &search.findings,
+        Entry::new(point.clone(), Status::Uncertified),
+    );
+    let plateaus = Vec::from_iter(newest_plateaus(&findings.archive()));
+    for number in plateaus.into_iter().filter(|_| is_on("doubt-plateaus")) {
+        let plateau = findings.archive()[number].clone();
+        let is_open = !plateau.may_reach(point.value) && !findings.archive().is_doubtful(number);
+        if is_open && are_one(&search.problem, &plateau, &here).await {
+            let root = findings.archive().root(number);
+            findings.archive_mut().doubtful.insert(root);
         }
     }
 }
 
-/// Takes out of the list each plateau that leads up to `point`, whether or not that will converge.
-pub(crate) async fn doubt_plateaus_below(driver: &Driver, point: &Point) {
-    let (findings, here) = (&driver.findings, Entry::new(point.clone(), Status::Stalled));
-    let plateaus = Vec::from_iter(newest_plateaus(&findings.archive()));
-    for number in plateaus {
-        let plateau = findings.archive()[number].clone();
-        let is_open = !plateau.may_reach(point.score) && !findings.archive().is_doubtful(number);
-        if is_open && are_one(&driver.oracle, &plateau, &here).await {
-            findings.archive.borrow_mut().doubt(number);
-        }
-    }
+/// Whether `position` is nearer to the `other` set than the known points of its `own` are.
+fn is_nearest_yet(archive: &Archive, position: &[f64], own: usize, other: usize) -> bool {
+    archive
+        .nearest_part(position, |it| it == other)
+        .is_some_and(|(away, landmark)| {
+            let known = archive.nearest_part(&archive[landmark].point.position, |it| {
+                it == archive.root(own)
+            });
+            known.is_none_or(|it| away < it.0)
+        })
 }
 
 fn newest_plateaus(archive: &Archive) -> impl Iterator<Item = usize> {
-    archive.wide().iter().rev().take(NEIGHBOURS).copied()
+    archive.wide.iter().rev().take(NEIGHBOURS).copied()
 }
 
 #[cfg(test)]
 mod tests {
+    use crate::Effort;
     use crate::numerics::vector::square;
-    use crate::testing::{bowl, driver, run};
-    use crate::{Findings, Goal, LocalSearch};
+    use crate::testing::{bowl, run, search};
 
-    /// How many optima are listed after a climb from each start.
+    /// How many minima are listed after a descent from each start.
     fn listed(function: impl Fn(&[f64]) -> f64, starts: &[[f64; 2]]) -> usize {
-        run(2, function, async |oracle| {
-            let (findings, seeds) = (
-                Findings::new(2, Goal::Every),
-                &mut driver(oracle, 1).generator,
-            );
+        run(2, function, async |problem| {
+            let search = &mut search(problem);
             for start in starts {
-                let start = oracle.probe(start.to_vec()).await;
-                LocalSearch::new(oracle.clone(), seeds, &findings)
-                    .descend(start, 1e-4)
-                    .await;
+                let start = problem.probe(start.to_vec()).await;
+                search.descend(start, 1e-4, Effort::Thorough).await;
             }
-            findings.archive().optima().len()
+            search.findings.archive().listed::<crate::Listing>().len()
         })
     }
 
     #[test]
-    fn close_tops_stay_apart_if_there_is_any_valley_between() {
-        let twins = |x: &[f64]| -square(1e3 * (x[0] - 0.5) * (x[0] - 0.501)) + bowl(&x[1..]);
+    fn close_minima_stay_apart_if_there_is_any_ridge_between() {
+        let twins = |x: &[f64]| square(1e3 * (x[0] - 0.5) * (x[0] - 0.501)) + bowl(&x[1..]);
         assert_eq!(
             listed(twins, &[[0.4998, 0.3], [0.5012, 0.3], [0.4997, 0.31]]),
             2
@@ -245,20 +286,16 @@ mod tests {
     }
 
     #[test]
-    fn each_of_many_parallel_ridges_is_listed_once() {
-        let rows = |x: &[f64]| -square(libm::sin(21.0 * x[0] + libm::sin(6.0 * x[1]) / 3.0 - 1.0));
+    fn each_of_many_parallel_valleys_is_listed_once() {
+        let rows = |x: &[f64]| square(libm::sin(21.0 * x[0] + libm::sin(6.0 * x[1]) / 3.0 - 1.0));
         let places = (0..600).map(|it| [f64::from(it) * 0.618 % 1.0, f64::from(it) * 0.414 % 1.0]);
         assert_eq!(listed(rows, &Vec::from_iter(places)), 7);
     }
 
     #[test]
-    fn a_plateau_is_one_optimum() {
-        assert_eq!(
-            listed(
-                |x| bowl(x).min(-0.04),
-                &[[0.2, 0.3], [0.4, 0.4], [0.9, 0.9]]
-            ),
-            1
-        );
+    fn a_plateau_and_a_ring_are_one_minimum_each() {
+        let starts = [[0.2, 0.3], [0.4, 0.4], [0.9, 0.9], [0.1, 0.1]];
+        assert_eq!(listed(|x| bowl(x).max(0.04), &starts), 1);
+        assert_eq!(listed(|x| square(bowl(x) - 0.04), &starts), 1);
     }
 }

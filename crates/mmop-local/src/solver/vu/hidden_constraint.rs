@@ -1,43 +1,40 @@
-//! The edge of the region where scores are valid, or have not dropped off a cliff. It is found by
-//! bisection along rays from an anchor inside the region.
+//! The boundary of the region where values are valid, and have not jumped up to a penalty. It is found
+//! by bisection along rays from an anchor inside the region.
 
-use crate::numerics::vector::{along, between, difference, distance, length, step_or_turn, unit};
-use crate::problem::point::Point;
-use crate::runtime::oracle::Oracle;
+use std::ops::Range;
 
-/// The anchor is kept this many times the solver's reach away, and at most this far, so that the
-/// region between it and the fence is whole even where the fence curves.
-const ANCHOR_RANGE: (f64, f64) = (4.0, 0.05);
-/// It looks for room for the anchor at so many distances, which differ by this factor.
+use super::bundle::LOCALITY;
+use crate::numerics::differences::beside;
+use crate::numerics::line_search::GROWTH;
+use crate::numerics::vector::{along, basis, between, difference, distance, length, unit};
+use crate::problem::{Point, Subproblem};
+use crate::runtime::ablation::is_on;
+
+/// The anchor is kept at most this far off, so that the region between it and the boundary is whole
+/// even where that curves. Tuned on curved-fence.
+const FARTHEST_ANCHOR: f64 = 0.05;
+/// It looks for room for the anchor at so many distances. Tuned on linear-fence.
 const LOOKS: usize = 5;
-const LOOK_RATIO: f64 = 4.0;
-/// Enough stages to bring the anchor from across the cube to the finest range.
-const MOST_STAGES: usize = 24;
-/// A drop this many times what the slopes on both sides explain is a cliff.
-const CLIFF: f64 = 100.0;
-/// Rays that measure the fence's normal are this share of their overshoot apart. That is near
-/// enough for all to meet the same face.
-const RAY_SPACING: f64 = 1e-2;
-/// The relative precision of a normal is the length of the step that called for it, within this range.
-const NORMAL_PRECISION: (f64, f64) = (1e-7, 1e-4);
-/// A normal is of no use unless rounding allows it this precision.
-const ROUGHEST_NORMAL: f64 = 1e-3;
-/// No crossing can be located better than the last few bits of a coordinate.
+/// The relative precision of a normal is the length of the step that called for it, within this
+/// range. Tuned on curved-fence.
+const NORMAL_PRECISION: Range<f64> = 1e-7..1e-4;
+/// No crossing is located better than this share of its ray. Derived: the last few bits.
 const FINEST_FRACTION: f64 = 2e-15;
 
 #[derive(Clone, Debug)]
 pub(super) struct HiddenConstraint {
-    /// Scores at or below this are outside.
-    floor: f64,
+    /// Values at or above this are outside.
+    ceiling: f64,
     anchor: Point,
-    /// The direction in which the anchor was last placed, and a better one to try.
+    /// The direction in which the anchor was last placed.
     inwards: Option<Vec<f64>>,
-    suggested: Option<Vec<f64>>,
+    /// A better one to try, which leads away from all the faces that are known.
+    pub suggested: Option<Vec<f64>>,
     /// Whether two of its faces have been seen to meet at an acute angle.
     pub has_wedge: bool,
 }
 
-/// Where the ray from the anchor to a point outside meets the fence.
+/// Where the ray from the anchor to a point outside meets the boundary.
 pub(super) struct Crossing {
     /// The last point inside.
     pub point: Point,
@@ -48,11 +45,11 @@ pub(super) struct Crossing {
 }
 
 impl HiddenConstraint {
-    /// `inside` is any valid point, best one that is clear of the fence.
-    pub fn new(inside: Point) -> Self {
+    /// `anchor` is any valid point, best one that is clear of the boundary.
+    pub fn new(anchor: Point) -> Self {
         Self {
-            floor: f64::NEG_INFINITY,
-            anchor: inside,
+            ceiling: f64::INFINITY,
+            anchor,
             inwards: None,
             suggested: None,
             has_wedge: false,
@@ -60,16 +57,14 @@ impl HiddenConstraint {
     }
 
     pub fn excludes(&self, point: &Point) -> bool {
-        point.score <= self.floor
+        point.value >= self.ceiling
     }
 
-    /// Takes the ground at `low` to be outside, if `slope` cannot account for the drop from `high`.
-    pub fn notice_cliff(&mut self, high: &Point, low: &Point, slope: f64, noise: f64) {
-        if low.is_valid()
-            && high.score - low.score
-                > CLIFF * slope * distance(&high.position, &low.position) + noise
-        {
-            self.floor = self.floor.max(low.score.midpoint(high.score));
+    /// Takes `high` to be outside, if `slope` is nowhere near to explaining the rise from `low`.
+    pub fn notice_jump(&mut self, low: &Point, high: &Point, slope: f64, noise: f64) {
+        let explained = slope * distance(&low.position, &high.position) / LOCALITY + noise;
+        if high.is_valid() && high.value - low.value > explained && is_on("jump") {
+            self.ceiling = self.ceiling.min(low.value.midpoint(high.value));
         }
     }
 
@@ -81,106 +76,110 @@ impl HiddenConstraint {
         self.inwards.is_some()
     }
 
-    /// Takes note of a direction that leads away from all the faces that are known.
-    pub fn suggest(&mut self, inwards: Option<Vec<f64>>) {
-        self.suggested = inwards;
-    }
-
-    /// Puts the anchor in plain view of `here`, for steps of this `reach`. From farther off it would
-    /// look along a curved fence or a thin wedge, and not at it.
-    pub async fn follow(&mut self, oracle: &Oracle, here: &Point, reach: f64) {
-        let range = (ANCHOR_RANGE.0 * reach).min(ANCHOR_RANGE.1);
-        let directions = [self.suggested.take(), self.inwards.clone()]
+    /// Puts the anchor in plain view of `here`, for steps of this length. From farther off it would
+    /// look along a curved boundary or a thin wedge, and not at it.
+    pub async fn follow(&mut self, problem: &Subproblem, here: &Point, step: f64) {
+        let range = (GROWTH * step).min(FARTHEST_ANCHOR);
+        let directions = self
+            .suggested
+            .take()
             .into_iter()
-            .flatten();
+            .chain(self.inwards.clone());
         for direction in directions.filter(|it| length(it) > 0.0).map(|it| unit(&it)) {
-            if let Some(anchor) = self.in_view(oracle, here, &direction, range).await {
+            if let Some(anchor) = self.in_view(problem, here, &direction, range).await {
                 (self.anchor, self.inwards) = (anchor, Some(direction));
                 return;
             }
         }
         // In a narrow channel that bends, the anchor has to come in stages.
-        let mut way = range;
-        for _ in 0..MOST_STAGES {
-            let nearer = self.towards_anchor(oracle, &here.position, way).await;
+        let mut away = range;
+        for _ in 0..LOOKS * LOOKS {
+            let nearer = self.towards_anchor(problem, &here.position, away).await;
             if self.excludes(&nearer) {
-                way = way.midpoint(distance(&self.anchor.position, &here.position));
+                away = away.midpoint(distance(self.anchor(), &here.position));
                 continue;
             }
             self.anchor = nearer;
-            self.centre_anchor(oracle, way.min(ANCHOR_RANGE.1)).await;
-            if way <= range {
+            self.centre_anchor(problem, away.min(FARTHEST_ANCHOR)).await;
+            if away <= range {
                 break;
             }
-            way = range.max(way / LOOK_RATIO);
+            away = range.max(away / GROWTH);
         }
-        self.inwards = Some(difference(&self.anchor.position, &here.position));
+        self.inwards = Some(difference(self.anchor(), &here.position));
     }
 
     /// A point near `here` that has room on all sides.
-    pub async fn clear_point(&mut self, oracle: &Oracle, here: &Point) -> Point {
-        self.centre_anchor(oracle, distance(&self.anchor.position, &here.position))
-            .await;
-        self.inwards = Some(difference(&self.anchor.position, &here.position));
+    pub async fn clear_point(&mut self, problem: &Subproblem, here: &Point) -> Point {
+        let range = distance(self.anchor(), &here.position);
+        self.centre_anchor(problem, range).await;
+        self.inwards = Some(difference(self.anchor(), &here.position));
         self.anchor.clone()
     }
 
     /// Moves the anchor to the middle of its room along each axis, as far as it can see within `range`.
-    async fn centre_anchor(&mut self, oracle: &Oracle, range: f64) {
-        for axis in 0..oracle.dimension() {
-            let shift =
-                self.room(oracle, axis, range).await + self.room(oracle, axis, -range).await;
-            let middle = self.shifted(oracle, axis, 0.5 * shift).await;
-            if !self.excludes(&middle) {
-                self.anchor = middle;
+    async fn centre_anchor(&mut self, problem: &Subproblem, range: f64) {
+        for axis in 0..problem.dimension() {
+            let (line, mut shift) = (basis(problem.dimension(), axis), 0.0);
+            for mut away in [range, -range] {
+                for _ in 0..LOOKS {
+                    if let Some(it) = self
+                        .inside(problem, along(self.anchor(), &line, away))
+                        .await
+                    {
+                        shift += it.position[axis] - self.anchor()[axis];
+                        break;
+                    }
+                    away /= GROWTH;
+                }
             }
+            let middle = self
+                .inside(problem, along(self.anchor(), &line, 0.5 * shift))
+                .await;
+            middle.into_iter().for_each(|it| self.anchor = it);
         }
     }
 
-    /// A valid point in `direction`, at about `range`, with more valid ground behind it. From
-    /// outside it looks ever farther, and from inside ever nearer.
+    /// A point inside in `direction`, at about `range`, with as much room behind it. From outside it
+    /// looks ever farther, and from inside ever nearer.
     async fn in_view(
         &self,
-        oracle: &Oracle,
+        problem: &Subproblem,
         here: &Point,
         direction: &[f64],
         mut range: f64,
     ) -> Option<Point> {
-        let is_outside = self.excludes(here);
+        let at = |range| self.inside(problem, along(&here.position, direction, range));
         for _ in 0..LOOKS {
-            let behind = oracle
-                .probe(along(&here.position, direction, 2.0 * range))
-                .await;
-            if !self.excludes(&behind) {
-                let point = oracle.probe(along(&here.position, direction, range)).await;
-                if !self.excludes(&point) {
-                    return Some(point);
-                }
+            if at(2.0 * range).await.is_some()
+                && let Some(point) = at(range).await
+            {
+                return Some(point);
             }
-            range *= if is_outside {
-                LOOK_RATIO * LOOK_RATIO
-            } else {
-                1.0 / LOOK_RATIO
+            range = match self.excludes(here) {
+                true => (GROWTH * GROWTH * range).min(FARTHEST_ANCHOR),
+                false => range / GROWTH,
             };
-            range = range.min(ANCHOR_RANGE.1);
         }
         None
     }
 
-    /// The point that is up to `way` nearer to the anchor.
-    pub async fn towards_anchor(&self, oracle: &Oracle, from: &[f64], way: f64) -> Point {
-        let fraction = (way / distance(from, &self.anchor.position)).min(1.0);
-        oracle
-            .probe(between(from, &self.anchor.position, fraction))
-            .await
+    async fn inside(&self, problem: &Subproblem, position: Vec<f64>) -> Option<Point> {
+        Some(problem.probe(position).await).filter(|it| !self.excludes(it))
     }
 
-    /// The crossing on the way to `outside`, which is within about `depth` of the fence.
-    pub async fn crossing(&self, oracle: &Oracle, outside: &[f64], depth: f64) -> Crossing {
-        let width = depth / distance(outside, &self.anchor.position);
-        let precision = depth.clamp(NORMAL_PRECISION.0, NORMAL_PRECISION.1);
-        let allowed = |fraction: f64| (1.0 - fraction) * RAY_SPACING * precision;
-        let (point, fraction) = self.bisect(oracle, outside, 1.0, width, allowed).await;
+    /// The point that is up to `step` nearer to the anchor.
+    pub async fn towards_anchor(&self, problem: &Subproblem, from: &[f64], step: f64) -> Point {
+        let fraction = (step / distance(from, self.anchor())).min(1.0);
+        problem.probe(between(from, self.anchor(), fraction)).await
+    }
+
+    /// The crossing on the way to `outside`, which is within about `depth` of the boundary.
+    pub async fn crossing(&self, problem: &Subproblem, outside: &[f64], depth: f64) -> Crossing {
+        let width = depth / distance(outside, self.anchor());
+        let precision = depth.clamp(NORMAL_PRECISION.start, NORMAL_PRECISION.end);
+        let allowed = |fraction: f64| (1.0 - fraction) * LOCALITY * precision;
+        let (point, fraction) = self.bisect(problem, outside, 1.0, width, allowed).await;
         Crossing {
             point,
             fraction,
@@ -188,34 +187,35 @@ impl HiddenConstraint {
         }
     }
 
-    /// The normal that points into the region, from the crossings of neighbouring rays.
+    /// The normal that points into the region, from the crossings of rays that are near enough to
+    /// meet the same face.
     pub async fn normal(
         &self,
-        oracle: &Oracle,
+        problem: &Subproblem,
         outside: &[f64],
         at: &Crossing,
     ) -> Option<Vec<f64>> {
-        let (overshoot, ray) = (1.0 - at.fraction, distance(outside, &self.anchor.position));
-        let (mut spacing, mut normal) = (RAY_SPACING * overshoot, Vec::new());
+        let (overshoot, ray) = (1.0 - at.fraction, distance(outside, self.anchor()));
+        let (width, mut normal) = (LOCALITY * overshoot, Vec::new());
+        let mut spacing = width;
         while let Some(&x) = outside.get(normal.len()) {
-            if spacing * ROUGHEST_NORMAL < FINEST_FRACTION {
-                return None;
-            }
-            let (axis, mut beside) = (normal.len(), outside.to_vec());
-            beside[axis] = step_or_turn(x, spacing * ray);
-            let width = RAY_SPACING * overshoot;
+            // Rounding must leave the normal three digits.
+            (spacing >= 1e3 * FINEST_FRACTION).then_some(())?;
+            let (end, precision) = (
+                beside(outside, normal.len(), spacing * ray),
+                width * at.precision,
+            );
             let (_, fraction) = self
-                .bisect(oracle, &beside, at.fraction, width, |_| {
-                    width * at.precision
-                })
+                .bisect(problem, &end, at.fraction, width, |_| precision)
                 .await;
-            if (fraction - at.fraction).abs() > 0.5 * overshoot {
-                // The rays graze the fence, so a small move takes them past it.
-                spacing *= RAY_SPACING;
-                continue;
+            match (fraction - at.fraction).abs() > 0.5 * overshoot {
+                // The rays graze the boundary, so a small move takes them past it.
+                true => spacing *= LOCALITY,
+                // The reciprocal of the fraction is linear in the ray's end, where the face is flat.
+                false => {
+                    normal.push((1.0 / at.fraction - 1.0 / fraction) / (end[normal.len()] - x))
+                }
             }
-            // The reciprocal of the fraction is linear in the ray's end, where the fence is flat.
-            normal.push((1.0 / at.fraction - 1.0 / fraction) / (beside[axis] - x));
         }
         Some(unit(&normal)).filter(|normal| normal.iter().all(|x| x.is_finite()))
     }
@@ -223,7 +223,7 @@ impl HiddenConstraint {
     /// Brackets the crossing by steps from `guess` that start at `width`, and then halves the bracket.
     async fn bisect(
         &self,
-        oracle: &Oracle,
+        problem: &Subproblem,
         outside: &[f64],
         guess: f64,
         mut width: f64,
@@ -237,36 +237,52 @@ impl HiddenConstraint {
                 (_, true) if guess + width > low => guess + width,
                 (false, false) => 0.5 * (low + high),
                 _ => {
-                    width *= 4.0;
+                    width *= GROWTH;
                     continue;
                 }
             };
-            let probe = oracle
-                .probe(between(&self.anchor.position, outside, fraction))
-                .await;
-            match self.excludes(&probe) {
-                true => high = fraction,
-                false => (point, low) = (probe, fraction),
+            match self
+                .inside(problem, between(self.anchor(), outside, fraction))
+                .await
+            {
+                Some(inside) => (point, low) = (inside, fraction),
+                None => high = fraction,
             }
         }
         (point, low)
     }
+}
 
-    /// How far the anchor can move along an axis, roughly, up to `shift`.
-    async fn room(&self, oracle: &Oracle, axis: usize, mut shift: f64) -> f64 {
-        for _ in 0..LOOKS {
-            let probe = self.shifted(oracle, axis, shift).await;
-            shift /= LOOK_RATIO;
-            if !self.excludes(&probe) {
-                return probe.position[axis] - self.anchor.position[axis];
-            }
-        }
-        0.0
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::run;
+
+    #[test]
+    fn it_measures_the_place_and_the_normal_of_a_face() {
+        let hidden = |x: &[f64]| match 3.0 * x[0] + 4.0 * x[1] <= 3.5 {
+            true => 0.0,
+            false => f64::INFINITY,
+        };
+        run(2, hidden, async |problem| {
+            let (boundary, outside) = (
+                HiddenConstraint::new(Point::new([0.45; 2], 0.0)),
+                [0.501; 2],
+            );
+            let crossing = boundary.crossing(problem, &outside, 1e-3).await;
+            assert!(distance(&crossing.point.position, &[0.5; 2]) < 1e-8);
+            let normal = boundary.normal(problem, &outside, &crossing).await.unwrap();
+            assert!(distance(&normal, &[-0.6, -0.8]) < 1e-3, "{normal:?}");
+        });
     }
 
-    async fn shifted(&self, oracle: &Oracle, axis: usize, shift: f64) -> Point {
-        let mut position = self.anchor.position.clone();
-        position[axis] += shift;
-        oracle.probe(position).await
+    #[test]
+    fn a_jump_counts_as_a_boundary_and_a_slope_does_not() {
+        let (low, high) = (Point::new([0.4], 0.0), Point::new([0.5], 1e3));
+        let mut boundary = HiddenConstraint::new(low.clone());
+        boundary.notice_jump(&low, &high, 1e4, 0.0);
+        assert!(!boundary.excludes(&high));
+        boundary.notice_jump(&low, &high, 1.0, 0.0);
+        assert!(boundary.excludes(&high) && !boundary.excludes(&low));
     }
 }

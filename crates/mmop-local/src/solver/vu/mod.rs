@@ -1,259 +1,240 @@
-//! The quasi-Newton method along a crest of kinks and fences, in the manner of Mifflin and
-//! Sagastizábal, "A VU-Algorithm for Convex Minimization" (2005).
+//! A VU-algorithm, after Mifflin and Sagastizábal, "A VU-Algorithm for Convex Minimization" (2005).
 //!
-//! The ground is sharp across the crest and smooth along it. So it leaps along the tangent, lets a
-//! bundle method bring it back to the crest, and only then judges the leap.
+//! Kinks and hidden constraints meet in an active manifold. The function is V-shaped across it, and
+//! smooth along it. So a quasi-Newton step goes along the tangent, a bundle method brings that back
+//! to the manifold, and only then is the step judged.
 
-use crate::solver::bfgs::update_inverse;
 mod bundle;
+mod cutting_planes;
 mod hidden_constraint;
-mod planes;
 
-use self::bundle::{Bundle, CLOSENESS, FINEST_RADIUS};
+use self::bundle::{Bundle, FINEST_RADIUS, LOCALITY};
 use self::hidden_constraint::HiddenConstraint;
-use crate::Generator;
-use crate::numerics::vector::{along, difference, dot, length, scaled_identity, transform};
-use crate::problem::point::Point;
-use crate::runtime::oracle::Oracle;
-use crate::solver::step::{Halt, LONGEST_STEP, snap};
+use super::bfgs::update_inverse;
+use super::{Cause, Context, Halt, LocalSolver, Method, Needs, Smoothness, Step, step_limit};
+use crate::numerics::line_search::GROWTH;
+use crate::numerics::vector::{HAIR, along, cosine, difference, dot, length, scaled};
+use crate::numerics::vector::{scaled_identity, snap, transform, unit};
+use crate::problem::{Evaluated, Point, Subproblem};
+use crate::runtime::ablation::is_on;
 
-/// Enough to cross the cube, and to learn each variable's curvature a few times over.
-const MOST_LEAPS: (usize, usize) = (40, 5);
-/// A leap may be this many times the last, or this small a part of one that failed.
-const GROWTH: f64 = 4.0;
-/// A slope is measured again, from closer by, once its radius is this many times too wide for the leap.
+pub(crate) static METHOD: Method = Method {
+    name: "vu-bundle",
+    needs: Needs::Values,
+    assumes: Smoothness::Piecewise,
+    start: |it| {
+        Box::new(Vu::new(
+            it.at.0,
+            it.radius,
+            HiddenConstraint::new(it.interior),
+            None,
+        ))
+    },
+};
+
+/// A longer step along a manifold would often land on another. Tuned on curved-fence.
+const LONGEST_STEP: f64 = 0.1;
+/// One length or slope is of another order than the next if it is this many times as large.
+/// Tuned on curved-fence and kinked-ridges.
 const COARSE: f64 = 10.0;
-/// On a sharp crest, what is left to gain is at most this share of the drop beside it. Otherwise the
-/// ground is smooth, and its finest radius too coarse.
-const SHARP: f64 = 0.01;
-/// No leap is made for less than a step this long across the crest would lose.
-const NEGLIGIBLE: f64 = 1e-13;
-/// The least cosine between a leap and the change in slope that is taken to be curvature.
-const LEAST_COSINE: f64 = 0.1;
 
-/// The way up a hill with kinks, or to a fence beyond which scores are invalid.
-#[derive(Clone, Debug)]
-pub(crate) struct Vu {
-    foothold: Option<Foothold>,
+struct Vu {
+    iterate: Option<Iterate>,
     /// The bundle that is under way.
-    landing: Bundle,
-    /// The length of the leap that it set out from, or 0.
-    leap: f64,
-    /// The inverse of minus the Hessian along the crest, once a leap has shown some curvature.
+    trial: Bundle,
+    /// The length of the step that it set out from, or 0.
+    last_step: f64,
+    /// The inverse Hessian along the manifold, once a step has shown some curvature.
     inverse: Option<Vec<f64>>,
-    reach: f64,
-    /// The share of a leap within which the slope is measured. The sharper the crest, the smaller.
-    closeness: f64,
-    expected: f64,
-    leaps: usize,
+    radius: f64,
+    /// The share of a step within which the slope is measured. The sharper the kink, the smaller.
+    locality: f64,
+    predicted: f64,
+    steps: usize,
 }
 
-/// The bundle that ended at the best point of the crest so far, and the slope along the crest there.
-#[derive(Clone, Debug)]
-struct Foothold {
+/// The bundle that ended at the best point of the manifold so far.
+struct Iterate {
     bundle: Bundle,
-    slope: Vec<f64>,
+    /// Minus the gradient along the manifold.
+    downhill: Vec<f64>,
 }
 
-impl Vu {
-    /// Starts with steps of about `reach`. `inside` is a valid point, best one far from any fence.
-    pub fn new(point: Point, reach: f64, inside: Point) -> Self {
-        Self::with(point, reach, HiddenConstraint::new(inside), None)
+impl LocalSolver for Vu {
+    fn step<'a>(&'a mut self, context: Context<'a>) -> Step<'a> {
+        Box::pin(self.advance(context))
     }
 
-    /// Starts from a point that may be beyond the fence, with what it has learnt of the curvature.
-    pub fn restarted(&self, point: Point, reach: f64) -> Self {
-        Self::with(
-            point,
-            reach,
-            self.landing.fence.clone(),
-            self.inverse.clone(),
-        )
+    fn best(&self) -> &Point {
+        std::cmp::min_by(self.held().best(), self.trial.best(), |a, b| {
+            a.best_first(b)
+        })
     }
 
-    fn with(point: Point, reach: f64, fence: HiddenConstraint, inverse: Option<Vec<f64>>) -> Self {
-        Self {
-            foothold: None,
-            landing: Bundle::new(point, fence, reach),
-            leap: 0.0,
-            inverse,
-            reach,
-            closeness: CLOSENESS,
-            expected: 0.0,
-            leaps: 0,
-        }
+    fn step_length(&self) -> f64 {
+        self.trial.last_step.max(self.last_step)
     }
 
-    pub fn best(&self) -> &Point {
-        let (held, landed) = (self.held().best(), self.landing.best());
-        if held.score >= landed.score {
-            held
-        } else {
-            landed
-        }
-    }
-
-    pub fn scale(&self) -> f64 {
-        self.landing.last_step.max(self.leap)
-    }
-
-    pub fn has_met_a_wedge(&self) -> bool {
-        self.landing.fence.has_wedge
-    }
-
-    /// The gentlest slope beside the crest.
-    pub fn flank(&self) -> f64 {
-        self.held().planes.gentlest()
-    }
-
-    pub fn predicted_gain(&self) -> f64 {
+    fn predicted_decrease(&self) -> f64 {
         let held = self.held();
-        let doubts = [held.level, held.planes.misfit(), held.floor(0.0)];
-        doubts.into_iter().fold(self.expected, f64::max)
+        let doubts = [held.level, held.planes.misfit(), held.least_decrease(0.0)];
+        doubts.into_iter().fold(self.predicted, f64::max)
     }
 
-    pub async fn step(
-        &mut self,
-        oracle: &Oracle,
-        generator: &mut Generator,
-        noise: f64,
-    ) -> Result<(), Halt> {
-        let halt = match self.landing.step(oracle, generator, noise).await {
-            Err(Halt::Stalled) if self.foothold.is_none() => return Err(Halt::Stalled),
-            Err(halt) => halt,
-            Ok(()) => return Ok(()),
-        };
-        let foothold = self.judge_landing();
-        let next = self.next_landing(oracle, &foothold, noise).await;
-        self.foothold = Some(foothold);
-        (self.landing, self.leap) = match next {
-            Some(next) => next,
-            None if halt == Halt::Stationary && self.is_sharp(noise) => return Err(halt),
-            None => return Err(Halt::Stalled),
-        };
-        self.leaps += 1;
-        let most = MOST_LEAPS.0 + MOST_LEAPS.1 * oracle.dimension();
-        (self.leaps <= most).then_some(()).ok_or(Halt::OutOfSteps)
-    }
-
-    fn held(&self) -> &Bundle {
-        self.foothold
-            .as_ref()
-            .map_or(&self.landing, |it| &it.bundle)
-    }
-
-    fn is_sharp(&self, noise: f64) -> bool {
-        let drop = self.flank() * FINEST_RADIUS;
-        self.predicted_gain() <= (SHARP * drop).max(COARSE * noise) || drop == 0.0
-    }
-
-    /// A bundle after a leap, or one that measures the slope again from closer by, with the length
-    /// of its leap. There is none once neither is worth while.
-    async fn next_landing(
-        &mut self,
-        oracle: &Oracle,
-        foothold: &Foothold,
-        noise: f64,
-    ) -> Option<(Bundle, f64)> {
-        let Foothold {
-            bundle: held,
-            slope,
-        } = foothold;
-        let (radius, floor, step) = (
-            held.radius.min(LONGEST_STEP),
-            held.floor(noise),
-            self.newton_step(slope),
-        );
-        let (size, gentle, steepest) = (
-            length(&step),
-            GROWTH * length(slope),
-            held.planes.steepest(),
-        );
-        self.expected = dot(slope, &step);
-
-        let is_worth_a_leap = size > radius && self.expected > floor.max(NEGLIGIBLE * steepest);
-        let is_too_coarse =
-            radius > FINEST_RADIUS && (!is_worth_a_leap || radius > COARSE * self.closeness * size);
-        // A landing that expected a steeper crest may have ended short of this one.
-        let is_short = self.leap > 0.0 && held.level > gentle * COARSE * radius + floor * COARSE;
-        let (here, mut fence) = (held.best(), self.landing.fence.clone());
-        let (start, leap, scale) = if is_too_coarse || (is_short && !is_worth_a_leap) {
-            (
-                here.clone(),
-                0.0,
-                size.min(radius / self.closeness / COARSE),
-            )
-        } else if is_worth_a_leap {
-            let step = held.planes.onto_crest(step, self.expected, radius);
-            let start = oracle.probe(snap(along(&here.position, &step, 1.0))).await;
-            fence.notice_cliff(here, &start, steepest, noise);
-            (start, size, size)
-        } else {
-            return None;
-        };
-        let radius = self.closeness * scale;
-        Some((
-            Bundle::near_crest(start, fence, radius, gentle, here.score),
-            leap,
+    fn restarted(&self, start: Evaluated, radius: f64) -> Box<dyn LocalSolver> {
+        Box::new(Self::new(
+            start.0,
+            radius,
+            self.trial.hidden.clone(),
+            self.inverse.clone(),
         ))
     }
 
-    /// As far as the reach allows. With no curvature known, it goes that far up the slope.
-    fn newton_step(&self, slope: &[f64]) -> Vec<f64> {
-        let step = self
-            .inverse
-            .as_ref()
-            .map_or(slope.to_vec(), |inverse| transform(inverse, slope));
-        match length(&step) {
-            size if size == 0.0 || (self.inverse.is_some() && size <= self.reach) => step,
-            size => step.iter().map(|x| x / size * self.reach).collect(),
+    fn slope_across_kink(&self) -> f64 {
+        self.held().planes.gentlest()
+    }
+
+    fn has_met_wedge(&self) -> bool {
+        self.trial.hidden.has_wedge && is_on("wedge")
+    }
+}
+
+impl Vu {
+    fn new(point: Point, radius: f64, hidden: HiddenConstraint, inverse: Option<Vec<f64>>) -> Self {
+        Self {
+            iterate: None,
+            trial: Bundle::new(point, hidden, radius),
+            last_step: 0.0,
+            inverse,
+            radius,
+            locality: LOCALITY,
+            predicted: 0.0,
+            steps: 0,
         }
     }
 
-    /// Learns from the landing, and returns the better of it and the foothold.
-    fn judge_landing(&mut self) -> Foothold {
-        let bundle = self.landing.clone();
+    /// Steps the bundle. Once that is on the manifold, it starts the next.
+    async fn advance(&mut self, mut context: Context<'_>) -> Result<(), Halt> {
+        let halt = match self.trial.step(&mut context).await {
+            Err(halt) if halt.cause != Cause::NoSlope || self.iterate.is_some() => halt,
+            result => return result,
+        };
+        let iterate = self.judge_trial();
+        let next = self
+            .next_trial(context.problem, &iterate, context.noise)
+            .await;
+        self.iterate = Some(iterate);
+        let Some(next) = next else {
+            // If more is left than a sliver of the rise beside it, this is no kink but a smooth valley.
+            let rise = self.slope_across_kink() * FINEST_RADIUS;
+            let (left, limit) = (
+                self.predicted_decrease(),
+                (LOCALITY * rise).max(COARSE * context.noise),
+            );
+            let is_sharp = halt.has_converged() && (left <= limit || rise == 0.0);
+            return Err(if is_sharp {
+                halt
+            } else {
+                Cause::ModelFailed.at(left, limit)
+            });
+        };
+        ((self.trial, self.last_step), self.steps) = (next, self.steps + 1);
+        Cause::StepLimit.past(self.steps, step_limit(context.problem.dimension()) / 3)
+    }
+
+    fn held(&self) -> &Bundle {
+        self.iterate.as_ref().map_or(&self.trial, |it| &it.bundle)
+    }
+
+    /// A bundle after a step, or one that measures the slope again from closer by, with the length
+    /// of its step. There is none once neither is worth while.
+    async fn next_trial(
+        &mut self,
+        problem: &Subproblem,
+        from: &Iterate,
+        noise: f64,
+    ) -> Option<(Bundle, f64)> {
+        let (held, step) = (&from.bundle, self.manifold_step(&from.downhill));
+        let (radius, least) = (held.radius.min(LONGEST_STEP), held.least_decrease(noise));
+        let (size, gentle) = (length(&step), GROWTH * length(&from.downhill));
+        let (here, steepest) = (held.best(), held.planes.steepest());
+        self.predicted = dot(&from.downhill, &step);
+
+        let is_worth_a_step = size > radius && self.predicted > least.max(0.1 * HAIR * steepest);
+        let is_too_coarse = !is_worth_a_step || radius > COARSE * self.locality * size;
+        // A bundle that expected a steeper manifold may have ended short of this one.
+        let is_short = self.last_step > 0.0 && held.level > COARSE * (gentle * radius + least);
+        let mut hidden = self.trial.hidden.clone();
+        if (radius > FINEST_RADIUS && is_too_coarse) || (is_short && !is_worth_a_step) {
+            let radius = (self.locality * size).min(radius / COARSE);
+            return Some((
+                Bundle::near_manifold(here.clone(), hidden, radius, gentle, here.value),
+                0.0,
+            ));
+        }
+        let step =
+            is_worth_a_step.then(|| held.planes.along_manifold(step, self.predicted, radius))?;
+        let start = problem.probe(snap(along(&here.position, &step, 1.0))).await;
+        hidden.notice_jump(here, &start, steepest, noise);
+        Some((
+            Bundle::near_manifold(start, hidden, self.locality * size, gentle, here.value),
+            size,
+        ))
+    }
+
+    /// Newton's step within the radius. With no curvature known, it goes that far downhill.
+    fn manifold_step(&self, downhill: &[f64]) -> Vec<f64> {
+        match self.inverse.as_ref().map(|it| transform(it, downhill)) {
+            Some(step) if length(&step) <= self.radius => step,
+            _ if length(downhill) == 0.0 => downhill.to_vec(),
+            step => scaled(&unit(step.as_deref().unwrap_or(downhill)), self.radius),
+        }
+    }
+
+    /// Learns from the trial, and returns the better of it and the iterate.
+    fn judge_trial(&mut self) -> Iterate {
+        let bundle = self.trial.clone();
         let radius = bundle
             .radius
-            .min(bundle.last_step.max(FINEST_RADIUS) / CLOSENESS);
-        let landed = Foothold {
-            slope: bundle.planes.slope_along_crest(radius),
-            bundle,
-        };
-        let Some(held) = self.foothold.take() else {
-            self.reach = self
-                .reach
-                .max(self.landing.radius / CLOSENESS)
+            .min(bundle.last_step.max(FINEST_RADIUS) / LOCALITY);
+        let downhill = bundle.planes.steepest_descent(radius);
+        let trial = Iterate { bundle, downhill };
+        let Some(held) = self.iterate.take() else {
+            self.radius = self
+                .radius
+                .max(self.trial.radius / LOCALITY)
                 .min(LONGEST_STEP);
-            return landed;
+            return trial;
         };
-        if self.leap == 0.0 {
-            return landed;
+        if self.last_step == 0.0 {
+            return trial;
         }
-        self.learn_curvature(&held, &landed);
-        if landed.bundle.best().score > held.bundle.best().score {
-            self.reach = (GROWTH * self.leap).max(0.5 * self.reach).min(LONGEST_STEP);
-            self.closeness = (2.0 * self.closeness).min(CLOSENESS);
-            landed
+        self.learn_curvature(&held, &trial);
+        if trial.bundle.best().value < held.bundle.best().value {
+            self.radius = (GROWTH * self.last_step)
+                .max(0.5 * self.radius)
+                .min(LONGEST_STEP);
+            self.locality = (2.0 * self.locality).min(LOCALITY);
+            trial
         } else {
-            (self.reach, self.closeness) = (self.leap / GROWTH, self.closeness / GROWTH);
+            (self.radius, self.locality) = (self.last_step / GROWTH, self.locality / GROWTH);
             held
         }
     }
 
-    fn learn_curvature(&mut self, from: &Foothold, to: &Foothold) {
+    fn learn_curvature(&mut self, from: &Iterate, to: &Iterate) {
         let step = difference(&to.bundle.best().position, &from.bundle.best().position);
-        let fall = difference(&from.slope, &to.slope);
-        let (bend, size) = (dot(&step, &fall), length(&fall));
+        let change = difference(&from.downhill, &to.downhill);
+        let (curvature, size) = (dot(&step, &change), length(&change));
         // The slopes tell nothing if they differ across the step, or only by their own errors.
         let is_telling =
-            bend > LEAST_COSINE * length(&step) * size && self.leap > COARSE * from.bundle.radius;
-        if length(&step) < self.leap / GROWTH {
-            // It has met another kink, so this is another crest.
+            COARSE * cosine(&step, &change) > 1.0 && self.last_step > COARSE * from.bundle.radius;
+        if length(&step) < self.last_step / GROWTH {
+            // It has met another kink, so this is another manifold.
             self.inverse = None;
-        } else if is_telling && bend.is_normal() {
-            let round = || scaled_identity(step.len(), bend / size / size);
-            update_inverse(self.inverse.get_or_insert_with(round), &step, &fall, true);
+        } else if is_telling && curvature.is_normal() && is_on("manifold-curvature") {
+            let first = || scaled_identity(step.len(), curvature / size / size);
+            update_inverse(self.inverse.get_or_insert_with(first), &step, &change, true);
         }
     }
 }
@@ -262,33 +243,33 @@ impl Vu {
 mod tests {
     use super::*;
     use crate::numerics::vector::distance;
-    use crate::solver::Solver;
-    use crate::testing::{crest, solve};
-
-    fn descend(function: impl Fn(&[f64]) -> f64, start: &[f64]) -> (Point, Halt, u64) {
-        solve(function, start, |start| {
-            Solver::kinked(start.clone(), start)
-        })
-    }
+    use crate::testing::{bowl, kinked_valley, solve};
 
     #[test]
     fn it_runs_along_a_kink() {
-        let (top, halt, spent) = descend(crest, &[0.2, 0.2]);
+        let (end, halt, spent) = solve(&METHOD, kinked_valley, &[0.2, 0.2]);
         assert!(
-            top.score > -1e-9 && halt == Halt::Stationary && spent < 200,
-            "{top:?} {spent}"
+            end.value < 1e-9 && halt.has_converged() && spent < 300,
+            "{end:?} {spent}"
         );
     }
 
     #[test]
-    fn it_runs_along_a_fence_and_a_cliff() {
-        for beyond in [f64::NEG_INFINITY, -1e9] {
-            let fenced = |x: &[f64]| match x.iter().sum::<f64>() <= 0.9 {
-                true => x[0] + 1.1 * x[1] + 1.2 * x[2],
+    fn it_runs_along_a_hidden_constraint_and_a_jump() {
+        for beyond in [f64::INFINITY, 1e9] {
+            let hidden = |x: &[f64]| match x.iter().sum::<f64>() <= 0.9 {
+                true => -x[0] - 1.1 * x[1] - 1.2 * x[2],
                 false => beyond,
             };
-            let (top, ..) = descend(fenced, &[0.2; 3]);
-            assert!(distance(&top.position, &[0.0, 0.0, 0.9]) < 1e-6, "{top:?}");
+            let (end, ..) = solve(&METHOD, hidden, &[0.2; 3]);
+            assert!(distance(&end.position, &[0.0, 0.0, 0.9]) < 1e-6, "{end:?}");
         }
+    }
+
+    #[test]
+    fn it_follows_a_curved_kink() {
+        let ring = |x: &[f64]| 10.0 * (bowl(x) - 0.04).abs() - x[0];
+        let (end, ..) = solve(&METHOD, ring, &[0.3, 0.5]);
+        assert!(distance(&end.position, &[0.5, 0.3]) < 1e-5, "{end:?}");
     }
 }

@@ -1,0 +1,94 @@
+//! Every part that can be switched off, by the name that the search gives it, and its studies.
+
+const KINKS: &str =
+    "truth --families linear-fence,linear-penalty,curved-fence,curved-penalty,minimax --runs 4";
+const VALLEYS: &str = "truth --families valleys,multiple-roots,ties --runs 8";
+const SETS: &str = "truth --families ridges,kinked-ridges --runs 8";
+const AWKWARD: &str = "faults --runs 12";
+const SPRING: &str = "faults --only spring --runs 120";
+const STRUCTURED: &str = "structured --runs 8";
+const SHORT: &str = "structured --runs 8 --rate 300";
+const STRUCTURED_SETS: &str =
+    "structured --families curves-of-roots,redundant-fits,tied-edge --runs 12";
+const EQUATIONS: &str = "stated equations --quick";
+const CONSTRAINED: &str = "stated constrained --quick --runs 10";
+const REAL: &str = "stated real --quick";
+const NIST: &str = "stated nist --quick";
+const RECALL: &str = "recall --optimizers hill-valley --runs 30";
+const EFFORT: &str = "effort --optimizers hill-valley --optima 20 --runs 80 --budget 200000";
+const EASY_CEC: &str = "cec --problems 1,2,3,4,5,6,7,8,9,10,11,12,13 --runs 50";
+const HARD_CEC: &str = "cec --problems 14,15,16,17,18,19,20 --runs 20";
+const RATES: &str = "rates";
+
+pub const ALL: &[(&str, &[&str])] = &[
+    // Solvers. Without "bfgs" a plain problem has no first solver.
+    ("levenberg-marquardt", &[EQUATIONS, NIST]),
+    ("sqp", &[CONSTRAINED]),
+    ("central-bfgs", &[VALLEYS]),
+    ("vu-bundle", &[KINKS, AWKWARD]),
+    ("ma-es", &[AWKWARD, "noise"]),
+    // Start strategies.
+    ("given", &[AWKWARD, EASY_CEC]),
+    ("quick-start", &[EQUATIONS, NIST]),
+    ("sampling", &[EFFORT]),
+    ("nearest-better", &[EFFORT]),
+    ("random-start", &[RECALL, RATES]),
+    ("mutation", &[EQUATIONS, REAL]),
+    ("translation", &[EASY_CEC]),
+    ("centroid", &["crowded"]),
+    ("funnel", &[HARD_CEC, RATES]),
+    // Rules of the solvers.
+    ("self-scaling", &[EFFORT]),
+    ("common-shape", &[EFFORT]),
+    ("broyden", &[EQUATIONS]),
+    ("straddle", &[EQUATIONS]),
+    ("geodesic", &[NIST]),
+    ("to-boundary", &[NIST]),
+    (
+        "large-residuals",
+        &[NIST, "structured --families fits,noisy-fits --runs 40"],
+    ),
+    ("manifold-curvature", &[KINKS]),
+    ("bold-level", &[KINKS, AWKWARD]),
+    ("overshoot", &[KINKS, RATES]),
+    ("sharpen", &[KINKS, AWKWARD]),
+    ("jump", &[RATES]),
+    ("noisy-outputs", &[STRUCTURED]),
+    // Rules of the check.
+    ("solver-suits", &[VALLEYS, AWKWARD]),
+    ("own-restarts", &[SHORT, NIST]),
+    ("redundant-fit", &[STRUCTURED_SETS]),
+    ("close-in", &[SHORT, EQUATIONS]),
+    ("short-return", &[AWKWARD]),
+    ("turn", &[VALLEYS, AWKWARD]),
+    ("twin", &[VALLEYS, AWKWARD]),
+    ("vague", &[VALLEYS, AWKWARD]),
+    ("wedge", &[SPRING]),
+    ("rise-to-bound", &["faults --only MGH10 --runs 300"]),
+    ("staircase", &[AWKWARD, "noise"]),
+    ("rugged", &[EASY_CEC, RATES]),
+    // Rules of the archive.
+    ("hill-valley-guess", &[EFFORT]),
+    ("guess-without-hessian", &[EFFORT, EASY_CEC]),
+    ("quick-forecast", &[EQUATIONS, CONSTRAINED]),
+    ("curved-kink", &[AWKWARD]),
+    ("doubt-plateaus", &[AWKWARD]),
+    ("join-sets", &[SETS, STRUCTURED_SETS]),
+    ("aim-in-passing", &[SETS]),
+    ("second-corrector", &[SETS, STRUCTURED_SETS]),
+    // Rules of the start strategies.
+    ("rough-start", &[EASY_CEC]),
+    ("ruggedness", &[AWKWARD]),
+    ("low-samples", &[EASY_CEC]),
+    ("dense-sample", &[EASY_CEC]),
+    ("late-sampling", &[EQUATIONS]),
+    ("countless", &[RATES]),
+    ("deflation", &[HARD_CEC]),
+    ("hand-over", &[EASY_CEC, RATES]),
+    ("left-behind", &[HARD_CEC]),
+    ("recombination", &[HARD_CEC, RATES]),
+    ("fine-perturbation", &[HARD_CEC]),
+    ("hop-and-descend", &[HARD_CEC, RATES]),
+    ("axis-moves", &[HARD_CEC, RATES]),
+    ("evolve-beside", &[HARD_CEC]),
+];

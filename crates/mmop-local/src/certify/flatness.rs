@@ -1,0 +1,69 @@
+//! How level a connected set of minima must be, going by how steeply the function rises beside it.
+
+use crate::descent::Descent;
+use crate::numerics::vector::along_or_turn;
+use crate::problem::{CAUTIOUS_STEP, Point, Subproblem};
+use crate::runtime::ablation::is_on;
+use crate::state::LocalSearch;
+
+/// Along a level valley floor, values differ by less than this share of their rise over a cautious
+/// step across it. Tuned on ridges and valleys.
+const LEVEL: f64 = 1e-4;
+
+/// How much higher the value is at this distance from `point`, on the lower side of a random line.
+/// A hidden constraint or a jump counts as no rise.
+pub(super) async fn rise(
+    search: &mut LocalSearch,
+    problem: &Subproblem,
+    point: &Point,
+    away: f64,
+) -> f64 {
+    let direction = search.any_direction(problem);
+    let place = |away| along_or_turn(&point.position, &direction, away);
+    let sides = problem.probe_all(vec![place(away), place(-away)]).await;
+    let side = usize::from(sides[1].value <= sides[0].value);
+    let rise = sides[side].value - point.value;
+    let farther = problem.value(&place([2.0, -2.0][side] * away)).await - point.value;
+    // Twice as far off, any slope has risen further, and the top of a jump has not.
+    let is_slope = rise > 0.0 && rise.is_finite() && farther > 1.1 * rise;
+    if is_slope { rise } else { 0.0 }
+}
+
+/// How much the values along a set of minima through the best point of `descent` may differ.
+pub(crate) async fn level_tolerance(
+    search: &mut LocalSearch,
+    descent: &Descent,
+    point: &Point,
+    problem: &Subproblem,
+) -> f64 {
+    // One line, or two, may run along the set.
+    let mut most = 0.0;
+    for _ in 0..3 {
+        most = rise(search, problem, point, CAUTIOUS_STEP).await.max(most);
+    }
+    if most == 0.0 {
+        // At a vertex of hidden constraints, every line is outside.
+        most = CAUTIOUS_STEP * descent.solver.slope_across_kink();
+    }
+    // A side that ends at a bound is only so high, however steep the other one is.
+    let on_bound = |&x: &f64| {
+        if (x - x.round()).abs() < CAUTIOUS_STEP {
+            x.round()
+        } else {
+            x
+        }
+    };
+    let (position, noise) = (
+        Vec::from_iter(point.position.iter().map(on_bound)),
+        search.tolerance(point.value, 0.0),
+    );
+    if position != point.position && is_on("rise-to-bound") {
+        let to_bound = problem.value(&position).await - point.value;
+        most = if to_bound > noise {
+            most.min(to_bound)
+        } else {
+            most
+        };
+    }
+    noise + LEVEL * most
+}

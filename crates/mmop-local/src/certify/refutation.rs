@@ -1,0 +1,95 @@
+//! Why a point has failed the check, and what that tells of the way on.
+
+use crate::Termination;
+use crate::descent::Descent;
+use crate::numerics::vector::distance;
+use crate::problem::{CAUTIOUS_STEP, Point, Response};
+use crate::runtime::ablation::is_on;
+
+pub(crate) enum Refutation {
+    /// The descent has further to go. The check may have moved it to a lower point.
+    Unfinished,
+    /// The search begins anew from this point of the problem's cube: a better integer neighbour, a
+    /// first feasible point, or one that needs a new chart.
+    Elsewhere(Point),
+    /// It needs the solver that the policy has for this.
+    Diagnosed(Lead),
+    /// The search is not worth finishing.
+    Ended(Termination),
+}
+
+/// What is known of the function where a solver has halted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Diagnosis {
+    /// Nothing yet.
+    Unknown,
+    /// The equations or constraints do not hold.
+    Infeasible,
+    /// A solver that sees the outputs has not converged.
+    Stalled,
+    /// The residuals of a fit stay so large that their own curvature matters.
+    LargeResiduals,
+    /// There is a slope that the solver's differences or derivatives did not show.
+    NotStationary,
+    /// That has happened again and again, so the function is level between steps.
+    Staircase,
+    /// It is smooth, but the Hessian is too near to singular to be measured.
+    IllConditioned,
+    /// There is a kink, a jump or a hidden constraint.
+    Kinked,
+    /// There are kinks on every scale.
+    Rugged,
+    /// This solver cannot tell whether the point is a minimum.
+    Inconclusive,
+}
+
+/// A diagnosis, and where and how the next solver starts.
+#[derive(Debug)]
+pub(crate) struct Lead {
+    pub diagnosis: Diagnosis,
+    pub point: Point,
+    /// The length of its first step.
+    pub radius: f64,
+    /// A guess at the inverse Hessian, or nothing.
+    pub inverse_hessian: Vec<f64>,
+}
+
+impl Lead {
+    pub fn new(diagnosis: Diagnosis, point: &Point, radius: f64) -> Self {
+        Self {
+            diagnosis,
+            point: point.clone(),
+            radius,
+            inverse_hessian: Vec::new(),
+        }
+    }
+
+    /// Adds what the `descent` that it refutes has learnt.
+    pub(super) fn after(mut self, descent: &Descent) -> Self {
+        let stairs = descent.history.count(Diagnosis::NotStationary);
+        let is_third = stairs >= 2 * (1 + descent.history.count(Diagnosis::Staircase));
+        match (self.diagnosis, descent.solver.inverse_hessian()) {
+            (Diagnosis::IllConditioned, Some(learnt)) => self.inverse_hessian = learnt.to_vec(),
+            (Diagnosis::NotStationary, _) if is_third && is_on("staircase") => {
+                // A population sees the slope of a staircase if it spans a few steps.
+                let stair = distance(&self.point.position, &descent.best().position);
+                (self.diagnosis, self.radius) =
+                    (Diagnosis::Staircase, 3.0 * stair.max(CAUTIOUS_STEP));
+            }
+            _ => {}
+        }
+        self
+    }
+}
+
+impl Refutation {
+    pub(super) fn elsewhere(at: &Response) -> Self {
+        Self::Elsewhere(Point::new(&at.position[..], at.rank()))
+    }
+}
+
+impl From<Lead> for Refutation {
+    fn from(lead: Lead) -> Self {
+        Self::Diagnosed(lead)
+    }
+}

@@ -1,0 +1,143 @@
+//! What one search carries from stage to stage.
+
+use std::rc::Rc;
+
+use rand::SeedableRng;
+
+use crate::archive::{Entry, Findings, Status};
+use crate::numerics::differences::FINEST_DIFFERENCE;
+use crate::numerics::noise::{SIGNIFICANT, noise};
+use crate::numerics::vector::{along_or_turn, any_direction};
+use crate::problem::{Point, RESOLUTION, Subproblem, rounding};
+use crate::runtime::{Oracle, trace::Event};
+use crate::{Generator, Termination};
+
+/// A solver's prediction of what is left is good to about this factor. Tuned on ties.
+const PREDICTION_ERROR: f64 = 10.0;
+/// The least of many noisy values is up to this many noise levels below a typical one. Tuned on
+/// `quality noise`.
+const NOISE_LEVELS: f64 = 4.0;
+
+/// How hard a search tries.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effort {
+    /// It guesses early whether it is in a known basin, and gives up where the outputs are of no help.
+    Quick,
+    /// It goes all the way.
+    Thorough,
+}
+
+/// A search that has yet to end.
+#[derive(Clone)]
+pub struct LocalSearch {
+    pub(crate) oracle: Oracle,
+    /// The problem in all its variables, for a start strategy to evaluate.
+    pub problem: Subproblem,
+    /// What it shares with the other searches.
+    pub findings: Rc<Findings>,
+    /// Its random numbers.
+    pub generator: Generator,
+    /// The number of the entry that it has added to the archive.
+    pub entry: Option<usize>,
+    pub(crate) effort: Effort,
+    /// The noise level where it was last measured, or 0.
+    pub(crate) noise: f64,
+    /// The length of forward differences.
+    pub(crate) difference_step: f64,
+    /// If it only solves for the real variables of an integer neighbour, the value to beat.
+    pub(crate) incumbent: Option<f64>,
+    /// Where it has told the others that it is finishing.
+    pub(crate) claim: Option<Rc<Point>>,
+}
+
+impl LocalSearch {
+    /// A search that this start `strategy` begins. It takes its own random numbers from `seeds`.
+    pub fn new(
+        strategy: &'static str,
+        oracle: Oracle,
+        seeds: &mut Generator,
+        findings: &Rc<Findings>,
+    ) -> Self {
+        oracle.trace(Event::Start(strategy));
+        Self {
+            problem: Subproblem::whole(oracle.clone()),
+            oracle,
+            findings: Rc::clone(findings),
+            generator: Generator::from_rng(seeds),
+            entry: None,
+            effort: Effort::Thorough,
+            noise: 0.0,
+            difference_step: findings.difference_step.get(),
+            incumbent: None,
+            claim: None,
+        }
+    }
+
+    /// Records a point whose minimum is not worth converging on, with its population's `spread`.
+    pub fn give_up(&mut self, point: Point, spread: f64) -> Termination {
+        let gap = self.findings.archive().gap(point.value);
+        self.record(Entry {
+            spread,
+            ..Entry::new(point, Status::GivenUp)
+        });
+        Termination::Hopeless(gap)
+    }
+
+    pub(crate) fn record(&mut self, entry: Entry) {
+        self.entry = Some(self.findings.archive_mut().insert(entry, &[]));
+    }
+
+    /// Whether the slope at `point` fails to hold over a short step, as it does on a fractal.
+    pub async fn is_rough(&mut self, point: &Point) -> bool {
+        let (problem, x) = self.problem.around(&point.position);
+        let (direction, long) = (self.any_direction(&problem), 0.1 * RESOLUTION);
+        let steps = [self.difference_step, long, -long];
+        let probes = problem.probe_all(steps.map(|it| along_or_turn(&x, &direction, it)).into());
+        let changes = Vec::from_iter(probes.await.iter().map(|it| it.value - point.value));
+        let (promised, found) = (changes[0] * 2.0 * long / steps[0], changes[1] - changes[2]);
+        let excused =
+            (changes[1] + changes[2]).abs() + SIGNIFICANT * SIGNIFICANT * rounding(point.value);
+        (found - promised).abs() > promised.abs() / 3.0 + excused
+    }
+
+    pub(crate) fn any_direction(&mut self, problem: &Subproblem) -> Vec<f64> {
+        any_direction(problem.dimension(), &mut self.generator)
+    }
+
+    /// Whether noise has called for longer differences.
+    pub(crate) fn is_noisy(&self) -> bool {
+        self.difference_step > FINEST_DIFFERENCE
+    }
+
+    /// Points any closer would show nothing of a noise that is known to be coarse.
+    pub(crate) fn finest_spacing(&self) -> f64 {
+        f64::from(self.is_noisy()) * self.difference_step / 100.0
+    }
+
+    /// Measures the noise level near `point`, and keeps it.
+    pub(crate) async fn measure_noise(&mut self, problem: &Subproblem, point: &Point) {
+        let (direction, read) = (self.any_direction(problem), |it: &_| {
+            vec![problem.merit().of(it)]
+        });
+        self.noise = noise(
+            problem,
+            &point.position,
+            &[point.value],
+            &direction,
+            self.finest_spacing(),
+            read,
+        )
+        .await[0]
+            .level;
+    }
+
+    /// How far below `value` a minimum may be, if a solver predicts this `decrease`.
+    pub(crate) fn tolerance(&self, value: f64, decrease: f64) -> f64 {
+        let decrease = if decrease.is_finite() {
+            decrease.abs()
+        } else {
+            0.0
+        };
+        PREDICTION_ERROR * decrease + NOISE_LEVELS * self.noise.max(rounding(value))
+    }
+}
