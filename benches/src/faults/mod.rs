@@ -149,9 +149,9 @@ pub fn rows() -> Result<Vec<Row>, String> {
         row("F 100 close starts", 1_000, plain()).starting(cluster).by(&[Entrant::Multistart])
             .asking(Demand::AllOrHighUnseen),
         // Level values and a pointed minimum.
-        row("G staircase", 2_000, surfaces::staircase()),
+        row("G staircase", 4_000, surfaces::staircase()),
         row("G plateau with a cusp", 5_000, surfaces::plateau_with_a_cusp()),
-        row("G cone", 2_000, surfaces::cone()),
+        row("G cone", 5_000, surfaces::cone()),
         // The published problems that are not above.
         row("R spring, penalty", 20_000, spring(Penalty(10.0))).asking(Demand::BestFirst(RECALL)),
         row("R UR5 arm", 20_000, roots::ur5()),

@@ -42,6 +42,7 @@ impl Exploration {
             minima: 0.0,
             worth: 1.0,
             record: None,
+            ruggedness: Rc::default(),
         };
         let (strategies, seeds) = (strategies::all(evaluator, &census), evaluator.generator());
         Self {

@@ -5,6 +5,7 @@ mod exploration;
 mod hop;
 mod random;
 mod ranking;
+mod ruggedness;
 mod sample;
 mod schedule;
 mod strategies;

@@ -1,11 +1,15 @@
 //! What a start strategy implements.
 
 use std::pin::Pin;
+use std::rc::Rc;
 
+use mmop_local::vector::square;
 use mmop_local::{Effort, Goal, LocalSearch, Point, Termination, ablation::is_on};
 
-/// In this many variables, the sample is trusted no more for the best minima than for all. Tuned on CEC 2013.
-const DENSE_DIMENSION: f64 = 5.0;
+use crate::ruggedness::Ruggedness;
+
+/// In about this many variables or fewer, a sample can be dense enough to show each basin. Tuned on CEC 2013.
+const DENSE_DIMENSION: f64 = 3.5;
 
 /// One search, which may be paused whenever it asks for values.
 pub(crate) type Attempt = Pin<Box<dyn Future<Output = Termination>>>;
@@ -32,6 +36,7 @@ pub(crate) struct Standing {
     pub worth: f64,
     /// The best point seen, if it clearly beats every minimum.
     pub record: Option<Point>,
+    pub ruggedness: Rc<Ruggedness>,
 }
 
 impl Standing {
@@ -39,7 +44,7 @@ impl Standing {
     /// be dense enough to show which basins are the deepest.
     pub fn trust_in_samples(&self) -> f64 {
         match self.goal == Goal::Best && is_on("dense-sample") {
-            true => (DENSE_DIMENSION / self.dimension.max(2.0)).max(0.7),
+            true => 0.7 * (1.0 + square(DENSE_DIMENSION / self.dimension.max(2.0))),
             false => 1.0,
         }
     }

@@ -282,7 +282,9 @@ async fn surrogate(
 async fn adapt_to_noise(search: &mut LocalSearch, descent: &Descent) -> bool {
     let (findings, problem) = (search.findings.clone(), descent.problem());
     findings.failures.update(|count| count + 1);
-    if !(findings.failures.get().is_power_of_two() && is_on("noisy-outputs")) {
+    // The first few failures of quick searches are usual on any problem.
+    let is_due = search.effort == Effort::Thorough || findings.failures.get() > 2;
+    if !(findings.failures.get().is_power_of_two() && is_due && is_on("noisy-outputs")) {
         return false;
     }
     let start = problem

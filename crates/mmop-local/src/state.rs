@@ -95,9 +95,9 @@ impl LocalSearch {
         let probes = problem.probe_all(steps.map(|it| along_or_turn(&x, &direction, it)).into());
         let changes = Vec::from_iter(probes.await.iter().map(|it| it.value - point.value));
         let (promised, found) = (changes[0] * 2.0 * long / steps[0], changes[1] - changes[2]);
-        let excused =
-            (changes[1] + changes[2]).abs() + SIGNIFICANT * SIGNIFICANT * rounding(point.value);
-        (found - promised).abs() > promised.abs() / 3.0 + excused
+        // The short difference is biased by a hundredth of the long ones' curvature.
+        let excused = (promised.abs() + (changes[1] + changes[2]).abs()) / SIGNIFICANT;
+        (found - promised).abs() > excused + SIGNIFICANT * SIGNIFICANT * rounding(point.value)
     }
 
     pub(crate) fn any_direction(&mut self, problem: &Subproblem) -> Vec<f64> {

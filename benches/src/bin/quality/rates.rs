@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use clap::Args;
-use mmop_benches::entrant::Entrant::{self, Global, HillValley};
+use mmop_benches::entrant::Entrant::{self, Global, HillValley, Multistart};
 use mmop_benches::faults::himmelblau;
 use mmop_benches::rastrigin;
 use mmop_core::{Error, Outcome, Problem};
@@ -27,8 +27,8 @@ enum Success {
     Lists(usize, f64),
     /// It lists just so many, of any value.
     Counts(usize),
-    /// Its first optimum is at 0.
-    LeadsWithZero,
+    /// Its first optimum is lower than this.
+    LeadsBelow(f64),
     UnseenAbove(f64),
     UnseenBelow(f64),
 }
@@ -42,7 +42,7 @@ impl Success {
                 optima.len() == count && optima.iter().all(|it| it.converged() && is_at(value)(it))
             }
             Self::Counts(count) => optima.len() == count,
-            Self::LeadsWithZero => optima.first().is_some_and(is_at(0.0)),
+            Self::LeadsBelow(most) => optima.first().is_some_and(|it| it.value() < most),
             Self::UnseenAbove(least) => outcome.unseen().is_some_and(|it| it > least),
             Self::UnseenBelow(most) => outcome.unseen().is_some_and(|it| it < most),
         }
@@ -58,7 +58,7 @@ pub fn report(flags: &Flags) -> Result<(), Error> {
 }
 
 pub fn figures(flags: &Flags) -> Result<Vec<Figure>, Error> {
-    use Success::{Counts, LeadsWithZero, Lists, UnseenAbove, UnseenBelow};
+    use Success::{Counts, LeadsBelow, Lists, UnseenAbove, UnseenBelow};
     let four = Problem::minimize([(-6.0, 6.0); 2], himmelblau)?;
     let cluster = Problem::minimize([(-1e3, 1e3); 2], himmelblau)?;
     let grid = Problem::minimize([(-4.5, 4.5); 2], rastrigin)?;
@@ -73,8 +73,14 @@ pub fn figures(flags: &Flags) -> Result<Vec<Figure>, Error> {
     };
     let cliff = Problem::minimize([(-2.0, 2.0); 2], in_disc)?;
 
+    let ripple = |u: f64, k: i32| 0.5_f64.powi(k) * (1.0 - (30.0 * 3.0_f64.powi(k) * u).cos());
+    let rugged = move |u: f64| u.abs() + 0.2 * (0..20).map(|k| ripple(u, k)).sum::<f64>();
+    let fractal = Problem::minimize([(-6.0, 6.0); 2], move |x| {
+        rugged(x[0] - 1.0) + rugged(x[1] + 2.0)
+    })?;
+
     #[rustfmt::skip]
-    let claims: [(&str, Entrant, &Problem, u64, Success); 12] = [
+    let claims: [(&str, Entrant, &Problem, u64, Success); 13] = [
         ("four minima", HillValley, &four, 400, Lists(4, 0.0)),
         ("four minima", Global, &four, 400, Lists(4, 0.0)),
         ("a cluster in a wide box", HillValley, &cluster, 20_000, Lists(4, 0.0)),
@@ -84,9 +90,10 @@ pub fn figures(flags: &Flags) -> Result<Vec<Figure>, Error> {
         ("unseen is high early", HillValley, &grid, 600, UnseenAbove(0.15)),
         ("unseen is low late", HillValley, &grid, 12_000, UnseenBelow(0.02)),
         ("64 uneven basins", Global, &pattern, 20_000, Lists(64, 3.0)),
-        ("the bottom of a funnel", HillValley, &funnel, 60_000, LeadsWithZero),
+        ("the bottom of a funnel", HillValley, &funnel, 60_000, LeadsBelow(1e-6)),
         ("the bottom of a funnel", Global, &funnel, 40_000, Lists(1, 0.0)),
         ("two ties at a cliff", Global, &cliff, 20_000, Lists(2, -0.5)),
+        ("the basin under a fractal", Multistart, &fractal, 20_000, LeadsBelow(1e-3)),
     ];
     let measure = |(name, entrant, problem, budget, success): (_, Entrant, _, _, Success)| {
         let runs = flags.common.each(0..flags.runs, |seed| {

@@ -34,7 +34,7 @@ impl StartStrategy for Centroid {
     }
 
     fn share(&self, run: &Standing) -> f64 {
-        SHARE.of(run) * (run.dimension / 10.0).min(1.0)
+        SHARE.of(run) * run.ruggedness.for_descents() * (run.dimension / 10.0).min(1.0)
     }
 }
 

@@ -5,6 +5,7 @@ mod funnel;
 mod given;
 mod mutation;
 mod nearest_better;
+mod random_evolution;
 mod random_start;
 mod sampling;
 mod translation;
@@ -96,6 +97,12 @@ pub(crate) fn all(evaluator: &mut Evaluator, census: &Rc<RefCell<Census>>) -> Ve
         EVOLUTION,
         true,
         Box::new(funnel::Funnel::new(&sample)),
+    );
+    add(
+        "random-evolution",
+        EVOLUTION,
+        true,
+        Box::new(random_evolution::RandomEvolution(sequence())),
     );
     rows
 }

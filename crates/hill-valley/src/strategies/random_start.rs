@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use mmop_core::Faure;
-use mmop_local::{Census, Effort, LocalSearch, Space};
+use mmop_local::{Census, Effort, LocalSearch, Space, Termination};
 
 use crate::random::next_point;
 use crate::strategy::{Attempt, Share, Standing, StartStrategy, descend};
@@ -18,10 +18,10 @@ pub(super) const RADIUS_WITH_OUTPUTS: f64 = 0.2;
 /// Tuned on `quality effort` and `quality unseen`.
 const SHARE: Share = Share {
     every: 0.4,
-    best: 0.15,
+    best: 0.2,
 };
-/// That of quick searches. Thorough ones have a third of it. Tuned on `quality stated`.
-pub(super) const SHARE_WITH_OUTPUTS: f64 = 7.0;
+/// That of quick searches. Thorough ones have a fifth of it. Tuned on `quality stated`.
+pub(super) const SHARE_WITH_OUTPUTS: f64 = 8.0;
 
 pub(super) struct RandomStart {
     sequence: Faure,
@@ -63,10 +63,16 @@ impl StartStrategy for RandomStart {
             } else {
                 RADIUS
             };
+        let ruggedness = Rc::clone(&run.ruggedness);
         Some(Box::pin(async move {
             let effort = census.as_ref().map_or(Effort::Quick, |_| Effort::Thorough);
             let start = search.problem.probe(position).await;
             let termination = descend(&mut search, start, radius, effort).await;
+            if termination != Termination::NoStart {
+                ruggedness
+                    .rough_starts
+                    .count(termination == Termination::Rough);
+            }
             census.inspect(|it| it.borrow_mut().count(termination));
             termination
         }))
@@ -74,9 +80,9 @@ impl StartStrategy for RandomStart {
 
     fn share(&self, run: &Standing) -> f64 {
         match self.census {
-            _ if !self.has_outputs => SHARE.of(run),
+            _ if !self.has_outputs => SHARE.of(run) * run.ruggedness.for_descents(),
             None => SHARE_WITH_OUTPUTS,
-            Some(_) => SHARE_WITH_OUTPUTS / 3.0,
+            Some(_) => SHARE_WITH_OUTPUTS / 5.0,
         }
     }
 }

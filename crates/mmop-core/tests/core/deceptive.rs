@@ -72,7 +72,11 @@ fn nor_does_it_make_a_point_feasible() {
             .subject_to(|x| [if x[0] > 0.0 { cliff } else { x[1] - 4.0 }]);
         let outcome = solve(&design);
         let best = if cliff > 0.0 { -4.0 } else { -9.0 };
-        assert_eq!(outcome.optima().len(), 1, "{outcome}");
+        assert_eq!(
+            outcome.optima().len(),
+            if cliff > 0.0 { 1 } else { 2 },
+            "{outcome}"
+        );
         assert!(
             (outcome.optima()[0].value() - best).abs() < 1e-6,
             "{outcome}"

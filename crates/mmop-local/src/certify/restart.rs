@@ -375,7 +375,7 @@ fn entry(search: &LocalSearch, descent: &Descent, halt: Option<Halt>) -> Entry {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::solver::{Method, bfgs, vu};
+    use crate::solver::{Method, bfgs, ma_es, vu};
     use crate::testing::{bowl, descent, kinked_valley, run, search};
 
     /// The entry, or else the value of the point that the test has moved on to.
@@ -411,7 +411,7 @@ mod tests {
                 .is_wide()
         );
         assert!(
-            check(&bfgs::CENTRAL, |x| 1.0 + square(x[0] - x[1]), [0.4; 2])
+            check(&ma_es::METHOD, |x| bowl(x).max(0.04), [0.4; 2])
                 .unwrap()
                 .is_wide()
         );

@@ -36,6 +36,7 @@ pub const ALL: &[(&str, &[&str])] = &[
     ("mutation", &[EQUATIONS, REAL]),
     ("translation", &[EASY_CEC]),
     ("centroid", &["crowded"]),
+    ("random-evolution", &[EASY_CEC, HARD_CEC]),
     ("funnel", &[HARD_CEC, RATES]),
     // Rules of the solvers.
     ("self-scaling", &[EFFORT]),

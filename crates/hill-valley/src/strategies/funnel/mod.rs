@@ -3,11 +3,10 @@
 mod perturbation;
 mod recombination;
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::ops::Range;
 use std::rc::Rc;
 
-use mmop_local::vector::square;
 use mmop_local::{Archive, Goal, LocalSearch, Termination, ablation::is_on};
 
 use self::perturbation::perturb;
@@ -27,9 +26,9 @@ const FIRST_WORTH: f64 = 20.0;
 const INHERITANCE: f64 = 6.0;
 /// The least for every minimum, and the most for the best. Tuned on CEC 2013 and `quality rates`.
 const SHARES: Range<f64> = 0.1..4.0;
-/// A function counts as wholly rugged if this share of the searches find a ripple. With fewer, other
-/// strategies do better. Tuned on CEC 2013 and the UR5 arm.
-const RUGGED: f64 = 0.25;
+/// A minimum within this share of the typical distance between two points is a ripple in the same
+/// basin. Tuned on CEC 2013.
+const NEARBY: f64 = 0.25;
 
 pub(super) struct Funnel {
     sample: Rc<RefCell<Sample>>,
@@ -39,8 +38,6 @@ pub(super) struct Funnel {
     tries: Rc<RefCell<Vec<f64>>>,
     /// That of the entry last chosen. About 1 is middling.
     promise: f64,
-    /// How many of its searches have found another minimum close by, and how many there have been.
-    ripples: Rc<Cell<(f64, f64)>>,
 }
 
 impl Funnel {
@@ -51,7 +48,6 @@ impl Funnel {
             ranked: 0,
             tries: Rc::default(),
             promise: 0.5,
-            ripples: Rc::new(Cell::new((1.0, 2.0))),
         }
     }
 
@@ -91,9 +87,9 @@ impl StartStrategy for Funnel {
         let base = findings.archive()[number].clone();
         let room = isolation(&findings.archive(), number).unwrap_or(0.5 * run.dimension.sqrt());
         let (tries, tried) = (Rc::clone(&self.tries), self.tries.borrow()[number]);
-        let (ripples, nearby) = (
-            Rc::clone(&self.ripples),
-            RUGGED * typical_distance(run.dimension),
+        let (ruggedness, nearby) = (
+            Rc::clone(&run.ruggedness),
+            NEARBY * typical_distance(run.dimension),
         );
         Some(Box::pin(async move {
             let hop = recombine(
@@ -124,24 +120,14 @@ impl StartStrategy for Funnel {
                 tries[new] = tries[new].max((tried * libm::pow(left, INHERITANCE)).round());
             }
             if termination != Termination::NoStart {
-                ripples.update(|(some, all)| {
-                    (
-                        some + f64::from(is_ripple || termination == Termination::Rough),
-                        all + 1.0,
-                    )
-                });
+                ruggedness.ripples.count(is_ripple);
             }
             termination
         }))
     }
 
     fn share(&self, run: &Standing) -> f64 {
-        let (some, all) = self.ripples.get();
-        let ruggedness = if is_on("ruggedness") {
-            square((some / all / RUGGED).min(1.0))
-        } else {
-            1.0
-        };
+        let ruggedness = run.ruggedness.for_populations();
         match run.goal {
             Goal::Every => SHARES.start + 1.0 - run.worth,
             Goal::Best => (ruggedness * self.promise.min(SHARES.end)).max(SHARES.start / 10.0),

@@ -55,6 +55,7 @@ pub(crate) async fn identify(
     };
     it.compare_with_neighbours().await;
     let walk = it.walk_to_tied_sets().await;
+    let leads_down = it.leads_down().await;
     let Identity {
         mut entry, same, ..
     } = it;
@@ -81,8 +82,8 @@ pub(crate) async fn identify(
         _ => {}
     }
     let (number, root) = (archive.entries.len(), archive.insert(entry, &same));
-    if same.is_empty() && (is_stuck || !trail.is_empty()) {
-        // It ties with a known set that it could not reach. A second search must fail at that too.
+    // If it ties with a known set that it could not reach, a second search must fail at that too.
+    if leads_down || (same.is_empty() && (is_stuck || !trail.is_empty())) {
         archive.doubtful.insert(root);
     }
     archive.extend(root, [trail, ties].concat());
@@ -202,6 +203,29 @@ impl Identity<'_> {
             tried.extend(goals.into_iter().filter(|_| reached.is_none()));
         }
         trail
+    }
+
+    /// Whether it is a plateau that leads down to where a search has failed, or is still under way.
+    async fn leads_down(&self) -> bool {
+        let (findings, entry) = (&self.search.findings, &self.entry);
+        let is_lower =
+            |it: &Point| entry.is_wide() && !entry.may_reach(it.value) && is_on("doubt-plateaus");
+        let failed = entry.is_wide().then(|| {
+            findings.archive().nearest(&entry.point.position, 1, |it| {
+                !it.is_certified() && is_lower(&it.point)
+            })
+        });
+        let failed = failed
+            .into_iter()
+            .flatten()
+            .map(|it| findings.archive()[it.1].point.clone());
+        let under_way = findings.claims().into_iter().map(|it| Point::clone(&it));
+        let Some(lower) = failed.chain(under_way).find(is_lower) else {
+            return false;
+        };
+        let problem = self.descent.problem().unrestricted();
+        self.lowest >= lower.value
+            && are_one(&problem, entry, &Entry::new(lower, Status::Uncertified)).await
     }
 
     /// The roots that are within `level` of it, and may be on one set with it.
