@@ -84,11 +84,15 @@ fn a_displaced_minimum_is_false() {
             Others::Unknown => Finding::Unjudged,
             _ => Finding::False,
         };
-        let start = near(&case, &case.minima[0].point, 0.05, random);
         // A step inwards, because clamping could leave a minimum in a corner where it was.
         let inwards = |(x, (low, high)): (&f64, &(f64, f64))| 0.98 * x + 0.01 * (low + high);
-        let x: Vec<f64> = start.iter().zip(&case.bounds).map(inwards).collect();
-        assert_eq!(case.judge(Goal::Every, &[&x]), [expected], "{name}");
+        let as_expected = (0..5).filter(|_| {
+            let start = near(&case, &case.minima[0].point, 0.05, random);
+            let x: Vec<f64> = start.iter().zip(&case.bounds).map(inwards).collect();
+            case.judge(Goal::Every, &[&x]) == [expected]
+        });
+        // One may happen to land on a curve of minima.
+        assert!(as_expected.count() >= 4, "{name}");
     }
 }
 

@@ -21,6 +21,9 @@ const DEFLATION_CHANCE: f64 = 0.7;
 /// Values near a minimum may be off by this share of those farther out, where they are small
 /// differences of large terms. Derived: a few thousand roundings.
 const CANCELLATION: f64 = 1e-12;
+/// Below this spread a quasi-Newton method finishes faster, unless the function is rough. Tuned on CEC
+/// 2013.
+const HAND_OVER: f64 = 0.0001;
 
 /// A population around `centre`, of `size` times the usual one.
 pub(crate) fn population(centre: &[f64], spread: f64, size: f64) -> MaEs {
@@ -55,13 +58,12 @@ pub(crate) async fn evolve(search: &mut LocalSearch, mut population: MaEs) -> Te
         let left = blur + if has_halted { 0.0 } else { population.range() };
         if let Err(termination) = enclosure.stop_in_known_basin(&findings.archive(), &population) {
             return termination;
-        } else if best.is_valid() && is_hopeless(best.value, left, findings.archive().bar()) {
+        } else if best.is_valid() && is_hopeless(best.value, left, findings.archive().cutoff()) {
             return search.give_up(best, uncertainty(&population));
         } else if has_halted {
             return search.finish_evolution(best, population.spread()).await;
         }
-        // This near, a quasi-Newton method finishes faster, unless the function is rough.
-        if may_hand_over && population.spread() < 10.0 * RESOLUTION && is_on("hand-over") {
+        if may_hand_over && population.spread() < HAND_OVER && is_on("hand-over") {
             match descend(search, best, population.spread(), Effort::Thorough).await {
                 Termination::Rough | Termination::NoStart => may_hand_over = false,
                 termination => return termination,

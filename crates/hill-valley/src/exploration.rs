@@ -16,6 +16,9 @@ use crate::strategy::Standing;
 /// Where about this many minima seem to be left, one more is worth half as much. Tuned on
 /// `quality rates`.
 const COUNTLESS: f64 = 1_000.0;
+/// A strategy with nothing to try is charged a few evaluations, and one of so many parts of all so far.
+/// So it gives up its turn, and is asked ever less often. Tuned for time.
+const IDLE_PARTS: u64 = 1_000;
 
 pub(crate) struct Exploration {
     scheduler: Scheduler,
@@ -77,10 +80,8 @@ impl Exploration {
 }
 
 impl Launcher {
-    /// A strategy with nothing to try is charged all the same, by more as the run has `spent` more, so
-    /// that it gives up its turn and is asked ever less often.
     fn launch(&mut self, oracle: Oracle, spent: u64) -> Option<Task> {
-        let (run, idle_charge) = (&self.standing, 4 + spent / 1_000);
+        let (run, idle_charge) = (&self.standing, 4 + spent / IDLE_PARTS);
         loop {
             let due = |it: &Row| {
                 it.ledger

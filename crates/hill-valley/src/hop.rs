@@ -9,6 +9,9 @@ use crate::strategy::descend;
 
 /// A hop is expected to land within this share of its length of a minimum. Tuned on CEC 2013.
 const ACCURACY: f64 = 0.02;
+/// A population that settles a hop spans three deviations, up to this share of its length. Tuned on CEC
+/// 2013.
+const WIDEST_SETTLING: f64 = 0.1;
 
 /// A minimum, or the end of a hop that may be one.
 #[derive(Clone)]
@@ -68,7 +71,7 @@ impl Hop {
     /// Finds the minimum that it has landed near.
     pub async fn settle(self, search: &mut LocalSearch) -> Termination {
         if self.spread > 0.0 && search.findings.archive().goal() == Goal::Best {
-            let spread = (3.0 * self.spread).min(0.1 * self.length);
+            let spread = (3.0 * self.spread).min(WIDEST_SETTLING * self.length);
             return evolve(search, population(&self.point.position, spread, 1.0)).await;
         }
         descend(search, self.point, ACCURACY * self.length, Effort::Quick).await

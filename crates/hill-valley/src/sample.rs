@@ -1,6 +1,6 @@
 //! The evenly spread sample of the box, and which of its points look like unexplored basins.
 
-use mmop_local::{Archive, Goal, KdTree, Point, Space, finite};
+use mmop_local::{Archive, Goal, KdTree, Point, Space, ablation::is_on, finite};
 
 use crate::ranking::Ranking;
 
@@ -56,9 +56,8 @@ impl Sample {
         }
         self.entries = archive.entries().len();
         // Seeking the best minima, a low sample beside one is as telling as a high one far from any.
-        let depth =
-            f64::from(archive.goal() == Goal::Best && mmop_local::ablation::is_on("low-samples"))
-                * self.depth(archive.near_best());
+        let depth = f64::from(archive.goal() == Goal::Best && is_on("low-samples"))
+            * self.depth(archive.near_best());
         let worth = |value: f64| match depth > 0.0 {
             true => 1.0 / (archive.gap(value) / depth).clamp(LEAST_GAP, 1.0).sqrt(),
             false => 1.0,

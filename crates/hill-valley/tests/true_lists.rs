@@ -171,6 +171,23 @@ fn and_so_it_has_under_constraints() {
 }
 
 #[test]
+fn a_neighbour_need_not_meet_an_equality_as_exactly_as_the_point_does() {
+    // The square root of 4 is exact, and that of 5 is not.
+    let domain = Domain::minimize([(1.0, 9.0), (0.0, 4.0)])
+        .unwrap()
+        .integer(0)
+        .unwrap();
+    let cost = Problem::new(domain, |x| (x[0] - 5.0).powi(2) + 0.01 * x[1]);
+    let problem = cost.subject_to_zero(|x| [x[1] * x[1] - x[0]]);
+    let settings = Settings::budget(2_000).starting_points([[4.0, 2.0]]);
+    let outcome = HillValley::default().optimize(&problem, settings).unwrap();
+    assert!(
+        matches!(outcome.optima(), [only] if only.position()[0] == 5.0),
+        "{outcome}"
+    );
+}
+
+#[test]
 fn refinement_keeps_to_the_best_optima_after_an_early_stop() {
     // The narrow well is the best, and is seen late or never.
     let wells = |x: &[f64]| {

@@ -146,7 +146,7 @@ impl Run<'_> {
         self.evaluator.set_budget(budget);
 
         let mut candidates = std::mem::take(&mut self.answer);
-        // A search that keeps nothing back has climbed from the starting points itself.
+        // A search that keeps nothing back has descended from the starting points itself.
         if share > 0.0 {
             candidates.extend_from_slice(self.evaluator.starting_points());
         }

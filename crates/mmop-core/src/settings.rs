@@ -53,7 +53,7 @@ impl Settings {
         Self { seed, ..self }
     }
 
-    /// Whether to climb from each candidate to convergence and merge those that share a basin.
+    /// Whether to search from each candidate to convergence and merge those that share a basin.
     /// It is on by default; off, the outcome is the optimizer's raw answer with nothing added.
     pub fn refine(self, refine: bool) -> Self {
         Self { refine, ..self }
@@ -90,7 +90,7 @@ impl Settings {
         }
     }
 
-    /// Points to evaluate first. The search starts from them, and refinement climbs from them.
+    /// Points to evaluate first. The search starts from them, and refinement searches from them.
     /// With refinement on, a point that is given twice is evaluated once.
     pub fn starting_points(self, points: impl IntoIterator<Item = impl AsRef<[f64]>>) -> Self {
         let starting_points = points.into_iter().map(|x| x.as_ref().to_vec()).collect();

@@ -24,7 +24,7 @@ pub(crate) struct History {
     /// The last spread of the population that gave the start, if one did.
     pub spread: Option<f64>,
     /// How much the objective could change within the tolerance of the active constraints.
-    pub slack: f64,
+    pub uncertainty: f64,
 }
 
 impl History {
@@ -95,7 +95,7 @@ impl Descent {
     }
 
     /// Whether a merit function stands in for outputs that its solver cannot see.
-    pub fn has_surrogate(&self) -> bool {
+    pub fn minimises_merit(&self) -> bool {
         !self.sees_outputs() && !matches!(self.problem.merit(), Merit::Rank)
     }
 

@@ -6,11 +6,12 @@ use crate::certify::Diagnosis::{
     self, IllConditioned, Inconclusive, Infeasible, Kinked, LargeResiduals,
 };
 use crate::certify::Diagnosis::{NotStationary, Rugged, Staircase, Stalled, Unknown};
-use crate::certify::{Lead, Refutation, exact_penalty};
+use crate::certify::{Handover, Refutation, exact_penalty};
 use crate::descent::{Descent, History};
+use crate::numerics::line_search::GROWTH;
 use crate::numerics::noise::difference_step;
 use crate::numerics::vector::scaled;
-use crate::problem::{CAUTIOUS_STEP, Evaluated, Merit, Point, RESOLUTION, Subproblem};
+use crate::problem::{CAUTIOUS_STEP, Evaluated, Merit, Point, RESOLUTION, SHORT_STEP, Subproblem};
 use crate::runtime::{ablation::is_on, trace::Event};
 use crate::solver::{Method, Needs, Smoothness, Start, bfgs, levenberg_marquardt, ma_es, sqp, vu};
 use crate::state::{Effort, LocalSearch};
@@ -96,10 +97,11 @@ pub(crate) async fn first(
         checks: 0,
         diagnoses: Vec::new(),
         spread,
-        slack: 0.0,
+        uncertainty: 0.0,
     };
     let shape = common_shape(&search.findings.archive(), &start.position);
     (search.noise, search.difference_step) = (0.0, search.findings.difference_step.get());
+    search.has_missed = false;
     Some(begin(search, method, problem, at, radius, shape, history))
 }
 
@@ -118,7 +120,7 @@ pub(crate) fn begin(
         radius,
         difference_step: search.difference_step,
         inverse_hessian,
-        interior: history.start.clone(),
+        anchor: history.start.clone(),
     });
     Descent::new(problem, method, solver, history)
 }
@@ -133,7 +135,7 @@ pub(crate) fn corrector(
 ) -> Option<Descent> {
     let (method, mut search) = (choose(Unknown, None, &problem, &at)?, search.clone());
     // Enough for single precision, which may not have shown yet in values.
-    let least = f64::from(method.needs == Needs::Values) * 0.1 * RESOLUTION;
+    let least = f64::from(method.needs == Needs::Values) * SHORT_STEP;
     search.difference_step = search.findings.difference_step.get().max(least);
     Some(begin(
         &search,
@@ -183,7 +185,7 @@ pub(crate) async fn react(
         }
         _ if descent.history.checks >= MOST_CHECKS => None,
         Refutation::Unfinished => return Ok(()),
-        Refutation::Diagnosed(lead) => hand_over(search, descent, lead).await?,
+        Refutation::Diagnosed(handover) => hand_over(search, descent, handover).await?,
     };
     *descent = next.ok_or(uncertified)?;
     Ok(())
@@ -192,9 +194,9 @@ pub(crate) async fn react(
 async fn hand_over(
     search: &mut LocalSearch,
     descent: &Descent,
-    lead: Lead,
+    handover: Handover,
 ) -> Result<Option<Descent>, Termination> {
-    let (diagnosis, mut history) = (lead.diagnosis, descent.history.clone());
+    let (diagnosis, mut history) = (handover.diagnosis, descent.history.clone());
     search.oracle.trace(Event::Refute(diagnosis));
     if descent.sees_outputs() && matches!(diagnosis, Stalled | Infeasible) {
         if adapt_to_noise(search, descent).await {
@@ -208,21 +210,21 @@ async fn hand_over(
         LargeResiduals => descent.problem().clone(),
         _ => descent.problem().without_derivatives(),
     };
-    let mut at = problem.complete(lead.point).await;
+    let mut at = problem.complete(handover.point).await;
     let Some(method) = choose(diagnosis, Some(descent), &problem, &at) else {
         return Ok(None);
     };
     if method.needs == Needs::Values && (descent.sees_outputs() || diagnosis == Infeasible) {
-        problem =
-            problem.with_merit(surrogate(search, descent, diagnosis, &at, &mut history).await?);
+        problem = problem
+            .with_merit(merit_function(search, descent, diagnosis, &at, &mut history).await?);
         at.0.value = problem.merit().of(&at.1);
         history.start = at.0.clone();
         search.noise = 0.0;
     }
     history.diagnoses.push(diagnosis);
     let radius = match method.assumes {
-        Smoothness::Nothing => history.spread.unwrap_or(lead.radius),
-        _ => lead.radius,
+        Smoothness::Nothing => history.spread.unwrap_or(handover.radius),
+        _ => handover.radius,
     };
     if method.needs != Needs::Values {
         // The noise of the outputs is not that of a merit function near its minimum.
@@ -234,13 +236,13 @@ async fn hand_over(
         problem,
         at,
         radius,
-        lead.inverse_hessian,
+        handover.inverse_hessian,
         history,
     )))
 }
 
 /// The merit function by which a solver that sees only values goes on from `at`.
-async fn surrogate(
+async fn merit_function(
     search: &LocalSearch,
     descent: &Descent,
     diagnosis: Diagnosis,
@@ -249,9 +251,9 @@ async fn surrogate(
 ) -> Result<Merit, Termination> {
     let aim = descent.problem().space().aim;
     if diagnosis != Infeasible {
-        let (penalty, slack) =
+        let (penalty, uncertainty) =
             exact_penalty(aim, &descent.linearise(at, search.difference_step).await);
-        history.slack = slack;
+        history.uncertainty = uncertainty;
         return Ok(penalty);
     }
     let nearest = search
@@ -260,7 +262,7 @@ async fn surrogate(
         .nearest(&at.1.position, 1, |_| true)
         .pop();
     match descent.problem().merit() {
-        Merit::Penalty(weights) if descent.has_surrogate() && history.count(Infeasible) < 2 => {
+        Merit::Penalty(weights) if descent.minimises_merit() && history.count(Infeasible) < 2 => {
             Ok(Merit::Penalty(scaled(weights, PENALTY_GROWTH)))
         }
         _ if let Some((away, _)) = nearest.filter(|it| it.0 < CAUTIOUS_STEP) => {
@@ -292,7 +294,7 @@ async fn adapt_to_noise(search: &mut LocalSearch, descent: &Descent) -> bool {
         .await;
     let step = difference_step(problem, &start, &search.any_direction(problem)).await;
     findings.difference_step.set(step);
-    step > 10.0 * std::mem::replace(&mut search.difference_step, step)
+    step > GROWTH * std::mem::replace(&mut search.difference_step, step)
 }
 
 #[cfg(test)]
@@ -309,7 +311,7 @@ mod tests {
             let mut descent = first(search, start, 0.1, None).await.unwrap();
             let mut names = vec![descent.method.name];
             for &diagnosis in diagnoses {
-                let refutation = Lead::new(diagnosis, descent.best(), 0.1).into();
+                let refutation = Handover::new(diagnosis, descent.best(), 0.1).into();
                 names.push(match react(search, &mut descent, refutation).await {
                     Ok(()) => descent.method.name,
                     Err(_) => "none",

@@ -18,8 +18,8 @@ use crate::solver::{Cause, Halt};
 use crate::state::{Effort, LocalSearch};
 use crate::{Termination, policy};
 
-/// Each check moves some integer, mostly by many at once, or counts towards the policy's own limit.
-/// Derived: doubling strides cross any lattice in 45 moves, and this allows 20 variables that.
+/// The policy limits the checks from one start. This limits those from all the fresh starts of a search.
+/// Derived: doubling strides cross any lattice in 45 moves, so it is enough for 20 such variables.
 const MOST_ROUNDS: usize = 1_000;
 
 /// Behind a box, the pipeline is compiled once and not in every crate that awaits it.
@@ -117,13 +117,13 @@ impl LocalSearch {
         let seeks_zeros =
             problem.space().aim == Aim::Roots || matches!(problem.merit(), Merit::Squares(_));
         let has_integers = problem.dimension() < problem.space().axes.len();
-        let bar = match self.incumbent {
+        let cutoff = match self.incumbent {
             _ if seeks_zeros || problem.dimension() == 0 => f64::INFINITY,
             None if has_integers => f64::INFINITY,
-            incumbent => incumbent.unwrap_or(self.findings.archive().bar()),
+            incumbent => incumbent.unwrap_or(self.findings.archive().cutoff()),
         };
-        match crate::archive::is_hopeless(value, decrease + self.noise, bar) {
-            true => Err(Termination::Hopeless(value - bar)),
+        match crate::archive::is_hopeless(value, decrease + self.noise, cutoff) {
+            true => Err(Termination::Hopeless(value - cutoff)),
             false => Ok(()),
         }
     }

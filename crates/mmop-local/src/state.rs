@@ -8,7 +8,7 @@ use crate::archive::{Entry, Findings, Status};
 use crate::numerics::differences::FINEST_DIFFERENCE;
 use crate::numerics::noise::{SIGNIFICANT, noise};
 use crate::numerics::vector::{along_or_turn, any_direction};
-use crate::problem::{Point, RESOLUTION, Subproblem, rounding};
+use crate::problem::{Point, SHORT_STEP, Subproblem, rounding};
 use crate::runtime::{Oracle, trace::Event};
 use crate::{Generator, Termination};
 
@@ -42,6 +42,8 @@ pub struct LocalSearch {
     pub(crate) effort: Effort,
     /// The noise level where it was last measured, or 0.
     pub(crate) noise: f64,
+    /// Whether a restart has ended neither back nor as low.
+    pub(crate) has_missed: bool,
     /// The length of forward differences.
     pub(crate) difference_step: f64,
     /// If it only solves for the real variables of an integer neighbour, the value to beat.
@@ -67,6 +69,7 @@ impl LocalSearch {
             entry: None,
             effort: Effort::Thorough,
             noise: 0.0,
+            has_missed: false,
             difference_step: findings.difference_step.get(),
             incumbent: None,
             claim: None,
@@ -90,7 +93,7 @@ impl LocalSearch {
     /// Whether the slope at `point` fails to hold over a short step, as it does on a fractal.
     pub async fn is_rough(&mut self, point: &Point) -> bool {
         let (problem, x) = self.problem.around(&point.position);
-        let (direction, long) = (self.any_direction(&problem), 0.1 * RESOLUTION);
+        let (direction, long) = (self.any_direction(&problem), SHORT_STEP);
         let steps = [self.difference_step, long, -long];
         let probes = problem.probe_all(steps.map(|it| along_or_turn(&x, &direction, it)).into());
         let changes = Vec::from_iter(probes.await.iter().map(|it| it.value - point.value));
@@ -111,7 +114,7 @@ impl LocalSearch {
 
     /// Points any closer would show nothing of a noise that is known to be coarse.
     pub(crate) fn finest_spacing(&self) -> f64 {
-        f64::from(self.is_noisy()) * self.difference_step / 100.0
+        f64::from(self.is_noisy()) * self.difference_step * (FINEST_DIFFERENCE / SHORT_STEP)
     }
 
     /// Measures the noise level near `point`, and keeps it.

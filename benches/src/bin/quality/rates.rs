@@ -14,6 +14,9 @@ use crate::table::heading;
 
 #[derive(Args)]
 pub struct Flags {
+    /// Only the claims whose names contain this.
+    #[arg(long, value_name = "TEXT")]
+    only: Option<String>,
     #[arg(long, default_value_t = 30, value_parser = at_least(1))]
     runs: u64,
     #[command(flatten)]
@@ -49,7 +52,7 @@ impl Success {
     }
 }
 
-pub fn report(flags: &Flags) -> Result<(), Error> {
+pub fn report(flags: &Flags) -> Result<(), Box<dyn std::error::Error>> {
     heading(&["claim", "runs that succeed"]);
     for figure in figures(flags)? {
         println!("| {} | {figure} |", figure.name);
@@ -57,7 +60,7 @@ pub fn report(flags: &Flags) -> Result<(), Error> {
     Ok(())
 }
 
-pub fn figures(flags: &Flags) -> Result<Vec<Figure>, Error> {
+pub fn figures(flags: &Flags) -> Result<Vec<Figure>, Box<dyn std::error::Error>> {
     use Success::{Counts, LeadsBelow, Lists, UnseenAbove, UnseenBelow};
     let four = Problem::minimize([(-6.0, 6.0); 2], himmelblau)?;
     let cluster = Problem::minimize([(-1e3, 1e3); 2], himmelblau)?;
@@ -104,5 +107,10 @@ pub fn figures(flags: &Flags) -> Result<Vec<Figure>, Error> {
         let runs = runs.into_iter().collect::<Result<Vec<_>, Error>>()?;
         Ok(Figure::found(format!("rates: {name}, {entrant}"), runs))
     };
-    claims.into_iter().map(measure).collect()
+    let is_chosen = |name: &str| flags.only.as_ref().is_none_or(|it| name.contains(it));
+    let chosen = Vec::from_iter(claims.into_iter().filter(|it| is_chosen(it.0)));
+    if chosen.is_empty() {
+        return Err("no claim's name contains the text of --only".into());
+    }
+    chosen.into_iter().map(measure).collect()
 }

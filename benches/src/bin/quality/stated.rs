@@ -20,7 +20,7 @@ const ACCURACY: f64 = 1e-5;
 const UNTIMED_SYSTEM: &str = "F1";
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
-enum Suite {
+pub enum Suite {
     Equations,
     Constrained,
     Real,
@@ -55,16 +55,24 @@ struct Run {
     reached: f64,
 }
 
+impl Suite {
+    pub fn problems(self) -> Result<Vec<Stated>, Box<dyn Error>> {
+        Ok(match self {
+            Self::Equations => Stated::equations(),
+            Self::Constrained => Stated::constrained(),
+            Self::Real => Stated::real(),
+            Self::Nist => {
+                let folder = std::env::var_os(NIST_DATA);
+                Stated::nist(
+                    folder.ok_or(format!("set {NIST_DATA} to the folder of NIST's files"))?,
+                )?
+            }
+        })
+    }
+}
+
 fn chosen_problems(flags: &Flags) -> Result<Vec<Stated>, Box<dyn Error>> {
-    let mut problems = match flags.suite {
-        Suite::Equations => Stated::equations(),
-        Suite::Constrained => Stated::constrained(),
-        Suite::Real => Stated::real(),
-        Suite::Nist => {
-            let folder = std::env::var_os(NIST_DATA);
-            Stated::nist(folder.ok_or(format!("set {NIST_DATA} to the folder of NIST's files"))?)?
-        }
-    };
+    let mut problems = flags.suite.problems()?;
     if let Some(name) =
         (flags.problems.iter()).find(|name| problems.iter().all(|it| it.name() != *name))
     {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::error::Error;
 
 use clap::{Args, Subcommand};
-use mmop_bench::{Cec2013, Stated};
+use mmop_bench::Cec2013;
 use mmop_benches::entrant::Entrant;
 use mmop_benches::families::{self, structured};
 use mmop_benches::{faults, landscape};
@@ -13,6 +13,7 @@ use mmop_local::Termination;
 use mmop_local::trace::{Event, Trace, record};
 
 use crate::common::{Common, at_least};
+use crate::stated::Suite;
 use crate::table::heading;
 
 #[derive(Args)]
@@ -48,8 +49,8 @@ enum Subject {
     Recall { family: landscape::Family },
     /// The first small awkward problem whose name contains this text.
     Faults { name: String },
-    /// A problem of `stated equations` or `stated real`.
-    Stated { name: String },
+    /// A problem of one of the suites of `stated`.
+    Stated { suite: Suite, name: String },
     /// A generated instance of a problem of CEC 2013.
     Cec { problem: usize },
 }
@@ -134,12 +135,9 @@ fn run(flags: &Flags) -> Result<Outcome, Box<dyn Error>> {
             let row = row.ok_or(format!("no row's name contains {name:?}"))?;
             optimize(&row.case.problem(), row.budget)
         }
-        Subject::Stated { name } => {
-            let stated = Stated::equations()
-                .into_iter()
-                .chain(Stated::real())
-                .find(|it| it.name() == name);
-            let stated = stated.ok_or(format!("neither suite has a problem {name}"))?;
+        Subject::Stated { suite, name } => {
+            let stated = suite.problems()?.into_iter().find(|it| it.name() == name);
+            let stated = stated.ok_or(format!("that suite has no problem {name}"))?;
             optimize(&stated.problem()?, stated.budget())
         }
         Subject::Cec { problem } => {

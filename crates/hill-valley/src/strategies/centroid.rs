@@ -13,11 +13,14 @@ use crate::strategy::{Attempt, Share, Standing, StartStrategy, descend};
 const MEMBERS: Range<usize> = 3..64;
 /// Starts lie around its mean, at these multiples of its own spread. Tuned on `quality crowded`.
 const SPREADS: Range<f64> = 0.1..2.0;
-/// In ten variables or more. In fewer, the even sample does the same job. Tuned on `quality crowded`.
+/// Tuned on `quality crowded`.
 const SHARE: Share = Share {
     every: 0.05,
     best: 0.4,
 };
+/// In fewer variables the even sample does the same job, and the share is less. Tuned on `quality
+/// crowded`.
+const MANY_VARIABLES: f64 = 10.0;
 
 pub(super) struct Centroid;
 
@@ -34,7 +37,7 @@ impl StartStrategy for Centroid {
     }
 
     fn share(&self, run: &Standing) -> f64 {
-        SHARE.of(run) * run.ruggedness.for_descents() * (run.dimension / 10.0).min(1.0)
+        SHARE.of(run) * run.ruggedness.for_descents() * (run.dimension / MANY_VARIABLES).min(1.0)
     }
 }
 

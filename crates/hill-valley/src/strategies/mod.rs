@@ -26,6 +26,9 @@ use crate::strategy::StartStrategy;
 const DESCENT: f64 = 10.0;
 /// Derived: likewise.
 const EVOLUTION: f64 = 100.0;
+/// With residuals or constraints, the first minima are found before this is wasted. Tuned on the
+/// systems of equations.
+const SAMPLING_DELAY: f64 = 33.0;
 
 /// One strategy of a run.
 pub(crate) struct Row {
@@ -64,7 +67,7 @@ pub(crate) fn all(evaluator: &mut Evaluator, census: &Rc<RefCell<Census>>) -> Ve
     add(
         "sampling",
         if space.has_outputs && is_on("late-sampling") {
-            EVOLUTION / 3.0
+            SAMPLING_DELAY
         } else {
             0.0
         },

@@ -18,6 +18,8 @@ const RADIUS: f64 = 0.2;
 /// On a rough function a population starts with these shares of that distance in each variable. Tuned
 /// on CEC 2013.
 const SPREADS: Range<f64> = 0.04..0.4;
+/// The first step is at most this long in each variable. Tuned on `quality effort`.
+const LONGEST_RADIUS: f64 = 0.05;
 
 pub(super) struct NearestBetter(pub Rc<RefCell<Sample>>);
 
@@ -29,8 +31,7 @@ impl StartStrategy for NearestBetter {
             .most_isolated(&search.findings.archive())?;
         let root = run.dimension.sqrt();
         Some(Box::pin(async move {
-            // The best sample has no such distance, and none counts for more than part of the box.
-            let radius = RADIUS * isolation.min(0.25 * root);
+            let radius = (RADIUS * isolation).min(LONGEST_RADIUS * root);
             match descend(&mut search, start.clone(), radius, Effort::Quick).await {
                 Termination::Rough => {
                     let spread =

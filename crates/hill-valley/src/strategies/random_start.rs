@@ -20,8 +20,10 @@ const SHARE: Share = Share {
     every: 0.4,
     best: 0.2,
 };
-/// That of quick searches. Thorough ones have a fifth of it. Tuned on `quality stated`.
+/// That of quick searches. Tuned on `quality stated`.
 pub(super) const SHARE_WITH_OUTPUTS: f64 = 8.0;
+/// Derived: about the part of the whole that they have on a plain problem.
+const THOROUGH_SHARE_WITH_OUTPUTS: f64 = 1.6;
 
 pub(super) struct RandomStart {
     sequence: Faure,
@@ -82,7 +84,7 @@ impl StartStrategy for RandomStart {
         match self.census {
             _ if !self.has_outputs => SHARE.of(run) * run.ruggedness.for_descents(),
             None => SHARE_WITH_OUTPUTS,
-            Some(_) => SHARE_WITH_OUTPUTS / 5.0,
+            Some(_) => THOROUGH_SHARE_WITH_OUTPUTS,
         }
     }
 }

@@ -28,11 +28,11 @@ impl StartStrategy for Translation {
         let archive = findings.archive();
         let origin = &archive[*archive.minima().choose(&mut search.generator)?];
         let mut hops = hops(&archive, &origin.into(), &mut search.generator)?;
-        let bar = origin.point.value + LOSS * self.0.borrow().depth(origin.point.value);
+        let cutoff = origin.point.value + LOSS * self.0.borrow().depth(origin.point.value);
         Some(Box::pin(async move {
             Hop::evaluate_all(&search.problem, &mut hops).await;
             match hops.into_iter().next() {
-                Some(best) if best.point.value <= bar => best.settle(&mut search).await,
+                Some(best) if best.point.value <= cutoff => best.settle(&mut search).await,
                 _ => Termination::NoStart,
             }
         }))
@@ -47,7 +47,7 @@ impl StartStrategy for Translation {
 fn hops(archive: &Archive, origin: &Hop, generator: &mut Generator) -> Option<Vec<Hop>> {
     archive.minima().get(2)?;
     let near = archive.nearest(&origin.point.position, COUNT, |it| {
-        it.point.value <= archive.bar()
+        it.point.value <= archive.cutoff()
     });
     let anywhere = (0..COUNT).filter_map(|_| archive.minima().choose(generator).copied());
     let numbers = near.iter().map(|near| near.1).chain(anywhere);

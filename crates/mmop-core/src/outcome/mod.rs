@@ -42,7 +42,7 @@ impl Outcome {
 
     /// Points from which no local search has converged, best first: the run ended first, or the
     /// search stalled. Each may lead to an optimum that is missing from [`optima`](Self::optima),
-    /// or to one that is there. Those that the values between them put on the hill of a listed
+    /// or to one that is there. Those that the values between them put in the basin of a listed
     /// optimum are left out.
     pub fn unfinished(&self) -> &[Optimum] {
         &self.unfinished

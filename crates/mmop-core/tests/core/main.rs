@@ -127,7 +127,7 @@ fn an_optimizer_that_says_whether_it_estimates_unseen_is_not_rehearsed() {
         (None, true, 2),
     ] {
         let optimizer = Estimator(says, AtomicU64::new(0));
-        let result = (&optimizer).optimize(&problem, raw(100).stop_at_unseen(0.1));
+        let result = optimizer.optimize(&problem, raw(100).stop_at_unseen(0.1));
         assert_eq!(
             (result.is_ok(), optimizer.1.into_inner()),
             (is_accepted, starts)

@@ -32,6 +32,11 @@ const BOUND_RANGE: f64 = 0.1;
 /// A population is in the basin of one of the best minima once it has shrunk around it by this
 /// factor. A lesser minimum may yet be beaten from close by, and takes twice the square. Tuned on CEC 2013.
 const SHRINKAGE: f64 = 4.0;
+/// The leeway for a minimum whose Hessian is not known. Tuned on `quality effort`.
+const LEEWAY_WITHOUT_HESSIAN: f64 = 0.12;
+/// Among more variables, an error in just one of them turns a direction ever less. Tuned on the two
+/// wells.
+const FEW_VARIABLES: f64 = 8.0;
 
 /// Ends the search if it is heading where another has been, or is further on the way to. Otherwise it
 /// tells the others where it is, once it is finishing.
@@ -144,7 +149,7 @@ fn leeway(archive: &Archive, known: &Entry, gradient: &[f64], mut offset: Vec<f6
             .get(1)
             .map(|it| it.0);
         let is_near = 2.0 * length(&offset) < neighbour.unwrap_or(QUICK_FORECAST);
-        return (is_near && is_on("guess-without-hessian")).then_some(LEEWAY / 2.5);
+        return (is_near && is_on("guess-without-hessian")).then_some(LEEWAY_WITHOUT_HESSIAN);
     }
     for (axis, _) in diagonal(&known.inverse_hessian)
         .enumerate()
@@ -153,8 +158,7 @@ fn leeway(archive: &Archive, known: &Entry, gradient: &[f64], mut offset: Vec<f6
         (offset[axis] * gradient[axis] >= 0.0 && offset[axis].abs() <= BOUND_RANGE).then_some(())?;
         offset[axis] = 0.0;
     }
-    // Among many variables, an error in just one of them turns a direction ever less.
-    let allowed = (1.0 - ALIKE) * (8.0 / offset.len() as f64).min(1.0);
+    let allowed = (1.0 - ALIKE) * (FEW_VARIABLES / offset.len() as f64).min(1.0);
     let turn = 1.0 - cosine(&offset, &transform(&known.inverse_hessian, gradient));
     (length(&offset) == 0.0 || turn < allowed).then_some(LEEWAY)
 }

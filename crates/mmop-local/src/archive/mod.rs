@@ -35,9 +35,9 @@ pub enum Goal {
     Best,
 }
 
-/// Whether a search at `value`, which expects about this `decrease`, will stay above `bar`.
-pub fn is_hopeless(value: f64, decrease: f64, bar: f64) -> bool {
-    finite(value - SAFETY_FACTOR * decrease) > finite(bar)
+/// Whether a search at `value`, which expects about this `decrease`, will stay above `cutoff`.
+pub fn is_hopeless(value: f64, decrease: f64, cutoff: f64) -> bool {
+    finite(value - SAFETY_FACTOR * decrease) > finite(cutoff)
 }
 
 /// Entries are numbered in order of arrival. Those that are one minimum are merged, as in a
@@ -117,7 +117,7 @@ impl Archive {
     /// The points that may be further minima, but have not been shown to be.
     pub fn unfinished<T: From<Point>>(&self) -> Vec<T> {
         let is_open = |it: &&Entry| {
-            it.status == Status::Uncertified && !is_hopeless(it.point.value, 0.0, self.bar())
+            it.status == Status::Uncertified && !is_hopeless(it.point.value, 0.0, self.cutoff())
         };
         let is_alone = |it: &&Entry| {
             let near = self.nearest(&it.point.position, 2, |other| {
@@ -200,7 +200,7 @@ impl Archive {
     }
 
     /// The value that a search must be able to reach, to be worth finishing.
-    pub fn bar(&self) -> f64 {
+    pub fn cutoff(&self) -> f64 {
         if self.goal == Goal::Best {
             self.near_best()
         } else {

@@ -9,6 +9,9 @@ use crate::state::LocalSearch;
 /// Along a level valley floor, values differ by less than this share of their rise over a cautious
 /// step across it. Tuned on ridges and valleys.
 const LEVEL: f64 = 1e-4;
+/// Twice as far off, any slope has risen by this factor more, and the top of a jump has not. Derived:
+/// 2^p, for a cusp of power p over 1/7.
+const SLOPING: f64 = 1.1;
 
 /// How much higher the value is at this distance from `point`, on the lower side of a random line.
 /// A hidden constraint or a jump counts as no rise.
@@ -24,8 +27,7 @@ pub(super) async fn rise(
     let side = usize::from(sides[1].value <= sides[0].value);
     let rise = sides[side].value - point.value;
     let farther = problem.value(&place([2.0, -2.0][side] * away)).await - point.value;
-    // Twice as far off, any slope has risen further, and the top of a jump has not.
-    let is_slope = rise > 0.0 && rise.is_finite() && farther > 1.1 * rise;
+    let is_slope = rise > 0.0 && rise.is_finite() && farther > SLOPING * rise;
     if is_slope { rise } else { 0.0 }
 }
 

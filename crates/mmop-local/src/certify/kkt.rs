@@ -1,10 +1,10 @@
 //! The second-order sufficient conditions under constraints (Nocedal and Wright, theorem 12.6): each
 //! active constraint has a positive multiplier, and the Lagrangian has a smooth minimum on the
-//! subspace that is tangent to them all.
+//! subspace that is tangent to them all. Here an inequality is c ≤ 0, so the Lagrangian is f + λc.
 
 use std::ops::Range;
 
-use super::{Diagnosis, Lead, second_order};
+use super::{Diagnosis, Handover, second_order};
 use crate::archive::{Entry, Status};
 use crate::descent::Descent;
 use crate::numerics::line_search::GROWTH;
@@ -12,12 +12,11 @@ use crate::numerics::linearisation::Linearisation;
 use crate::numerics::quadratic_program::{Constraint, multipliers};
 use crate::numerics::span::Span;
 use crate::numerics::vector::{
-    GOLDEN, along, difference, distance, dot, into_cube, length, scaled, square, unit,
+    GOLDEN, along, difference, distance, dot, into_cube, length, scaled, square,
 };
 use crate::problem::{
     Aim, CAUTIOUS_STEP, Evaluated, Merit, Point, RESOLUTION, Subproblem, TOLERANCE, rounding,
 };
-use crate::runtime::ablation::is_on;
 use crate::solver::sqp::active_set;
 use crate::state::LocalSearch;
 
@@ -27,13 +26,16 @@ const MULTIPLIER_ERROR: f64 = 0.3;
 /// Over the resolution, a smooth output keeps to its slope to within this share. Tuned on
 /// kinked-constraints.
 const SLOPE_ERROR: f64 = 0.05;
+/// A constraint farther off than this is not what holds the point. Derived: a hundredth of the probes
+/// that confirm it.
+const TOUCHING: f64 = 1e-07;
 
 /// The conditions where there are no constraints, but residuals or a gradient.
 pub(super) async fn unconstrained(
     search: &mut LocalSearch,
     descent: &Descent,
     here: &Evaluated,
-) -> Result<Entry, Lead> {
+) -> Result<Entry, Handover> {
     // Residuals are differences of far larger numbers, whose size their slopes tell.
     let fit =
         (descent.solver.linearisation()).filter(|_| descent.problem().space().aim != Aim::Value);
@@ -44,38 +46,21 @@ pub(super) async fn unconstrained(
     second_order::test(search, descent.problem(), &here.0).await
 }
 
-/// Whether it is at a fit whose Jacobian has dependent columns. The errors of that Jacobian would lead
-/// its restarts far along the set of equal fits.
-pub(super) fn is_redundant_fit(descent: &Descent) -> bool {
-    let fit = descent
-        .solver
-        .linearisation()
-        .filter(|_| descent.problem().space().aim == Aim::LeastSquares);
-    let is_singular = |it: &Linearisation| {
-        let (mut span, mut columns) = (
-            Span::default(),
-            it.jacobian.as_slice().chunks(it.jacobian.nrows()),
-        );
-        !columns.all(|column| length(column) > 0.0 && span.extend(&unit(column)))
-    };
-    fit.is_some_and(is_singular) && is_on("redundant-fit")
-}
-
 /// Tests the feasible point `at`. From here on, `descent` goes by an exact penalty function.
 pub(super) async fn test(
     search: &mut LocalSearch,
     descent: &mut Descent,
     at: &Evaluated,
-) -> Result<Entry, Lead> {
+) -> Result<Entry, Handover> {
     let (aim, here) = (
         descent.problem().space().aim,
         descent.linearise(at, search.difference_step).await,
     );
-    let (penalty, slack) = exact_penalty(aim, &here);
+    let (penalty, uncertainty) = exact_penalty(aim, &here);
     let problem = descent.problem().with_merit(penalty);
     *descent = descent.restarted(&problem, at.clone(), CAUTIOUS_STEP);
-    descent.history.slack = slack;
-    let inconclusive = || Lead::new(Diagnosis::Inconclusive, descent.best(), CAUTIOUS_STEP);
+    descent.history.uncertainty = uncertainty;
+    let inconclusive = || Handover::new(Diagnosis::Inconclusive, descent.best(), CAUTIOUS_STEP);
 
     let is_reliable = derivatives_hold(search, descent, &here, at.1.constraints()).await;
     let solution = active_set(aim, &here, CAUTIOUS_STEP)
@@ -108,7 +93,7 @@ pub(super) async fn test(
     if distance(&minimum.point.position, &centre.position) > minimum.radius {
         let moves = tangents.iter().zip(&minimum.point.position);
         let position = moves.fold(x.clone(), |x, (tangent, y)| along(&x, tangent, y - 0.5));
-        return Err(Lead::new(
+        return Err(Handover::new(
             Diagnosis::NotStationary,
             &problem.probe(position).await,
             CAUTIOUS_STEP,
@@ -134,11 +119,11 @@ pub(crate) fn exact_penalty(aim: Aim, here: &Linearisation) -> (Merit, f64) {
         .into_iter()
         .enumerate()
         .map(weight);
-    let slack = active
+    let uncertainty = active
         .iter()
         .filter(|it| it.row.is_some())
         .map(|it| TOLERANCE * it.multiplier.abs());
-    (Merit::Penalty(weights.collect()), slack.sum())
+    (Merit::Penalty(weights.collect()), uncertainty.sum())
 }
 
 /// Whether differences bear out any derivatives that the user has given of those `rows` that are about
@@ -173,7 +158,7 @@ async fn strongly_active(
     step: f64,
 ) -> Option<Vec<Constraint>> {
     let (x, centre) = (&here.point.position, &here.response);
-    active.retain(|it| it.is_equality || it.room.abs() < (RESOLUTION / 100.0).max(square(step)));
+    active.retain(|it| it.is_equality || it.slack.abs() < TOUCHING.max(square(step)));
     active.sort_by_key(|it| it.is_equality);
     let count = active.partition_point(|it| !it.is_equality);
     // An edge leaves one inequality, and keeps to all the other constraints.

@@ -1,14 +1,15 @@
 //! The condition on integers: no neighbour is better, here or anywhere on the plateau of tied ones.
 //!
 //! A neighbour is one step away in one integer, with the real variables solved for again, as in the
-//! extended poll of Audet and Dennis (2001). A cheaper poll, with those held, comes first.
+//! extended poll of Audet and Dennis (2001). A cheaper poll, with those held, comes first. A
+//! neighbour that is invalid with the real variables held is not solved for.
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::sync::Arc;
 
-use super::Refutation;
 use super::rounding::{ROUNDING, allowances, change};
 use super::zeros::Zeros;
+use super::{Refutation, is_feasible};
 use crate::archive::Entry;
 use crate::policy;
 use crate::problem::{Aim, CAUTIOUS_STEP, Merit, Point, Response, rounding};
@@ -28,6 +29,8 @@ pub(super) struct Poll<'a> {
     tolerance: f64,
     /// The points that it has been to, by the bits of their integers.
     seen: BTreeMap<Vec<u64>, Arc<Response>>,
+    /// Those that were solved for, and have passed a test of feasibility of their own.
+    feasible: BTreeSet<Vec<u64>>,
 }
 
 impl<'a> Poll<'a> {
@@ -42,13 +45,14 @@ impl<'a> Poll<'a> {
             tolerance.map(|_| search.noise)
         };
         let tolerance = tolerance.unwrap_or(0.0).max(rounding(here.1.value));
-        let seen = BTreeMap::new();
+        let (seen, feasible) = Default::default();
         let mut poll = Self {
             search,
             zeros,
             is_extended,
             tolerance,
             seen,
+            feasible,
         };
         poll.seen
             .insert(poll.key(&here.1.position), Arc::clone(&here.1));
@@ -67,8 +71,11 @@ impl<'a> Poll<'a> {
                 self.gain(&pair[1], &nearness).await,
             ];
             let side = usize::from(gains[1] > gains[0]);
+            if gains[side] <= 0.0 {
+                continue;
+            }
             let mut stride = [1.0, -1.0][side];
-            while gains[side] > 0.0 {
+            loop {
                 let mut position = best.position.clone();
                 position[axis] = lattice.moved(position[axis], stride);
                 let next = self.visit(vec![position]).await.swap_remove(0);
@@ -158,10 +165,13 @@ impl<'a> Poll<'a> {
         else {
             return start;
         };
-        match search.minimise(&mut descent).await {
-            Ok(certificate) => certificate.response,
-            Err(_) => descent.here().await.1,
-        }
+        let end = match search.minimise(&mut descent).await {
+            Ok(certificate) => Ok(certificate.response),
+            Err(_) => is_feasible(&mut search, &descent).await,
+        };
+        self.feasible
+            .extend(end.as_ref().ok().map(|it| self.key(&it.position)));
+        end.unwrap_or(start)
     }
 
     /// If the zeros do not hold, how near they are: in units of their change among these `neighbours`.
@@ -187,7 +197,11 @@ impl<'a> Poll<'a> {
         let here = &self.zeros.here.1;
         match (nearness, here.value - other.value) {
             (Some(merit), _) => merit.of(here) - merit.of(other),
-            _ if !(other.is_valid() && self.holds_at(other).await) => f64::NEG_INFINITY,
+            _ if !(self.feasible.contains(&self.key(&other.position))
+                || (other.is_valid() && self.holds_at(other).await)) =>
+            {
+                f64::NEG_INFINITY
+            }
             _ if self.search.problem.space().aim == Aim::Roots || other.value == here.value => 0.0,
             (_, gain) => f64::from(gain.abs() > self.tolerance) * gain,
         }

@@ -3,7 +3,8 @@
 //! A point needs three things. Its equations and constraints hold ([`zeros`]). It is a minimum in its
 //! real variables: by the second-order conditions ([`second_order`], under constraints [`kkt`]), or,
 //! where no quadratic fits, by the restart test ([`restart`]). And no integer neighbour is better
-//! ([`lattice`]). A point that fails gets a [`Refutation`], which tells the policy how to go on.
+//! ([`lattice`]). A point that fails, or cannot be shown to pass, gets a [`Refutation`], which tells
+//! the policy how to go on.
 
 mod flatness;
 mod kkt;
@@ -22,13 +23,12 @@ pub(crate) use self::flatness::level_tolerance;
 pub(crate) use self::kkt::exact_penalty;
 use self::lattice::Poll;
 pub use self::refutation::Diagnosis;
-pub(crate) use self::refutation::{Lead, Refutation};
+pub(crate) use self::refutation::{Handover, Refutation};
 use self::zeros::{Zeros, reach_zeros};
 use crate::archive::{Entry, Status, doubt_plateaus_above};
 use crate::descent::Descent;
 use crate::numerics::vector::square;
-use crate::problem::{Aim, CAUTIOUS_STEP, Merit, Point, Response, TOLERANCE};
-use crate::runtime::ablation::is_on;
+use crate::problem::{Aim, CAUTIOUS_STEP, Merit, Point, RESOLUTION, Response, TOLERANCE};
 use crate::solver::{Cause, Halt, bfgs};
 use crate::state::LocalSearch;
 
@@ -50,9 +50,9 @@ pub(crate) async fn certify(
 ) -> Result<Certificate, Refutation> {
     let aim = descent.problem().space().aim;
     stay_off_seams(descent).await?;
-    // The minimum of a surrogate need not be feasible, so that is asked afterwards.
+    // The minimum of a merit function need not be feasible, so that is asked afterwards.
     let mut zeros = None;
-    if !descent.has_surrogate() {
+    if !descent.minimises_merit() {
         let feasible = reach_zeros(search, descent, descent.here().await).await;
         Poll::new(search, &feasible, None).better().await?;
         zeros = Some(feasible.hold()?);
@@ -70,7 +70,10 @@ pub(crate) async fn certify(
     };
     let response = Arc::clone(&zeros.here.1);
     entry.point = Point::new(&response.position[..], response.value);
-    (entry.status, entry.tolerance) = (Status::Certified, entry.tolerance + descent.history.slack);
+    (entry.status, entry.tolerance) = (
+        Status::Certified,
+        entry.tolerance + descent.history.uncertainty,
+    );
     if aim == Aim::Roots {
         // All roots are tied, and from here on a value is the squared distance to one.
         (entry.point.value, search.noise) = (0.0, 0.0);
@@ -98,7 +101,8 @@ pub(crate) async fn is_feasible(
     zeros.all_hold().then_some(zeros.here.1).ok_or(rank)
 }
 
-/// A chart has bounds half a period away, and a point near them needs a new one.
+/// A solver sees a periodic variable as bounded half a period from its start. A point that nears such
+/// a bound needs new coordinates.
 async fn stay_off_seams(descent: &Descent) -> Result<(), Refutation> {
     match descent.problem().is_near_seam(&descent.best().position) {
         true => Err(Refutation::elsewhere(&descent.here().await.1)),
@@ -142,10 +146,12 @@ async fn by_values(
     match second_order::test(search, descent.problem(), descent.best()).await {
         Ok(entry) => Ok(entry),
         // It only seemed to be closing in.
-        Err(lead) if halt.cause == Cause::ClosingIn && lead.diagnosis != Diagnosis::Kinked => {
+        Err(handover)
+            if halt.cause == Cause::ClosingIn && handover.diagnosis != Diagnosis::Kinked =>
+        {
             Err(Refutation::Unfinished)
         }
-        Err(lead) => Err(lead.after(descent).into()),
+        Err(handover) => Err(handover.after(descent).into()),
     }
 }
 
@@ -158,37 +164,29 @@ async fn by_outputs(
 ) -> Result<Entry, Refutation> {
     let here = &zeros.here;
     if halt.cause == Cause::NoProgress {
-        return Err(Lead::new(Diagnosis::LargeResiduals, &here.0, 1.0).into());
+        return Err(Handover::new(Diagnosis::LargeResiduals, &here.0, 1.0).into());
     }
     // With noise, solvers halt for no better reason.
     if !(halt.has_converged() || search.is_noisy()) {
-        return Err(Lead::new(Diagnosis::Stalled, &here.0, CAUTIOUS_STEP).into());
+        return Err(Handover::new(Diagnosis::Stalled, &here.0, CAUTIOUS_STEP).into());
     }
     let is_noisy = search.is_noisy();
     let conditions = match here.1.constraints().is_empty() {
         true => kkt::unconstrained(search, descent, here).await,
         false => kkt::test(search, descent, here).await,
     };
-    let Err(mut lead) = conditions else {
+    let Err(mut handover) = conditions else {
         return conditions.map_err(Refutation::from);
     };
     if descent.problem().has_derivatives(&here.1) {
-        lead = Lead::new(Diagnosis::NotStationary, &here.0, CAUTIOUS_STEP);
-    }
-    // A degenerate minimum is still smooth, and this solver's restarts are far cheaper than others'.
-    let is_degenerate = matches!(
-        lead.diagnosis,
-        Diagnosis::IllConditioned | Diagnosis::Inconclusive
-    );
-    if is_degenerate && !is_noisy && is_on("own-restarts") && !kkt::is_redundant_fit(descent) {
-        return restart::test(search, descent, halt, 0.0).await;
+        handover = Handover::new(Diagnosis::NotStationary, &here.0, CAUTIOUS_STEP);
     }
     // Noise passes for a kink, or for a singular Hessian. Other differences may yet see through it.
-    if is_noisy && (lead.diagnosis != Diagnosis::NotStationary || descent.history.checks > 1) {
-        lead.diagnosis = Diagnosis::Inconclusive;
-        lead.inverse_hessian.clear();
+    if is_noisy && (handover.diagnosis != Diagnosis::NotStationary || descent.history.checks > 1) {
+        handover.diagnosis = Diagnosis::Inconclusive;
+        handover.inverse_hessian.clear();
     }
-    Err(lead.into())
+    Err(handover.into())
 }
 
 /// The zeros at a minimum that has not been tested for them, or has moved since.
@@ -202,13 +200,14 @@ async fn feasibility_of_minimum(
         .await
         .hold()?;
     let (end, response) = &zeros.here;
-    let has_moved = crate::vector::distance(&end.position, &entry.point.position) > entry.radius;
+    let has_moved = crate::vector::distance(&end.position, &entry.point.position)
+        > RESOLUTION.max(search.difference_step);
     // The objective has had no say in this point.
     let was_restored = matches!(problem.merit(), Merit::Squares(_));
     if aim != Aim::Roots && (was_restored || problem.is_near_seam(&end.position)) {
         return Err(Refutation::elsewhere(response));
     } else if aim != Aim::Roots && has_moved {
-        return Err(Lead::new(Diagnosis::Infeasible, end, CAUTIOUS_STEP).into());
+        return Err(Handover::new(Diagnosis::Infeasible, end, CAUTIOUS_STEP).into());
     }
     entry.tolerance += crate::finite(response.value - entry.point.value).abs();
     Ok(zeros)

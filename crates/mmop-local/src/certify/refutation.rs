@@ -6,14 +6,17 @@ use crate::numerics::vector::distance;
 use crate::problem::{CAUTIOUS_STEP, Point, Response};
 use crate::runtime::ablation::is_on;
 
+/// A population sees the slope of a staircase if it spans this many steps. Tuned on the staircase.
+const STAIRS_SPANNED: f64 = 3.0;
+
 pub(crate) enum Refutation {
     /// The descent has further to go. The check may have moved it to a lower point.
     Unfinished,
     /// The search begins anew from this point of the problem's cube: a better integer neighbour, a
-    /// first feasible point, or one that needs a new chart.
+    /// first feasible point, or one that needs new coordinates for a periodic variable.
     Elsewhere(Point),
     /// It needs the solver that the policy has for this.
-    Diagnosed(Lead),
+    Diagnosed(Handover),
     /// The search is not worth finishing.
     Ended(Termination),
 }
@@ -45,7 +48,7 @@ pub enum Diagnosis {
 
 /// A diagnosis, and where and how the next solver starts.
 #[derive(Debug)]
-pub(crate) struct Lead {
+pub(crate) struct Handover {
     pub diagnosis: Diagnosis,
     pub point: Point,
     /// The length of its first step.
@@ -54,7 +57,7 @@ pub(crate) struct Lead {
     pub inverse_hessian: Vec<f64>,
 }
 
-impl Lead {
+impl Handover {
     pub fn new(diagnosis: Diagnosis, point: &Point, radius: f64) -> Self {
         Self {
             diagnosis,
@@ -71,10 +74,11 @@ impl Lead {
         match (self.diagnosis, descent.solver.inverse_hessian()) {
             (Diagnosis::IllConditioned, Some(learnt)) => self.inverse_hessian = learnt.to_vec(),
             (Diagnosis::NotStationary, _) if is_third && is_on("staircase") => {
-                // A population sees the slope of a staircase if it spans a few steps.
                 let stair = distance(&self.point.position, &descent.best().position);
-                (self.diagnosis, self.radius) =
-                    (Diagnosis::Staircase, 3.0 * stair.max(CAUTIOUS_STEP));
+                (self.diagnosis, self.radius) = (
+                    Diagnosis::Staircase,
+                    STAIRS_SPANNED * stair.max(CAUTIOUS_STEP),
+                );
             }
             _ => {}
         }
@@ -88,8 +92,8 @@ impl Refutation {
     }
 }
 
-impl From<Lead> for Refutation {
-    fn from(lead: Lead) -> Self {
-        Self::Diagnosed(lead)
+impl From<Handover> for Refutation {
+    fn from(handover: Handover) -> Self {
+        Self::Diagnosed(handover)
     }
 }

@@ -13,6 +13,10 @@ use crate::numerics::vector::{difference, dot, length, square};
 use crate::problem::{CAUTIOUS_STEP, Evaluated, Merit, RESOLUTION, TOLERANCE};
 use crate::state::LocalSearch;
 
+/// A Jacobian has full rank if its least singular value is this many times its error. Tuned on curves-
+/// of-roots.
+const CLEARANCE: f64 = 10.0;
+
 /// The entry for a root, whose radius says how far other roots are part of it.
 pub(super) async fn extent(search: &mut LocalSearch, descent: &Descent, zeros: &Zeros) -> Entry {
     let here = descent.linearise(&zeros.here, search.difference_step).await;
@@ -34,7 +38,7 @@ pub(super) async fn extent(search: &mut LocalSearch, descent: &Descent, zeros: &
 
 /// The descent at a root, with values that are squared distances to the zeros.
 pub(super) fn by_distance(descent: &Descent, zeros: &Zeros) -> Descent {
-    let scales = zeros.allowed.iter().zip(&zeros.if_straight);
+    let scales = zeros.allowed.iter().zip(&zeros.linear_allowance);
     let weights = scales.map(|(allowed, straight)| TOLERANCE / allowed.max(*straight));
     let weights = weights.map(|it| if it.is_finite() { it } else { 1.0 });
     let problem = descent
@@ -59,7 +63,7 @@ fn by_rank(here: &Linearisation, sides: &[Evaluated]) -> Option<f64> {
     (rows.iter().all(|it| it.1 > 0.0) && sides.iter().all(|it| it.1.is_valid())).then_some(())?;
     let margin = sides
         .iter()
-        .map(|it| 10.0 * error(it))
+        .map(|it| CLEARANCE * error(it))
         .fold(DEPENDENT, f64::max);
     let entry = |a: usize, b: usize| here.jacobian[(rows[a].0, b)] / rows[a].1;
     let (matrix, radius) = match DMatrix::from_fn(rows.len(), size, entry) {

@@ -5,7 +5,7 @@
 use nalgebra::DMatrix;
 
 use super::stencil::Stencil;
-use super::{Diagnosis, Lead};
+use super::{Diagnosis, Handover};
 use crate::archive::{Entry, Status};
 use crate::numerics::damped_step::MOST_ITERATIONS;
 use crate::numerics::differences::{FINEST_DIFFERENCE, beside, forward_gradient};
@@ -13,7 +13,7 @@ use crate::numerics::line_search::GROWTH;
 use crate::numerics::vector::{
     add_outer, along, distance, dot, is_in_cube, length, square, transform,
 };
-use crate::problem::{CAUTIOUS_STEP, Merit, Point, RESOLUTION, Subproblem, rounding};
+use crate::problem::{CAUTIOUS_STEP, Merit, Point, RESOLUTION, SHORT_STEP, Subproblem, rounding};
 use crate::state::LocalSearch;
 
 /// Past this many free variables, the Hessian would cost more than the restart test.
@@ -26,13 +26,17 @@ const CURVATURE_ERROR: f64 = 0.1;
 /// Rounding within the objective can hide any change this near to a smooth minimum.
 /// Derived: a few times √ε.
 const FINEST_LOCATION: f64 = 1e-7;
+/// A Hessian says little of the function farther off than this. Tuned on valleys.
+const LONGEST_STEP: f64 = 0.01;
+/// A noise level this many times that of rounding is the objective's own. Tuned on single and printed.
+const REAL_NOISE: f64 = 100.0;
 
 /// The minimum that Newton's method reaches from `point`, or else a diagnosis of the function there.
 pub(super) async fn test(
     search: &mut LocalSearch,
     problem: &Subproblem,
     point: &Point,
-) -> Result<Entry, Lead> {
+) -> Result<Entry, Handover> {
     let (step, was_noisy, mut best) = (search.difference_step, search.is_noisy(), point.clone());
     // Most functions have no noise, so it is measured only where there is reason to.
     if was_noisy {
@@ -47,7 +51,7 @@ pub(super) async fn test(
     if !was_noisy {
         search.measure_noise(problem, point).await;
     }
-    let is_noisy = search.noise > 100.0 * rounding(point.value);
+    let is_noisy = search.noise > REAL_NOISE * rounding(point.value);
     if !was_noisy && is_noisy && stencil.is_blurred_by(search.noise) {
         stencil = Stencil::new(problem, point, step, GROWTH, search.noise).await;
     }
@@ -66,7 +70,7 @@ async fn diagnose(
     stencil: &Stencil<'_>,
     best: Point,
     is_noisy: bool,
-) -> Lead {
+) -> Handover {
     let steps = (0..best.position.len()).map(|axis| stencil.difference_step(axis, search.noise));
     let suited = steps.fold(CAUTIOUS_STEP, f64::min).max(FINEST_DIFFERENCE);
     let is_coarse = is_noisy && suited > GROWTH * FINEST_DIFFERENCE;
@@ -79,15 +83,15 @@ async fn diagnose(
     let (lower, away) = stencil.way_down().unwrap_or((best.clone(), 0.0));
     let best = std::cmp::min_by(best, lower, Point::best_first);
     let was_hidden = away > CAUTIOUS_STEP || (away > 0.0 && suited > GROWTH * before);
-    let mut lead = Lead::new(Diagnosis::IllConditioned, &best, CAUTIOUS_STEP);
+    let mut handover = Handover::new(Diagnosis::IllConditioned, &best, CAUTIOUS_STEP);
     if was_hidden {
-        (lead.diagnosis, search.difference_step) = (Diagnosis::NotStationary, suited);
+        (handover.diagnosis, search.difference_step) = (Diagnosis::NotStationary, suited);
     } else if stencil.is_kinked().await {
-        lead.diagnosis = Diagnosis::Kinked;
+        handover.diagnosis = Diagnosis::Kinked;
     } else {
-        lead.inverse_hessian = stencil.inverse_hessian();
+        handover.inverse_hessian = stencil.inverse_hessian();
     }
-    lead
+    handover
 }
 
 /// The minimum near the centre of `stencil`, if it meets the conditions. Newton's steps move `best`
@@ -113,7 +117,7 @@ async fn conditions(
     for (curvature, direction) in &axes {
         add_outer(&mut inverse_hessian, 1.0 / curvature, direction, direction);
     }
-    let left = newton(stencil, &inverse_hessian, &mut gradient, best, noise).await?;
+    let remaining = newton(stencil, &inverse_hessian, &mut gradient, best, noise).await?;
     active
         .iter()
         .all(|&it| is_active(it, &gradient))
@@ -133,7 +137,7 @@ async fn conditions(
     }
     let softest = axes.first().map(|it| it.0);
     let hidden = 0.5 * softest.unwrap_or(0.0) * square(FINEST_LOCATION);
-    let tolerance = search.tolerance(best.value, left) + hidden;
+    let tolerance = search.tolerance(best.value, remaining) + hidden;
     Some(Entry {
         tolerance,
         radius: RESOLUTION.max(softest.map_or(0.0, |it| 2.0 * (2.0 * tolerance / it).sqrt())),
@@ -151,11 +155,11 @@ async fn newton(
     best: &mut Point,
     noise: f64,
 ) -> Option<f64> {
-    let (mut longest, mut is_remeasured) = (10.0 * CAUTIOUS_STEP, false);
+    let (mut longest, mut is_remeasured) = (LONGEST_STEP, false);
     loop {
         let step = transform(inverse_hessian, gradient);
         let (size, mut decrease) = (length(&step), 0.5 * dot(&step, gradient));
-        let is_last = size < 10.0 * FINEST_LOCATION || decrease <= noise;
+        let is_last = size < SHORT_STEP || decrease <= noise;
         (is_last || size < longest).then_some(())?;
         if decrease > noise {
             match stencil
@@ -209,8 +213,8 @@ async fn principal_axes(stencil: &Stencil<'_>, free: &[usize]) -> Option<Vec<(f6
     let corners = stencil.problem.probe_all(pairs().map(corner).collect());
     for ((a, b), corner) in pairs().zip(corners.await) {
         let (first, second) = (stencil.ray(free[a]), stencil.ray(free[b]));
-        let twist = corner.value - centre.value - first.change - second.change;
-        hessian[(a, b)] = twist / (first.step * second.step);
+        let mixed_difference = corner.value - centre.value - first.change - second.change;
+        hessian[(a, b)] = mixed_difference / (first.step * second.step);
         hessian[(b, a)] = hessian[(a, b)];
     }
     // Dividing by one of its own entries keeps the units of the values out of the square roots.
@@ -259,7 +263,7 @@ mod tests {
         run(2, function, async |problem| {
             let point = problem.probe(position.into()).await;
             let verdict = test(&mut search(problem), problem, &point).await;
-            verdict.map_err(|lead| lead.diagnosis)
+            verdict.map_err(|handover| handover.diagnosis)
         })
     }
 

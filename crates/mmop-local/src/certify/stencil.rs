@@ -93,7 +93,7 @@ impl<'a> Stencil<'a> {
         balanced(self.rays[2 * axis]).min(balanced(self.rays[2 * axis + 1]))
     }
 
-    /// The inverse of a round Hessian that would account for the sharpest change.
+    /// The inverse of a multiple of the identity that would account for the sharpest change.
     pub fn inverse_hessian(&self) -> Vec<f64> {
         let of = |ray: &Ray| square(ray.step) / ray.change.abs().max(self.noise);
         let least = self.rays.iter().map(of).fold(f64::INFINITY, f64::min);

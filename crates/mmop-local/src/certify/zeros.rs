@@ -5,13 +5,14 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::rounding::{self, change, is_another};
-use super::{Diagnosis, Lead, Refutation};
+use super::{Diagnosis, Handover, Refutation};
 use crate::descent::Descent;
 use crate::numerics::linearisation::Linearisation;
 use crate::numerics::noise::noise;
 use crate::numerics::vector::{along_or_turn, basis, length};
 use crate::problem::{
-    Aim, Axis, CAUTIOUS_STEP, Evaluated, RESOLUTION, Response, Subproblem, TOLERANCE, rounding,
+    Aim, Axis, CAUTIOUS_STEP, Evaluated, FINEST_STEP, RESOLUTION, Response, Subproblem, TOLERANCE,
+    rounding,
 };
 use crate::runtime::{Note, ablation::is_on};
 use crate::solver::levenberg_marquardt::find_zeros;
@@ -29,7 +30,7 @@ pub(super) struct Zeros {
     /// For each output, the excess that counts as none.
     pub allowed: Vec<f64>,
     /// What that would be if the output were straight over the resolution.
-    pub if_straight: Vec<f64>,
+    pub linear_allowance: Vec<f64>,
     /// Responses on opposite sides, at the resolution.
     pub sides: Vec<Evaluated>,
 }
@@ -51,10 +52,10 @@ pub(super) async fn reach_zeros(
     zeros.test(search, problem).await;
     // At a multiple root, the usual differences are longer than the way that is left.
     let is_multiple =
-        aim == Aim::Roots && zeros.open().all(|row| zeros.is_near(row)) && is_on("close-in");
-    if !zeros.all_hold() && problem.dimension() > 0 && (is_multiple || descent.has_surrogate()) {
+        aim == Aim::Roots && zeros.violated().all(|row| zeros.is_near(row)) && is_on("close-in");
+    if !zeros.all_hold() && problem.dimension() > 0 && (is_multiple || descent.minimises_merit()) {
         let step = if is_multiple {
-            TOLERANCE / 100.0
+            FINEST_STEP
         } else {
             search.difference_step
         };
@@ -73,34 +74,34 @@ pub(super) async fn reach_zeros(
 
 impl Zeros {
     fn untested(here: Evaluated, aim: Aim) -> Self {
-        let [allowed, if_straight] = [0; 2].map(|_| vec![0.0; here.1.outputs.len()]);
+        let [allowed, linear_allowance] = [0; 2].map(|_| vec![0.0; here.1.outputs.len()]);
         let (rows, sides) = (here.1.equations(aim), Vec::new());
         Self {
             here,
             rows,
             allowed,
-            if_straight,
+            linear_allowance,
             sides,
         }
     }
 
     pub fn all_hold(&self) -> bool {
-        self.here.1.is_valid() && self.open().next().is_none()
+        self.here.1.is_valid() && self.violated().next().is_none()
     }
 
     /// Itself, unless it refutes its point.
     pub fn hold(self) -> Result<Self, Refutation> {
-        let lead = Lead::new(Diagnosis::Infeasible, &self.here.0, CAUTIOUS_STEP);
-        self.all_hold().then_some(self).ok_or(lead.into())
+        let handover = Handover::new(Diagnosis::Infeasible, &self.here.0, CAUTIOUS_STEP);
+        self.all_hold().then_some(self).ok_or(handover.into())
     }
 
     /// The outputs that do not yet count as zero.
-    fn open(&self) -> impl Iterator<Item = usize> {
+    fn violated(&self) -> impl Iterator<Item = usize> {
         (self.rows.clone()).filter(|&row| self.here.1.excess(row) > self.allowed[row])
     }
 
     fn is_near(&self, row: usize) -> bool {
-        self.here.1.excess(row) <= self.if_straight[row]
+        self.here.1.excess(row) <= self.linear_allowance[row]
     }
 
     /// The outputs must hold on the scale of the box. They must also hold on the scale of any variable
@@ -154,8 +155,8 @@ impl Zeros {
             }
         }
         if !self.all_hold() {
-            let open = Vec::from_iter(self.open());
-            let allowed = rounding::allowances(&search.problem, &self.here.1, &open).await;
+            let violated = Vec::from_iter(self.violated());
+            let allowed = rounding::allowances(&search.problem, &self.here.1, &violated).await;
             (allowed.into_iter().enumerate()).for_each(|(row, it)| self.allow(row, it));
         }
         if !self.all_hold() && !scales.is_empty() {
@@ -186,7 +187,7 @@ impl Zeros {
             let mut straight =
                 Vec::from_iter((0..here.outputs.len()).map(|row| SHARE * least(row)));
             // Curvature inflates that, so an excess that needs it is held to the true change too.
-            if self.open().any(|row| here.excess(row) <= straight[row]) {
+            if self.violated().any(|row| here.excess(row) <= straight[row]) {
                 let near = &problem
                     .respond_all([along_or_turn(&x, line, share * RESOLUTION)])
                     .await[0];
@@ -199,7 +200,8 @@ impl Zeros {
                     }
                 }
             }
-            (self.if_straight.iter_mut().zip(straight)).for_each(|(most, it)| *most = most.max(it));
+            (self.linear_allowance.iter_mut().zip(straight))
+                .for_each(|(most, it)| *most = most.max(it));
         }
         let points = ends.into_iter().map(|it| crate::Point::new(it, 0.0));
         points.zip(responses).collect()
@@ -208,12 +210,12 @@ impl Zeros {
     /// Allows its noise to an output that reaches zero nearby. The bottom of a multiple root may also be
     /// rounded to just short of zero.
     async fn allow_for_noise(&mut self, search: &mut LocalSearch, problem: &Subproblem) {
-        let (here, line, open) = (
+        let (here, line, violated) = (
             Arc::clone(&self.here.1),
             search.any_direction(problem),
-            Vec::from_iter(self.open()),
+            Vec::from_iter(self.violated()),
         );
-        let read = |at: &Response| Vec::from_iter(open.iter().map(|&row| at.outputs[row]));
+        let read = |at: &Response| Vec::from_iter(violated.iter().map(|&row| at.outputs[row]));
         let noises = noise(
             problem,
             &self.here.0.position,
@@ -223,7 +225,7 @@ impl Zeros {
             read,
         )
         .await;
-        for (row, noise) in open.into_iter().zip(noises) {
+        for (row, noise) in violated.into_iter().zip(noises) {
             let crosses = |it: &Evaluated| {
                 it.1.is_valid() && it.1.outputs[row] * here.outputs[row].signum() <= 0.0
             };
@@ -235,7 +237,7 @@ impl Zeros {
                 if reaches_zero {
                     excess
                 } else {
-                    excess.min(self.if_straight[row])
+                    excess.min(self.linear_allowance[row])
                 },
             );
         }

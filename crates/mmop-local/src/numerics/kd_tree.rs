@@ -1,6 +1,6 @@
 //! Nearest neighbours among points that keep arriving: Bentley's k-d tree (1975).
 
-use crate::problem::{Axis, Point, Space};
+use crate::problem::{Axis, Point, Space, rounding};
 
 /// Cited: the leaf size of SciPy's `cKDTree`.
 const LEAF_SIZE: usize = 16;
@@ -156,7 +156,7 @@ impl KdTree {
         };
         let extents = (0..self.space.axes.len()).map(extent);
         let widest = extents.max_by(|a, b| a.0.total_cmp(&b.0));
-        let Some((width, low, axis)) = widest.filter(|it| it.0 > 4.0 * f64::EPSILON) else {
+        let Some((width, low, axis)) = widest.filter(|it| it.0 > rounding(1.0)) else {
             return Node::Leaf(members);
         };
         let (at, below) = (low + 0.5 * width, self.nodes.len());

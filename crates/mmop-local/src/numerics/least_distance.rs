@@ -2,7 +2,7 @@
 //! Goldfarb and Idnani (1983), for a Hessian that is the identity.
 
 use super::span::Span;
-use super::vector::{HAIR, along, dot, length, unit};
+use super::vector::{HAIR, ROUNDING_ERROR, along, dot, length, unit};
 
 /// The steps `s` with `normal · s >= offset`. The normal has length 1.
 pub(crate) struct HalfSpace<'a> {
@@ -20,7 +20,7 @@ pub(crate) fn shortest_step(spaces: &[HalfSpace], radius: f64) -> Option<(Vec<f6
     for _ in 0..5 * spaces.len() {
         let violations = (0..spaces.len()).map(|it| (violation(it, &step), it));
         let (most, worst) = violations.max_by(|a, b| a.0.total_cmp(&b.0))?;
-        if most <= 0.1 * HAIR * length(&step) {
+        if most <= ROUNDING_ERROR * length(&step) {
             return Some((step, multipliers));
         }
         loop {

@@ -3,7 +3,7 @@
 
 use super::differences::FINEST_DIFFERENCE;
 use super::vector::{GOLDEN, HAIR, along_or_turn, between, difference, dot, length, unit};
-use crate::problem::{Aim, CAUTIOUS_STEP, Evaluated, Response, Subproblem, rounding};
+use crate::problem::{Aim, CAUTIOUS_STEP, Evaluated, Response, SHORT_STEP, Subproblem, rounding};
 
 /// A change of this many noise levels is the function's own. Tuned on single and printed.
 pub(crate) const SIGNIFICANT: f64 = 30.0;
@@ -91,7 +91,10 @@ fn level(nodes: &[f64], values: &[f64], centre: f64) -> Option<f64> {
         return Some(0.0);
     }
     let is_spread = deviation <= rounding(centre) || mostly_above(&third, deviation / SIGNIFICANT);
-    (mostly_above(&first, 0.0) && is_spread).then_some(DEVIATIONS * deviation)
+    // Along the very edge of a jump, rounding puts points on either side. Between those on one side,
+    // values change by far less than any noise would let them.
+    let is_on_edge = (first.iter()).any(|it| *it != 0.0 && it.abs() < SHORT_STEP * deviation);
+    (mostly_above(&first, 0.0) && is_spread && !is_on_edge).then_some(DEVIATIONS * deviation)
 }
 
 /// The divided difference of four values, scaled so that it has the standard deviation of one.
@@ -149,6 +152,7 @@ pub(crate) async fn difference_step(
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::numerics::vector::along;
     use crate::testing::{bowl, run, run_with_outputs};
 
     fn level(function: impl Fn(&[f64]) -> f64) -> f64 {
@@ -208,5 +212,14 @@ mod tests {
         assert!(level(|x| 1.0 - (x[0] - 0.41).abs()) < 1e-14);
         assert!(level(|x| if x[0] > 0.41 { -9.0 } else { x[0] }) < 1e-14);
         assert!(level(|_| 1.0) < 1e-14);
+    }
+
+    #[test]
+    fn values_from_both_sides_of_a_jump_are_not_noise() {
+        let nodes = Vec::from_iter((0..POINTS).map(|it| it as f64));
+        let sides = [1.0, 0.0, 0.0, 1.0, 0.0, 1.0, 1.0, 0.0, 1.0, 1.0];
+        let values = along(&sides, &nodes, 1e-12);
+        assert_eq!(super::level(&nodes, &values, 1.0), None);
+        assert!(super::level(&nodes, &sides, 1.0).is_some());
     }
 }

@@ -7,12 +7,13 @@ use nalgebra::{DMatrix, DVector};
 use super::least_distance::{HalfSpace, shortest_step};
 use super::linearisation::Linearisation;
 use super::span::Span;
-use super::vector::{HAIR, basis, dot, length, scaled};
+use super::vector::{basis, dot, length, scaled};
+use crate::problem::FINEST_STEP;
 
 /// A step aims this far inside an inequality. Derived: some tens of roundings of a coordinate.
 const MARGIN: f64 = 1e-14;
 
-/// The steps with `normal · s <= room`.
+/// The steps with `normal · s <= slack`.
 #[derive(Clone, Debug)]
 pub(crate) struct Constraint {
     /// Its place among the outputs, unless it is a bound.
@@ -20,7 +21,7 @@ pub(crate) struct Constraint {
     pub is_equality: bool,
     /// The way out of the feasible set, of length 1.
     pub normal: Vec<f64>,
-    pub room: f64,
+    pub slack: f64,
     /// Its Lagrange multiplier, for that normal.
     pub multiplier: f64,
 }
@@ -66,12 +67,12 @@ pub(crate) fn solve(
         sides.extend(weights.map(|weight| (index, weight, scaled(&normal, -weight))));
     }
     // Where the margin leaves no room, as at a lone feasible point, it may stay just outside.
-    let (shifted, multipliers) = [-MARGIN, 10.0 * HAIR].into_iter().find_map(|slack| {
+    let (shifted, multipliers) = [-MARGIN, FINEST_STEP].into_iter().find_map(|margin| {
         let spaces = sides.iter().map(|(index, weight, normal)| {
             let it = &constraints[*index];
-            let has_slack = it.row.is_some() && (slack > 0.0 || !it.is_equality);
-            let room = it.room * weight + f64::from(has_slack) * slack * weight.abs();
-            let offset = dot(normal, &shift) - room;
+            let has_margin = it.row.is_some() && (margin > 0.0 || !it.is_equality);
+            let slack = it.slack * weight + f64::from(has_margin) * margin * weight.abs();
+            let offset = dot(normal, &shift) - slack;
             HalfSpace { normal, offset }
         });
         shortest_step(&Vec::from_iter(spaces), f64::INFINITY)
@@ -93,18 +94,18 @@ pub(crate) fn solve(
 /// seem to cut across them.
 fn constraints(here: &Linearisation, values: &[f64]) -> Option<Vec<Constraint>> {
     let (x, mut equalities, mut all) = (&here.point.position, Span::default(), Vec::new());
-    let constraint = |row: Option<usize>, normal, room| Constraint {
+    let constraint = |row: Option<usize>, normal, slack| Constraint {
         row,
         is_equality: row >= Some(here.response.inequalities.end),
         normal,
-        room,
+        slack,
         multiplier: 0.0,
     };
     for row in here.response.constraints() {
         let slope = here.slope(row);
         let normal = scaled(&here.gradient(row), 1.0 / slope);
         let it = constraint(Some(row), normal, -values[row] / slope);
-        if !(slope.is_normal() && it.room.is_finite()) {
+        if !(slope.is_normal() && it.slack.is_finite()) {
             (values[row] == 0.0 || !here.binds(row, values)).then_some(())?;
         } else if !it.is_equality || equalities.extend(&it.normal) {
             all.push(it);

@@ -6,6 +6,8 @@ use rand_distr::StandardNormal;
 /// A step that ends this near to a bound was meant to reach it.
 /// Derived: the rounding of a step that was solved for, at a condition of some thousands.
 pub(crate) const HAIR: f64 = 1e-12;
+/// A relative error that is all rounding. Derived: a few hundred times ε.
+pub(crate) const ROUNDING_ERROR: f64 = 1e-13;
 /// Spreads points so that no regular pattern can hide between them. Derived: the golden section.
 pub(crate) const GOLDEN: f64 = 0.618_033_988_749_895;
 

@@ -67,7 +67,7 @@ impl Response {
         self.constraints().map(|row| self.excess(row)).sum()
     }
 
-    /// One value that follows Deb's rules (2000): feasible points rank by their objective, before
+    /// The value by which points are put in order. It follows Deb's rules (2000): feasible points rank by their objective, before
     /// all others, which rank by their violation. It steers searches that see nothing else. It does
     /// not tell what is feasible, since an objective may be as large.
     pub fn rank(&self) -> f64 {

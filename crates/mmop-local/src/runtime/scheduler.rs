@@ -9,11 +9,13 @@ use super::{Oracle, Source};
 use crate::problem::Space;
 
 /// Early in a run, a search is set aside after as many evaluations as this many gradients take.
-/// Later it may have a quarter of all so far. Tuned: enough for most descents on smooth problems.
+/// Tuned: enough for most descents on smooth problems.
 const FIRST_SLICE: u64 = 100;
 /// No more responses than this are held at once, unless the concurrency asks for more.
 /// Derived: 10 MB, at 10,000 residuals each.
 const MOST_RESPONSES: usize = 128;
+/// Later a search may have one of so many parts of all evaluations so far. Tuned on valleys.
+const SLICES: u64 = 4;
 
 /// A search, which keeps its own record of how it ended.
 pub type Task = Pin<Box<dyn Future<Output = ()>>>;
@@ -112,7 +114,7 @@ impl Scheduler {
     }
 
     fn slice(&self) -> u64 {
-        (FIRST_SLICE * (self.space.axes.len() as u64 + 1)).max(self.spent / 4)
+        (FIRST_SLICE * (self.space.axes.len() as u64 + 1)).max(self.spent / SLICES)
     }
 
     fn round<S: Source>(&mut self, source: &mut S) -> Result<(), S::Error> {

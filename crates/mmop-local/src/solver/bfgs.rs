@@ -5,9 +5,9 @@ use super::{Cause, Context, Halt, LocalSolver, Method, Needs, Smoothness, Step, 
 use crate::numerics::differences::{FINEST_DIFFERENCE, central_gradient, forward_gradient};
 use crate::numerics::line_search::{GROWTH, line_search};
 use crate::numerics::noise::SIGNIFICANT;
-use crate::numerics::vector::{HAIR, add_outer, cosine, diagonal, difference, dot, length};
+use crate::numerics::vector::{add_outer, cosine, diagonal, difference, dot, length};
 use crate::numerics::vector::{scaled, scaled_identity, transform, unit};
-use crate::problem::{Evaluated, Point, RESOLUTION, Subproblem, rounding};
+use crate::problem::{Evaluated, FINEST_STEP, Point, RESOLUTION, SHORT_STEP, Subproblem, rounding};
 use crate::runtime::ablation::is_on;
 
 /// The fast way down a smooth basin.
@@ -42,6 +42,10 @@ const LAST_LONG_STEP: f64 = 0.03;
 const UNDERESTIMATE: f64 = 10.0;
 /// On a smooth function the line search does not cut more steps than this short in a row. Tuned on minimax.
 const MOST_CUT_SHORT: usize = 3;
+/// A central difference is this share of the last step. Tuned on valleys.
+const CENTRAL_SHARE: f64 = 0.1;
+/// Rounding may lengthen a forward difference to this. Derived: the fourth root of ε.
+const LONGEST_FORWARD: f64 = 0.0001;
 
 struct Bfgs {
     point: Point,
@@ -136,7 +140,7 @@ impl Bfgs {
         Cause::NoProgress.past(self.cut_short, MOST_CUT_SHORT)?;
         let direction = self.direction(noise)?;
         let (size, promised) = (length(&direction), -dot(&direction, &self.gradient));
-        let shortest = self.forward.unwrap_or(10.0 * HAIR);
+        let shortest = self.forward.unwrap_or(FINEST_STEP);
         let found = line_search(problem, &self.point, &self.gradient, &direction, shortest).await;
         let next = found.ok_or(match SIGNIFICANT * noise {
             least if promised <= least => Cause::SmallDecrease.at(promised, least),
@@ -145,7 +149,7 @@ impl Bfgs {
         })?;
         let step = difference(&next.position, &self.point.position);
         (self.point, self.last_step, self.steps) = (next, length(&step), self.steps + 1);
-        self.cut_short = usize::from(3.0 * self.last_step < size) * (self.cut_short + 1);
+        self.cut_short = usize::from((GROWTH - 1.0) * self.last_step < size) * (self.cut_short + 1);
         self.radius = ((GROWTH - 1.0) * self.last_step).max(0.5 * self.radius);
         let gradient = self.measure_gradient(problem, noise).await;
         let before = std::mem::replace(&mut self.gradient, gradient);
@@ -156,7 +160,8 @@ impl Bfgs {
     async fn measure_gradient(&mut self, problem: &Subproblem, noise: f64) -> Vec<f64> {
         let (point, stride) = (&self.point, self.point.position.len() + 1);
         if let (None, Some(inverse)) = (self.forward, &mut self.inverse) {
-            let step = (0.1 * self.last_step).clamp(100.0 * HAIR, 0.1 * RESOLUTION);
+            let step =
+                (CENTRAL_SHARE * self.last_step).clamp(FINEST_STEP / CENTRAL_SHARE, SHORT_STEP);
             return central_gradient(problem, point, inverse, step, noise).await;
         }
         // This length balances the error of rounding against that of curvature.
@@ -167,7 +172,7 @@ impl Bfgs {
                 .sqrt()
         };
         let least = self.forward.unwrap_or(RESOLUTION);
-        let step = |axis: usize| least.max(balanced(axis).min(10.0 * RESOLUTION));
+        let step = |axis: usize| least.max(balanced(axis).min(LONGEST_FORWARD));
         forward_gradient(problem, point, step).await
     }
 
@@ -217,7 +222,7 @@ impl Bfgs {
     /// Learns from a step and the change in the gradient over it, if they meet the curvature condition.
     fn update(&mut self, step: &[f64], change: &[f64]) {
         let (curvature, size) = (dot(step, change), length(change));
-        if !(cosine(step, change) > 100.0 * HAIR && curvature.is_normal()) {
+        if !(cosine(step, change) > FINEST_STEP && curvature.is_normal()) {
             return;
         }
         // The first matrix is scaled to fit that step (Nocedal and Wright, equation 6.20).

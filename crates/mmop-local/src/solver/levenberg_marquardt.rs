@@ -12,7 +12,7 @@ use crate::numerics::vector::{
     HAIR, along, difference, into_cube, length, scaled, snap, square, unit,
 };
 use crate::problem::{
-    Aim, CAUTIOUS_STEP, Evaluated, Merit, Point, Response, Subproblem, TOLERANCE,
+    Aim, CAUTIOUS_STEP, Evaluated, Merit, Point, Response, SHORT_STEP, Subproblem, TOLERANCE,
 };
 use crate::runtime::ablation::is_on;
 
@@ -53,6 +53,9 @@ const TO_BOUNDARY: f64 = 0.9;
 const MOST_SETBACKS: usize = 2;
 /// The points on either side of a kink are at most this far out. Tuned on the systems of equations.
 const WIDEST_STRADDLE: f64 = 0.05;
+/// A step that was to take less than this share off a fit's sum, and falls short, shows large
+/// residuals. Tuned on NIST's fits.
+const SLIGHT_DECREASE: f64 = 0.01;
 
 pub(crate) struct LevenbergMarquardt {
     /// The first of the outputs whose zeros it seeks. Without one, it fits the residuals as they are.
@@ -215,8 +218,7 @@ impl LevenbergMarquardt {
         if ratio > 0.0 {
             self.accept(trial, sum);
         }
-        // Where little is promised and less is had, the residuals are too large for this model.
-        let is_crawling = is_fit && 100.0 * predicted < sum && ratio < 1.0 - POOR;
+        let is_crawling = is_fit && predicted < SLIGHT_DECREASE * sum && ratio < 1.0 - POOR;
         self.setbacks += usize::from(is_crawling && was_fresh && is_on("large-residuals"));
         if ratio > 1.0 - POOR {
             self.radius = self.radius.max(RADIUS_FACTOR * size);
@@ -248,7 +250,7 @@ impl LevenbergMarquardt {
         for factor in [2.0, 2.0 * GROWTH] {
             let away = (factor * sum.sqrt())
                 .min(WIDEST_STRADDLE)
-                .max(100.0 * self.difference_step);
+                .max(self.difference_step * (SHORT_STEP / FINEST_DIFFERENCE));
             let across = scaled(&normal, away);
             let Some((step, found)) = straddle(
                 problem,

@@ -69,7 +69,7 @@ pub(crate) struct Start {
     /// A guess at the inverse Hessian, row by row, or nothing.
     pub inverse_hessian: Vec<f64>,
     /// A valid point, best one far from any hidden constraint.
-    pub interior: Point,
+    pub anchor: Point,
 }
 
 /// What a solver steps with.

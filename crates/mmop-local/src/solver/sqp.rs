@@ -14,7 +14,7 @@ use crate::numerics::linearisation::Linearisation;
 use crate::numerics::noise::SIGNIFICANT;
 use crate::numerics::quadratic_program::{self, Solution, multipliers};
 use crate::numerics::vector::{along, difference, dot, length, scaled, snap, square};
-use crate::problem::{Aim, Evaluated, Merit, Point, RESOLUTION, Response, Subproblem};
+use crate::problem::{Aim, Evaluated, Merit, Point, Response, SHORT_STEP, Subproblem};
 use crate::problem::{TOLERANCE, rounding};
 
 pub(crate) static METHOD: Method = Method {
@@ -133,7 +133,10 @@ impl Sqp {
             return Err(Cause::NoSlope.at(self.here.point.value, f64::INFINITY));
         }
         let result = match self.plan.take() {
-            _ if self.steps == 0 => Ok(self.here.measure(problem, self.difference_step).await),
+            _ if self.steps == 0 => {
+                self.here.measure(problem, self.difference_step).await;
+                Ok(())
+            }
             Some(plan) => self.advance(problem, &plan, noise).await,
             None => self.restore_feasibility(problem).await,
         };
@@ -164,7 +167,7 @@ impl Sqp {
             let bias = self.difference_step * self.gauss_newton().amax() * size;
             let (least, shortest) = (
                 SIGNIFICANT * noise.max(bias),
-                self.difference_step.max(0.1 * RESOLUTION),
+                self.difference_step.max(SHORT_STEP),
             );
             return match () {
                 _ if promised <= least => Err(Cause::SmallDecrease.at(promised, least)),

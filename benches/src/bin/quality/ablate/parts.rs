@@ -5,6 +5,7 @@ const KINKS: &str =
 const VALLEYS: &str = "truth --families valleys,multiple-roots,ties --runs 8";
 const SETS: &str = "truth --families ridges,kinked-ridges --runs 8";
 const AWKWARD: &str = "faults --runs 12";
+const NARROW: &str = "faults --only Bukin --only MGH10 --runs 1000";
 const SPRING: &str = "faults --only spring --runs 120";
 const STRUCTURED: &str = "structured --runs 8";
 const SHORT: &str = "structured --runs 8 --rate 300";
@@ -18,6 +19,7 @@ const RECALL: &str = "recall --optimizers hill-valley --runs 30";
 const EFFORT: &str = "effort --optimizers hill-valley --optima 20 --runs 80 --budget 200000";
 const EASY_CEC: &str = "cec --problems 1,2,3,4,5,6,7,8,9,10,11,12,13 --runs 50";
 const HARD_CEC: &str = "cec --problems 14,15,16,17,18,19,20 --runs 20";
+const CLIFF: &str = "rates --only cliff --runs 200";
 const RATES: &str = "rates";
 
 pub const ALL: &[(&str, &[&str])] = &[
@@ -51,19 +53,18 @@ pub const ALL: &[(&str, &[&str])] = &[
     ),
     ("manifold-curvature", &[KINKS]),
     ("bold-level", &[KINKS, AWKWARD]),
-    ("overshoot", &[KINKS, RATES]),
-    ("sharpen", &[KINKS, AWKWARD]),
-    ("jump", &[RATES]),
+    ("overshoot", &[CLIFF]),
+    ("jump", &[CLIFF]),
     ("noisy-outputs", &[STRUCTURED]),
     // Rules of the check.
     ("solver-suits", &[VALLEYS, AWKWARD]),
-    ("own-restarts", &[SHORT, NIST]),
-    ("redundant-fit", &[STRUCTURED_SETS]),
     ("close-in", &[SHORT, EQUATIONS]),
     ("short-return", &[AWKWARD]),
-    ("turn", &[VALLEYS, AWKWARD]),
+    ("turn", &[NARROW]),
+    ("third-return", &[NARROW]),
+    ("finish-smooth", &[NARROW]),
     ("twin", &[VALLEYS, AWKWARD]),
-    ("vague", &[VALLEYS, AWKWARD]),
+    ("vague", &[NARROW]),
     ("wedge", &[SPRING]),
     ("rise-to-bound", &["faults --only MGH10 --runs 300"]),
     ("staircase", &[AWKWARD, "noise"]),
@@ -81,7 +82,7 @@ pub const ALL: &[(&str, &[&str])] = &[
     ("rough-start", &[EASY_CEC]),
     ("ruggedness", &[AWKWARD]),
     ("low-samples", &[EASY_CEC]),
-    ("dense-sample", &[EASY_CEC]),
+    ("dense-sample", &["cec --problems 6,11,13 --runs 150"]),
     ("late-sampling", &[EQUATIONS]),
     ("countless", &[RATES]),
     ("deflation", &[HARD_CEC]),

@@ -29,6 +29,9 @@ const SHARES: Range<f64> = 0.1..4.0;
 /// A minimum within this share of the typical distance between two points is a ripple in the same
 /// basin. Tuned on CEC 2013.
 const NEARBY: f64 = 0.25;
+/// Two searches that gave up on one minimum differ by less than this share of its gap. Tuned on CEC
+/// 2013.
+const DISTINCT: f64 = 0.1;
 
 pub(super) struct Funnel {
     sample: Rc<RefCell<Sample>>,
@@ -110,12 +113,11 @@ impl StartStrategy for Funnel {
                 } else {
                     0.0
                 };
-                // Two searches that gave up on one minimum differ little in their gaps.
                 let away = search
                     .problem
                     .space()
                     .distance(&base.point.position, &archive[new].point.position);
-                is_ripple = away < nearby && 10.0 * (before - now).abs() > before.abs();
+                is_ripple = away < nearby && (before - now).abs() > DISTINCT * before.abs();
                 tries.resize(archive.entries().len(), 0.0);
                 tries[new] = tries[new].max((tried * libm::pow(left, INHERITANCE)).round());
             }
@@ -130,7 +132,9 @@ impl StartStrategy for Funnel {
         let ruggedness = run.ruggedness.for_populations();
         match run.goal {
             Goal::Every => SHARES.start + 1.0 - run.worth,
-            Goal::Best => (ruggedness * self.promise.min(SHARES.end)).max(SHARES.start / 10.0),
+            Goal::Best => {
+                (ruggedness * self.promise.min(SHARES.end)).max(SHARES.start * SHARES.start)
+            }
         }
     }
 }
@@ -138,8 +142,8 @@ impl StartStrategy for Funnel {
 /// The distance from an entry to the nearest other that is as good, or tied for best.
 fn isolation(archive: &Archive, number: usize) -> Option<f64> {
     let point = &archive[number].point;
-    let bar = point.value.max(archive.near_best());
-    let nearest = archive.nearest(&point.position, 2, |it| it.point.value <= bar);
+    let cutoff = point.value.max(archive.near_best());
+    let nearest = archive.nearest(&point.position, 2, |it| it.point.value <= cutoff);
     nearest.get(1).map(|(distance, _)| *distance)
 }
 

@@ -19,13 +19,15 @@ const PROGRESS: f64 = 0.02;
 /// It ends after this many generations with no new best. One that adds nothing to the better half counts
 /// three times, and one that finds no hop to try counts for a third of them. Tuned on CEC 2013.
 const PATIENCE: usize = 45;
+/// The hops that are remembered for each member, so that they are not tried again. Tuned on CEC 2013.
+const MEMORY: usize = 8;
 
 /// A point clearly better than `base`, whose nearest better minimum is `room` away. Good hops join
 /// the pool, so its offsets shorten as it closes in.
 pub(super) async fn recombine(search: &mut LocalSearch, base: &Point, room: f64) -> Option<Hop> {
     // Enough for offsets that span every direction.
     let size = 2 * (base.position.len() + 2);
-    let (mut pool, bar) = {
+    let (mut pool, cutoff) = {
         let archive = search.findings.archive();
         let near = archive.nearest(&base.position, SELECTION * size, |_| true);
         let worse = near
@@ -57,7 +59,7 @@ pub(super) async fn recombine(search: &mut LocalSearch, base: &Point, room: f64)
                 hops.push(hop);
             }
         }
-        tried.truncate(8 * size);
+        tried.truncate(MEMORY * size);
         Hop::evaluate_all(&search.problem, &mut hops).await;
 
         let [first, middle, last] =
@@ -71,7 +73,7 @@ pub(super) async fn recombine(search: &mut LocalSearch, base: &Point, room: f64)
         pool.extend(hops);
     }
     let best = pool.into_iter().min_by(|a, b| a.point.best_first(&b.point));
-    best.filter(|best| best.point.value < bar)
+    best.filter(|best| best.point.value < cutoff)
 }
 
 /// From the best of four members, by the offset from any to the better of two. `pool` is sorted best first.

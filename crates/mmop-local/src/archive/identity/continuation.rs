@@ -22,6 +22,11 @@ const FIRST_AIMS: usize = 6;
 /// The steps that a walk may try without coming nearer.
 /// Derived: the longest ones then cross the cube four times.
 const LONGEST_DETOUR: usize = 80;
+/// It takes aim in passing a goal, if at under this share of the distance at the last pass. Tuned on
+/// ridges.
+const CLOSER_PASS: f64 = 0.9;
+/// A corrector starts with this share of the distance that it may have to go. Tuned on ridges.
+const FIRST_STEP: f64 = 0.1;
 
 /// One search on its set.
 pub(super) struct Walker<'a> {
@@ -59,7 +64,7 @@ impl Walker<'_> {
     /// Follows the set, and takes aim whenever a goal has come nearer. If it reaches none, it returns
     /// the heading on which it set out, unless it has come round in a loop.
     async fn leg(&mut self, origin: &[f64], mut heading: Heading) -> Result<usize, Heading> {
-        let (at_first, shortest) = (self.goal(origin).0, 3.0 * RESOLUTION);
+        let (at_first, shortest) = (self.goal(origin).0, (GROWTH - 1.0) * RESOLUTION);
         let arrival = (at_first / GROWTH / GROWTH).clamp(GROWTH * shortest, CAUTIOUS_STEP);
         let (mut here, mut step, mut first_heading) = (origin.to_vec(), CAUTIOUS_STEP, None);
         let mut next_aim = heading
@@ -80,7 +85,7 @@ impl Walker<'_> {
             }
             // Where it passes the goal, a set of two or more dimensions may lead nearer to one side.
             let is_passing = heading.as_ref().is_some_and(|it| dot(it, &towards) < 0.0);
-            if is_passing && left < 0.9 * last_pass && is_on("aim-in-passing") {
+            if is_passing && left < CLOSER_PASS * last_pass && is_on("aim-in-passing") {
                 (heading, last_pass) = (self.aim(&here, &towards, heading, left).await, left);
             }
             let Some(direction) = heading
@@ -171,7 +176,7 @@ impl Walker<'_> {
 
 /// Whether a step of this `size` has got far enough to show which way the set runs.
 fn is_ahead(moved: &[f64], direction: &[f64], size: f64) -> bool {
-    100.0 * dot(moved, direction) > size
+    dot(moved, direction) > FIRST_STEP * FIRST_STEP * size
 }
 
 /// Where a solver from `start` gets down to `level`, unless it has to go well beyond `range` for that.
@@ -191,17 +196,18 @@ pub(super) async fn correct(
         .await;
     // A learnt curvature would send a smooth solver far along the set, where there is none.
     let mut corrector = match descent.method.assumes {
-        Smoothness::Smooth => policy::corrector(search, descent, problem, at, 0.1 * range)?,
-        _ => descent.restarted(&problem, at, 0.1 * range),
+        Smoothness::Smooth => policy::corrector(search, descent, problem, at, FIRST_STEP * range)?,
+        _ => descent.restarted(&problem, at, FIRST_STEP * range),
     };
-    let has_strayed = |it: &Descent| distance(&it.best().position, &origin) > 1.5 * range;
+    let has_strayed =
+        |it: &Descent| distance(&it.best().position, &origin) > (1.0 + CORRECTION) * range;
     let has_ended = |it: &Descent| it.best().value <= level || has_strayed(it);
     if corrector.run(search, has_ended).await.is_some()
         && descent.method.assumes == Smoothness::Smooth
         && is_on("second-corrector")
     {
         // Large residuals, or the bias of long differences, can hide the last of the way.
-        corrector = policy::fine_corrector(search, &corrector, 0.1 * range).await;
+        corrector = policy::fine_corrector(search, &corrector, FIRST_STEP * range).await;
         corrector.run(search, has_ended).await;
     }
     let end = search

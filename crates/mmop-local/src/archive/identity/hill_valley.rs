@@ -6,13 +6,16 @@ use crate::certify::level_tolerance;
 use crate::descent::Descent;
 use crate::numerics::line_search::GROWTH;
 use crate::numerics::vector::{GOLDEN, between, distance};
-use crate::problem::{CAUTIOUS_STEP, RESOLUTION, Subproblem};
+use crate::problem::{RESOLUTION, Subproblem};
 use crate::runtime::ablation::is_on;
 use crate::solver::Smoothness;
 use crate::state::LocalSearch;
 
 /// The points that are spread over a line. Tuned on ridges and printed.
 const POINTS: u32 = 8;
+/// Over a chord up to this long, a kink bulges by less than the root of that share of it. Tuned on
+/// curved-fence.
+const LONGEST_CHORD: f64 = 0.01;
 
 fn higher_and_lower<'a>(a: &'a Entry, b: &'a Entry) -> [&'a Entry; 2] {
     if a.point.value >= b.point.value {
@@ -47,7 +50,6 @@ pub(super) async fn are_one(problem: &Subproblem, a: &Entry, b: &Entry) -> bool 
 }
 
 /// The same test for two close points of a kink or a constraint, which a straight line would leave.
-/// Over so short a chord, that bulges by less than a tenth of it.
 pub(super) async fn share_a_kink(
     search: &mut LocalSearch,
     descent: &Descent,
@@ -59,7 +61,7 @@ pub(super) async fn share_a_kink(
         distance(&a.point.position, &b.point.position),
     );
     let is_smooth = descent.method.assumes == Smoothness::Smooth && !descent.sees_outputs();
-    if is_smooth || chord > 10.0 * CAUTIOUS_STEP || !is_on("curved-kink") {
+    if is_smooth || chord > LONGEST_CHORD || !is_on("curved-kink") {
         return false;
     }
     let problem = descent.problem().unrestricted();
@@ -72,7 +74,7 @@ pub(super) async fn share_a_kink(
         descent,
         start,
         high.point.value + level,
-        0.1 * chord,
+        LONGEST_CHORD.sqrt() * chord,
     )
     .await
     .is_some()

@@ -100,9 +100,7 @@ impl Bundle {
         }
         let Some(step) = self.next_step(noise) else {
             self.last_step = 0.0;
-            return self
-                .localise()
-                .or_else(|halt| self.sharpen(noise).ok_or(halt));
+            return self.localise();
         };
         self.last_step = length(&step);
         let (origin, rate) = (self.best().value, self.level / self.last_step);
@@ -195,17 +193,6 @@ impl Bundle {
         Ok(())
     }
 
-    /// Starts afresh on a finer scale, if the planes of a vertex miss it. The tip of a cone is like
-    /// that on every scale.
-    fn sharpen(&mut self, noise: f64) -> Option<()> {
-        let is_blunt = self.radius <= FINEST_RADIUS && self.planes.misfit() > SIGNAL * noise;
-        let finest = SIGNAL * noise / self.planes.steepest() / LOCALITY;
-        (is_blunt && self.longest_step > finest && is_on("sharpen")).then(|| {
-            self.longest_step = finest.max(self.longest_step.min(self.radius) / SIGNAL);
-            self.planes = CuttingPlanes::new(self.best().clone());
-        })
-    }
-
     async fn begin(&mut self, context: &mut Context<'_>, noise: f64) -> Result<(), Halt> {
         let (problem, size) = (context.problem, self.longest_step);
         if self.hidden.excludes(self.best()) {
@@ -289,7 +276,8 @@ impl Bundle {
             };
             if !self.hidden.excludes(&origin) {
                 let gradient = forward_gradient(problem, &origin, |_| step).await;
-                let slopes = length(&gradient) + self.planes.steepest().max(0.0);
+                // On a step of rounded values, the difference shows none of the slope.
+                let slopes = length(&gradient) + noise / step + self.planes.steepest().max(0.0);
                 self.hidden
                     .notice_jump(&self.planes.centre, &origin, slopes, noise);
                 if slopes.is_finite() && !self.hidden.excludes(&origin) {
@@ -336,6 +324,23 @@ mod tests {
             distance(&end, &[0.3; 3]) < 1e-9 && halt.has_converged(),
             "{end:?}"
         );
+    }
+
+    #[test]
+    fn a_step_of_rounded_variables_is_no_jump() {
+        let rounded = |x: &[f64]| x.iter().map(|&x| f64::from(x as f32)).sum();
+        run(2, rounded, async |problem| {
+            let start = problem.probe(vec![0.6; 2]).await;
+            let mut bundle = Bundle::new(start.clone(), HiddenConstraint::new(start), 1e-6);
+            let (generator, noise) = (&mut generator(), 1e-7);
+            let context = &mut Context {
+                problem,
+                generator,
+                noise,
+            };
+            bundle.add_cut(context, &[0.600_01; 2], 1e-6, noise).await;
+            assert!(!bundle.hidden.excludes(&Point::new([1.0; 2], 2.0)));
+        });
     }
 
     #[test]

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::bundle::LOCALITY;
 use crate::numerics::least_distance::{HalfSpace, shortest_step};
 use crate::numerics::vector::{
-    HAIR, along, difference, distance, dot, length, scaled, scaled_identity,
+    ROUNDING_ERROR, along, difference, distance, dot, length, scaled, scaled_identity,
 };
 use crate::problem::Point;
 
@@ -152,14 +152,14 @@ impl CuttingPlanes {
             normal,
             offset: 1.0,
         });
-        Some(shortest_step(&Vec::from_iter(spaces), 10.0 / HAIR)?.0)
+        Some(shortest_step(&Vec::from_iter(spaces), 1.0 / ROUNDING_ERROR)?.0)
     }
 
     /// Minus the gradient along the manifold of the kinks, faces and bounds within `range`: the
     /// shortest in Goldstein's subdifferential. It is zero at a vertex.
     pub fn steepest_descent(&self, range: f64) -> Vec<f64> {
         let (zero, steepest) = (vec![0.0; self.centre.position.len()], self.steepest());
-        match self.project(&zero, steepest, 10.0 / HAIR, Some(range)) {
+        match self.project(&zero, steepest, 1.0 / ROUNDING_ERROR, Some(range)) {
             Some(step) if length(&step) > 0.0 => scaled(&step, steepest / dot(&step, &step)),
             _ => zero,
         }

@@ -13,7 +13,7 @@ use self::hidden_constraint::HiddenConstraint;
 use super::bfgs::update_inverse;
 use super::{Cause, Context, Halt, LocalSolver, Method, Needs, Smoothness, Step, step_limit};
 use crate::numerics::line_search::GROWTH;
-use crate::numerics::vector::{HAIR, along, cosine, difference, dot, length, scaled};
+use crate::numerics::vector::{ROUNDING_ERROR, along, cosine, difference, dot, length, scaled};
 use crate::numerics::vector::{scaled_identity, snap, transform, unit};
 use crate::problem::{Evaluated, Point, Subproblem};
 use crate::runtime::ablation::is_on;
@@ -26,7 +26,7 @@ pub(crate) static METHOD: Method = Method {
         Box::new(Vu::new(
             it.at.0,
             it.radius,
-            HiddenConstraint::new(it.interior),
+            HiddenConstraint::new(it.anchor),
             None,
         ))
     },
@@ -160,7 +160,8 @@ impl Vu {
         let (here, steepest) = (held.best(), held.planes.steepest());
         self.predicted = dot(&from.downhill, &step);
 
-        let is_worth_a_step = size > radius && self.predicted > least.max(0.1 * HAIR * steepest);
+        let is_worth_a_step =
+            size > radius && self.predicted > least.max(ROUNDING_ERROR * steepest);
         let is_too_coarse = !is_worth_a_step || radius > COARSE * self.locality * size;
         // A bundle that expected a steeper manifold may have ended short of this one.
         let is_short = self.last_step > 0.0 && held.level > COARSE * (gentle * radius + least);

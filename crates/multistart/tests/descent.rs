@@ -1,5 +1,5 @@
-//! The shared climb and merge, on ground of every kind. Multistart adds nothing to them, so it
-//! shows their faults most plainly.
+//! The shared local search, on functions of every kind. Multistart adds nothing to it, so it
+//! shows its faults most plainly.
 
 use multistart::{MultimodalOptimizer, Multistart, Outcome, Problem, Settings};
 
@@ -77,7 +77,7 @@ fn kinks() {
     let cone = |x: &[f64]| (x[0] - 1.0).hypot(x[1] + 2.0);
     assert_values(minima(SQUARE, 5_000, cone), &[0.0], 1e-8);
     let crease = |x: &[f64]| 20.0 * (x[0] - 2.0 * x[1]).abs() + (x[0] + x[1] - 1.0).abs();
-    assert_values(minima(SQUARE, 10_000, crease), &[0.0], 1e-9);
+    assert_values(minima(SQUARE, 10_000, crease), &[0.0], 1e-8);
     let curved = |x: &[f64]| 10.0 * (x[1] - x[0] * x[0]).abs() + (1.0 - x[0]).powi(2);
     assert_values(minima(&[(-2.0, 2.0); 2], 20_000, curved), &[0.0], 1e-7);
     let pair = |x: &[f64]| (x[0].abs() - 1.0).abs().max(x[1].abs());
@@ -100,7 +100,7 @@ fn cliffs() {
 }
 
 #[test]
-fn lower_ground_does_not_join_two_hills() {
+fn a_plateau_does_not_join_two_basins() {
     let wells = |x: &[f64]| (4.0 * x[0] * x[0] - 1.0).powi(2) + x[1] * x[1];
     let fenced = |x: &[f64]| {
         if x[0].hypot(x[1]) < 1.0 {

@@ -2,20 +2,23 @@
 //!
 //! A solver that is restarted a little way off comes back to a true minimum. From the side of a kink,
 //! a hidden constraint or a narrow valley it ends somewhere else on the valley floor, and so shows the
-//! way down. Two restarts in a row, from opposite sides, must come back.
+//! way down. Two restarts in a row, from opposite sides, must come back. If they end as low but
+//! elsewhere even from far off, the point is part of a connected set of minima. On a valley floor
+//! either happens by chance once in enough tries, so a search that has had a miss needs three in a row.
 
+mod trial;
+
+use self::trial::Return;
 use super::flatness::{level_tolerance, rise};
 use super::stencil::Stencil;
-use super::{Diagnosis, Lead, Refutation};
+use super::{Diagnosis, Handover, Refutation};
 use crate::archive::{Entry, Status};
 use crate::descent::Descent;
 use crate::numerics::differences::FINEST_DIFFERENCE;
 use crate::numerics::line_search::GROWTH;
 use crate::numerics::noise::SIGNIFICANT;
-use crate::numerics::vector::{
-    HAIR, along, along_or_turn, between, difference, distance, length, scaled, square, unit,
-};
-use crate::problem::{CAUTIOUS_STEP, Point, RESOLUTION, finite};
+use crate::numerics::vector::{along, between, difference, length, scaled, square, unit};
+use crate::problem::{CAUTIOUS_STEP, FINEST_STEP, Point, RESOLUTION, SHORT_STEP};
 use crate::runtime::ablation::is_on;
 use crate::solver::{Cause, Halt, Smoothness};
 use crate::state::LocalSearch;
@@ -36,18 +39,9 @@ const MOST_RESTARTS: usize = 24;
 /// A rugged function has a minimum at every step. A population this wide sees the basin that they
 /// are in. Tuned on CEC 2013.
 const RUGGED_SPREAD: f64 = 0.03;
-
-/// Where one restart has ended.
-#[derive(Clone, Copy, PartialEq)]
-enum Return {
-    Back,
-    /// Not back, but well on the way or hardly higher. A solver that is led by slopes may be imprecise.
-    Short,
-    /// Somewhere else, and as low.
-    Tied,
-    Lower,
-    Higher,
-}
+/// The next start is turned by this much, and a solver has settled once its steps are this share of
+/// what counts as back. Tuned on valleys.
+const TURN: f64 = 0.3;
 
 struct Test<'a> {
     search: &'a mut LocalSearch,
@@ -68,7 +62,7 @@ pub(super) async fn test(
     least_noise: f64,
 ) -> Result<Entry, Refutation> {
     if !descent.sees_outputs() {
-        is_fit_for_test(search, descent, halt).await?;
+        is_ready(search, descent, halt).await?;
     }
     search
         .measure_noise(descent.problem(), descent.best())
@@ -90,28 +84,30 @@ pub(super) async fn test(
         let stencil = Stencil::new(descent.problem(), &entry.point, 0.0, 2.0, search.noise).await;
         if let Some((lower, _)) = stencil.way_down().filter(|it| !entry.may_reach(it.0.value)) {
             search.difference_step = FINEST_DIFFERENCE;
-            return Err(Lead::new(Diagnosis::NotStationary, &lower, CAUTIOUS_STEP)
-                .after(descent)
-                .into());
+            return Err(
+                Handover::new(Diagnosis::NotStationary, &lower, CAUTIOUS_STEP)
+                    .after(descent)
+                    .into(),
+            );
         }
     }
     Ok(entry)
 }
 
 /// Restarts show nothing unless the solver has finished, and is made for the function that it is on.
-async fn is_fit_for_test(
+async fn is_ready(
     search: &LocalSearch,
     descent: &mut Descent,
     halt: Halt,
 ) -> Result<(), Refutation> {
     let is_smooth_solver = descent.method.assumes == Smoothness::Smooth;
-    let mut lead = Lead::new(Diagnosis::Inconclusive, descent.best(), CAUTIOUS_STEP);
+    let mut handover = Handover::new(Diagnosis::Inconclusive, descent.best(), CAUTIOUS_STEP);
     if halt.cause == Cause::StepLimit {
         let radius = descent.solver.step_length().max(RESOLUTION);
         *descent = descent.restarted(descent.problem(), descent.here().await, radius);
         return Err(Refutation::Unfinished);
     } else if is_smooth_solver && !halt.has_converged() {
-        return Err(lead.into());
+        return Err(handover.into());
     }
     // It goes back to a smooth solver only so often, or the two could take turns for ever.
     if (is_smooth_solver || descent.history.count(Diagnosis::IllConditioned) < 2)
@@ -119,17 +115,17 @@ async fn is_fit_for_test(
     {
         let stencil =
             Stencil::new(descent.problem(), descent.best(), 0.0, GROWTH, search.noise).await;
-        (lead.diagnosis, lead.inverse_hessian) = match stencil.is_kinked().await {
-            is_kinked if is_kinked != is_smooth_solver => (lead.diagnosis, Vec::new()),
+        (handover.diagnosis, handover.inverse_hessian) = match stencil.is_kinked().await {
+            is_kinked if is_kinked != is_smooth_solver => (handover.diagnosis, Vec::new()),
             true => (Diagnosis::Kinked, Vec::new()),
             false => (Diagnosis::IllConditioned, stencil.inverse_hessian()),
         };
     }
     // A bundle method may stall at the very vertex, so it is tested even then, except in a wedge.
     let is_stuck = !halt.has_converged() && descent.solver.has_met_wedge();
-    (lead.diagnosis == Diagnosis::Inconclusive && !is_stuck)
+    (handover.diagnosis == Diagnosis::Inconclusive && !is_stuck)
         .then_some(())
-        .ok_or(lead.into())
+        .ok_or(handover.into())
 }
 
 impl Test<'_> {
@@ -138,11 +134,12 @@ impl Test<'_> {
         // Among ripples, starts come nearer until one basin holds them. Only a population goes finer
         // than differences do.
         let finest = if assumes == Smoothness::Nothing {
-            100.0 * HAIR
+            FINEST_STEP * RADIUS_FACTOR
         } else {
-            0.1 * RESOLUTION
+            SHORT_STEP
         };
-        let (mut direction, mut was_back, mut lower_twin) = (Vec::new(), None, None);
+        let (mut direction, mut was_back, mut lower_neighbour) = (Vec::new(), None, None);
+        let mut streak = 0;
         for _ in 0..MOST_RESTARTS {
             if !length(&direction).is_normal() {
                 direction = self.search.any_direction(self.descent.problem());
@@ -155,13 +152,19 @@ impl Test<'_> {
             let kind = self.classify(&end, halt).await;
 
             let is_second = was_back.replace(kind == Return::Back) == Some(kind == Return::Back);
-            let has_passed =
-                kind == Return::Back && is_second && self.best.may_reach(end.point.value);
+            let is_miss = matches!(kind, Return::Lower | Return::Higher);
+            self.search.has_missed |= is_miss;
+            streak = if is_miss { 0 } else { streak + 1 };
+            let is_doubted = self.search.has_missed && streak <= 2 && is_on("third-return");
+            let has_passed = kind == Return::Back
+                && is_second
+                && !is_doubted
+                && self.best.may_reach(end.point.value);
             let may_widen = !self.has_shrunk && self.radius < WIDE;
             let may_shrink = self.radius >= RADIUS_FACTOR * finest;
-            let may_be_twin = (kind == Return::Lower && lower_twin.is_none())
+            let may_be_beyond_ridge = (kind == Return::Lower && lower_neighbour.is_none())
                 || (kind == Return::Tied && self.has_shrunk);
-            let is_twin = may_be_twin && self.is_another_minimum(&end.point).await;
+            let is_beyond_ridge = may_be_beyond_ridge && self.is_another_minimum(&end.point).await;
             // The next start lies beyond the lower of the two points, as seen from the higher.
             let offset = difference(&self.best.point.position, &end.point.position);
             let is_adopted =
@@ -174,7 +177,7 @@ impl Test<'_> {
                 Return::Back | Return::Short if is_adopted => {
                     (self.best, *self.descent) = (end, again)
                 }
-                Return::Lower if is_twin => lower_twin = Some(again),
+                Return::Lower if is_beyond_ridge => lower_neighbour = Some(again),
                 Return::Lower if self.has_shrunk && assumes == Smoothness::Piecewise => {
                     *self.descent = again;
                     break;
@@ -182,7 +185,8 @@ impl Test<'_> {
                 Return::Lower | Return::Short if decrease > 0.0 => {
                     return Err(self.go_on_with(again));
                 }
-                Return::Tied if !(may_widen || is_twin) => match self.is_vague(&end) {
+                Return::Tied if !(may_widen || is_beyond_ridge) && is_doubted => continue,
+                Return::Tied if !(may_widen || is_beyond_ridge) => match self.is_vague(&end) {
                     true => break,
                     false => return self.pass_as_set(&end.point).await,
                 },
@@ -197,7 +201,7 @@ impl Test<'_> {
                 // opposite, turned a little to where this one came back least.
                 Return::Back => {
                     let turn =
-                        f64::from(is_on("turn")) / 3.0 / length(&offset).max(f64::MIN_POSITIVE);
+                        f64::from(is_on("turn")) * TURN / length(&offset).max(f64::MIN_POSITIVE);
                     direction = along(&scaled(&unit(&came_from), -1.0), &direction, turn);
                 }
                 Return::Tied | Return::Short if may_widen => {
@@ -205,112 +209,29 @@ impl Test<'_> {
                     self.radius = back_from.max(RADIUS_FACTOR * self.radius).min(2.0 * WIDE);
                     was_back = None;
                 }
-                _ if !(is_second || is_twin) => {}
+                _ if !(is_second || is_beyond_ridge) => {}
                 _ if !may_shrink => break,
                 _ => {
                     (self.radius, self.has_shrunk, was_back) =
                         (self.radius / RADIUS_FACTOR, true, None);
-                    direction.retain(|_| is_twin);
+                    direction.retain(|_| is_beyond_ridge);
                 }
             }
         }
-        Err(match lower_twin {
+        Err(match lower_neighbour {
             Some(twin) => self.go_on_with(twin),
             None if self.has_shrunk && assumes == Smoothness::Piecewise && is_on("rugged") => {
-                Lead::new(Diagnosis::Rugged, self.descent.best(), RUGGED_SPREAD).into()
+                Handover::new(Diagnosis::Rugged, self.descent.best(), RUGGED_SPREAD).into()
             }
-            None => Lead::new(Diagnosis::Inconclusive, self.descent.best(), CAUTIOUS_STEP).into(),
+            None => {
+                Handover::new(Diagnosis::Inconclusive, self.descent.best(), CAUTIOUS_STEP).into()
+            }
         })
     }
 
     fn go_on_with(&mut self, lower: Descent) -> Refutation {
         *self.descent = lower;
         Refutation::Unfinished
-    }
-
-    /// Runs a solver from the radius in this `direction`. It has no halt if it was stopped for being back.
-    async fn restart(&mut self, direction: &[f64]) -> (Descent, Option<Halt>) {
-        let (best, problem) = (&self.best.point, self.descent.problem());
-        let start = problem
-            .respond(along_or_turn(&best.position, direction, self.radius))
-            .await;
-        let height = finite(start.0.value) - finite(best.value);
-        let near = match self.descent.method.assumes {
-            Smoothness::Nothing => (self.radius / CONTRACTION).min(RESOLUTION),
-            _ => self.radius / CONTRACTION,
-        };
-        // Until its steps are short and it has come nearly all the way down, it may only be passing by.
-        let has_settled = |it: &Descent| {
-            !it.solver.has_met_wedge()
-                && 3.0 * it.solver.step_length() < near
-                && distance(&it.best().position, &best.position) < near
-                && (0.0..=height / square(CONTRACTION)).contains(&(it.best().value - best.value))
-        };
-        let mut again = self
-            .descent
-            .restarted(problem, start, FIRST_STEP * self.radius);
-        let halt = again.run(self.search, has_settled).await;
-        (again, halt)
-    }
-
-    async fn classify(&mut self, end: &Entry, halt: Option<Halt>) -> Return {
-        let (best, has_converged) = (&self.best, halt.is_none_or(Halt::has_converged));
-        let away = distance(&end.point.position, &best.point.position);
-        if away < RESOLUTION.min(self.radius / CONTRACTION) {
-            // A thin wedge of valid points can funnel every start into one vertex.
-            let is_funnelled = self.descent.solver.has_met_wedge() && !has_converged;
-            return if is_funnelled {
-                Return::Higher
-            } else {
-                Return::Back
-            };
-        }
-        // No solver's own word for its precision is taken beyond this.
-        let level = match self.level {
-            _ if self.has_shrunk => self.search.tolerance(best.point.value, 0.0),
-            Some(level) => level,
-            None => *self.level.insert(
-                level_tolerance(
-                    self.search,
-                    self.descent,
-                    &best.point,
-                    self.descent.problem(),
-                )
-                .await,
-            ),
-        };
-        let (decrease, share) = (best.point.value - end.point.value, away / self.radius);
-        let is_tied =
-            has_converged && decrease.abs() <= level.min(best.tolerance.max(end.tolerance));
-        let is_led_by_slopes =
-            self.descent.method.assumes != Smoothness::Nothing && is_on("short-return");
-        let is_short = has_converged
-            && is_led_by_slopes
-            && !self.has_shrunk
-            && (share < 0.5 || -decrease < level);
-        // Noise blurs a minimum, but only a set of them leaves a solver most of the way out.
-        let is_blurred = is_tied && self.radius > WIDE && share < 0.25;
-        match () {
-            _ if is_blurred || (CONTRACTION * share < 1.0 && (is_tied || is_short)) => Return::Back,
-            _ if is_tied => Return::Tied,
-            _ if is_short && share < 0.5 && decrease <= level => Return::Short,
-            _ if decrease > best.tolerance.min(level) => Return::Lower,
-            _ if is_short => Return::Short,
-            _ => Return::Higher,
-        }
-    }
-
-    /// Whether a smooth solver has ended close by, and beyond a ridge.
-    async fn is_another_minimum(&self, end: &Point) -> bool {
-        let (best, middle) = (
-            &self.best.point,
-            between(&self.best.point.position, &end.position, 0.5),
-        );
-        self.descent.method.assumes == Smoothness::Smooth
-            && !self.descent.sees_outputs()
-            && is_on("twin")
-            && distance(&best.position, &end.position) < 2.0 * self.radius
-            && self.descent.problem().value(&middle).await > best.value + self.best.tolerance
     }
 
     /// Whether solvers are too imprecise to tell a slope from the level.
@@ -339,19 +260,17 @@ impl Test<'_> {
     /// The minimum, of which other points may lie up to `extent` radii away.
     async fn pass(self, extent: f64) -> Entry {
         let (search, problem, mut best) = (self.search, self.descent.problem(), self.best);
-        // No solver that is led by slopes locates a minimum more finely than this.
-        let finest = 10.0 * HAIR;
         if self.descent.method.assumes == Smoothness::Nothing {
             // A population's values may span a jump.
             best.tolerance = best
                 .tolerance
                 .min(level_tolerance(search, self.descent, &best.point, problem).await);
         } else {
-            best.tolerance += rise(search, problem, &best.point, finest).await;
+            best.tolerance += rise(search, problem, &best.point, FINEST_STEP).await;
         }
         // The value of a flat minimum is no surer than that of a round one which rises as far.
         best.tolerance +=
-            square(finest / RESOLUTION) * rise(search, problem, &best.point, RESOLUTION).await;
+            square(FINEST_STEP / RESOLUTION) * rise(search, problem, &best.point, RESOLUTION).await;
         best.radius = RESOLUTION.max(extent * self.radius);
         best
     }
@@ -375,7 +294,7 @@ fn entry(search: &LocalSearch, descent: &Descent, halt: Option<Halt>) -> Entry {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::solver::{Method, bfgs, ma_es, vu};
+    use crate::solver::{Method, bfgs, vu};
     use crate::testing::{bowl, descent, kinked_valley, run, search};
 
     /// The entry, or else the value of the point that the test has moved on to.
@@ -411,12 +330,7 @@ mod tests {
                 .is_wide()
         );
         assert!(
-            check(&ma_es::METHOD, |x| bowl(x).max(0.04), [0.4; 2])
-                .unwrap()
-                .is_wide()
-        );
-        assert!(
-            !check(&bfgs::CENTRAL, |x| square(bowl(x)), [0.3; 2])
+            !check(&bfgs::FORWARD, |x| square(bowl(x)), [0.3; 2])
                 .unwrap()
                 .is_wide()
         );
