@@ -7,10 +7,11 @@ use rayon::prelude::*;
 
 use crate::evaluation::{BatchFn, Objective, PointFn};
 use crate::interruption::{Abandoned, Interruption};
-use crate::journal::Journal;
+use crate::journal::{Entry, Journal};
+use crate::outcome::Replay;
 use crate::problem::Function;
 use crate::shape::{Answer, Shape};
-use crate::{Cancel, Error, InvalidInput, Problem, Settings};
+use crate::{Cancel, Error, Evaluation, InvalidInput, Problem, Settings};
 
 /// Is told of flattened points and their answers as soon as the objective has returned them.
 trait Witness<A>: Fn(&[f64], &[A]) -> Result<(), Interruption> + Sync {}
@@ -39,6 +40,9 @@ pub(crate) struct Caller {
     cancel: Option<Cancel>,
     deadline: Option<Instant>,
     journal: Option<Journal>,
+    /// With a journal, what is left of the budget once its check and the new points are paid for.
+    /// The values that are replayed nearly always make up for the check.
+    calls_left: AtomicU64,
     calls_without_value: AtomicU64,
 }
 
@@ -62,9 +66,30 @@ impl Caller {
                 .time_limit
                 .and_then(|limit| Instant::now().checked_add(limit)),
             journal: settings.journal.as_deref().map(open_journal).transpose()?,
+            calls_left: AtomicU64::new(settings.budget),
             shape: shape.after_journal(),
             calls_without_value: AtomicU64::new(0),
         })
+    }
+
+    /// Refuses a journal that the objective contradicts. A call that fails is the run's to report.
+    pub fn check_journal(&self, function: &Function) -> Result<Option<Interruption>, Error> {
+        let ask = |entries: &[Entry]| match function {
+            Function::Plain(objective) => self.call_again(objective, entries),
+            Function::Structured(objective) => self.call_again(objective, entries),
+        };
+        match self.journal.as_ref().and_then(|it| it.check(ask).err()) {
+            Some(Interruption::Journal { path, source }) => Err(Error::Journal {
+                path,
+                source,
+                outcome: None,
+            }),
+            interruption => Ok(interruption),
+        }
+    }
+
+    pub fn replayed(&self) -> Replay {
+        (self.journal.as_ref().map(Journal::replayed)).unwrap_or_default()
     }
 
     /// Calls that failed. They count against the budget all the same.
@@ -106,17 +131,53 @@ impl Caller {
     ) -> Result<(), Interruption> {
         journal.replay(request.points, values)?;
         let missing = (0..values.len()).filter(|&row| values[row].is_none());
+        let needed = missing.clone().count();
+        let missing = missing.take(self.afford(needed));
         let point = |row: usize| &request.points[row * self.variables..][..self.variables];
         let points: Vec<f64> = missing.clone().flat_map(point).copied().collect();
         let wanted: Vec<bool> = missing.map(|row| request.is_wanted(row)).collect();
+        let verdict = match wanted.len() < needed {
+            true => Err(Interruption::BudgetSpent),
+            false => Ok(()),
+        };
         if wanted.is_empty() {
-            return Ok(());
+            return verdict;
         }
         let (points, wanted, unread) = (&points[..], &wanted[..], &mut vec![None; wanted.len()]);
         let result = self.call(objective, Request { points, wanted }, unread, |x, y| {
             journal.record(x, y)
         });
-        result.and(journal.replay(request.points, values))
+        (result.and(journal.replay(request.points, values))).and(verdict)
+    }
+
+    /// What the objective gives now at recorded points, as far as the budget and the time allow.
+    fn call_again<A: Answer>(
+        &self,
+        objective: &Objective<A>,
+        entries: &[Entry],
+    ) -> Result<Vec<Evaluation>, Interruption> {
+        let entries = &entries[..self.afford(entries.len())];
+        let mut answers = vec![None; entries.len()];
+        for (entries, answers) in (entries.chunks(self.round)).zip(answers.chunks_mut(self.round)) {
+            let request = Request {
+                points: &Vec::from_iter(entries.iter().flat_map(|it| &it.point).copied()),
+                wanted: &Vec::from_iter(entries.iter().map(|it| it.evaluation.has_derivatives())),
+            };
+            match self.call(objective, request, answers, |_, _| Ok(())) {
+                // A run that may make no call still replays.
+                Err(Interruption::Cancelled | Interruption::OutOfTime) => break,
+                result => result?,
+            }
+        }
+        let answered = answers.into_iter().map_while(|it| it);
+        Ok(answered.map(A::into_evaluation).collect())
+    }
+
+    /// Takes as many of `calls` as are left.
+    fn afford(&self, calls: usize) -> usize {
+        let granted = self.calls_left.load(Relaxed).min(calls as u64);
+        self.calls_left.fetch_sub(granted, Relaxed);
+        granted as usize
     }
 
     fn call<A: Answer>(

@@ -89,6 +89,10 @@ impl Evaluation {
         self.inequalities.iter().chain(&self.equalities)
     }
 
+    pub(crate) fn has_derivatives(&self) -> bool {
+        self.jacobian.is_some() || self.constraint_jacobian.is_some()
+    }
+
     pub(crate) fn holds_nan(&self) -> bool {
         self.value.is_nan() || self.constraints().any(|it| it.is_nan())
     }

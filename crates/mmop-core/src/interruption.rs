@@ -10,6 +10,8 @@ use crate::{Error, InvalidInput, Outcome, StopReason};
 pub(crate) enum Interruption {
     Cancelled,
     OutOfTime,
+    /// The check of a journal took calls that its values have not made up for.
+    BudgetSpent,
     Failed {
         point: Vec<f64>,
         source: BoxedError,
@@ -34,6 +36,7 @@ impl Interruption {
         match self {
             Self::Cancelled => Ok(outcome(StopReason::Cancelled)),
             Self::OutOfTime => Ok(outcome(StopReason::OutOfTime)),
+            Self::BudgetSpent => Ok(outcome(StopReason::BudgetSpent)),
             Self::Failed { point, source } => Err(Error::Objective {
                 point,
                 source,

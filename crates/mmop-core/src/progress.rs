@@ -7,6 +7,7 @@ use crate::{Candidate, Optimum};
 /// A run in progress. Nothing is computed until it is asked for.
 pub struct Progress<'a> {
     pub(crate) evaluations: u64,
+    pub(crate) replayed: u64,
     pub(crate) budget: u64,
     pub(crate) candidates: &'a dyn Fn() -> Vec<Candidate>,
     pub(crate) best: Option<&'a Candidate>,
@@ -17,6 +18,11 @@ impl Progress<'_> {
     /// The evaluations made so far.
     pub fn evaluations(&self) -> u64 {
         self.evaluations
+    }
+
+    /// How many of those were taken from a journal.
+    pub fn replayed(&self) -> u64 {
+        self.replayed
     }
 
     /// The budget of the whole run.

@@ -173,6 +173,7 @@ impl Run<'_> {
         if let Some(observer) = &self.settings.observer {
             observer.0(&Progress {
                 evaluations: self.evaluator.used(),
+                replayed: self.evaluator.replayed().values,
                 budget: self.settings.budget,
                 candidates,
                 best: self.evaluator.best(),
@@ -227,6 +228,7 @@ impl Run<'_> {
                 .map(|it| evaluator.describe(it)),
             best,
             evaluations: evaluator.used(),
+            replay: evaluator.replayed(),
             invalid_values: evaluator.invalid(),
             seed: self.settings.seed,
             stop_reason,

@@ -28,6 +28,7 @@ pub struct Settings {
     pub(crate) cancel: Option<Cancel>,
     pub(crate) observer: Option<Observer>,
     pub(crate) journal: Option<PathBuf>,
+    pub(crate) check_journal: bool,
 }
 
 impl Settings {
@@ -45,6 +46,7 @@ impl Settings {
             cancel: None,
             observer: None,
             journal: None,
+            check_journal: false,
         }
     }
 
@@ -130,11 +132,24 @@ impl Settings {
     /// was killed and is started again ends as an unbroken run would.
     ///
     /// A file from other bounds, scales, direction or kind of problem, or one that another run is writing, is
-    /// refused with [`Error::Journal`](crate::Error::Journal). A change to the objective cannot be
-    /// noticed: use a new file for it.
+    /// refused with [`Error::Journal`](crate::Error::Journal). A change to the objective is noticed
+    /// only with [`check_journal`](Self::check_journal).
     pub fn journal(self, path: impl Into<PathBuf>) -> Self {
         Self {
             journal: Some(path.into()),
+            ..self
+        }
+    }
+
+    /// Whether to call the objective again at up to four of the journal's points, and refuse the
+    /// file with [`Error::Journal`](crate::Error::Journal) if it now gives other values. A point that
+    /// differs is called up to eight times, to tell noise from a change.
+    ///
+    /// It is off by default, so that a rerun repeats no evaluation. These calls are not journalled
+    /// or counted as evaluations, but all the calls of a run together stay within its budget.
+    pub fn check_journal(self, check_journal: bool) -> Self {
+        Self {
+            check_journal,
             ..self
         }
     }

@@ -19,6 +19,7 @@ pub(crate) fn response(
     if evaluation.holds_nan() || is_unbounded || score == f64::NEG_INFINITY {
         return Response::of_value(position.to_vec(), f64::INFINITY);
     }
+    let has_derivatives = evaluation.has_derivatives();
     let mut outputs = evaluation.residuals.unwrap_or_else(|| vec![-score]);
     let inequalities = outputs.len()..outputs.len() + evaluation.inequalities.len();
     outputs.extend(evaluation.inequalities.iter().chain(&evaluation.equalities));
@@ -33,7 +34,7 @@ pub(crate) fn response(
         }
         derivatives.resize(end * position.len(), f64::NAN);
     };
-    if evaluation.jacobian.is_some() || evaluation.constraint_jacobian.is_some() {
+    if has_derivatives {
         append(&evaluation.jacobian, -domain.value(1.0), inequalities.start);
         append(&evaluation.constraint_jacobian, 1.0, outputs.len());
     }

@@ -15,6 +15,7 @@ use crate::caller::{Caller, Request};
 use crate::evaluation::Objective;
 use crate::interruption::Interruption;
 use crate::kept::Kept;
+use crate::outcome::Replay;
 use crate::problem::Function;
 use crate::residues::Residues;
 use crate::starts::{ExactStarts, spread_out};
@@ -201,6 +202,11 @@ impl<'a> Evaluator<'a> {
             ));
             starts.push(Candidate::new(unit, f64::NEG_INFINITY));
         }
+        let caller = Caller::new(problem, settings)?;
+        let interruption = match settings.check_journal {
+            true => caller.check_journal(&problem.function)?,
+            false => None,
+        };
         Ok(Self {
             domain,
             function: &problem.function,
@@ -212,7 +218,7 @@ impl<'a> Evaluator<'a> {
             },
             kept: Kept::default(),
             residues: Residues::new(domain),
-            caller: Caller::new(problem, settings)?,
+            caller,
             widths: domain
                 .free_variables()
                 .map(|variable| variable.width)
@@ -226,7 +232,7 @@ impl<'a> Evaluator<'a> {
             best: Candidate::new([], f64::NEG_INFINITY),
             exact_starts: ExactStarts::new(exact_starts),
             starts,
-            interruption: None,
+            interruption,
             points: Vec::new(),
             values: Vec::new(),
         })
@@ -335,6 +341,10 @@ impl<'a> Evaluator<'a> {
 
     pub(crate) fn invalid(&self) -> u64 {
         self.invalid
+    }
+
+    pub(crate) fn replayed(&self) -> Replay {
+        self.caller.replayed()
     }
 
     pub(crate) fn take_interruption(&mut self) -> Option<Interruption> {

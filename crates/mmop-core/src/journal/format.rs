@@ -26,11 +26,12 @@ use std::ops::Range;
 use mmop_local::Aim;
 
 use super::lines::{Line, Lines, invalid, tidied};
+use super::mismatch;
 use crate::shape::Shape;
 use crate::{Domain, Evaluation};
 
-const SIGNATURE: &str = "# mmop journal, version ";
-const NEWEST_VERSION: u64 = 2;
+pub(super) const SIGNATURE: &str = "# mmop journal, version ";
+pub(super) const NEWEST_VERSION: u64 = 2;
 const LISTS: [&str; 5] = [
     "residuals",
     "inequalities",
@@ -124,14 +125,27 @@ impl Layout {
             sound_length: 0,
             longest: MAX_LINE_BYTES,
         };
+        let is_known = |line: &str| matches!(version(line), Some(1..=NEWEST_VERSION));
+        let is_columns = |line: &str| !line.starts_with('#');
+        let mut is_other_version = false;
         for expected in self.header().lines() {
             match lines.next()? {
                 Line::Whole(found) if found == expected => {}
+                // The lines that follow may tell why.
+                Line::Whole(found) if is_known(&found) && is_known(expected) => {
+                    is_other_version = true;
+                }
+                Line::Whole(found)
+                    if is_other_version && is_columns(&found) && is_columns(expected) => {}
+                Line::Torn(_) if is_other_version => break,
                 Line::Torn(found) if expected.starts_with(&found) => return Ok(0),
                 Line::Whole(found) | Line::Torn(found) => {
-                    return Err(invalid(mismatch(lines.number, &found, expected)));
+                    return Err(invalid(mismatch::of_line(lines.number, &found, expected)));
                 }
             }
+        }
+        if is_other_version {
+            return Err(invalid(mismatch::of_version(self.is_plain())));
         }
         if !self.is_plain() {
             lines.longest = MAX_LISTS_BYTES;
@@ -149,9 +163,9 @@ impl Layout {
         Ok(lines.sound_length)
     }
 
-    /// The evaluation in bytes that [`read`](Self::read) has passed on.
-    pub fn parse_again(&self, bytes: &[u8]) -> io::Result<Evaluation> {
-        Ok(self.parse(&tidied(bytes)).map_err(invalid)?.1)
+    /// The point and the evaluation in bytes that [`read`](Self::read) has passed on.
+    pub fn parse_again(&self, bytes: &[u8]) -> io::Result<(Vec<f64>, Evaluation)> {
+        self.parse(&tidied(bytes)).map_err(invalid)
     }
 
     fn parse(&self, line: &str) -> Result<(Vec<f64>, Evaluation), String> {
@@ -199,30 +213,11 @@ fn joined<'a>(numbers: impl IntoIterator<Item = &'a f64>, separator: &str) -> St
     Vec::from_iter(numbers.into_iter().map(|x| format!("{x:?}"))).join(separator)
 }
 
-fn mismatch(number: u64, found: &str, expected: &str) -> String {
-    let version = found.strip_prefix(SIGNATURE).map(str::parse::<u64>);
-    if let Some(Ok(version)) = version
-        && version > NEWEST_VERSION
-    {
-        return format!(
-            "it has the newer version {version}, and this release reads up to {NEWEST_VERSION}"
-        );
-    }
-    let is_comment = |line: &str| line.starts_with('#');
-    let cause = if matches!(version, Some(Ok(1..))) && number == 1 {
-        "it is from another kind of problem"
-    } else if expected.starts_with(SIGNATURE) {
-        "it is not a journal"
-    } else if is_comment(found) || is_comment(expected) {
-        "its direction, bounds or scales are not this problem's"
-    } else {
-        "its columns have been edited"
-    };
-    let (found, expected) = (quote(found), quote(expected));
-    format!("{cause}: line {number} is {found}, but should be {expected}")
+pub(super) fn version(line: &str) -> Option<u64> {
+    line.strip_prefix(SIGNATURE)?.parse().ok()
 }
 
-fn quote(text: &str) -> String {
+pub(super) fn quote(text: &str) -> String {
     match text.char_indices().nth(80) {
         Some((end, _)) => format!("{:?}...", &text[..end]),
         None => format!("{text:?}"),

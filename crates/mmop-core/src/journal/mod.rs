@@ -1,7 +1,10 @@
 //! An append-only record of evaluations, from which a run resumes.
 
+mod check;
 mod format;
+mod landmarks;
 mod lines;
+mod mismatch;
 pub mod storage;
 mod syncer;
 
@@ -14,9 +17,13 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use crate::interruption::Interruption;
+use crate::outcome::Replay;
 use crate::shape::{Answer, Shape};
 use crate::{Domain, Error, Evaluation};
+pub(crate) use check::Entry;
+use check::{Ask, Verdict};
 use format::Layout;
+use landmarks::Landmarks;
 use storage::{Lock, sync_parent};
 use syncer::Syncer;
 
@@ -33,6 +40,10 @@ struct State {
     file: File,
     _lock: Lock,
     backlog: Backlog,
+    landmarks: Landmarks,
+    replay: Replay,
+    /// Where a torn last line starts. It stays until the first write, in case the file is refused.
+    torn: Option<u64>,
     syncer: Syncer,
     /// A failed write may have torn a line, so nothing may follow it.
     failure: Option<io::Error>,
@@ -47,7 +58,7 @@ impl Journal {
         shape: &Shape,
     ) -> Result<Self, Error> {
         let layout = Layout::new(domain, is_plain);
-        let state = State::open(path, &layout, shape).map_err(|source| Error::Journal {
+        let state = State::open(path, domain, &layout, shape).map_err(|source| Error::Journal {
             path: path.to_owned(),
             source,
             outcome: None,
@@ -59,6 +70,28 @@ impl Journal {
         })
     }
 
+    /// Compares a few of its values with those that `ask` gets now, and refuses it if they differ.
+    pub fn check(&self, ask: impl Ask) -> Result<(), Interruption> {
+        let chosen = self.entries(Landmarks::chosen)?;
+        let early = self.entries(|it| it.early(check::EARLY_LINES))?;
+        match check::judge(&chosen, &early, ask)? {
+            Verdict::Unchecked => {}
+            Verdict::Agrees => self.state().replay.is_checked = true,
+            Verdict::Differs(change) => {
+                return Err(Interruption::Journal {
+                    path: self.path.clone(),
+                    source: lines::invalid(change.to_string()),
+                });
+            }
+        }
+        Ok(())
+    }
+
+    /// What this run has taken from earlier ones.
+    pub fn replayed(&self) -> Replay {
+        self.state().replay
+    }
+
     /// Fills the gaps in `values` that the backlog can.
     pub fn replay<A: Answer>(
         &self,
@@ -68,16 +101,14 @@ impl Journal {
         let mut state = self.state();
         let rows = points.chunks_exact(self.layout.variables()).zip(values);
         for (point, value) in rows.filter(|(_, value)| value.is_none()) {
-            let evaluation = match state.backlog.take(point) {
-                None => continue,
-                Some(Recorded::Value(value)) => Evaluation::value(value),
-                Some(Recorded::Whole(evaluation)) => *evaluation,
-                Some(Recorded::InFile(bytes)) => {
-                    let found = state
-                        .read_again(bytes)
-                        .and_then(|it| self.layout.parse_again(&it));
-                    found.map_err(|cause| self.failure("read", &cause))?
-                }
+            let Some(recorded) = state.backlog.take(point) else {
+                continue;
+            };
+            state.replay.values += u64::from(!matches!(recorded, Recorded::Whole(_)));
+            let evaluation = match recorded {
+                Recorded::Value(value) => Evaluation::value(value),
+                Recorded::Whole(evaluation) => *evaluation,
+                Recorded::InFile(bytes) => self.entry(&mut state, bytes)?.evaluation,
             };
             *value = Some(A::from_evaluation(evaluation));
         }
@@ -99,6 +130,21 @@ impl Journal {
             state.failure = state.append(&lines).err();
         }
         (state.failure.as_ref()).map_or(Ok(()), |cause| Err(self.failure("write to", cause)))
+    }
+
+    fn entries(
+        &self,
+        choose: impl Fn(&Landmarks) -> Vec<Range<u64>>,
+    ) -> Result<Vec<Entry>, Interruption> {
+        let mut state = self.state();
+        let lines = choose(&state.landmarks).into_iter();
+        lines.map(|bytes| self.entry(&mut state, bytes)).collect()
+    }
+
+    fn entry(&self, state: &mut State, bytes: Range<u64>) -> Result<Entry, Interruption> {
+        let found = (state.read_again(bytes)).and_then(|it| self.layout.parse_again(&it));
+        let (point, evaluation) = found.map_err(|cause| self.failure("read", &cause))?;
+        Ok(Entry { point, evaluation })
     }
 
     fn failure(&self, action: &str, cause: &io::Error) -> Interruption {
@@ -124,23 +170,24 @@ impl Drop for Journal {
 }
 
 impl State {
-    fn open(path: &Path, layout: &Layout, shape: &Shape) -> io::Result<Self> {
+    fn open(path: &Path, domain: &Domain, layout: &Layout, shape: &Shape) -> io::Result<Self> {
         let mut file = open_regular_file(path)?;
         let lock = Lock::new(&file)?;
         if let Some(warning) = lock.warning() {
             log::warn!("the journal {}: {warning}", path.display());
         }
-        let mut backlog = Backlog::default();
-        let keep = |point: &[f64], evaluation: Evaluation, bytes| match layout.is_plain() {
-            true => backlog.push(point, Recorded::Value(evaluation.value)),
-            false => backlog.push(point, Recorded::InFile(bytes)),
+        let (mut backlog, mut landmarks) = (Backlog::default(), Landmarks::default());
+        let keep = |point: &[f64], evaluation: Evaluation, bytes: Range<u64>| {
+            landmarks.note(domain, &evaluation, bytes.clone());
+            match layout.is_plain() {
+                true => backlog.push(point, Recorded::Value(evaluation.value)),
+                false => backlog.push(point, Recorded::InFile(bytes)),
+            }
         };
         let sound_length = layout.read(BufReader::new(&file), shape, keep)?;
-        if sound_length < file.metadata()?.len() {
-            file.set_len(sound_length)?;
-        }
-        file.seek(SeekFrom::Start(sound_length))?;
+        let is_torn = (1..file.metadata()?.len()).contains(&sound_length);
         if sound_length == 0 {
+            cut(&mut file, 0)?;
             file.write_all(layout.header().as_bytes())?;
             file.sync_data()?;
             sync_parent(path)?;
@@ -150,6 +197,9 @@ impl State {
             file,
             _lock: lock,
             backlog,
+            landmarks,
+            replay: Replay::default(),
+            torn: is_torn.then_some(sound_length),
             syncer: Syncer::start(SYNC_INTERVAL, move || synced.sync_data())?,
             failure: None,
         })
@@ -165,9 +215,18 @@ impl State {
     }
 
     fn append(&mut self, lines: &str) -> io::Result<()> {
+        if let Some(start) = self.torn.take() {
+            cut(&mut self.file, start)?;
+        }
         self.file.write_all(lines.as_bytes())?;
         self.syncer.written()
     }
+}
+
+/// Shortens the file, and moves to its new end.
+fn cut(file: &mut File, length: u64) -> io::Result<()> {
+    file.set_len(length)?;
+    file.seek(SeekFrom::Start(length)).map(drop)
 }
 
 fn open_regular_file(path: &Path) -> io::Result<File> {

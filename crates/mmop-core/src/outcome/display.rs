@@ -60,6 +60,7 @@ impl Outcome {
     fn remarks(&self) -> impl Iterator<Item = String> {
         let is_best_unconverged = self.optima.first().is_some_and(|best| !best.converged);
         let invalid = count(self.invalid_values, "value was", "values were");
+        let replayed = count(self.replay.values, "value was", "values were");
         let unfinished = self.unfinished.len() as u64;
         let candidates = count(unfinished, "candidate was", "candidates were");
         let at = |point: &Optimum, size: f64| {
@@ -92,6 +93,13 @@ impl Outcome {
                 .then(|| "Beyond a point on the boundary, a wider box may hold better.".into()),
             (self.invalid_values > 0)
                 .then(|| format!("{invalid} invalid: NaN or the worst infinity.")),
+            (self.replay.values > 0).then(|| match self.replay.is_checked {
+                true => format!("{replayed} replayed from the journal."),
+                false => format!(
+                    "{replayed} replayed from the journal unchecked: if the objective may have \
+                     changed, set check_journal."
+                ),
+            }),
             (unfinished > 0)
                 .then(|| format!("{candidates} left unfinished: optima may be missing.")),
             self.unseen.map(|chance| {

@@ -25,10 +25,25 @@ pub struct Outcome {
     pub(crate) best: Option<Optimum>,
     pub(crate) least_violation: Option<Optimum>,
     pub(crate) evaluations: u64,
+    pub(crate) replay: Replay,
     pub(crate) invalid_values: u64,
     pub(crate) seed: u64,
     pub(crate) stop_reason: StopReason,
     pub(crate) unseen: Option<f64>,
+}
+
+/// What a run took from its journal.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Replay {
+    pub values: u64,
+    pub is_checked: bool,
+}
+
+/// It is no part of the answer: a resumed run's outcome equals an unbroken run's.
+impl PartialEq for Replay {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 impl Outcome {
@@ -64,7 +79,13 @@ impl Outcome {
         self.evaluations
     }
 
-    /// How many of those gave NaN or the worst infinity.
+    /// How many of those were taken from a [journal](crate::Settings::journal). Outcomes are
+    /// compared and stored without it, so one that was stored gives 0.
+    pub fn replayed(&self) -> u64 {
+        self.replay.values
+    }
+
+    /// How many evaluations gave NaN or the worst infinity.
     pub fn invalid_values(&self) -> u64 {
         self.invalid_values
     }
@@ -86,7 +107,7 @@ impl Outcome {
     }
 }
 
-/// Leaves out the point of least violation unless there is one.
+/// Leaves out the replay, as `==` does, and the point of least violation unless there is one.
 impl fmt::Debug for Outcome {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = f.debug_struct("Outcome");

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize, Serializer};
 // Depending on it turns on its `float_roundtrip` for the user, without which it misreads last bits.
 use serde_json as _;
 
-use super::{Optimum, Outcome, Outputs, StopReason, any_float};
+use super::{Optimum, Outcome, Outputs, Replay, StopReason, any_float};
 use crate::InvalidInput;
 
 const NEWEST_VERSION: u32 = 2;
@@ -125,6 +125,7 @@ impl<'de> Deserialize<'de> for Outcome {
         let mut outcome = Self {
             seed: stored.seed,
             evaluations: stored.evaluations,
+            replay: Replay::default(),
             invalid_values: stored.invalid_values,
             stop_reason: stored.stop_reason,
             unseen: stored.unseen.map(|Exact(chance)| chance),

@@ -23,6 +23,7 @@ fn outcome(optima: Vec<Optimum>) -> Outcome {
         optima,
         unfinished: Vec::new(),
         evaluations: 20_000,
+        replay: Replay::default(),
         invalid_values: 0,
         seed: 7,
         stop_reason: StopReason::BudgetSpent,

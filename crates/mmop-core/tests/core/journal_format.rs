@@ -89,6 +89,36 @@ fn another_problem_or_version_is_refused_by_name() {
 }
 
 #[test]
+fn another_kind_of_problem_is_refused_by_what_has_changed() {
+    let plain = || Problem::new(square(), wells);
+    let on = |domain: Result<Domain, Error>| Problem::new(domain.unwrap(), wells);
+    let cases = [
+        (plain().gradient(|_| [0.0; 2]), "derivatives"),
+        (plain().subject_to(|_| [0.0]), "constraints"),
+        (on(square().integer(1)), "its integer variables are not"),
+        (on(square().periodic(0)), "its periodic variables are not"),
+        (on(Domain::minimize([(-2.0, 3.0); 2])), "its bounds are not"),
+        (
+            on(Domain::minimize([(-2.0, 2.0); 3])),
+            "number of variables",
+        ),
+        (Problem::roots(square(), |x| [x[0]]).unwrap(), "or aim"),
+    ];
+    for (other, cause) in cases {
+        for (first, second) in [(&plain(), &other), (&other, &plain())] {
+            let (_folder, path) = scratch();
+            Walkers.optimize(first, raw(3).journal(&path)).unwrap();
+            let before = fs::read(&path).unwrap();
+            let error = Walkers.optimize(second, raw(3).journal(&path)).unwrap_err();
+            let message = error.to_string();
+            assert!(message.contains(cause), "{message}");
+            assert!(!message.contains("version"), "{message}");
+            assert_eq!(fs::read(&path).unwrap(), before);
+        }
+    }
+}
+
+#[test]
 fn a_damaged_line_is_refused_by_number() {
     let cases = [
         (

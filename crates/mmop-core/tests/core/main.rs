@@ -4,6 +4,7 @@ mod ask_tell;
 mod deceptive;
 mod evaluation;
 mod journal;
+mod journal_check;
 mod journal_format;
 #[cfg(unix)]
 mod processes;
