@@ -37,10 +37,12 @@ fn cause(found: &str, expected: &str) -> String {
         return "it is not a journal".into();
     } else if !found.starts_with('#') && !expected.starts_with('#') {
         return "its columns have been edited".into();
+    } else if expected.starts_with('#') && !is_variable(expected) {
+        "its direction or aim is"
+    } else if found.starts_with('#') && !is_variable(found) {
+        return "its header has been edited".into();
     } else if is_variable(found) != is_variable(expected) {
         "its number of variables is"
-    } else if !is_variable(expected) {
-        "its direction or aim is"
     } else if differ_in("integer") {
         "its integer variables are"
     } else if differ_in("periodic") {

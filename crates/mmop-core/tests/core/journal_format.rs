@@ -80,6 +80,7 @@ fn another_problem_or_version_is_refused_by_name() {
             r##"be "# x0 from -6.0 to 6.0, linear""##,
         ),
         ("log", "linear", "line 4 is"),
+        ("x0,x1,", "# a note\nx0,x1,", "its header has been edited"),
         ("# x1 from 1e-8 to 100.0, log\n", "", "line 4 is"),
         ("x0,x1,", "# x2 from 0.0 to 1.0, linear\nx0,x1,x2,", "x2"),
     ];
