@@ -29,9 +29,15 @@ dir=$1 shards=$2 flags=("${@:3}") cpus=${CPUS:-1}
 [[ $dir == /* ]] || dir=$PWD/$dir
 
 # An array's indices must be below MaxArraySize, which is 1001 unless the cluster says otherwise.
-size=$(scontrol show config 2>/dev/null | awk '$1 == "MaxArraySize" { print $3 }') || true
+config=$(scontrol show config 2>/dev/null) || true
+size=$(awk '$1 == "MaxArraySize" { print $3 }' <<<"$config")
 most=$((${size:-1001} - 1))
 ((shards <= most)) || fail "Slurm's MaxArraySize allows at most $most shards here, not $shards"
+# One of the SchedulerParameters may limit their number as well.
+if [[ $config =~ max_array_tasks=([0-9]+) ]]; then
+    most=$((10#${BASH_REMATCH[1]}))
+    ((shards <= most)) || fail "Slurm's max_array_tasks allows at most $most shards here, not $shards"
+fi
 
 # Every shard must come from one build, whatever is rebuilt later.
 if [[ -e $dir/xtask ]]; then
@@ -72,8 +78,8 @@ fi
 
 logs=${dir//%/%%}
 array=$(sbatch --parsable --job-name=compare --array="1-$shards" --cpus-per-task="$cpus" \
-    --output="$logs/shard-%a.log" "$0" --array-task "$dir" "$shards" "${@:3}")
+    --open-mode=append --output="$logs/shard-%a.log" "$0" --array-task "$dir" "$shards" "${@:3}")
 # After any ending, so that the merge names the shards that did not finish.
 merge=$(sbatch --parsable --job-name=merge --dependency="afterany:${array%%;*}" \
-    --output="$logs/merge.log" "$0" --merge-task "$dir" "${merge_flags[@]}")
-echo "Submitted array $array and merge $merge. The outcome will be in $dir/merge.log."
+    --open-mode=append --output="$logs/merge.log" "$0" --merge-task "$dir" "${merge_flags[@]}")
+echo "Submitted array $array and merge $merge. The outcome will be at the end of $dir/merge.log."

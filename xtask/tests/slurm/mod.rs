@@ -8,11 +8,12 @@ use super::*;
 
 /// Runs each task at once, and notes the job. It leaves out the array if there is a file `down`.
 const SBATCH: &str = r#"
-tasks=1
+tasks=1 mode=truncate
 for option; do
     case $option in
         --array=1-*) tasks=${option#*-array=1-}; [ -e down ] && tasks=0 ;;
         --output=*) log=${option#*=} ;;
+        --open-mode=*) mode=${option#*=} ;;
         --*) ;;
         *) break ;;
     esac
@@ -20,7 +21,8 @@ for option; do
 done
 echo "$2" >>submitted
 for task in $(seq "$tasks"); do
-    SLURM_ARRAY_TASK_ID=$task SLURM_CPUS_PER_TASK=1 bash "$@" >"${log/\%a/$task}" 2>&1
+    [ "$mode" = append ] || : >"${log/\%a/$task}"
+    SLURM_ARRAY_TASK_ID=$task SLURM_CPUS_PER_TASK=1 bash "$@" >>"${log/\%a/$task}" 2>&1
 done
 echo "7;cluster"
 "#;
@@ -68,7 +70,10 @@ fn nothing_is_submitted_for_a_plan_that_cannot_run() {
     assert_fails(submit(&folder, "1001"), "at most 1000 shards");
     install(&folder, "scontrol", "echo 'MaxArraySize            = 11'");
     assert_fails(submit(&folder, "11"), "at most 10 shards");
-    assert!(succeed(submit(&folder, "2 --help")).contains("--trials"));
+    let limit = "echo 'SchedulerParameters = bf_continue,max_array_tasks=5,defer'";
+    install(&folder, "scontrol", limit);
+    assert_fails(submit(&folder, "6"), "max_array_tasks allows at most 5");
+    assert!(succeed(submit(&folder, "5 --help")).contains("--trials"));
     assert!(read(&folder, "submitted").is_empty() && !folder.path().join("my study").exists());
 }
 
@@ -107,6 +112,19 @@ fn a_study_grows_after_a_rebuild_and_its_merge_takes_only_the_new_plan() {
         read(&folder, "my study/merged/report.html"),
         read(&folder, "whole/report.html")
     );
+}
+
+#[test]
+fn a_second_run_appends_to_the_logs() {
+    let folder = cluster();
+    let run = || {
+        succeed(submit(&folder, &format!("2 {PLAN}")));
+        ["shard-2", "merge"].map(|name| read(&folder, &format!("my study/{name}.log")))
+    };
+    for (first, second) in run().into_iter().zip(run()) {
+        assert!(!first.is_empty() && second.len() > first.len());
+        assert!(second.starts_with(&first), "{second}");
+    }
 }
 
 #[test]
