@@ -21,8 +21,11 @@ pub struct Report {
     unfinished: Vec<Row>,
     /// The best point, or else the one that breaks the constraints least.
     best: Option<Row>,
+    /// The residuals at that point, or none.
+    residuals: Vec<f64>,
     is_infeasible: bool,
     evaluations: u64,
+    replayed: u64,
     invalid_values: u64,
     unseen: Option<f64>,
     /// The stored name of the reason for stopping, and its words. A run in progress has none.
@@ -33,12 +36,15 @@ impl Report {
     pub fn of_outcome(outcome: &Outcome) -> Self {
         let reason = outcome.stop_reason();
         let name = serde_json::to_value(reason).unwrap_or_default();
+        let best = outcome.best().or(outcome.least_violation());
         Self {
             optima: outcome.optima().iter().map(row).collect(),
             unfinished: outcome.unfinished().iter().map(row).collect(),
-            best: outcome.best().or(outcome.least_violation()).map(row),
+            best: best.map(row),
+            residuals: residuals(best),
             is_infeasible: outcome.least_violation().is_some(),
             evaluations: outcome.evaluations(),
+            replayed: outcome.replayed(),
             invalid_values: outcome.invalid_values(),
             unseen: outcome.unseen(),
             reason: Some((name.as_str().unwrap_or_default().into(), reason.to_string())),
@@ -46,13 +52,20 @@ impl Report {
     }
 
     pub fn of_progress(progress: &Progress) -> Self {
+        let best = progress.best();
         Self {
             optima: progress.candidates().iter().map(row).collect(),
-            best: progress.best().as_ref().map(row),
+            best: best.as_ref().map(row),
+            residuals: residuals(best.as_ref()),
             evaluations: progress.evaluations(),
+            replayed: progress.replayed(),
             ..Self::default()
         }
     }
+}
+
+fn residuals(point: Option<&Optimum>) -> Vec<f64> {
+    point.map_or(Vec::new(), |it| it.residuals().to_vec())
 }
 
 fn row(point: &Optimum) -> Row {

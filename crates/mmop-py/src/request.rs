@@ -55,6 +55,7 @@ pub struct Plan {
     threads: usize,
     time_limit: Option<f64>,
     journal: Option<PathBuf>,
+    check_journal: bool,
 }
 
 impl Plan {
@@ -74,7 +75,7 @@ impl Plan {
             settings = settings.time_limit(limit);
         }
         if let Some(path) = self.journal {
-            settings = settings.journal(path);
+            settings = settings.journal(path).check_journal(self.check_journal);
         }
         settings
     }

@@ -6,9 +6,40 @@ import sys
 from pathlib import Path
 
 import pytest
+from distributed import Client, LocalCluster
 
 os.environ["MPLBACKEND"] = "Agg"
 pytest.register_assert_rewrite("functions")
+
+
+@contextlib.contextmanager
+def dask_client(workers):
+    from functions import assert_listens_on_loopback_alone
+
+    local = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+    }
+    with (
+        LocalCluster(n_workers=workers, threads_per_worker=1, **local) as cluster,
+        Client(cluster) as client,
+    ):
+        assert_listens_on_loopback_alone()
+        yield client
+
+
+@pytest.fixture(scope="module")
+def client():
+    with dask_client(3) as client:
+        yield client
+
+
+@pytest.fixture
+def small_client():
+    """Of one worker, on a cluster that the test may spoil."""
+    with dask_client(1) as client:
+        yield client
 
 
 @pytest.fixture

@@ -206,6 +206,8 @@ def test_the_args_of_a_constraint_are_unpacked(args):
         ((0, 1), (5, 10)),
         [[0, 1], [5, 10]],
         [np.array([0, 1]), np.array([5, 10])],
+        [(0, 1), (5, 10)],
+        np.array([(0, 1), (5, 10)]),
     ],
     ids=repr,
 )
@@ -221,8 +223,7 @@ def test_bounds_that_may_be_scipys_lb_and_ub_give_a_warning(bounds):
 @pytest.mark.parametrize(
     ("bounds", "expected"),
     [
-        ([(0, 1), (5, 10)], (1, 7)),
-        (np.array([(0, 1), (5, 10)]), (1, 7)),
+        (iter([(0, 1), (5, 10)]), (1, 7)),
         (zip([0, 1], [5, 10], strict=True), (3, 7)),
         (Bounds([0, 1], [5, 10]), (3, 7)),
         (([0, 5], [5, 10]), (3, 7)),

@@ -65,7 +65,8 @@ def test_a_journal_resumes_after_an_exception(tmp_path, failing):
     assert kept == caught.value.mmop_result.nfev - 1
 
     fun = Counted()
-    assert_same(mmop.minimize(**{**sound, "fun": fun}, journal=journal), mmop.minimize(**sound))
+    resumed = mmop.minimize(**{**sound, "fun": fun}, journal=journal, check_journal=False)
+    assert_same(resumed, mmop.minimize(**sound))
     assert len(fun.points) == 400 - kept
 
 
@@ -139,6 +140,27 @@ def test_workers_do_not_outlive_a_killed_parent(python, tmp_path):
     wait_until(lambda: not any(map(is_alive, children)))
 
 
+STARTING_PROGRAMS = """
+import pathlib, subprocess
+import mmop
+
+def fun(x):
+    program = subprocess.Popen(["sh", "-c", "sleep 3600 & touch $!.hanging; wait"])
+    pathlib.Path(f"{program.pid}.hanging").touch()
+    return program.wait()
+
+mmop.minimize(fun, [(0, 1)], workers=2)
+"""
+
+
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL], ids=repr)
+def test_the_programs_of_workers_end_with_the_parent(python, tmp_path, ending):
+    process = python("-c", STARTING_PROGRAMS)
+    wait_until(lambda: len(hanging(tmp_path)) == 4)
+    process.send_signal(ending)
+    wait_until(lambda: not any(map(is_alive, hanging(tmp_path))))
+
+
 def test_the_example_of_an_external_program_resumes_after_a_kill(python, tmp_path):
     journal = tmp_path / "run.csv"
     command = (CRATE / "examples" / "external_program.py", journal)
@@ -161,6 +183,6 @@ def test_the_example_of_an_external_program_resumes_after_a_kill(python, tmp_pat
         return math.nan if fails else (a * a + b - 11) ** 2 + (a + b * b - 7) ** 2
 
     unbroken = mmop.minimize(fun := Counted(same_values), BOX, budget=500, concurrency=4)
-    assert printed == f"{unbroken}\n"
+    assert printed == f"{dataclasses.replace(unbroken, replayed=len(before))}\n"
     assert any(a + b > 7 for a, b in fun.points), "no call crashed"
     assert any(a < -4 and b > 4.5 for a, b in fun.points), "no call timed out"

@@ -63,6 +63,7 @@ def test_a_pickle_of_the_first_version_opens():
     stored = pickle.loads((CRATE / "tests" / "samples" / "result-v1.pickle").read_bytes())
     assert sorted(stored.xl[:, 0]) == pytest.approx([-1, 1], abs=1e-4)
     assert "2 minima" in str(stored)
+    assert (stored.residuals, stored.replayed) == (None, 0)
     assert drawn(stored.plot(), PathCollection)
 
 

@@ -17,7 +17,6 @@ from concurrent.futures import (
 import loky
 import numpy as np
 import pytest
-from distributed import Client, LocalCluster
 from scipy.optimize import LinearConstraint
 
 import mmop
@@ -25,7 +24,6 @@ from functions import (
     BOX,
     MINIMA,
     Counted,
-    assert_listens_on_loopback_alone,
     assert_lists,
     assert_same,
     awkward_errors,
@@ -214,21 +212,6 @@ def test_rust_releases_the_interpreters_lock():
     assert calls_seen[0] < 10**7
 
 
-@pytest.fixture(scope="module")
-def client():
-    local = {
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
-    }
-    with (
-        LocalCluster(n_workers=3, threads_per_worker=1, **local) as cluster,
-        Client(cluster) as client,
-    ):
-        assert_listens_on_loopback_alone()
-        yield client
-
-
 def test_dask(client):
     assert_as_alone(client.get_executor(), 3)
     assert mmop.minimize(himmelblau, BOX, budget=3, workers=client).concurrency == 3
@@ -253,6 +236,44 @@ def test_dask_merges_no_calls(client, tmp_path):
 
     with ThreadPoolExecutor(2) as threads:
         assert list(threads.map(run, range(2), timeout=60)) == [1, 1]
+
+
+class Data:
+    """Leaves a mark in a folder each time that it is unpickled."""
+
+    def __init__(self, folder, size):
+        self.folder, self.values = folder, np.full(size, 2.0)
+
+    def __setstate__(self, state):
+        vars(self).update(state)
+        (self.folder / os.urandom(8).hex()).touch()
+
+
+def test_dask_gets_large_args_once_for_each_worker_and_keeps_none(client, tmp_path):
+    def plugins():
+        return client.run(lambda dask_worker: sorted(dask_worker.plugins))
+
+    before, args = plugins(), (Data(tmp_path, 100_000),)
+    result = mmop.minimize(
+        lambda x, data: (x[0] - data.values[0]) ** 2, [(0, 5)], args, workers=client, budget=100
+    )
+    assert_lists(result, [[2]])
+    assert 1 <= len(list(tmp_path.iterdir())) <= 3
+    assert plugins() == before
+
+
+def test_futures_of_dask_in_args_arrive_as_their_values(client):
+    centre, limit = client.scatter(np.array([1.0, 2.0])), client.submit(abs, -3)
+    result = mmop.minimize(
+        lambda x, centre, more: ((x - centre) ** 2).sum() + more["shift"][0],
+        BOX,
+        (centre, {"shift": [limit]}),
+        jac=lambda x, centre, more: 2 * (x - centre),
+        constraints={"type": "ineq", "fun": lambda x, limit: x[1] - limit, "args": (limit,)},
+        workers=client,
+        budget=150,
+    )
+    assert [*result.x, result.fun] == pytest.approx([1, 3, 4], abs=1e-4)
 
 
 def test_a_dask_worker_that_is_killed_changes_nothing(client, tmp_path):

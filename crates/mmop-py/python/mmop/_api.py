@@ -19,10 +19,10 @@ def minimize(
     bounds : iterable of pairs, array of shape (n, 2), or scipy.optimize.Bounds
         A finite (lower, upper) pair for each variable. Equal bounds fix it.
     args : tuple
-        Further arguments of `fun` and `jac`.
+        Further arguments of `fun` and `jac`. Anything else is one argument, if `fun` can take that.
     budget : int, optional
         The most evaluations. Left out, the run ends when little is unseen, or at a cap.
-    seed, rng : int or numpy.random.Generator, optional
+    seed, rng : int, or a Generator, SeedSequence or RandomState of NumPy, optional
         Two names for one setting. The default is 0, so a run repeats exactly.
     method : str, optional
         "hill-valley", the default, or "dfss", "niche-pso", "gso", "fss" or "multistart".
@@ -31,7 +31,7 @@ def minimize(
     only_best : bool, optional
         Seek only the optima that are tied for best.
     x0 : array_like, optional
-        One starting point, or rows of them.
+        One starting point, or rows of them. One just outside the bounds is moved onto them.
     jac : callable or bool, optional
         ``jac(x, *args)`` returns the gradient. True if `fun` returns its value and gradient.
     constraints : NonlinearConstraint, LinearConstraint, dict, or a list of them, optional
@@ -48,13 +48,16 @@ def minimize(
         last axis of length S to what it returns. Set `concurrency` to the S that you want.
     callback : callable, optional
         ``callback(intermediate_result)`` is called after each step. It stops the run by
-        returning true or raising StopIteration.
+        returning true or raising StopIteration. ``callback(xk)`` gets the best point instead.
     progress : bool, optional
         Show a progress bar.
     time_limit : float or datetime.timedelta, optional
         The seconds after which no evaluation starts.
     journal : path, optional
         A file that keeps each evaluation. The same call resumes from it after a kill.
+    check_journal : bool, optional
+        By default `fun` is called again at up to four of the journal's points, more often if it
+        is noisy, and a journal whose values it no longer gives is refused. False saves the calls.
 
     Returns
     -------
@@ -100,7 +103,8 @@ def least_squares(
 
     ``fun(x, *args)`` returns m residuals, and `jac` an array of shape (m, n). The rest is as in
     `minimize`. Unlike in SciPy's function of this name, `bounds` is a pair for each variable, not
-    ``(lb, ub)``, and a value is the whole sum of squares, not half of it. With two variables,
-    bounds that could be either give a warning, which a list of tuples or ``zip(lb, ub)`` avoids.
+    ``(lb, ub)``, and a value is the whole sum of squares, not half of it. The result's `residuals`
+    is SciPy's `fun`. With two variables, bounds that could be either give a warning, which
+    ``zip(lb, ub)``, ``iter(pairs)`` or a `Bounds` avoids.
     """
     return solve("least_squares", fun, bounds, args, keywords)

@@ -4,14 +4,14 @@ import contextlib
 import json
 import numbers
 import os
-import warnings
 from collections.abc import Iterator, Mapping, ValuesView
 from typing import Any
 
 import numpy as np
 
+from . import _habits
 from ._bridge import Aim, Array, Method, Space
-from ._checks import LARGEST_WHOLE, flag, must_be, reals, show, whole
+from ._checks import LARGEST_WHOLE, flag, must_be, reals, whole
 
 SWARMS = ("dfss", "niche-pso", "gso", "fss")
 METHODS = ("hill-valley", *SWARMS, "multistart")
@@ -24,6 +24,11 @@ CAP_PER_VARIABLE = 50_000
 SWARM_BUDGET_PER_VARIABLE = 5_000
 # Either way, a cheap function is done within a minute or so.
 LARGEST_DEFAULT_BUDGET = 1_000_000
+# Tuned: a start this share of the box outside it has been rounded, or comes from another solver.
+# One that is further out is more likely a mistake, such as variables in another order.
+NEAR_THE_BOX = 0.01
+# Tuned: the same for a fixed variable, as a share of its value.
+NEAR_A_FIXED_VALUE = 1e-6
 
 
 def method(name: object, only_best: object, options: object) -> Method:
@@ -51,14 +56,7 @@ def method(name: object, only_best: object, options: object) -> Method:
 
 def space(aim: Aim, bounds: object, x0: object, **kinds: object) -> Space:
     pairs = _bounds(bounds, x0)
-    if aim == "least_squares" and _is_ambiguous(bounds, pairs):
-        ours, scipys = (list(map(tuple, it.tolist())) for it in (pairs, pairs.T))
-        warnings.warn(
-            f"bounds is {show(bounds)}, which is read as a (lower, upper) pair for each variable, "
-            f"not as SciPy's (lb, ub). Pass the list of tuples {ours} if you mean that, "
-            f"or zip(lb, ub) for {scipys}",
-            stacklevel=4,  # the line that called least_squares
-        )
+    _habits.check_bounds(aim, bounds, pairs)
     chosen = {name: _chosen(name, mask, len(pairs)) for name, mask in kinds.items()}
     return Space(aim, [(lower, upper) for lower, upper in pairs.tolist()], **chosen)
 
@@ -80,7 +78,9 @@ def _bounds(bounds: Any, x0: object) -> Array:
             if any(it is None for it in np.array(given, dtype=object).flat):
                 allowed += ". None is no bound that can be searched"
         raise ValueError(must_be("bounds", bounds, allowed))
-    is_transposed = given is bounds and _fits_lb_ub(pairs) and (pairs[:, 0] > pairs[:, 1]).any()
+    is_transposed = (
+        given is bounds and _habits.fits_lb_ub(pairs) and (pairs[:, 0] > pairs[:, 1]).any()
+    )
     if pairs.ndim != 2 or pairs.shape[1] != 2 or is_transposed:
         if pairs.ndim == 1 and pairs.size:
             allowed += ". A starting point goes in x0"
@@ -88,19 +88,6 @@ def _bounds(bounds: Any, x0: object) -> Array:
             allowed += ". For (lb, ub), pass zip(lb, ub)"
         raise ValueError(must_be("bounds", bounds, allowed))
     return pairs
-
-
-def _fits_lb_ub(pairs: Array) -> bool:
-    """Whether SciPy's least_squares would take two pairs as its (lb, ub)."""
-    return pairs.shape == (2, 2) and bool((pairs[0] < pairs[1]).all())
-
-
-def _is_ambiguous(bounds: object, pairs: Array) -> bool:
-    """Whether (lb, ub) may be meant, and is another box. A list of tuples is taken to be pairs."""
-    may_be_meant = isinstance(bounds, tuple) or (
-        isinstance(bounds, list) and not all(isinstance(it, tuple) for it in bounds)
-    )
-    return may_be_meant and _fits_lb_ub(pairs) and bool(pairs[0, 1] != pairs[1, 0])
 
 
 def _chosen(name: str, mask: object, variables: int) -> list[int]:
@@ -113,16 +100,22 @@ def _chosen(name: str, mask: object, variables: int) -> list[int]:
     return [int(index) for index in np.flatnonzero(np.broadcast_to(flags, variables))]
 
 
-def starting_points(x0: object, variables: int) -> list[list[float]]:
+def starting_points(x0: object, bounds: list[tuple[float, float]]) -> list[list[float]]:
     if x0 is None:
         return []
-    points = reals(x0)
+    points, variables = reals(x0), len(bounds)
     message = must_be("x0", x0, f"one point of length {variables}, or rows of such points")
     if points is None:
         raise TypeError(message)
     if points.ndim > 2 or np.atleast_1d(points).shape[-1] != variables:
         raise ValueError(message)
-    return [row.tolist() for row in np.atleast_2d(points)]
+    lower, upper = np.reshape(bounds, (variables, 2)).T
+    with np.errstate(all="ignore"):  # Rust refuses bounds and points that are not finite
+        slack = np.where(
+            lower < upper, NEAR_THE_BOX * (upper - lower), NEAR_A_FIXED_VALUE * abs(lower)
+        )
+        clipped = np.clip(np.atleast_2d(points), lower, upper)
+        return [row.tolist() for row in np.where(abs(clipped - points) <= slack, clipped, points)]
 
 
 def budget(given: object, method: Method, variables: int) -> tuple[int, float | None]:
@@ -134,7 +127,7 @@ def budget(given: object, method: Method, variables: int) -> tuple[int, float | 
     return min(CAP_PER_VARIABLE * variables, LARGEST_DEFAULT_BUDGET), LITTLE_UNSEEN
 
 
-def seed(seed: object, rng: object) -> int:
+def seed(seed: Any, rng: Any) -> int:
     if seed is not None and rng is not None:
         raise TypeError(must_be("rng", rng, "left out when seed is given: they are one setting"))
     name, value = ("seed", seed) if rng is None else ("rng", rng)
@@ -143,9 +136,14 @@ def seed(seed: object, rng: object) -> int:
         return 0
     if isinstance(value, numbers.Real):
         return whole(name, value, 0)
-    if not isinstance(value, np.random.Generator):
-        raise TypeError(must_be(name, value, "a whole number or a numpy.random.Generator"))
-    return int(value.integers(LARGEST_WHOLE, dtype=np.uint64, endpoint=True))
+    if isinstance(value, np.random.RandomState):
+        return int(value.randint(LARGEST_WHOLE + 1, dtype=np.uint64))
+    try:
+        generator = np.random.default_rng(value)
+    except (TypeError, ValueError):
+        allowed = "a whole number or a numpy.random Generator, SeedSequence or RandomState"
+        raise TypeError(must_be(name, value, allowed)) from None
+    return int(generator.integers(LARGEST_WHOLE, dtype=np.uint64, endpoint=True))
 
 
 def time_limit(value: Any) -> float | None:

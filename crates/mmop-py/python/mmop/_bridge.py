@@ -16,8 +16,10 @@ class Report(TypedDict):
     optima: list[Row]
     unfinished: list[Row]
     best: Row | None
+    residuals: list[float]
     is_infeasible: bool
     evaluations: int
+    replayed: int
     invalid_values: int
     unseen: float | None
     reason: tuple[str, str] | None
@@ -52,6 +54,7 @@ class Plan(NamedTuple):
     threads: int
     time_limit: float | None
     journal: str | None
+    check_journal: bool
 
 
 class Functions(NamedTuple):
@@ -62,6 +65,9 @@ class Functions(NamedTuple):
     has_residuals: bool
     worst: float
     is_batch: bool
+
+    def given(self) -> list[Function]:
+        return [it for it in (self.evaluate, self.jacobian, self.constraint_jacobian) if it]
 
     def through(self, wrap: Callable[[Function], Function]) -> "Functions":
         """The same, with each function replaced by what `wrap` makes of it."""

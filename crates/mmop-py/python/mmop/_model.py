@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from . import _habits
 from ._bridge import Aim, Array, Function, Functions
 from ._checks import marks_failure, must_be, returned, show
 from ._constraints import Constraint
@@ -97,9 +98,8 @@ def functions(
         raise TypeError(
             must_be("jac", jac, "a function, or True if fun returns its derivatives too")
         )
-    args = args if isinstance(args, tuple) else (args,)
     has_residuals = aim in ("roots", "least_squares")
-    model = Model(fun, args, jac, constraints, has_residuals)
+    model = Model(fun, _habits.arguments(fun, args), jac, constraints, has_residuals)
 
     is_plain = not (has_residuals or constraints or jac)
     # Differences are saved only if everything has its derivatives.

@@ -5,6 +5,7 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
+from . import _habits
 from ._bridge import Observer, Plan, Report
 from ._checks import must_be
 from ._result import Result
@@ -54,16 +55,17 @@ def _as_scipy_calls(callback: object) -> Callable[[Result], object]:
     """SciPy goes by the name of the parameter, and its older callbacks take the best point."""
     if not callable(callback):
         raise TypeError(must_be("callback", callback, "a function of intermediate_result"))
-    names: list[str] = []
+    parameters: list[inspect.Parameter] = []
     with contextlib.suppress(TypeError, ValueError):  # a built-in may have no signature
-        parameters = inspect.signature(callback).parameters.values()
-        names = [it.name for it in parameters if it.kind != it.POSITIONAL_ONLY]
+        parameters = list(inspect.signature(callback).parameters.values())
+    names = [it.name for it in parameters if it.kind != it.POSITIONAL_ONLY]
     if "intermediate_result" in names:
         _check_takes(callback, intermediate_result=None)
         return lambda result: callback(intermediate_result=result)
     _check_takes(callback, None)
     if names[:1] in (["xk"], ["x"]):
         return lambda result: callback(result.x)
+    _habits.check_callback(callback, next(iter(parameters), None))
     return callback
 
 

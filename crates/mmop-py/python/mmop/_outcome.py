@@ -32,12 +32,17 @@ def describe(
     x, fun, *_ = report["best"] or ([math.nan] * variables, math.nan)
     converged = np.array([row[2] for row in optima], dtype=bool)
     is_whole, reason = _reason(plan, report, failure)
+    # The few calls that checked a journal would make a misleading picture.
+    if samples is None or report["replayed"] == report["evaluations"]:
+        samples = np.empty(0)
     return Result(
         xl=positions(optima),
         funl=np.array([row[1] for row in optima], dtype=float),
         x=np.array(x),
         fun=fun,
+        residuals=np.array(report["residuals"]) if report["residuals"] else None,
         nfev=report["evaluations"],
+        replayed=report["replayed"],
         success=is_whole and bool(converged.any()),
         message=" ".join([_summary(space, report, reason), *_remarks(space, report)]),
         unseen=report["unseen"],
@@ -48,7 +53,7 @@ def describe(
         concurrency=plan.concurrency or 1,
         _space=space._asdict(),
         _calling=calling,
-        _samples=np.empty(0) if samples is None else samples,
+        _samples=samples,
     )
 
 
@@ -61,7 +66,8 @@ def _reason(plan: Plan, report: Report, failure: BaseException | None) -> tuple[
     name, words = report["reason"]
     if name == "cancelled":
         return False, "the callback stopped the run"
-    is_capped = plan.stop_at_unseen is not None and report["evaluations"] >= plan.budget
+    is_spent = name == "budget_spent" or report["evaluations"] >= plan.budget
+    is_capped = plan.stop_at_unseen is not None and is_spent
     if is_capped and name != "little_unseen":
         cap = f"the cap of {plan.budget:,} evaluations was reached"
         ending = cap if name == "budget_spent" else f"{words}, and {cap}"

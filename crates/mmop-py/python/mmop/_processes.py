@@ -1,18 +1,18 @@
 """The pool of processes that `workers=n` starts, for one run."""
 
 import contextlib
+import multiprocessing
 import os
 import pickle
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import Future
 from typing import Any
 
 from ._bridge import Array, Function
-
-Submit = Callable[[Function, Array], Future[Any]]
+from ._calls import Pool
 
 # How often a worker looks whether its parent was killed.
 _ORPHAN_POLL_SECONDS = 0.5
@@ -22,7 +22,7 @@ _functions: list[Function] | bytes = b""
 
 
 @contextlib.contextmanager
-def pool(size: int, functions: list[Function]) -> Iterator[Submit]:
+def pool(size: int, functions: list[Function]) -> Iterator[Pool]:
     """The functions, with what may be large `args`, travel to each worker once."""
     import cloudpickle
     import loky
@@ -50,7 +50,7 @@ def pool(size: int, functions: list[Function]) -> Iterator[Submit]:
         return future
 
     try:
-        yield submit
+        yield Pool(submit)
     finally:
         executor.shutdown(kill_workers=not all(it and it.done() for it in futures))
 
@@ -82,6 +82,12 @@ def _stay_quiet(*_: object) -> None:
 
 
 def _exit_after(parent: int) -> None:
+    """The programs that the function started end too, as they do when the pool is shut down."""
+    from loky.backend.utils import kill_process_tree
+
     while os.getppid() == parent:
         time.sleep(_ORPHAN_POLL_SECONDS)
-    os._exit(1)
+    try:
+        kill_process_tree(multiprocessing.current_process())
+    finally:
+        os._exit(1)

@@ -28,10 +28,10 @@ class Relay:
         self._errands: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
         self._abandoned: Future[None] = Future()
 
-    def run(self, search: Callable[[], Ending]) -> Ending:
-        """Runs errands until `search` ends. An interruption becomes its failure."""
+    def run(self, search: Callable[[], Ending], chore: Callable[[], None]) -> Ending:
+        """Runs errands and `chore` until `search` ends. An interruption becomes its failure."""
         ending: Future[Ending] = Future()
-        ending.add_done_callback(lambda _: self._errands.put(lambda: None))
+        ending.add_done_callback(lambda _: self.wake())
         thread = threading.Thread(
             target=_settle, args=(ending, search, BaseException), name="mmop", daemon=True
         )
@@ -40,6 +40,7 @@ class Relay:
             while not ending.done():
                 with contextlib.suppress(queue.Empty):
                     self._errands.get(timeout=_POLL_SECONDS)()
+                chore()
         except BaseException as interruption:
             self._abandoned.set_result(None)
             if not (thread.is_alive() or ending.done()):
@@ -51,14 +52,19 @@ class Relay:
         """Has the calling thread run `function`, as the user expects of a callback."""
         answer: Future[T] = Future()
         self._errands.put(lambda: _settle(answer, function, Exception))
-        return self.wait(answer)
+        self.wait(answer)
+        return answer.result()
 
-    def wait(self, future: Future[T]) -> T:
-        either: list[Future[Any]] = [future, self._abandoned]
-        wait(either, return_when=FIRST_COMPLETED)
-        if future.done():
-            return future.result()
-        raise _Abandoned
+    def wake(self) -> None:
+        self._errands.put(lambda: None)
+
+    def wait(self, future: Future[Any]) -> None:
+        # `wait` sleeps on through a cancellation by a pool that shuts down, but a callback runs.
+        done: Future[None] = Future()
+        future.add_done_callback(lambda _: done.set_result(None))
+        wait([done, self._abandoned], return_when=FIRST_COMPLETED)
+        if not future.done():
+            raise _Abandoned
 
 
 def _settle(future: Future[T], function: Callable[[], T], caught: type[BaseException]) -> None:

@@ -34,9 +34,13 @@ class Result:
     x : ndarray of shape (n,)
         The best point. If k is 0, the nearest miss of a root or of the constraints, or else NaN.
     fun : float
-        Its value.
+        Its value. Unlike SciPy's, it is a number for `roots` and `least_squares` too.
+    residuals : ndarray of shape (m,), or None
+        The residuals at `x`, for those two: what SciPy calls `fun`.
     nfev : int
         The points evaluated, those taken from a journal included.
+    replayed : int
+        How many of them were taken from a journal.
     success : bool
         True if there is a converged optimum and the run was not cut short.
     message : str
@@ -69,6 +73,9 @@ class Result:
     unfinished: Array
     seed: int
     concurrency: int
+    # A pickle may lack these two.
+    residuals: Array | None = None
+    replayed: int = 0
     # Plain data, so that a pickle names no private class.
     _space: dict[str, Any]
     _samples: Array

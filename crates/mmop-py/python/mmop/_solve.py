@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from datetime import timedelta
 from functools import partial
-from typing import Any, TypedDict
+from typing import Any, TypeAlias, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,12 +18,17 @@ from ._observer import Onlookers
 from ._outcome import describe
 from ._result import Result
 
+# Quoted, because importing numpy.random slows the start of every worker.
+Seed: TypeAlias = (
+    "ArrayLike | np.random.Generator | np.random.BitGenerator | np.random.SeedSequence"
+    " | np.random.RandomState | None"
+)
+
 
 class Keywords(TypedDict, total=False):
     budget: float | None
-    # Quoted, because importing numpy.random slows the start of every worker.
-    seed: "int | np.integer[Any] | np.random.Generator | None"
-    rng: "int | np.integer[Any] | np.random.Generator | None"
+    seed: Seed
+    rng: Seed
     method: str | None
     options: Mapping[str, Any] | None
     only_best: bool
@@ -40,6 +45,7 @@ class Keywords(TypedDict, total=False):
     progress: bool
     time_limit: float | timedelta | None
     journal: str | os.PathLike[str] | None
+    check_journal: bool
 
 
 def solve(aim: Aim, fun: object, bounds: object, args: object, keywords: Keywords) -> Result:
@@ -53,11 +59,12 @@ def solve(aim: Aim, fun: object, bounds: object, args: object, keywords: Keyword
     kinds = {name: given(name) for name in ("integrality", "periodic", "log_scale")}
     space = _arguments.space(aim, bounds, given("x0"), **kinds)
     variables = len(space.bounds)
+    constraints = _constraints.read(given("constraints"), variables)
     functions = _model.functions(
         fun,
         args,
         given("jac"),
-        _constraints.read(given("constraints"), variables),
+        constraints,
         aim=aim,
         vectorized=flag("vectorized", given("vectorized", False)),
     )
@@ -67,11 +74,12 @@ def solve(aim: Aim, fun: object, bounds: object, args: object, keywords: Keyword
     plan = Plan(
         *_arguments.budget(given("budget"), method, variables),
         seed=_arguments.seed(given("seed"), given("rng")),
-        starting_points=_arguments.starting_points(given("x0"), variables),
+        starting_points=_arguments.starting_points(given("x0"), space.bounds),
         concurrency=_workers.concurrency(given("concurrency"), workers),
         threads=1,
         time_limit=_arguments.time_limit(given("time_limit")),
         journal=_arguments.journal(given("journal")),
+        check_journal=flag("check_journal", given("check_journal", True)),
     )
 
     progress = flag("progress", given("progress", False))
@@ -80,7 +88,8 @@ def solve(aim: Aim, fun: object, bounds: object, args: object, keywords: Keyword
     onlookers = Onlookers(given("callback"), progress, plan, result_of)
     with contextlib.closing(onlookers):
         search = partial(_native.run, method, space)
-        ending = _workers.run(workers, search, plan, functions, onlookers.observer())
+        all_args = [args, *(it.args for it in constraints)]
+        ending = _workers.run(workers, search, plan, functions, onlookers.observer(), all_args)
         result = result_of(**ending)
         onlookers.show(result)
     if (failure := ending["failure"]) is not None:

@@ -71,6 +71,9 @@ def _footer(result: Result) -> list[str]:
         left_out.append(f"the first {_MAX_VARIABLES} of {variables} variables")
     if left_out:
         lines.insert(0, f"Shown: {' and '.join(left_out)}. xl and to_frame() hold all.")
+    if result.replayed:
+        values = "1 value was" if result.replayed == 1 else f"{result.replayed:,} values were"
+        lines.append(f"{values} replayed from the journal.")
     if result.unseen is not None:
         chance = f"{100 * result.unseen:.3g}%"
         lines.append(f"Estimated chance that one more search finds another: {chance}.")

@@ -2,12 +2,12 @@
 
 import contextlib
 import numbers
-from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, Future
+from collections.abc import Callable
+from concurrent.futures import Executor
 from functools import partial
 from typing import Any
 
-from . import _processes
+from . import _calls, _processes
 from ._bridge import Array, Ending, Function, Functions, Observer, Plan
 from ._checks import must_be, show, whole
 from ._relay import Relay
@@ -69,62 +69,57 @@ def _is_dask(executor: object) -> bool:
 
 
 def run(
-    workers: Any, search: Search, plan: Plan, functions: Functions, observer: Observer | None
-) -> Ending:
-    if workers is None:
-        return search(plan, functions, observer)
-    functions = functions.through(lambda function: partial(sending, function))
-    threads = min(plan.concurrency or 1, MAX_THREADS)
-    if isinstance(workers, int):
-        plan = plan._replace(threads=min(threads, workers))
-        given = (functions.evaluate, functions.jacobian, functions.constraint_jacobian)
-        with _processes.pool(plan.threads, [it for it in given if it]) as submit:
-            return _relayed(submit, search, plan, functions, observer)
-    if isinstance(workers, Executor):
-        with _borrowed(workers) as submit:
-            return _relayed(submit, search, plan._replace(threads=threads), functions, observer)
-    mapped = functions.through(
-        lambda function: partial(receiving, partial(_map, workers, function))
-    )
-    return search(plan, mapped._replace(is_batch=True), observer)
-
-
-@contextlib.contextmanager
-def _borrowed(executor: Executor) -> Iterator[_processes.Submit]:
-    """The user's executor stays open, but is left with none of the run's calls in its queue."""
-    # Dask would merge calls at one point, though a noisy function answers each differently.
-    options = {"pure": False} if _is_dask(executor) else {}
-    pending: set[Future[Any]] = set()
-
-    def submit(function: Function, x: Array) -> Future[Any]:
-        pending.add(future := executor.submit(function, x, **options))
-        future.add_done_callback(pending.discard)
-        return future
-
-    try:
-        yield submit
-    finally:
-        for future in pending.copy():
-            future.cancel()
-
-
-def _relayed(
-    submit: _processes.Submit,
+    workers: Any,
     search: Search,
     plan: Plan,
     functions: Functions,
     observer: Observer | None,
+    args: object,
 ) -> Ending:
-    relay = Relay()
+    """`args` holds the further arguments of all the functions."""
+    if workers is None:
+        return search(plan, functions, observer)
+    functions = functions.through(lambda function: partial(sending, function))
+    if not isinstance(workers, int | Executor):
+        mapped = functions.through(
+            lambda function: partial(receiving, partial(_map, workers, function))
+        )
+        return search(plan, mapped._replace(is_batch=True), observer)
 
-    def remotely(function: Function, x: Array) -> Any:
-        return relay.wait(relay.call(partial(submit, function, x)))
-
-    relayed = functions.through(lambda function: partial(receiving, partial(remotely, function)))
+    relay, deadline = Relay(), _calls.deadline(plan.time_limit)
+    functions = functions._replace(
+        evaluate=partial(_calls.unless_late, deadline, functions.evaluate)
+    )
+    plan = plan._replace(threads=_most_calls_out(workers, plan.concurrency or 1))
     if observer is not None:
         notify = observer.notify
         observer = observer._replace(notify=lambda report: relay.call(partial(notify, report)))
-    return relay.run(partial(search, plan, relayed, observer))
+    with _pool(workers, plan.threads, functions.given(), args) as pool:
+        calls = _calls.Calls(pool, relay, deadline)
+        try:
+            relayed = partial(search, plan, calls.relayed(functions), observer)
+            return calls.amended(relay.run(relayed, calls.withdraw))
+        finally:
+            # The user's executor stays open, but with none of the run's calls in its queue.
+            calls.withdraw_all()
+
+
+def _most_calls_out(workers: int | Executor, concurrency: int) -> int:
+    """No more than a pool can run, since not all that it queues can be recalled. Dask may grow."""
+    size = None if _is_dask(workers) else _count(workers)
+    return min(concurrency, size or MAX_THREADS, MAX_THREADS)
+
+
+def _pool(
+    workers: int | Executor, size: int, functions: list[Function], args: object
+) -> contextlib.AbstractContextManager[_calls.Pool]:
+    if isinstance(workers, int):
+        return _processes.pool(size, functions)
+    if _is_dask(workers):
+        from . import _dask
+
+        return _dask.pool(workers, functions, args)
+    return contextlib.nullcontext(_calls.Pool(workers.submit))
 
 
 def _map(workers: Callable[..., Any], function: Function, points: Array) -> list[Any]:
