@@ -18,6 +18,11 @@ const SIZES: Range<f64> = 1.0..2.5;
 /// Deflation finds the weaker neighbours of known minima, but hides any that are close beside them.
 /// Tuned on CEC 2013.
 const DEFLATION_CHANCE: f64 = 0.7;
+/// The nearest minima that are deflated. Farther ones hardly change the order. Tuned on CEC 2013.
+const DEFLATED: usize = 16;
+/// One length is of another order than a population's spread if they differ by this factor. Tuned on
+/// CEC 2013.
+const ORDER: f64 = 10.0;
 /// Values near a minimum may be off by this share of those farther out, where they are small
 /// differences of large terms. Derived: a few thousand roundings.
 const CANCELLATION: f64 = 1e-12;
@@ -79,7 +84,9 @@ async fn deflate(search: &mut LocalSearch, population: &mut MaEs) {
     let (centre, first_spread) = (population.centre().position, population.spread());
     let (best, near_best, known) = {
         let archive = search.findings.archive();
-        let near = archive.nearest(&centre, 16, |it| it.point.value <= archive.near_best());
+        let near = archive.nearest(&centre, DEFLATED, |it| {
+            it.point.value <= archive.near_best()
+        });
         let known = Vec::from_iter(near.iter().map(|it| archive[it.1].point.position.clone()));
         (archive.best_value(), archive.near_best(), known)
     };
@@ -87,8 +94,10 @@ async fn deflate(search: &mut LocalSearch, population: &mut MaEs) {
         let away = known.iter().map(|it| squared_distance(x, it));
         (value - best) / away.fold(f64::MAX, f64::min).max(square(RESOLUTION))
     };
-    for _ in 0..2 * (centre.len() + 3) {
-        if known.is_empty() || !best.is_finite() || 10.0 * population.spread() < first_spread {
+    // Tuned on CEC 2013.
+    let generations = 2 * (centre.len() + 3);
+    for _ in 0..generations {
+        if known.is_empty() || !best.is_finite() || ORDER * population.spread() < first_spread {
             break;
         }
         let step = population.generation(&search.problem, &mut search.generator, merit);
@@ -99,12 +108,12 @@ async fn deflate(search: &mut LocalSearch, population: &mut MaEs) {
     population.forget();
 }
 
-/// How far the best point may be from its minimum, along each axis.
+/// How far the best point may be from its minimum, along each axis. The population may have left it behind.
 fn uncertainty(population: &MaEs) -> f64 {
     let centre = population.centre().position;
     let behind = distance(&population.best().position, &centre) / (centre.len() as f64).sqrt();
-    match behind > 100.0 * population.spread() && is_on("left-behind") {
-        true => 0.1 * behind,
+    match behind > square(ORDER) * population.spread() && is_on("left-behind") {
+        true => behind * ORDER.recip(),
         false => population.spread(),
     }
 }

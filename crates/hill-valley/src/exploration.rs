@@ -4,18 +4,14 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use mmop_core::{Candidate, Evaluator, Generator, Search, Stop};
-use mmop_local::vector::square;
+use mmop_local::trace::Event;
 use mmop_local::{
     Census, Findings, Goal, LocalSearch, Oracle, Point, Scheduler, Source, Task, Termination,
 };
-use mmop_local::{ablation::is_on, trace::Event};
 
 use crate::strategies::{self, Row};
 use crate::strategy::Standing;
 
-/// Where about this many minima seem to be left, one more is worth half as much. Tuned on
-/// `quality rates`.
-const COUNTLESS: f64 = 1_000.0;
 /// A strategy with nothing to try is charged a few evaluations, and one of so many parts of all so far.
 /// So it gives up its turn, and is asked ever less often. Tuned for time.
 const IDLE_PARTS: u64 = 1_000;
@@ -24,8 +20,6 @@ pub(crate) struct Exploration {
     scheduler: Scheduler,
     launcher: Launcher,
     census: Rc<RefCell<Census>>,
-    /// The size of the list when the worth of a minimum was last estimated.
-    appraised: usize,
 }
 
 struct Launcher {
@@ -43,7 +37,7 @@ impl Exploration {
             dimension: evaluator.dimension() as f64,
             concurrency: evaluator.concurrency(),
             minima: 0.0,
-            worth: 1.0,
+            discoveries: Rc::default(),
             record: None,
             ruggedness: Rc::default(),
         };
@@ -57,25 +51,15 @@ impl Exploration {
                 seeds,
             },
             census,
-            appraised: 0,
         }
     }
 
     fn take_stock(&mut self, evaluator: &Evaluator) {
-        let (archive, run) = (
-            self.launcher.findings.archive(),
-            &mut self.launcher.standing,
-        );
-        let minima = archive.minima().len();
-        run.minima = minima as f64;
+        let archive = self.launcher.findings.archive();
+        let run = &mut self.launcher.standing;
+        run.minima = archive.minima().len() as f64;
         run.record =
             (evaluator.best().filter(|it| archive.is_record(-it.score()))).map(Point::from);
-        if run.goal == Goal::Every && minima > self.appraised && is_on("countless") {
-            let unseen = self.census.borrow().unseen(&archive);
-            run.worth = 1.0 / (1.0 + square(run.minima * unseen / (1.0 - unseen) / COUNTLESS));
-            // The estimate takes time in proportion to the list.
-            self.appraised = minima + minima / COUNTLESS.sqrt() as usize;
-        }
     }
 }
 
@@ -98,7 +82,7 @@ impl Launcher {
             };
             oracle.charge_to(&ledger.account);
             ledger.running.update(|count| count + 1);
-            let (share, worth) = (row.strategy.share(run), run.worth);
+            let (share, worth) = (row.strategy.share(run), run.worth());
             return Some(Box::pin(async move {
                 let termination = attempt.await;
                 oracle.trace(Event::End(termination));

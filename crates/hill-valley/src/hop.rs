@@ -2,7 +2,9 @@
 //! cost of one evaluation and not of a search.
 
 use mmop_local::vector::{along, difference, distance, into_cube, length, square};
-use mmop_local::{Archive, Effort, Entry, Goal, LocalSearch, Point, Subproblem, Termination};
+use mmop_local::{
+    Archive, DEVIATIONS, Effort, Entry, Goal, LocalSearch, Point, Subproblem, Termination,
+};
 
 use crate::evolve::{evolve, population};
 use crate::strategy::descend;
@@ -71,7 +73,7 @@ impl Hop {
     /// Finds the minimum that it has landed near.
     pub async fn settle(self, search: &mut LocalSearch) -> Termination {
         if self.spread > 0.0 && search.findings.archive().goal() == Goal::Best {
-            let spread = (3.0 * self.spread).min(WIDEST_SETTLING * self.length);
+            let spread = (DEVIATIONS * self.spread).min(WIDEST_SETTLING * self.length);
             return evolve(search, population(&self.point.position, spread, 1.0)).await;
         }
         descend(search, self.point, ACCURACY * self.length, Effort::Quick).await

@@ -48,7 +48,7 @@ impl Tally {
     }
 
     /// Laplace's rule, with two trials added of which `assumed` succeeded.
-    fn share(&self, assumed: f64) -> f64 {
+    pub fn share(&self, assumed: f64) -> f64 {
         (self.successes.get() + assumed) / (self.trials.get() + 2.0)
     }
 }

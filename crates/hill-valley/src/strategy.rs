@@ -6,10 +6,16 @@ use std::rc::Rc;
 use mmop_local::vector::square;
 use mmop_local::{Effort, Goal, LocalSearch, Point, Termination, ablation::is_on};
 
-use crate::ruggedness::Ruggedness;
+use crate::ruggedness::{Ruggedness, Tally};
 
 /// In about this many variables or fewer, a sample can be dense enough to show each basin. Tuned on CEC 2013.
 const DENSE_DIMENSION: f64 = 3.5;
+
+/// The trust in a sample of very many variables. Tuned on CEC 2013.
+const SPARSE_TRUST: f64 = 0.7;
+/// Where about this many minima seem to be left, one more is worth half as much. Tuned on
+/// `quality rates`.
+const COUNTLESS: f64 = 1_000.0;
 
 /// One search, which may be paused whenever it asks for values.
 pub(crate) type Attempt = Pin<Box<dyn Future<Output = Termination>>>;
@@ -31,20 +37,30 @@ pub(crate) struct Standing {
     pub concurrency: usize,
     /// The minima in the list.
     pub minima: f64,
-    /// What one more is worth, from 1 down to 0 where there are too many to list. The best of them
-    /// is then what matters.
-    pub worth: f64,
+    /// Whether a search from a random start found a new minimum.
+    pub discoveries: Rc<Tally>,
     /// The best point seen, if it clearly beats every minimum.
     pub record: Option<Point>,
     pub ruggedness: Rc<Ruggedness>,
 }
 
 impl Standing {
+    /// What one more minimum is worth, from 1 down to 0 where there are too many to list. The best of
+    /// them is then what matters.
+    pub fn worth(&self) -> f64 {
+        let chance = self.discoveries.share(1.0);
+        let left = self.minima * chance / (1.0 - chance);
+        match self.goal == Goal::Every && is_on("countless") {
+            true => 1.0 / (1.0 + square(left / COUNTLESS)),
+            false => 1.0,
+        }
+    }
+
     /// The factor on the shares of the strategies that go by the sample. In few variables, that can
     /// be dense enough to show which basins are the deepest.
     pub fn trust_in_samples(&self) -> f64 {
         match self.goal == Goal::Best && is_on("dense-sample") {
-            true => 0.7 * (1.0 + square(DENSE_DIMENSION / self.dimension.max(2.0))),
+            true => SPARSE_TRUST * (1.0 + square(DENSE_DIMENSION / self.dimension.max(2.0))),
             false => 1.0,
         }
     }
@@ -74,10 +90,8 @@ pub(crate) async fn descend(
     radius: f64,
     effort: Effort,
 ) -> Termination {
-    let may_be_rough =
-        search.findings.archive().goal() == Goal::Best && !search.problem.space().has_outputs;
-    if may_be_rough && start.is_valid() && is_on("rough-start") && search.is_rough(&start).await {
-        return Termination::Rough;
-    }
+    let seeks_best = search.findings.archive().goal() == Goal::Best;
+    search.needs_smooth_start =
+        seeks_best && !search.problem.space().has_outputs && is_on("rough-start");
     search.descend(start, radius, effort).await
 }

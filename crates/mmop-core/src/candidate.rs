@@ -69,8 +69,8 @@ impl Candidate {
     pub(crate) fn listing(&self) -> Listing {
         Listing {
             entry: Entry {
-                tolerance: self.tolerance.max(rounding(self.score)),
-                radius: self.radius,
+                value_error: self.tolerance.max(rounding(self.score)),
+                extent: self.radius,
                 ..Entry::new(self.into(), Status::Certified)
             },
             trail: self.trail.clone(),
@@ -108,8 +108,8 @@ impl From<Listing> for Candidate {
     fn from(Listing { entry, trail }: Listing) -> Self {
         Self {
             converged: entry.is_certified(),
-            tolerance: entry.tolerance,
-            radius: entry.radius,
+            tolerance: entry.value_error,
+            radius: entry.extent,
             trail,
             ..entry.point.into()
         }

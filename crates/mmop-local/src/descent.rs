@@ -52,12 +52,16 @@ impl Descent {
         &self.problem
     }
 
+    pub fn runs(&self, method: &Method) -> bool {
+        self.method.name == method.name
+    }
+
     pub fn best(&self) -> &Point {
         self.solver.best()
     }
 
-    /// That point in the problem's own cube.
-    pub fn placed(&self) -> Point {
+    /// That point in the problem's own cube, with its integers.
+    pub fn best_in_cube(&self) -> Point {
         Point::new(self.problem.place(&self.best().position), self.best().value)
     }
 
@@ -65,7 +69,7 @@ impl Descent {
     pub async fn here(&self) -> Evaluated {
         match self.solver.linearisation() {
             Some(it) => (it.point.clone(), it.response.clone()),
-            None => self.problem.complete(self.best().clone()).await,
+            None => self.problem.with_response(self.best().clone()).await,
         }
     }
 
@@ -86,17 +90,28 @@ impl Descent {
 
     /// The spread of its population, or 0 if it has none.
     pub fn spread(&self) -> f64 {
-        f64::from(self.method.assumes == Smoothness::Nothing) * self.solver.step_length()
+        f64::from(self.is_population()) * self.solver.step_length()
     }
 
-    /// Whether its solver sees the residuals, the constraints or the user's gradient.
-    pub fn sees_outputs(&self) -> bool {
+    /// Whether its solver evolves a population, and is not led by slopes.
+    pub fn is_population(&self) -> bool {
+        self.method.assumes == Smoothness::None
+    }
+
+    /// Whether its solver works from the Jacobian of the residuals, the constraints or the objective,
+    /// and not from one value a point.
+    pub fn uses_jacobian(&self) -> bool {
         self.method.needs != Needs::Values
+    }
+
+    /// Whether its solver takes the values for those of a smooth function.
+    pub fn is_quasi_newton(&self) -> bool {
+        self.method.assumes == Smoothness::Smooth && !self.uses_jacobian()
     }
 
     /// Whether a merit function stands in for outputs that its solver cannot see.
     pub fn minimises_merit(&self) -> bool {
-        !self.sees_outputs() && !matches!(self.problem.merit(), Merit::Rank)
+        !self.uses_jacobian() && !matches!(self.problem.merit(), Merit::FeasibleFirst)
     }
 
     /// The same kind of solver on `problem` from `start`, with a first step of about `radius`.

@@ -19,7 +19,7 @@ pub use archive::{
 };
 pub use certify::Diagnosis;
 pub use numerics::kd_tree::{KdTree, isolations, most_isolated_last};
-pub use numerics::vector;
+pub use numerics::{line_search::GROWTH, noise::DEVIATIONS, vector};
 pub use problem::{Aim, Axis, Lattice, Point, Response, Space, Subproblem};
 pub use problem::{CAUTIOUS_STEP, INFEASIBLE, RESOLUTION, finite, rounding};
 pub use runtime::{Account, Note, Oracle, Scheduler, Source, Task, ablation, trace};

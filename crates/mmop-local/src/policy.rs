@@ -1,20 +1,17 @@
 //! Which solver goes next, as one table of what is known about the point.
 
+mod handover;
+
+use self::handover::hand_over;
 use crate::Termination;
 use crate::archive::common_shape;
-use crate::certify::Diagnosis::{
-    self, IllConditioned, Inconclusive, Infeasible, Kinked, LargeResiduals,
-};
-use crate::certify::Diagnosis::{NotStationary, Rugged, Staircase, Stalled, Unknown};
-use crate::certify::{Handover, Refutation, exact_penalty};
+use crate::certify::Diagnosis::{self, *};
+use crate::certify::Refutation;
 use crate::descent::{Descent, History};
-use crate::numerics::line_search::GROWTH;
-use crate::numerics::noise::difference_step;
-use crate::numerics::vector::scaled;
 use crate::problem::{CAUTIOUS_STEP, Evaluated, Merit, Point, RESOLUTION, SHORT_STEP, Subproblem};
-use crate::runtime::{ablation::is_on, trace::Event};
+use crate::runtime::ablation::is_on;
 use crate::solver::{Method, Needs, Smoothness, Start, bfgs, levenberg_marquardt, ma_es, sqp, vu};
-use crate::state::{Effort, LocalSearch};
+use crate::state::LocalSearch;
 
 /// Each solver, and the diagnoses that call for it. The first row that fits is taken, so the cheap
 /// solvers come first and the robust ones last.
@@ -40,42 +37,31 @@ static POLICY: [(&Method, &[Diagnosis]); 6] = [
 /// A point that fails the check this often is left uncertified. Tuned on valleys: most pass at once,
 /// and a kink takes three.
 const MOST_CHECKS: usize = 30;
-/// A penalty that has let its minimum be infeasible grows by this factor, twice at most. Tuned on
-/// kinked-constraints.
-const PENALTY_GROWTH: f64 = 30.0;
 
 /// The solver for a point with this `diagnosis`, after the `current` one.
 ///
-/// A search never goes back to a solver that needs more, and one that is inconclusive moves on down
-/// the table.
+/// Once a solver has set the residuals or the Jacobian aside, only a fresh start takes them up again.
+/// After an inconclusive check, only the rows below the current one count.
 pub(crate) fn choose(
     diagnosis: Diagnosis,
     current: Option<&Descent>,
     problem: &Subproblem,
     at: &Evaluated,
 ) -> Option<&'static Method> {
-    let has_passed = |row: usize, it: &Descent| match diagnosis {
-        Inconclusive => POLICY[row..]
-            .iter()
-            .any(|later| later.0.name == it.method.name),
-        _ => POLICY[row].0.needs < it.method.needs,
-    };
+    let current_row = current.and_then(|it| POLICY.iter().position(|row| it.runs(row.0)));
+    let first_row = current_row.filter(|_| diagnosis == Inconclusive);
     // A population that has gone finer than a bundle method would leaves that nothing to do.
-    let has_evolved = current
-        .and_then(|it| it.history.spread)
-        .is_some_and(|it| it < RESOLUTION);
-    let fits = |&row: &usize| {
-        let (method, diagnoses) = POLICY[row];
-        diagnoses.contains(&diagnosis)
-            && method.needs.are_met(problem, &at.1)
-            && !current.is_some_and(|it| has_passed(row, it))
-            && !(has_evolved && method.assumes == Smoothness::Piecewise)
-            && is_on(method.name)
-    };
-    Some(POLICY[(0..POLICY.len()).find(fits)?].0)
+    let has_evolved = current.is_some_and(|it| it.history.spread.is_some_and(|it| it < RESOLUTION));
+    let rows = POLICY.iter().skip(first_row.map_or(0, |it| it + 1));
+    let mut called_for = rows.filter(|it| it.1.contains(&diagnosis)).map(|it| it.0);
+    called_for.find(|method| {
+        let goes_back = current.is_some_and(|it| method.needs.exceed(it.method.needs));
+        let is_needless = has_evolved && method.assumes == Smoothness::Piecewise;
+        method.needs.are_met(problem, &at.1) && !goes_back && !is_needless && is_on(method.name)
+    })
 }
 
-/// The first descent from a valid `start`, in the real variables around it.
+/// The first descent from `start`, in the real variables around it. There is none from an invalid point.
 pub(crate) async fn first(
     search: &mut LocalSearch,
     start: Point,
@@ -83,9 +69,10 @@ pub(crate) async fn first(
     spread: Option<f64>,
 ) -> Option<Descent> {
     let (mut problem, local) = search.problem.around(&start.position);
-    let mut at = problem
-        .complete(Point::new(local, start.is_valid().then_some(start.value)?))
-        .await;
+    if !start.is_valid() {
+        return None;
+    }
+    let mut at = problem.with_response(Point::new(local, start.value)).await;
     let method = choose(Unknown, None, &problem, &at).filter(|_| at.1.is_valid())?;
     if method.needs != Needs::Values {
         // Its points are to have the objective's own value, feasible or not.
@@ -125,7 +112,8 @@ pub(crate) fn begin(
     Descent::new(problem, method, solver, history)
 }
 
-/// The first solver once more, to bring `at` back to the set of minima that `descent` has found.
+/// The corrector of a walk: the first solver once more, to bring `at` back to the set of minima that
+/// `descent` has found.
 pub(crate) fn corrector(
     search: &LocalSearch,
     descent: &Descent,
@@ -137,31 +125,22 @@ pub(crate) fn corrector(
     // Enough for single precision, which may not have shown yet in values.
     let least = f64::from(method.needs == Needs::Values) * SHORT_STEP;
     search.difference_step = search.findings.difference_step.get().max(least);
-    Some(begin(
-        &search,
-        method,
-        problem,
-        at,
-        radius,
-        Vec::new(),
-        descent.history.clone(),
-    ))
+    let history = descent.history.clone();
+    Some(begin(&search, method, problem, at, radius, vec![], history))
 }
 
-pub(crate) async fn fine_corrector(
+/// BFGS, for where that `corrector` has halted short of the set.
+pub(crate) async fn second_corrector(
     search: &LocalSearch,
-    descent: &Descent,
+    corrector: &Descent,
     radius: f64,
 ) -> Descent {
-    begin(
-        search,
-        &bfgs::FORWARD,
-        descent.problem().without_derivatives(),
-        descent.here().await,
-        radius,
-        Vec::new(),
-        descent.history.clone(),
-    )
+    let (problem, history) = (
+        corrector.problem().without_derivatives(),
+        corrector.history.clone(),
+    );
+    let at = corrector.here().await;
+    begin(search, &bfgs::FORWARD, problem, at, radius, vec![], history)
 }
 
 /// Replaces `descent` by the one that a refutation calls for, or says why the search ends.
@@ -175,13 +154,8 @@ pub(crate) async fn react(
     let next = match refutation {
         Refutation::Ended(termination) => return Err(termination),
         Refutation::Elsewhere(start) => {
-            first(
-                search,
-                start,
-                CAUTIOUS_STEP.max(descent.solver.step_length()),
-                None,
-            )
-            .await
+            let radius = CAUTIOUS_STEP.max(descent.solver.step_length());
+            first(search, start, radius, None).await
         }
         _ if descent.history.checks >= MOST_CHECKS => None,
         Refutation::Unfinished => return Ok(()),
@@ -191,116 +165,11 @@ pub(crate) async fn react(
     Ok(())
 }
 
-async fn hand_over(
-    search: &mut LocalSearch,
-    descent: &Descent,
-    handover: Handover,
-) -> Result<Option<Descent>, Termination> {
-    let (diagnosis, mut history) = (handover.diagnosis, descent.history.clone());
-    search.oracle.trace(Event::Refute(diagnosis));
-    if descent.sees_outputs() && matches!(diagnosis, Stalled | Infeasible) {
-        if adapt_to_noise(search, descent).await {
-            return Ok(first(search, descent.placed(), CAUTIOUS_STEP, None).await);
-        } else if search.effort == Effort::Quick {
-            return Err(Termination::Abandoned(diagnosis));
-        }
-    }
-    // The user's derivatives may be why a point has failed the check.
-    let mut problem = match diagnosis {
-        LargeResiduals => descent.problem().clone(),
-        _ => descent.problem().without_derivatives(),
-    };
-    let mut at = problem.complete(handover.point).await;
-    let Some(method) = choose(diagnosis, Some(descent), &problem, &at) else {
-        return Ok(None);
-    };
-    if method.needs == Needs::Values && (descent.sees_outputs() || diagnosis == Infeasible) {
-        problem = problem
-            .with_merit(merit_function(search, descent, diagnosis, &at, &mut history).await?);
-        at.0.value = problem.merit().of(&at.1);
-        history.start = at.0.clone();
-        search.noise = 0.0;
-    }
-    history.diagnoses.push(diagnosis);
-    let radius = match method.assumes {
-        Smoothness::Nothing => history.spread.unwrap_or(handover.radius),
-        _ => handover.radius,
-    };
-    if method.needs != Needs::Values {
-        // The noise of the outputs is not that of a merit function near its minimum.
-        search.difference_step = search.findings.difference_step.get();
-    }
-    Ok(Some(begin(
-        search,
-        method,
-        problem,
-        at,
-        radius,
-        handover.inverse_hessian,
-        history,
-    )))
-}
-
-/// The merit function by which a solver that sees only values goes on from `at`.
-async fn merit_function(
-    search: &LocalSearch,
-    descent: &Descent,
-    diagnosis: Diagnosis,
-    at: &Evaluated,
-    history: &mut History,
-) -> Result<Merit, Termination> {
-    let aim = descent.problem().space().aim;
-    if diagnosis != Infeasible {
-        let (penalty, uncertainty) =
-            exact_penalty(aim, &descent.linearise(at, search.difference_step).await);
-        history.uncertainty = uncertainty;
-        return Ok(penalty);
-    }
-    let nearest = search
-        .findings
-        .archive()
-        .nearest(&at.1.position, 1, |_| true)
-        .pop();
-    match descent.problem().merit() {
-        Merit::Penalty(weights) if descent.minimises_merit() && history.count(Infeasible) < 2 => {
-            Ok(Merit::Penalty(scaled(weights, PENALTY_GROWTH)))
-        }
-        _ if let Some((away, _)) = nearest.filter(|it| it.0 < CAUTIOUS_STEP) => {
-            Err(Termination::Guessed(away))
-        }
-        _ if descent.sees_outputs() => {
-            let here = descent.linearise(at, search.difference_step).await;
-            let first = at.1.equations(aim).start;
-            Ok(Merit::Squares(levenberg_marquardt::distance_weights(
-                &here, first,
-            )))
-        }
-        _ => Err(Termination::Infeasible(at.1.rank())),
-    }
-}
-
-/// A solver that sees the outputs has failed. If noise is the cause, this lengthens the differences of
-/// all searches, and returns true. It looks ever more rarely, since most problems have no noise.
-async fn adapt_to_noise(search: &mut LocalSearch, descent: &Descent) -> bool {
-    let (findings, problem) = (search.findings.clone(), descent.problem());
-    findings.failures.update(|count| count + 1);
-    // The first few failures of quick searches are usual on any problem.
-    let is_due = search.effort == Effort::Thorough || findings.failures.get() > 2;
-    if !(findings.failures.get().is_power_of_two() && is_due && is_on("noisy-outputs")) {
-        return false;
-    }
-    let start = problem
-        .respond(descent.history.start.position.clone())
-        .await;
-    let step = difference_step(problem, &start, &search.any_direction(problem)).await;
-    findings.difference_step.set(step);
-    step > GROWTH * std::mem::replace(&mut search.difference_step, step)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::Aim;
+    use crate::certify::Handover;
     use crate::testing::{bowl, run_with_outputs, search};
 
     /// The solvers that a chain of diagnoses calls for, the first included.
@@ -311,7 +180,7 @@ mod tests {
             let mut descent = first(search, start, 0.1, None).await.unwrap();
             let mut names = vec![descent.method.name];
             for &diagnosis in diagnoses {
-                let refutation = Handover::new(diagnosis, descent.best(), 0.1).into();
+                let refutation = Handover::new(diagnosis, descent.best()).into();
                 names.push(match react(search, &mut descent, refutation).await {
                     Ok(()) => descent.method.name,
                     Err(_) => "none",

@@ -8,9 +8,10 @@
 
 use std::pin::Pin;
 
-use crate::archive::{Entry, Status, identify, stop_in_known_basin};
+use crate::archive::{Entry, Status, identify, is_hopeless, stop_in_known_basin};
 use crate::certify::{Certificate, certify, is_feasible};
 use crate::descent::Descent;
+use crate::numerics::differences::gradient_holds;
 use crate::numerics::vector::length;
 use crate::problem::{Aim, CAUTIOUS_STEP, Merit, Point};
 use crate::runtime::{Note, trace::Event};
@@ -19,7 +20,8 @@ use crate::state::{Effort, LocalSearch};
 use crate::{Termination, policy};
 
 /// The policy limits the checks from one start. This limits those from all the fresh starts of a search.
-/// Derived: doubling strides cross any lattice in 45 moves, so it is enough for 20 such variables.
+/// Derived: doubling strides halve the way along a lattice, so 45 rounds cross any. This is enough even if
+/// 20 such variables move only one at a time.
 const MOST_ROUNDS: usize = 1_000;
 
 /// Behind a box, the pipeline is compiled once and not in every crate that awaits it.
@@ -39,6 +41,7 @@ impl LocalSearch {
 
     /// The same from the best point of a population that has halted with this `spread`.
     pub fn finish_evolution(&mut self, best: Point, spread: f64) -> Pending<'_, Termination> {
+        (self.effort, self.needs_smooth_start) = (Effort::Thorough, false);
         self.search(best, CAUTIOUS_STEP, Some(spread))
     }
 
@@ -84,20 +87,14 @@ impl LocalSearch {
     /// Runs the solver until it halts, unless it turns out not to be worth that.
     async fn solve(&mut self, descent: &mut Descent) -> Result<Halt, Termination> {
         loop {
+            self.stop_if_rough(descent).await?;
             stop_in_known_basin(self, descent).await?;
-            if let Some(decrease) = descent.solver.likely_decrease() {
-                self.stop_if_hopeless(descent, decrease)?;
-            }
+            self.stop_if_hopeless(descent, || descent.solver.likely_decrease())?;
             // Near a smooth minimum, to measure the Hessian costs less than to learn it.
-            let may_pause = descent.history.checks == 0 && !descent.sees_outputs();
-            let newton_step = descent
-                .solver
-                .newton_step()
-                .map_or(f64::INFINITY, |it| length(&it));
-            if may_pause
-                && newton_step < CAUTIOUS_STEP
-                && self.stop_if_hopeless(descent, 0.0).is_ok()
-            {
+            let may_pause = descent.history.checks == 0 && !descent.uses_jacobian();
+            let newton_step = descent.solver.newton_step().map_or(f64::INFINITY, length);
+            let is_near_minimum = may_pause && newton_step < CAUTIOUS_STEP;
+            if is_near_minimum && self.stop_if_hopeless(descent, || Some(0.0)).is_ok() {
                 return Ok(Cause::ClosingIn.at(newton_step, CAUTIOUS_STEP));
             }
             if let Err(halt) = descent.step(self).await {
@@ -106,11 +103,22 @@ impl LocalSearch {
         }
     }
 
+    /// On a fractal, a descent would end at the nearest ripple.
+    async fn stop_if_rough(&mut self, descent: &Descent) -> Result<(), Termination> {
+        if let Some(gradient) = descent.solver.gradient()
+            && std::mem::take(&mut self.needs_smooth_start)
+            && !gradient_holds(descent.problem(), descent.best(), gradient).await
+        {
+            return Err(Termination::Rough);
+        }
+        Ok(())
+    }
+
     /// Ends a descent that has only about this `decrease` left, if that cannot be enough.
     pub(crate) fn stop_if_hopeless(
         &self,
         descent: &Descent,
-        decrease: f64,
+        decrease: impl FnOnce() -> Option<f64>,
     ) -> Result<(), Termination> {
         let (problem, value) = (descent.problem(), descent.best().value);
         // Neither a distance from zeros, nor a value that other integers may improve, tells that.
@@ -122,9 +130,11 @@ impl LocalSearch {
             None if has_integers => f64::INFINITY,
             incumbent => incumbent.unwrap_or(self.findings.archive().cutoff()),
         };
-        match crate::archive::is_hopeless(value, decrease + self.noise, cutoff) {
-            true => Err(Termination::Hopeless(value - cutoff)),
-            false => Ok(()),
+        match (cutoff < f64::INFINITY).then(decrease).flatten() {
+            Some(it) if is_hopeless(value, it + self.noise, cutoff) => {
+                Err(Termination::Hopeless(value - cutoff))
+            }
+            _ => Ok(()),
         }
     }
 
@@ -134,16 +144,14 @@ impl LocalSearch {
         descent: &Descent,
         mut termination: Termination,
     ) -> Termination {
-        let (mut point, mut status) = (descent.placed(), Status::GivenUp);
+        let (mut point, mut status) = (descent.best_in_cube(), Status::GivenUp);
         match termination {
             Termination::Hopeless(_) => {}
             Termination::Infeasible(rank) => point.value = rank,
             Termination::Uncertified(_) => match is_feasible(self, descent).await {
                 Ok(response) => {
-                    (point, status) = (
-                        Point::new(&response.position[..], response.value),
-                        Status::Uncertified,
-                    );
+                    point = Point::new(&response.position[..], response.value);
+                    status = Status::Uncertified;
                     self.oracle.note(Note::End(response));
                 }
                 Err(rank) => (point.value, termination) = (rank, Termination::Infeasible(rank)),

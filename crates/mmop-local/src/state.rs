@@ -6,8 +6,8 @@ use rand::SeedableRng;
 
 use crate::archive::{Entry, Findings, Status};
 use crate::numerics::differences::FINEST_DIFFERENCE;
-use crate::numerics::noise::{SIGNIFICANT, noise};
-use crate::numerics::vector::{along_or_turn, any_direction};
+use crate::numerics::noise::noise;
+use crate::numerics::vector::any_direction;
 use crate::problem::{Point, SHORT_STEP, Subproblem, rounding};
 use crate::runtime::{Oracle, trace::Event};
 use crate::{Generator, Termination};
@@ -39,6 +39,8 @@ pub struct LocalSearch {
     pub generator: Generator,
     /// The number of the entry that it has added to the archive.
     pub entry: Option<usize>,
+    /// Whether it is to end as [`Termination::Rough`] if its first gradient does not hold.
+    pub needs_smooth_start: bool,
     pub(crate) effort: Effort,
     /// The noise level where it was last measured, or 0.
     pub(crate) noise: f64,
@@ -67,6 +69,7 @@ impl LocalSearch {
             findings: Rc::clone(findings),
             generator: Generator::from_rng(seeds),
             entry: None,
+            needs_smooth_start: false,
             effort: Effort::Thorough,
             noise: 0.0,
             has_missed: false,
@@ -90,19 +93,6 @@ impl LocalSearch {
         self.entry = Some(self.findings.archive_mut().insert(entry, &[]));
     }
 
-    /// Whether the slope at `point` fails to hold over a short step, as it does on a fractal.
-    pub async fn is_rough(&mut self, point: &Point) -> bool {
-        let (problem, x) = self.problem.around(&point.position);
-        let (direction, long) = (self.any_direction(&problem), SHORT_STEP);
-        let steps = [self.difference_step, long, -long];
-        let probes = problem.probe_all(steps.map(|it| along_or_turn(&x, &direction, it)).into());
-        let changes = Vec::from_iter(probes.await.iter().map(|it| it.value - point.value));
-        let (promised, found) = (changes[0] * 2.0 * long / steps[0], changes[1] - changes[2]);
-        // The short difference is biased by a hundredth of the long ones' curvature.
-        let excused = (promised.abs() + (changes[1] + changes[2]).abs()) / SIGNIFICANT;
-        (found - promised).abs() > excused + SIGNIFICANT * SIGNIFICANT * rounding(point.value)
-    }
-
     pub(crate) fn any_direction(&mut self, problem: &Subproblem) -> Vec<f64> {
         any_direction(problem.dimension(), &mut self.generator)
     }
@@ -119,9 +109,8 @@ impl LocalSearch {
 
     /// Measures the noise level near `point`, and keeps it.
     pub(crate) async fn measure_noise(&mut self, problem: &Subproblem, point: &Point) {
-        let (direction, read) = (self.any_direction(problem), |it: &_| {
-            vec![problem.merit().of(it)]
-        });
+        let direction = self.any_direction(problem);
+        let read = |it: &_| vec![problem.merit().of(it)];
         self.noise = noise(
             problem,
             &point.position,
@@ -135,7 +124,7 @@ impl LocalSearch {
     }
 
     /// How far below `value` a minimum may be, if a solver predicts this `decrease`.
-    pub(crate) fn tolerance(&self, value: f64, decrease: f64) -> f64 {
+    pub(crate) fn value_error(&self, value: f64, decrease: f64) -> f64 {
         let decrease = if decrease.is_finite() {
             decrease.abs()
         } else {

@@ -99,7 +99,7 @@ pub async fn descent(search: &mut LocalSearch, method: &'static Method, start: &
     let first = policy::first(search, start, 0.01, None).await.unwrap();
     let at = first.here().await;
     let size = usize::from(method.name == bfgs::CENTRAL.name) * at.0.position.len();
-    let radius = if first.sees_outputs() { 0.1 } else { 0.01 };
+    let radius = if first.uses_jacobian() { 0.1 } else { 0.01 };
     let (problem, history) = (first.problem().clone(), first.history);
     policy::begin(
         search,

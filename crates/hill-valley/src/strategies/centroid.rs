@@ -45,10 +45,8 @@ impl StartStrategy for Centroid {
 fn mean_and_spread(archive: &Archive) -> Option<(Vec<f64>, f64)> {
     let newest = archive.minima().iter().rev().take(MEMBERS.end);
     let crowd = Vec::from_iter(newest.map(|&it| &archive[it].point.position));
-    let (count, zero) = (
-        crowd.len() as f64,
-        vec![0.0; crowd.get(MEMBERS.start - 1)?.len()],
-    );
+    let count = crowd.len() as f64;
+    let zero = vec![0.0; crowd.get(MEMBERS.start - 1)?.len()];
     let mean = (crowd.iter()).fold(zero, |sum, x| along(&sum, x, 1.0 / count));
     let squares: f64 = crowd.iter().map(|x| squared_distance(x, &mean)).sum();
     let spread = (squares / count / mean.len() as f64).sqrt();

@@ -32,14 +32,8 @@ impl Given {
         let best = run.record.as_ref()?;
         self.turns = 1 + usize::from(best.value >= self.record) * self.turns;
         self.record = best.value;
-        let is_claimed = || {
-            search
-                .findings
-                .claims()
-                .iter()
-                .any(|it| it.value <= best.value)
-        };
-        (self.turns == run.concurrency && !is_claimed()).then(|| best.clone())
+        let claim = search.findings.find_claim(|it| it.value <= best.value);
+        (self.turns == run.concurrency && claim.is_none()).then(|| best.clone())
     }
 }
 

@@ -42,10 +42,8 @@ pub(crate) struct Row {
 /// The strategies for a problem. Where two are due at once, the earlier goes first.
 pub(crate) fn all(evaluator: &mut Evaluator, census: &Rc<RefCell<Census>>) -> Vec<Row> {
     let space = evaluator.space().clone();
-    let (given, sample) = (
-        given::Given::new(evaluator),
-        Rc::new(RefCell::new(Sample::new(&space))),
-    );
+    let given = given::Given::new(evaluator);
+    let sample = Rc::new(RefCell::new(Sample::new(&space)));
     let mut sequence = || Faure::seeded(space.axes.len(), &mut evaluator.generator());
     let mut rows = Vec::new();
     let mut add = |name, cost, is_wanted: bool, strategy: Box<dyn StartStrategy>| {
@@ -57,10 +55,8 @@ pub(crate) fn all(evaluator: &mut Evaluator, census: &Rc<RefCell<Census>>) -> Ve
             ledger,
         }));
     };
-    let (quick, thorough) = (
-        RandomStart::quick(sequence()),
-        RandomStart::thorough(sequence(), census, &space),
-    );
+    let quick = RandomStart::quick(sequence());
+    let thorough = RandomStart::thorough(sequence(), census, &space);
     let sampling = sampling::Sampling::new(sequence(), &sample);
     add("given", 0.0, true, Box::new(given));
     add("quick-start", 0.0, space.has_outputs, Box::new(quick));

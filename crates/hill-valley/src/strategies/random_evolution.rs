@@ -21,10 +21,8 @@ pub(super) struct RandomEvolution(pub Faure);
 
 impl StartStrategy for RandomEvolution {
     fn start(&mut self, mut search: LocalSearch, run: &Standing) -> Option<Attempt> {
-        let (centre, near_best) = (
-            next_point(&mut self.0, run.dimension),
-            search.findings.archive().near_best(),
-        );
+        let centre = next_point(&mut self.0, run.dimension);
+        let near_best = search.findings.archive().near_best();
         let nearest = search
             .findings
             .archive()
@@ -39,7 +37,7 @@ impl StartStrategy for RandomEvolution {
 
     fn share(&self, run: &Standing) -> f64 {
         match run.goal {
-            Goal::Every => SHARE.every + 1.0 - run.worth,
+            Goal::Every => SHARE.every + 1.0 - run.worth(),
             Goal::Best => SHARE.best * run.ruggedness.for_populations().max(SHARE.every),
         }
     }

@@ -55,10 +55,8 @@ impl RandomStart {
 
 impl StartStrategy for RandomStart {
     fn start(&mut self, mut search: LocalSearch, run: &Standing) -> Option<Attempt> {
-        let (position, census) = (
-            next_point(&mut self.sequence, run.dimension),
-            self.census.clone(),
-        );
+        let position = next_point(&mut self.sequence, run.dimension);
+        let census = self.census.clone();
         let radius = run.dimension.sqrt()
             * if self.has_outputs {
                 RADIUS_WITH_OUTPUTS
@@ -66,6 +64,7 @@ impl StartStrategy for RandomStart {
                 RADIUS
             };
         let ruggedness = Rc::clone(&run.ruggedness);
+        let discoveries = Rc::clone(&run.discoveries);
         Some(Box::pin(async move {
             let effort = census.as_ref().map_or(Effort::Quick, |_| Effort::Thorough);
             let start = search.problem.probe(position).await;
@@ -75,6 +74,7 @@ impl StartStrategy for RandomStart {
                     .rough_starts
                     .count(termination == Termination::Rough);
             }
+            discoveries.count(matches!(termination, Termination::New(_)));
             census.inspect(|it| it.borrow_mut().count(termination));
             termination
         }))

@@ -269,7 +269,8 @@ impl<'a> Evaluator<'a> {
                 self.record(rows, scores);
             }
             Function::Structured(objective) => {
-                let rank = |row: usize, response: Arc<Response>| scores[row] = -response.rank();
+                let rank =
+                    |row: usize, response: Arc<Response>| scores[row] = -response.sort_value();
                 self.simulate(objective, rows, &vec![false; count], rank);
             }
         }

@@ -74,7 +74,7 @@ impl Evaluator<'_> {
         let score = -if is_feasible {
             response.value
         } else {
-            response.rank()
+            response.sort_value()
         };
         let was_feasible =
             self.best.is_valid() && self.kept.is_feasible(&self.best.position, self.best.score);

@@ -3,7 +3,7 @@
 //! The evidence is the solver's own forecast of where it will end. A quick search also takes a guess
 //! from its gradient, and a population has its [`Enclosure`].
 
-use super::{Archive, Entry};
+use super::{Archive, Entry, Findings};
 use crate::Termination;
 use crate::descent::Descent;
 use crate::numerics::vector::{
@@ -47,92 +47,83 @@ pub(crate) async fn stop_in_known_basin(
     if search.incumbent.is_some() {
         return Ok(());
     }
-    let (problem, mut here) = (descent.problem(), descent.placed());
+    let problem = descent.problem();
+    let mut here = descent.best_in_cube();
     // No guess could tell one integer from the next.
     let may_guess = search.effort == Effort::Quick && problem.dimension() == here.position.len();
-    let longest = if may_guess && is_on("quick-forecast") {
-        QUICK_FORECAST
-    } else {
-        CAUTIOUS_STEP
+    let longest = match may_guess && is_on("quick-forecast") {
+        true => QUICK_FORECAST,
+        false => CAUTIOUS_STEP,
     };
-    let step = descent
-        .solver
-        .newton_step()
-        .filter(|it| length(it) < longest);
-    let (mut end, mut radius) = (here.clone(), RESOLUTION);
-    if let Some(step) = &step {
-        // An infeasible point can be lower than the minimum that it leads to.
-        here.value += 2.0 * f64::from(descent.sees_outputs()) * descent.solver.predicted_decrease();
-        end = Point::new(
-            problem.place(&along(&descent.best().position, step, 1.0)),
-            here.value,
-        );
-        let error = if length(step) < CAUTIOUS_STEP {
-            FORECAST_ERROR
-        } else {
-            QUICK_FORECAST
+    let step = descent.solver.newton_step();
+    let forecast = step.filter(|it| length(it) < longest).map(|step| {
+        let error = match length(step) < CAUTIOUS_STEP {
+            true => FORECAST_ERROR,
+            false => QUICK_FORECAST,
         };
-        radius = radius.max(error * length(step));
+        let end = problem.place(&along(&descent.best().position, step, 1.0));
+        (end, RESOLUTION.max(error * length(step)))
+    });
+    if forecast.is_some() && descent.uses_jacobian() {
+        // An infeasible point can be lower than the minimum that it leads to.
+        here.value += 2.0 * descent.solver.predicted_decrease();
     }
-    let away = |point: &Point| problem.space().distance(&point.position, &end.position);
-    let known = search.findings.archive().find(&end, radius);
-    match known {
-        Some(number) if radius <= FORECAST_ERROR * CAUTIOUS_STEP => {
-            return Err(search.findings.archive_mut().revisit(number));
-        }
-        Some(number) => {
-            return Err(Termination::Guessed(away(
-                &search.findings.archive()[number].point,
-            )));
-        }
-        None => search.claim = None,
-    }
-    if let Some(claim) =
-        (search.findings.claims().iter()).find(|it| it.value < here.value && away(it) < radius)
-    {
-        return Err(Termination::Guessed(away(claim)));
-    } else if step.is_some() || descent.history.checks > 0 {
+    let (end, radius) =
+        (forecast.as_ref()).map_or((&here.position, RESOLUTION), |it| (&it.0, it.1));
+    search.claim = None;
+    stop_at_known_point(&search.findings, end, radius, here.value)?;
+    if forecast.is_some() || descent.history.checks > 0 {
         search.claim = Some(search.findings.claim(here.clone()));
     }
-    match descent
-        .solver
-        .gradient()
-        .filter(|_| may_guess && descent.history.checks == 0)
-    {
-        Some(gradient) if is_on("hill-valley-guess") => guess(search, &here, gradient).await,
+    let may_guess = may_guess && descent.history.checks == 0 && is_on("hill-valley-guess");
+    match descent.solver.gradient() {
+        Some(gradient) if may_guess => guess(search, &here, gradient).await,
         _ => Ok(()),
+    }
+}
+
+/// Ends a search at `value` if a minimum, or a search that is lower, is within `radius` of its `end`.
+fn stop_at_known_point(
+    findings: &Findings,
+    end: &[f64],
+    radius: f64,
+    value: f64,
+) -> Result<(), Termination> {
+    let archive = &mut *findings.archive_mut();
+    let known = archive.within(end, radius, |it| it.is_certified() && it.may_reach(value));
+    let away = |point: &Point| archive.space.distance(&point.position, end);
+    match known {
+        Some(it) if radius <= FORECAST_ERROR * CAUTIOUS_STEP => Err(archive.revisit(it)),
+        Some(it) => Err(Termination::Guessed(away(&archive[it].point))),
+        None => match findings.find_claim(|it| it.value < value && away(it) < radius) {
+            Some(claim) => Err(Termination::Guessed(away(&claim))),
+            None => Ok(()),
+        },
     }
 }
 
 /// Ursem's hill-valley test (1999), made stricter with the gradient: Newton's step for a known
 /// minimum's Hessian points at that minimum, and the value half-way there fits one smooth fall.
 async fn guess(search: &LocalSearch, here: &Point, gradient: &[f64]) -> Result<(), Termination> {
-    let nearest = search
-        .findings
-        .archive()
-        .nearest(&here.position, 2, |it| it.point.value <= here.value);
+    let (findings, x) = (&search.findings, &here.position);
+    let is_lower = |it: &Entry| it.point.value <= here.value;
+    let nearest = findings.archive().nearest(x, 2, is_lower);
     for (away, number) in nearest {
-        let known = search.findings.archive()[number].clone();
-        let target = search
-            .problem
-            .space()
-            .copy_near(&known.point.position, &here.position);
-        let (offset, fall) = (
-            difference(&here.position, &target),
-            here.value - known.point.value,
-        );
-        let steepness = dot(gradient, &offset) / fall;
-        let Some(leeway) = leeway(&search.findings.archive(), &known, gradient, offset) else {
-            continue;
+        let (bottom, target, offset, leeway) = {
+            let archive = findings.archive();
+            let known = &archive[number];
+            let target = archive.space.copy_near(&known.point.position, x);
+            let offset = difference(x, &target);
+            let leeway = leeway(&archive, known, gradient, offset.clone());
+            (known.point.value, target, offset, leeway)
         };
-        if STEEPNESS.contains(&steepness) {
-            let middle = search
-                .problem
-                .value(&between(&here.position, &target, 0.5))
-                .await;
+        let fall = here.value - bottom;
+        let steepness = dot(gradient, &offset) / fall;
+        if let Some(leeway) = leeway.filter(|_| STEEPNESS.contains(&steepness)) {
+            let middle = search.problem.value(&between(x, &target, 0.5)).await;
             // Hermite's cubic, with this slope at one end and none at the other.
             let error = (here.value - middle) / fall - (0.5 + steepness / 8.0);
-            if middle >= known.point.value && error.abs() < leeway {
+            if middle >= bottom && error.abs() < leeway {
                 return Err(Termination::Guessed(away));
             }
         }

@@ -21,9 +21,9 @@ pub struct Entry {
     /// How far it got.
     pub status: Status,
     /// How much lower the true minimum's value may be.
-    pub tolerance: f64,
+    pub value_error: f64,
     /// How far away other points of the same minimum may lie: any distance on a connected set.
-    pub radius: f64,
+    pub extent: f64,
     /// The last spread of the population that found it, or 0 if none did.
     pub spread: f64,
     /// The inverse Hessian, row by row, with zeros for the variables at an active bound. It is empty
@@ -43,10 +43,10 @@ impl Entry {
     /// An entry of which nothing else is known.
     pub fn new(point: Point, status: Status) -> Self {
         Self {
-            tolerance: rounding(point.value),
+            value_error: rounding(point.value),
             point,
             status,
-            radius: RESOLUTION,
+            extent: RESOLUTION,
             spread: 0.0,
             inverse_hessian: Vec::new(),
         }
@@ -59,7 +59,7 @@ impl Entry {
 
     /// Whether its minimum's value may be as low as `value`.
     pub fn may_reach(&self, value: f64) -> bool {
-        self.point.value - self.tolerance <= value
+        self.point.value - self.value_error <= value
     }
 
     /// Whether neither is known to be better than the other.
@@ -68,7 +68,7 @@ impl Entry {
     }
 
     /// Whether it is part of a connected set of minima: a curve, a surface or a plateau.
-    pub(crate) fn is_wide(&self) -> bool {
-        self.radius == f64::INFINITY
+    pub(crate) fn is_set(&self) -> bool {
+        self.extent == f64::INFINITY
     }
 }

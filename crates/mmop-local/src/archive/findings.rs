@@ -44,13 +44,11 @@ impl Findings {
         self.archive.borrow_mut()
     }
 
-    /// Where the searches that are finishing have got to.
-    pub fn claims(&self) -> Vec<Rc<Point>> {
-        self.claims
-            .borrow()
-            .iter()
-            .filter_map(Weak::upgrade)
-            .collect()
+    /// The first point that it `accepts` among those that the searches now finishing have got to.
+    pub fn find_claim(&self, accepts: impl Fn(&Point) -> bool) -> Option<Rc<Point>> {
+        let claims = self.claims.borrow();
+        let mut points = claims.iter().filter_map(Weak::upgrade);
+        points.find(|it| accepts(it))
     }
 
     pub(crate) fn claim(&self, point: Point) -> Rc<Point> {

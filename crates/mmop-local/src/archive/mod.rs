@@ -55,7 +55,7 @@ pub struct Archive {
     doubtful: BTreeSet<usize>,
     /// The certified roots that are sought, and those that are connected sets.
     minima: Vec<usize>,
-    wide: Vec<usize>,
+    sets: Vec<usize>,
     best: Option<usize>,
 }
 
@@ -78,7 +78,7 @@ impl Archive {
             visits: Vec::new(),
             doubtful: BTreeSet::new(),
             minima: Vec::new(),
-            wide: Vec::new(),
+            sets: Vec::new(),
             best: None,
         }
     }
@@ -100,8 +100,8 @@ impl Archive {
 
     /// Those minima, short of the doubtful ones, as a run reports them.
     pub fn listed<T: From<Listing>>(&self) -> Vec<T> {
-        let mut trails = BTreeMap::from_iter(self.wide.iter().map(|&root| (root, Vec::new())));
-        let parts = (0..self.entries.len()).take_while(|_| !self.wide.is_empty());
+        let mut trails = BTreeMap::from_iter(self.sets.iter().map(|&root| (root, Vec::new())));
+        let parts = (0..self.entries.len()).take_while(|_| !self.sets.is_empty());
         for number in parts.filter(|&it| self.parents[it] != it) {
             let trail = trails.entry(self.root(number));
             trail.and_modify(|trail| trail.push(self[number].point.clone()));
@@ -164,7 +164,8 @@ impl Archive {
         radius: f64,
         accepts: impl Fn(&Entry) -> bool,
     ) -> Option<usize> {
-        self.tree.within(position, radius, |it| accepts(&self[it]))
+        let accepts = |it| accepts(&self[it]);
+        Some(self.tree.search(position, 1, radius, &accepts).pop()?.1)
     }
 
     /// The certified entry within `radius` of `point` that is as good, if any.
@@ -191,7 +192,7 @@ impl Archive {
 
     /// The highest value that is too close to the best to be judged without a certificate.
     pub fn near_best(&self) -> f64 {
-        self.best_value() + self.best.map_or(0.0, |it| NEAR_TIE * self[it].tolerance)
+        self.best_value() + self.best.map_or(0.0, |it| NEAR_TIE * self[it].value_error)
     }
 
     /// How far `value` is above that.
@@ -257,9 +258,9 @@ impl Archive {
             }
             minima.extend(self.is_sought(&self[root]).then_some(root));
             self.minima = minima;
-            self.wide.retain(|&it| it != root && self.parents[it] == it);
-            self.wide
-                .extend(self.entries[root].is_wide().then_some(root));
+            self.sets.retain(|&it| it != root && self.parents[it] == it);
+            self.sets
+                .extend(self.entries[root].is_set().then_some(root));
         }
         root
     }
@@ -273,14 +274,14 @@ impl Archive {
         }
         let on_it = |&root: &usize| {
             let part = self[root]
-                .is_wide()
+                .is_set()
                 .then(|| self.nearest_part(&best.position, |it| it == root));
             let away = self.space.distance(
                 &self[part.flatten().map_or(root, |it| it.1)].point.position,
                 &best.position,
             );
             let is_level =
-                self[root].may_reach(best.value) && away < self[root].radius.max(CAUTIOUS_STEP);
+                self[root].may_reach(best.value) && away < self[root].extent.max(CAUTIOUS_STEP);
             (away < RESOLUTION || is_level).then_some((away, root))
         };
         let mut near = Vec::from_iter(self.minima.iter().filter_map(on_it));
@@ -321,7 +322,7 @@ impl Archive {
         let is_lower = self[new].point.value < self[old].point.value;
         let (kept, merged) = if is_lower { (new, old) } else { (old, new) };
         if self[kept].ties_with(&self[merged]) {
-            self.entries[kept].radius = self[kept].radius.max(self[merged].radius);
+            self.entries[kept].extent = self[kept].extent.max(self[merged].extent);
         }
         self.doubtful.retain(|&it| it != old && it != new);
         self.parents[merged] = kept;

@@ -1,8 +1,8 @@
 use super::*;
 
-fn minimum(x: f64, value: f64, tolerance: f64) -> Entry {
+fn minimum(x: f64, value: f64, value_error: f64) -> Entry {
     Entry {
-        tolerance,
+        value_error,
         ..Entry::new(Point::new([x], value), Status::Certified)
     }
 }
@@ -50,7 +50,7 @@ fn a_best_point_joins_the_set_that_passes_it_or_none_and_is_then_found_there() {
     let mut archive = empty(Goal::Every);
     for (x, passed) in [(0.1, 0.5), (0.7, 0.9)] {
         let entry = Entry {
-            radius: f64::INFINITY,
+            extent: f64::INFINITY,
             ..minimum(x, 0.0, 1.0)
         };
         let trail = vec![Point::new([passed], 0.0)];

@@ -54,3 +54,22 @@ impl Census {
         (share * searches + PRIOR * own.clamp(LEAST_SHARE, 1.0)) / (searches + 1.0)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Entry, Goal, Point, Space, Status};
+
+    #[test]
+    fn a_second_visit_lowers_the_estimate_and_a_guess_changes_nothing() {
+        let mut archive = Archive::new(&Space::plain(1), Goal::Every);
+        let mut census = Census::default();
+        assert_eq!(census.unseen(&archive), 1.0);
+        let minimum = Entry::new(Point::new([0.5], 0.0), Status::Certified);
+        census.count(Termination::New(archive.insert(minimum, &[])));
+        census.count(Termination::Guessed(0.1));
+        assert_eq!(census.unseen(&archive), (1.0 + PRIOR) / 2.0);
+        census.count(archive.revisit(0));
+        assert_eq!(census.unseen(&archive), PRIOR / 3.0);
+    }
+}

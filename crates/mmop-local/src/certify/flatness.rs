@@ -31,8 +31,8 @@ pub(super) async fn rise(
     if is_slope { rise } else { 0.0 }
 }
 
-/// How much the values along a set of minima through the best point of `descent` may differ.
-pub(crate) async fn level_tolerance(
+/// How much the values along a set of minima through `point` may differ.
+pub(crate) async fn tie_tolerance(
     search: &mut LocalSearch,
     descent: &Descent,
     point: &Point,
@@ -55,10 +55,8 @@ pub(crate) async fn level_tolerance(
             x
         }
     };
-    let (position, noise) = (
-        Vec::from_iter(point.position.iter().map(on_bound)),
-        search.tolerance(point.value, 0.0),
-    );
+    let position = Vec::from_iter(point.position.iter().map(on_bound));
+    let noise = search.value_error(point.value, 0.0);
     if position != point.position && is_on("rise-to-bound") {
         let to_bound = problem.value(&position).await - point.value;
         most = if to_bound > noise {
@@ -68,4 +66,29 @@ pub(crate) async fn level_tolerance(
         };
     }
     noise + LEVEL * most
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{run, search};
+
+    /// At 0.01 from the middle of one variable.
+    fn rise_of(function: fn(f64) -> f64) -> f64 {
+        run(
+            1,
+            |x| function(x[0] - 0.5),
+            async |problem| {
+                let point = problem.probe(vec![0.5]).await;
+                rise(&mut search(problem), problem, &point, 0.01).await
+            },
+        )
+    }
+
+    #[test]
+    fn the_gentler_side_counts_and_a_jump_or_a_hidden_constraint_does_not() {
+        assert!((rise_of(|x| x.max(-9.0 * x)) - 0.01).abs() < 1e-12);
+        assert_eq!(rise_of(|x| f64::from(x != 0.0)), 0.0);
+        assert_eq!(rise_of(|x| if x == 0.0 { x } else { f64::INFINITY }), 0.0);
+    }
 }

@@ -1,6 +1,7 @@
-//! The second-order sufficient conditions under constraints (Nocedal and Wright, theorem 12.6): each
-//! active constraint has a positive multiplier, and the Lagrangian has a smooth minimum on the
-//! subspace that is tangent to them all. Here an inequality is c ≤ 0, so the Lagrangian is f + λc.
+//! The second-order sufficient conditions under constraints (Nocedal and Wright, theorem 12.6): the
+//! Lagrangian has a smooth minimum on the subspace that is tangent to the equalities and to the
+//! strongly active inequalities, whose multipliers are clearly positive. That subspace holds the
+//! critical cone. Here an inequality is c ≤ 0, so the Lagrangian is f + λc.
 
 use std::ops::Range;
 
@@ -52,15 +53,13 @@ pub(super) async fn test(
     descent: &mut Descent,
     at: &Evaluated,
 ) -> Result<Entry, Handover> {
-    let (aim, here) = (
-        descent.problem().space().aim,
-        descent.linearise(at, search.difference_step).await,
-    );
+    let aim = descent.problem().space().aim;
+    let here = descent.linearise(at, search.difference_step).await;
     let (penalty, uncertainty) = exact_penalty(aim, &here);
     let problem = descent.problem().with_merit(penalty);
     *descent = descent.restarted(&problem, at.clone(), CAUTIOUS_STEP);
     descent.history.uncertainty = uncertainty;
-    let inconclusive = || Handover::new(Diagnosis::Inconclusive, descent.best(), CAUTIOUS_STEP);
+    let inconclusive = || Handover::new(Diagnosis::Inconclusive, descent.best());
 
     let is_reliable = derivatives_hold(search, descent, &here, at.1.constraints()).await;
     let solution = active_set(aim, &here, CAUTIOUS_STEP)
@@ -68,14 +67,12 @@ pub(super) async fn test(
         .ok_or_else(inconclusive)?;
     let active = strongly_active(&problem, &here, solution.active, search.difference_step).await;
     let active = active.ok_or_else(inconclusive)?;
-    let (x, lagrangian) = (
-        &at.0.position,
-        Merit::Lagrangian(multipliers(&here, &active)),
-    );
+    let x = &at.0.position;
+    let lagrangian = Merit::Lagrangian(multipliers(&here, &active));
     let tangents = Span::of(active.iter().map(|it| &it.normal)).complement(x.len());
     let centre = Point::new(vec![0.5; tangents.len()], lagrangian.of(&at.1));
     let mut entry = Entry::new(at.0.clone(), Status::Uncertified);
-    entry.tolerance = search.tolerance(centre.value, centre.value - at.1.value);
+    entry.value_error = search.value_error(centre.value, centre.value - at.1.value);
     if tangents.is_empty() {
         return Ok(entry);
     }
@@ -90,18 +87,15 @@ pub(super) async fn test(
     let minimum = second_order::test(search, &reduced, &centre)
         .await
         .map_err(|_| inconclusive())?;
-    if distance(&minimum.point.position, &centre.position) > minimum.radius {
+    if distance(&minimum.point.position, &centre.position) > minimum.extent {
         let moves = tangents.iter().zip(&minimum.point.position);
         let position = moves.fold(x.clone(), |x, (tangent, y)| along(&x, tangent, y - 0.5));
-        return Err(Handover::new(
-            Diagnosis::NotStationary,
-            &problem.probe(position).await,
-            CAUTIOUS_STEP,
-        ));
+        let lower = problem.probe(position).await;
+        return Err(Handover::new(Diagnosis::NotStationary, &lower));
     }
-    entry.tolerance +=
-        minimum.tolerance + search.tolerance(centre.value, centre.value - minimum.point.value);
-    entry.radius = minimum.radius;
+    entry.value_error +=
+        minimum.value_error + search.value_error(centre.value, centre.value - minimum.point.value);
+    entry.extent = minimum.extent;
     Ok(entry)
 }
 
@@ -150,7 +144,7 @@ pub(super) async fn derivatives_hold(
 }
 
 /// Those of the `active` constraints whose multipliers a probe along each edge of the feasible set
-/// confirms, and the equalities. There are none if the probes show a kink.
+/// confirms, and the equalities. It is `None` if their gradients are dependent, or the probes show a kink.
 async fn strongly_active(
     problem: &Subproblem,
     here: &Linearisation,
@@ -176,8 +170,8 @@ async fn strongly_active(
         }));
     }
     let ends = Vec::from_iter(moves.iter().map(|it| into_cube(along(x, it, 1.0))));
-    let (lagrangian, mut is_confirmed) =
-        (Merit::Lagrangian(multipliers(here, &active)), Vec::new());
+    let lagrangian = Merit::Lagrangian(multipliers(here, &active));
+    let mut is_confirmed = Vec::new();
     for (response, end) in problem.respond_all(ends.clone()).await.iter().zip(ends) {
         let step = difference(&end, x);
         let is_straight = |row: usize| {

@@ -7,8 +7,8 @@
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::sync::Arc;
 
+use super::feasibility::Feasibility;
 use super::rounding::{ROUNDING, allowances, change};
-use super::zeros::Zeros;
 use super::{Refutation, is_feasible};
 use crate::archive::Entry;
 use crate::policy;
@@ -22,7 +22,7 @@ const LARGEST_PLATEAU: usize = 64;
 /// Compares the neighbours of one point with it.
 pub(super) struct Poll<'a> {
     search: &'a mut LocalSearch,
-    zeros: &'a Zeros,
+    centre: &'a Feasibility,
     /// Whether the real variables are solved for again.
     is_extended: bool,
     /// How much values may differ and be tied.
@@ -36,8 +36,12 @@ pub(super) struct Poll<'a> {
 impl<'a> Poll<'a> {
     /// The poll is extended once the point is known to be a minimum, to this `tolerance`. No root can
     /// be bettered, and roots that differ in their real variables are distinct.
-    pub fn new(search: &'a mut LocalSearch, zeros: &'a Zeros, tolerance: Option<f64>) -> Self {
-        let (here, aim) = (&zeros.here, search.problem.space().aim);
+    pub fn new(
+        search: &'a mut LocalSearch,
+        centre: &'a Feasibility,
+        tolerance: Option<f64>,
+    ) -> Self {
+        let (here, aim) = (&centre.here, search.problem.space().aim);
         let is_extended = tolerance.is_some() && aim != Aim::Roots && !here.0.position.is_empty();
         let tolerance = if is_extended {
             tolerance
@@ -48,7 +52,7 @@ impl<'a> Poll<'a> {
         let (seen, feasible) = Default::default();
         let mut poll = Self {
             search,
-            zeros,
+            centre,
             is_extended,
             tolerance,
             seen,
@@ -61,14 +65,14 @@ impl<'a> Poll<'a> {
 
     /// Refutes the point if a neighbour is better. Each variable that gains moves on by doubling strides.
     pub async fn better(&mut self) -> Result<(), Refutation> {
-        let (here, space) = (&self.zeros.here.1, self.search.problem.space().clone());
+        let (here, space) = (&self.centre.here.1, self.search.problem.space().clone());
         let neighbours = self.visit(space.neighbours(&here.position).collect()).await;
-        let nearness = self.nearness(&neighbours);
+        let infeasibility = self.infeasibility(&neighbours);
         let (mut best, mut most) = (Arc::clone(here), 0.0);
         for ((axis, lattice), pair) in space.lattices().zip(neighbours.chunks(2)) {
             let gains = [
-                self.gain(&pair[0], &nearness).await,
-                self.gain(&pair[1], &nearness).await,
+                self.gain(&pair[0], &infeasibility).await,
+                self.gain(&pair[1], &infeasibility).await,
             ];
             let side = usize::from(gains[1] > gains[0]);
             if gains[side] <= 0.0 {
@@ -79,7 +83,7 @@ impl<'a> Poll<'a> {
                 let mut position = best.position.clone();
                 position[axis] = lattice.moved(position[axis], stride);
                 let next = self.visit(vec![position]).await.swap_remove(0);
-                match self.gain(&next, &nearness).await {
+                match self.gain(&next, &infeasibility).await {
                     gain if gain > most => (best, most, stride) = (next, gain, 2.0 * stride),
                     _ => break,
                 }
@@ -96,15 +100,11 @@ impl<'a> Poll<'a> {
         if self.is_extended {
             self.better().await?;
         }
-        let (here, space) = (
-            self.zeros.here.1.position.clone(),
-            self.search.problem.space().clone(),
-        );
-        let (mut met, mut open, mut ties) = (
-            BTreeSet::from([self.key(&here)]),
-            VecDeque::from([here]),
-            Vec::new(),
-        );
+        let here = self.centre.here.1.position.clone();
+        let space = self.search.problem.space().clone();
+        let mut met = BTreeSet::from([self.key(&here)]);
+        let mut open = VecDeque::from([here]);
+        let mut ties = Vec::new();
         while ties.len() < LARGEST_PLATEAU
             && let Some(position) = open.pop_front()
         {
@@ -120,8 +120,8 @@ impl<'a> Poll<'a> {
                 ties.push(other.position.clone());
             }
         }
-        entry.radius = if open.is_empty() {
-            entry.radius
+        entry.extent = if open.is_empty() {
+            entry.extent
         } else {
             f64::INFINITY
         };
@@ -159,8 +159,8 @@ impl<'a> Poll<'a> {
 
     async fn solve_again(&mut self, start: Arc<Response>) -> Arc<Response> {
         let mut search = self.search.clone();
-        (search.incumbent, search.effort) = (Some(self.zeros.here.1.value), Effort::Thorough);
-        let point = Point::new(&start.position[..], start.rank());
+        (search.incumbent, search.effort) = (Some(self.centre.here.1.value), Effort::Thorough);
+        let point = Point::new(&start.position[..], start.sort_value());
         let Some(mut descent) = policy::first(&mut search, point, CAUTIOUS_STEP.sqrt(), None).await
         else {
             return start;
@@ -175,27 +175,27 @@ impl<'a> Poll<'a> {
     }
 
     /// If the zeros do not hold, how near they are: in units of their change among these `neighbours`.
-    fn nearness(&self, neighbours: &[Arc<Response>]) -> Option<Merit> {
-        let here = &self.zeros.here.1;
+    fn infeasibility(&self, neighbours: &[Arc<Response>]) -> Option<Merit> {
+        let here = &self.centre.here.1;
         let weight = |row: usize| {
             let valid = neighbours.iter().filter(|it| it.is_valid());
             let scale = valid
                 .map(|it| change(here, it, row).abs())
                 .fold(0.0, f64::max);
-            if self.zeros.rows.contains(&row) && scale.is_normal() {
+            if self.centre.rows.contains(&row) && scale.is_normal() {
                 1.0 / scale
             } else {
                 0.0
             }
         };
-        (!self.zeros.all_hold())
+        (!self.centre.all_hold())
             .then(|| Merit::Squares((0..here.outputs.len()).map(weight).collect()))
     }
 
-    /// How much better a point is, by `nearness` if there is one. It is 0 if they are tied.
-    async fn gain(&self, other: &Response, nearness: &Option<Merit>) -> f64 {
-        let here = &self.zeros.here.1;
-        match (nearness, here.value - other.value) {
+    /// How much better a point is, by `infeasibility` if there is one. It is 0 if they are tied.
+    async fn gain(&self, other: &Response, infeasibility: &Option<Merit>) -> f64 {
+        let here = &self.centre.here.1;
+        match (infeasibility, here.value - other.value) {
             (Some(merit), _) => merit.of(here) - merit.of(other),
             _ if !(self.feasible.contains(&self.key(&other.position))
                 || (other.is_valid() && self.holds_at(other).await)) =>
@@ -209,21 +209,25 @@ impl<'a> Poll<'a> {
 
     /// Whether the zeros hold at a valid point, but for what the centre is allowed or for rounding.
     async fn holds_at(&self, other: &Response) -> bool {
-        let Zeros {
+        let Feasibility {
             here,
             rows,
             allowed,
             ..
-        } = self.zeros;
-        let open = Vec::from_iter(rows.clone().filter(|&row| other.excess(row) > allowed[row]));
+        } = self.centre;
+        let open = Vec::from_iter(
+            rows.clone()
+                .filter(|&row| other.violation_of(row) > allowed[row]),
+        );
         let is_slight =
-            |&row: &usize| other.excess(row) <= ROUNDING * change(&here.1, other, row).abs();
+            |&row: &usize| other.violation_of(row) <= ROUNDING * change(&here.1, other, row).abs();
         if open.is_empty() || !open.iter().all(is_slight) {
             return open.is_empty();
         }
         // The step from the centre may have been a jump.
         let allowed = allowances(&self.search.problem, other, &open).await;
-        open.iter().all(|&row| other.excess(row) <= allowed[row])
+        open.iter()
+            .all(|&row| other.violation_of(row) <= allowed[row])
     }
 }
 

@@ -1,11 +1,12 @@
 //! The check of optimality, and the only maker of a [`Certificate`].
 //!
-//! A point needs three things. Its equations and constraints hold ([`zeros`]). It is a minimum in its
+//! A point needs three things. Its equations and constraints hold ([`feasibility`]). It is a minimum in its
 //! real variables: by the second-order conditions ([`second_order`], under constraints [`kkt`]), or,
 //! where no quadratic fits, by the restart test ([`restart`]). And no integer neighbour is better
-//! ([`lattice`]). A point that fails, or cannot be shown to pass, gets a [`Refutation`], which tells
-//! the policy how to go on.
+//! ([`lattice`]). A root needs only the first, and [`roots`] finds out whether it is isolated. A point
+//! that fails, or cannot be shown to pass, gets a [`Refutation`], which tells the policy how to go on.
 
+mod feasibility;
 mod flatness;
 mod kkt;
 mod lattice;
@@ -15,24 +16,23 @@ mod roots;
 mod rounding;
 mod second_order;
 mod stencil;
-mod zeros;
 
 use std::sync::Arc;
 
-pub(crate) use self::flatness::level_tolerance;
+use self::feasibility::{Feasibility, test_feasibility};
+pub(crate) use self::flatness::tie_tolerance;
 pub(crate) use self::kkt::exact_penalty;
 use self::lattice::Poll;
 pub use self::refutation::Diagnosis;
 pub(crate) use self::refutation::{Handover, Refutation};
-use self::zeros::{Zeros, reach_zeros};
 use crate::archive::{Entry, Status, doubt_plateaus_above};
 use crate::descent::Descent;
-use crate::numerics::vector::square;
-use crate::problem::{Aim, CAUTIOUS_STEP, Merit, Point, RESOLUTION, Response, TOLERANCE};
+use crate::numerics::vector::{distance, square};
+use crate::problem::{Aim, Evaluated, Merit, Point, RESOLUTION, Response, TOLERANCE, finite};
 use crate::solver::{Cause, Halt, bfgs};
 use crate::state::LocalSearch;
 
-/// The evidence that a point is a local minimum. Its private field keeps others from making one.
+/// The numerical evidence that a point is a local minimum. Its private field keeps others from making one.
 pub(crate) struct Certificate {
     /// It is in the problem's own cube.
     pub entry: Entry,
@@ -51,38 +51,35 @@ pub(crate) async fn certify(
     let aim = descent.problem().space().aim;
     stay_off_seams(descent).await?;
     // The minimum of a merit function need not be feasible, so that is asked afterwards.
-    let mut zeros = None;
+    let mut feasible = None;
     if !descent.minimises_merit() {
-        let feasible = reach_zeros(search, descent, descent.here().await).await;
-        Poll::new(search, &feasible, None).better().await?;
-        zeros = Some(feasible.hold()?);
+        let tested = test_feasibility(search, descent, descent.here().await).await;
+        Poll::new(search, &tested, None).better().await?;
+        feasible = Some(tested.require()?);
     }
-    let mut entry = match &zeros {
+    let mut entry = match &feasible {
         _ if descent.best().value == f64::NEG_INFINITY => unbeatable(descent.best()),
         _ if descent.problem().dimension() == 0 => without_real_variables(search, descent).await,
-        Some(zeros) if aim == Aim::Roots => roots::extent(search, descent, zeros).await,
-        Some(zeros) if descent.sees_outputs() => by_outputs(search, descent, halt, zeros).await?,
+        Some(it) if aim == Aim::Roots => roots::extent(search, descent, it).await,
+        Some(it) if descent.uses_jacobian() => by_jacobian(search, descent, halt, &it.here).await?,
         _ => by_values(search, descent, halt).await?,
     };
-    let zeros = match zeros {
-        Some(zeros) if zeros.here.0.position == entry.point.position => zeros,
+    let feasible = match feasible {
+        Some(it) if it.here.0.position == entry.point.position => it,
         _ => feasibility_of_minimum(search, descent, &mut entry).await?,
     };
-    let response = Arc::clone(&zeros.here.1);
+    let response = Arc::clone(&feasible.here.1);
     entry.point = Point::new(&response.position[..], response.value);
-    (entry.status, entry.tolerance) = (
-        Status::Certified,
-        entry.tolerance + descent.history.uncertainty,
-    );
+    entry.status = Status::Certified;
+    entry.value_error += descent.history.uncertainty;
     if aim == Aim::Roots {
         // All roots are tied, and from here on a value is the squared distance to one.
         (entry.point.value, search.noise) = (0.0, 0.0);
-        entry.tolerance = square(TOLERANCE) * response.outputs.len() as f64;
-        *descent = roots::by_distance(descent, &zeros);
+        entry.value_error = square(TOLERANCE) * response.outputs.len() as f64;
+        *descent = roots::by_distance(descent, &feasible);
     }
-    let ties = Poll::new(search, &zeros, Some(entry.tolerance))
-        .plateau(&mut entry)
-        .await?;
+    let mut poll = Poll::new(search, &feasible, Some(entry.value_error));
+    let ties = poll.plateau(&mut entry).await?;
     Ok(Certificate {
         entry,
         response,
@@ -91,18 +88,18 @@ pub(crate) async fn certify(
     })
 }
 
-/// The response where `descent` is if its equations and constraints hold, or else its rank.
+/// The response where `descent` is if its equations and constraints hold, or else its sort value.
 pub(crate) async fn is_feasible(
     search: &mut LocalSearch,
     descent: &Descent,
 ) -> Result<Arc<Response>, f64> {
-    let zeros = reach_zeros(search, descent, descent.here().await).await;
-    let rank = zeros.here.1.rank();
-    zeros.all_hold().then_some(zeros.here.1).ok_or(rank)
+    let tested = test_feasibility(search, descent, descent.here().await).await;
+    let value = tested.here.1.sort_value();
+    tested.all_hold().then_some(tested.here.1).ok_or(value)
 }
 
-/// A solver sees a periodic variable as bounded half a period from its start. A point that nears such
-/// a bound needs new coordinates.
+/// A solver sees a periodic variable as bounded half a period from its start, at the *seam*. A point
+/// that nears it needs new coordinates.
 async fn stay_off_seams(descent: &Descent) -> Result<(), Refutation> {
     match descent.problem().is_near_seam(&descent.best().position) {
         true => Err(Refutation::elsewhere(&descent.here().await.1)),
@@ -110,10 +107,11 @@ async fn stay_off_seams(descent: &Descent) -> Result<(), Refutation> {
     }
 }
 
-/// Nothing beats minus infinity, and nothing tells how far around it is had.
+/// Nothing beats minus infinity. Nothing tells how far around it is had, so its extent has no limit,
+/// though it is not known to be a set.
 fn unbeatable(point: &Point) -> Entry {
     Entry {
-        radius: f64::MAX,
+        extent: f64::MAX,
         ..Entry::new(point.clone(), Status::Uncertified)
     }
 }
@@ -124,8 +122,8 @@ async fn without_real_variables(search: &mut LocalSearch, descent: &Descent) -> 
     if descent.problem().space().aim != Aim::Roots {
         search.measure_noise(descent.problem(), &entry.point).await;
     }
-    if search.noise > entry.tolerance {
-        (entry.tolerance, entry.radius) = (search.tolerance(entry.point.value, 0.0), f64::MAX);
+    if search.noise > entry.value_error {
+        (entry.value_error, entry.extent) = (search.value_error(entry.point.value, 0.0), f64::MAX);
     }
     entry
 }
@@ -138,9 +136,9 @@ async fn by_values(
     halt: Halt,
 ) -> Result<Entry, Refutation> {
     if descent.history.checks == 0 {
-        doubt_plateaus_above(search, &descent.placed()).await;
+        doubt_plateaus_above(search, &descent.best_in_cube()).await;
     }
-    if descent.method.name != bfgs::FORWARD.name {
+    if !descent.runs(&bfgs::FORWARD) {
         return restart::test(search, descent, halt, 0.0).await;
     }
     match second_order::test(search, descent.problem(), descent.best()).await {
@@ -155,60 +153,62 @@ async fn by_values(
     }
 }
 
-/// Optimality of a feasible point, for a solver that sees the residuals, constraints or gradient.
-async fn by_outputs(
+/// Optimality of a feasible point, for a solver that uses the Jacobian.
+async fn by_jacobian(
     search: &mut LocalSearch,
     descent: &mut Descent,
     halt: Halt,
-    zeros: &Zeros,
-) -> Result<Entry, Refutation> {
-    let here = &zeros.here;
+    here: &Evaluated,
+) -> Result<Entry, Handover> {
+    let is_noisy = search.is_noisy();
     if halt.cause == Cause::NoProgress {
-        return Err(Handover::new(Diagnosis::LargeResiduals, &here.0, 1.0).into());
+        let mut handover = Handover::new(Diagnosis::LargeResiduals, &here.0);
+        handover.radius = 1.0;
+        return Err(handover);
     }
     // With noise, solvers halt for no better reason.
-    if !(halt.has_converged() || search.is_noisy()) {
-        return Err(Handover::new(Diagnosis::Stalled, &here.0, CAUTIOUS_STEP).into());
+    if !(halt.has_converged() || is_noisy) {
+        return Err(Handover::new(Diagnosis::Stalled, &here.0));
     }
-    let is_noisy = search.is_noisy();
     let conditions = match here.1.constraints().is_empty() {
         true => kkt::unconstrained(search, descent, here).await,
         false => kkt::test(search, descent, here).await,
     };
-    let Err(mut handover) = conditions else {
-        return conditions.map_err(Refutation::from);
-    };
-    if descent.problem().has_derivatives(&here.1) {
-        handover = Handover::new(Diagnosis::NotStationary, &here.0, CAUTIOUS_STEP);
-    }
-    // Noise passes for a kink, or for a singular Hessian. Other differences may yet see through it.
-    if is_noisy && (handover.diagnosis != Diagnosis::NotStationary || descent.history.checks > 1) {
-        handover.diagnosis = Diagnosis::Inconclusive;
-        handover.inverse_hessian.clear();
-    }
-    Err(handover.into())
+    conditions.map_err(|mut handover| {
+        // The user's derivatives may be wrong, so the same solver tries again with differences.
+        if descent.problem().has_derivatives(&here.1) {
+            handover = Handover::new(Diagnosis::NotStationary, &here.0);
+        }
+        // Noise passes for a kink, or for a singular Hessian. Other differences may see through it.
+        let may_retry =
+            handover.diagnosis == Diagnosis::NotStationary && descent.history.checks < 2;
+        if is_noisy && !may_retry {
+            handover.diagnosis = Diagnosis::Inconclusive;
+            handover.inverse_hessian.clear();
+        }
+        handover
+    })
 }
 
-/// The zeros at a minimum that has not been tested for them, or has moved since.
+/// The same test as at first, for a minimum that has not had it or has moved since.
 async fn feasibility_of_minimum(
     search: &mut LocalSearch,
     descent: &Descent,
     entry: &mut Entry,
-) -> Result<Zeros, Refutation> {
-    let (problem, aim) = (descent.problem(), descent.problem().space().aim);
-    let zeros = reach_zeros(search, descent, problem.complete(entry.point.clone()).await)
-        .await
-        .hold()?;
-    let (end, response) = &zeros.here;
-    let has_moved = crate::vector::distance(&end.position, &entry.point.position)
-        > RESOLUTION.max(search.difference_step);
+) -> Result<Feasibility, Refutation> {
+    let problem = descent.problem();
+    let minimum = problem.with_response(entry.point.clone()).await;
+    let feasible = test_feasibility(search, descent, minimum).await.require()?;
+    let (end, response) = &feasible.here;
+    let has_objective = problem.space().aim != Aim::Roots;
+    let moved = distance(&end.position, &entry.point.position);
     // The objective has had no say in this point.
     let was_restored = matches!(problem.merit(), Merit::Squares(_));
-    if aim != Aim::Roots && (was_restored || problem.is_near_seam(&end.position)) {
+    if has_objective && (was_restored || problem.is_near_seam(&end.position)) {
         return Err(Refutation::elsewhere(response));
-    } else if aim != Aim::Roots && has_moved {
-        return Err(Handover::new(Diagnosis::Infeasible, end, CAUTIOUS_STEP).into());
+    } else if has_objective && moved > RESOLUTION.max(search.difference_step) {
+        return Err(Handover::new(Diagnosis::Infeasible, end).into());
     }
-    entry.tolerance += crate::finite(response.value - entry.point.value).abs();
-    Ok(zeros)
+    entry.value_error += finite(response.value - entry.point.value).abs();
+    Ok(feasible)
 }

@@ -1,5 +1,6 @@
 //! Why a point has failed the check, and what that tells of the way on.
 
+use super::stencil::Stencil;
 use crate::Termination;
 use crate::descent::Descent;
 use crate::numerics::vector::distance;
@@ -9,6 +10,7 @@ use crate::runtime::ablation::is_on;
 /// A population sees the slope of a staircase if it spans this many steps. Tuned on the staircase.
 const STAIRS_SPANNED: f64 = 3.0;
 
+/// A check that has failed. That need not mean that the point is no minimum.
 pub(crate) enum Refutation {
     /// The descent has further to go. The check may have moved it to a lower point.
     Unfinished,
@@ -26,17 +28,18 @@ pub(crate) enum Refutation {
 pub enum Diagnosis {
     /// Nothing yet.
     Unknown,
-    /// The equations or constraints do not hold.
+    /// The equations or constraints do not hold where it has halted.
     Infeasible,
-    /// A solver that sees the outputs has not converged.
+    /// A solver that uses the Jacobian has not converged.
     Stalled,
-    /// The residuals of a fit stay so large that their own curvature matters.
+    /// Gauss-Newton steps crawl, as they do where residuals stay so large that their own curvature matters.
     LargeResiduals,
-    /// There is a slope that the solver's differences or derivatives did not show.
+    /// There is a slope that the solver's differences did not show, or its derivatives are in doubt.
     NotStationary,
     /// That has happened again and again, so the function is level between steps.
     Staircase,
-    /// It is smooth, but the Hessian is too near to singular to be measured.
+    /// It looks smooth, but the second-order conditions could not be shown: a narrow valley, a flat
+    /// bottom or a saddle, or too many variables to measure a Hessian.
     IllConditioned,
     /// There is a kink, a jump or a hidden constraint.
     Kinked,
@@ -58,12 +61,19 @@ pub(crate) struct Handover {
 }
 
 impl Handover {
-    pub fn new(diagnosis: Diagnosis, point: &Point, radius: f64) -> Self {
+    pub fn new(diagnosis: Diagnosis, point: &Point) -> Self {
         Self {
             diagnosis,
             point: point.clone(),
-            radius,
+            radius: CAUTIOUS_STEP,
             inverse_hessian: Vec::new(),
+        }
+    }
+
+    pub(super) fn ill_conditioned(point: &Point, stencil: &Stencil) -> Self {
+        Self {
+            inverse_hessian: stencil.inverse_hessian(),
+            ..Self::new(Diagnosis::IllConditioned, point)
         }
     }
 
@@ -75,10 +85,8 @@ impl Handover {
             (Diagnosis::IllConditioned, Some(learnt)) => self.inverse_hessian = learnt.to_vec(),
             (Diagnosis::NotStationary, _) if is_third && is_on("staircase") => {
                 let stair = distance(&self.point.position, &descent.best().position);
-                (self.diagnosis, self.radius) = (
-                    Diagnosis::Staircase,
-                    STAIRS_SPANNED * stair.max(CAUTIOUS_STEP),
-                );
+                self.diagnosis = Diagnosis::Staircase;
+                self.radius = STAIRS_SPANNED * stair.max(CAUTIOUS_STEP);
             }
             _ => {}
         }
@@ -88,7 +96,7 @@ impl Handover {
 
 impl Refutation {
     pub(super) fn elsewhere(at: &Response) -> Self {
-        Self::Elsewhere(Point::new(&at.position[..], at.rank()))
+        Self::Elsewhere(Point::new(&at.position[..], at.sort_value()))
     }
 }
 

@@ -1,7 +1,9 @@
-//! How much rounding an output may hold, by its change from one whole number to the next.
+//! With integer variables, how far rounding alone may keep an equation or a constraint from holding.
+//! That goes by its change from one whole number to the next.
 //!
 //! One change may be a jump, such as a huge penalty, and that says nothing of the terms that were
-//! rounded. So only a slope counts: two steps in a row that lead the same way.
+//! rounded. So only a slope counts: a rise to one neighbour and a fall to another, or else two steps
+//! in a row that lead the same way.
 
 use std::sync::Arc;
 
@@ -33,7 +35,9 @@ pub(super) async fn allowances(problem: &Subproblem, here: &Response, open: &[us
     // At a bound or a multiple root, both steps lie on one side.
     for &row in open {
         for (next, first) in Vec::from_iter(steps(row)) {
-            if allowed[row] < here.excess(row) && here.excess(row) <= ROUNDING * first.abs() {
+            if allowed[row] < here.violation_of(row)
+                && here.violation_of(row) <= ROUNDING * first.abs()
+            {
                 let beyond = around(problem, next).await;
                 let beyond = beyond.iter().filter(|it| it.is_valid());
                 let seconds = beyond.map(|it| first.signum() * change(next, it, row));
@@ -60,4 +64,39 @@ pub(super) fn is_another(probe: &Response, here: &Response) -> bool {
 pub(super) fn change(from: &Response, to: &Response, row: usize) -> f64 {
     let change = to.outputs[row] - from.outputs[row];
     if change.is_finite() { change } else { 0.0 }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::problem::{Aim, Axis, Lattice, Space};
+    use crate::testing::run_in;
+
+    /// What one equation in a whole number from 0 to 9 is allowed at `number`.
+    fn allowance(equation: fn(f64) -> f64, number: f64) -> f64 {
+        let lattice = Lattice {
+            first: 0.0,
+            last: 9.0,
+            is_log_scaled: false,
+            is_periodic: false,
+        };
+        let space = Space {
+            aim: Aim::Roots,
+            axes: vec![Axis::Integer(lattice)],
+            is_plain: false,
+            has_outputs: true,
+        };
+        let function = |x: &[f64]| [vec![equation(lattice.number_at(x[0]))], vec![], vec![]];
+        run_in(space, function, async |problem| {
+            let here = problem.respond(vec![lattice.fraction_at(number)]).await.1;
+            allowances(problem, &here, &[0]).await[0]
+        })
+    }
+
+    #[test]
+    fn a_slope_sets_the_allowance_even_at_a_bound_and_a_flat_penalty_does_not() {
+        assert_eq!(allowance(|n| 8.0 * (n - 3.0), 3.0), 8.0 * ROUNDING);
+        assert_eq!(allowance(|n| 8.0 * n + 1e-20, 0.0), 8.0 * ROUNDING);
+        assert_eq!(allowance(|n| if n == 3.0 { 1.0 } else { 1e20 }, 3.0), 0.0);
+    }
 }

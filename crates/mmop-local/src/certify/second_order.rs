@@ -11,7 +11,7 @@ use crate::numerics::damped_step::MOST_ITERATIONS;
 use crate::numerics::differences::{FINEST_DIFFERENCE, beside, forward_gradient};
 use crate::numerics::line_search::GROWTH;
 use crate::numerics::vector::{
-    add_outer, along, distance, dot, is_in_cube, length, square, transform,
+    add_outer, along, diagonal, distance, dot, is_in_cube, length, square, transform,
 };
 use crate::problem::{CAUTIOUS_STEP, Merit, Point, RESOLUTION, SHORT_STEP, Subproblem, rounding};
 use crate::state::LocalSearch;
@@ -37,61 +37,60 @@ pub(super) async fn test(
     problem: &Subproblem,
     point: &Point,
 ) -> Result<Entry, Handover> {
-    let (step, was_noisy, mut best) = (search.difference_step, search.is_noisy(), point.clone());
-    // Most functions have no noise, so it is measured only where there is reason to.
-    if was_noisy {
+    let (step, mut best) = (search.difference_step, point.clone());
+    // Most functions have no noise, so it is measured only where there is reason to: noise has been
+    // met before, some ray showed no change, or the conditions have failed.
+    let expects_noise = search.is_noisy();
+    if expects_noise {
         search.measure_noise(problem, point).await;
     }
     let mut stencil = Stencil::new(problem, point, step, GROWTH, search.noise).await;
-    if (was_noisy || !stencil.has_grown)
+    if (expects_noise || !stencil.has_grown)
         && let Some(entry) = conditions(search, &stencil, &mut best).await
     {
         return Ok(entry);
     }
-    if !was_noisy {
+    if !expects_noise {
         search.measure_noise(problem, point).await;
+        if has_real_noise(search, point) && stencil.is_blurred_by(search.noise) {
+            stencil = Stencil::new(problem, point, step, GROWTH, search.noise).await;
+        }
+        if stencil.has_grown
+            && let Some(entry) = conditions(search, &stencil, &mut best).await
+        {
+            return Ok(entry);
+        }
     }
-    let is_noisy = search.noise > REAL_NOISE * rounding(point.value);
-    if !was_noisy && is_noisy && stencil.is_blurred_by(search.noise) {
-        stencil = Stencil::new(problem, point, step, GROWTH, search.noise).await;
-    }
-    if !was_noisy
-        && stencil.has_grown
-        && let Some(entry) = conditions(search, &stencil, &mut best).await
-    {
-        return Ok(entry);
-    }
-    Err(diagnose(search, &stencil, best, is_noisy).await)
+    Err(diagnose(search, &stencil, best).await)
 }
 
-/// Why the conditions have failed. `best` is the lowest point that they have met.
-async fn diagnose(
-    search: &mut LocalSearch,
-    stencil: &Stencil<'_>,
-    best: Point,
-    is_noisy: bool,
-) -> Handover {
+fn has_real_noise(search: &LocalSearch, point: &Point) -> bool {
+    search.noise > REAL_NOISE * rounding(point.value)
+}
+
+/// Why the conditions have failed, and the differences that suit the noise here. `best` is where
+/// Newton's steps have got to.
+async fn diagnose(search: &mut LocalSearch, stencil: &Stencil<'_>, best: Point) -> Handover {
     let steps = (0..best.position.len()).map(|axis| stencil.difference_step(axis, search.noise));
     let suited = steps.fold(CAUTIOUS_STEP, f64::min).max(FINEST_DIFFERENCE);
-    let is_coarse = is_noisy && suited > GROWTH * FINEST_DIFFERENCE;
+    let is_coarse = has_real_noise(search, &stencil.centre) && suited > GROWTH * FINEST_DIFFERENCE;
     let step = if is_coarse { suited } else { FINEST_DIFFERENCE };
     let before = std::mem::replace(&mut search.difference_step, step);
-    if let Merit::Rank = stencil.problem.merit() {
+    if let Merit::FeasibleFirst = stencil.problem.merit() {
         // This is the objective's own noise, and other searches will meet it too.
         search.findings.difference_step.set(step);
     }
     let (lower, away) = stencil.way_down().unwrap_or((best.clone(), 0.0));
     let best = std::cmp::min_by(best, lower, Point::best_first);
     let was_hidden = away > CAUTIOUS_STEP || (away > 0.0 && suited > GROWTH * before);
-    let mut handover = Handover::new(Diagnosis::IllConditioned, &best, CAUTIOUS_STEP);
     if was_hidden {
-        (handover.diagnosis, search.difference_step) = (Diagnosis::NotStationary, suited);
+        search.difference_step = suited;
+        Handover::new(Diagnosis::NotStationary, &best)
     } else if stencil.is_kinked().await {
-        handover.diagnosis = Diagnosis::Kinked;
+        Handover::new(Diagnosis::Kinked, &best)
     } else {
-        handover.inverse_hessian = stencil.inverse_hessian();
+        Handover::ill_conditioned(&best, stencil)
     }
-    handover
 }
 
 /// The minimum near the centre of `stencil`, if it meets the conditions. Newton's steps move `best`
@@ -101,6 +100,7 @@ async fn conditions(
     stencil: &Stencil<'_>,
     best: &mut Point,
 ) -> Option<Entry> {
+    best.clone_from(&stencil.centre);
     let (size, noise) = (best.position.len(), search.noise.max(rounding(best.value)));
     let (mut gradient, curvatures): (Vec<_>, Vec<_>) =
         (0..size).map(|it| stencil.parabola(it)).unzip();
@@ -111,17 +111,18 @@ async fn conditions(
         x.fract() == 0.0 && multiplier > step * curvatures[axis].abs() / CONTRACTION + noise / step
     };
     let (active, free): (Vec<_>, Vec<_>) = (0..size).partition(|&it| is_active(it, &gradient));
-    stencil.is_linear_in(&active).await.then_some(())?;
+    if !stencil.is_linear_in(&active).await {
+        return None;
+    }
     let axes = principal_axes(stencil, &free).await?;
     let mut inverse_hessian = vec![0.0; size * size];
     for (curvature, direction) in &axes {
         add_outer(&mut inverse_hessian, 1.0 / curvature, direction, direction);
     }
     let remaining = newton(stencil, &inverse_hessian, &mut gradient, best, noise).await?;
-    active
-        .iter()
-        .all(|&it| is_active(it, &gradient))
-        .then_some(())?;
+    if !active.iter().all(|&it| is_active(it, &gradient)) {
+        return None;
+    }
 
     // Beside a curved valley floor, the function curves along it too, the more the farther off.
     let away = distance(&best.position, &stencil.centre.position).max(RESOLUTION);
@@ -129,18 +130,17 @@ async fn conditions(
         .last()
         .map_or(0.0, |stiffest| stiffest.0 * away / CAUTIOUS_STEP);
     for (index, axis) in axes.iter().enumerate() {
-        if index == 0 || axis.0 < doubtful {
-            curves_as_expected(stencil.problem, best, axis, noise)
-                .await
-                .then_some(())?;
+        let is_doubtful = index == 0 || axis.0 < doubtful;
+        if is_doubtful && !curves_as_expected(stencil.problem, best, axis, noise).await {
+            return None;
         }
     }
     let softest = axes.first().map(|it| it.0);
     let hidden = 0.5 * softest.unwrap_or(0.0) * square(FINEST_LOCATION);
-    let tolerance = search.tolerance(best.value, remaining) + hidden;
+    let value_error = search.value_error(best.value, remaining) + hidden;
     Some(Entry {
-        tolerance,
-        radius: RESOLUTION.max(softest.map_or(0.0, |it| 2.0 * (2.0 * tolerance / it).sqrt())),
+        value_error,
+        extent: RESOLUTION.max(softest.map_or(0.0, |it| 2.0 * (2.0 * value_error / it).sqrt())),
         inverse_hessian,
         ..Entry::new(best.clone(), Status::Uncertified)
     })
@@ -155,38 +155,33 @@ async fn newton(
     best: &mut Point,
     noise: f64,
 ) -> Option<f64> {
-    let (mut longest, mut is_remeasured) = (LONGEST_STEP, false);
+    let (problem, mut longest, mut is_remeasured) = (stencil.problem, LONGEST_STEP, false);
     loop {
         let step = transform(inverse_hessian, gradient);
         let (size, mut decrease) = (length(&step), 0.5 * dot(&step, gradient));
         let is_last = size < SHORT_STEP || decrease <= noise;
         (is_last || size < longest).then_some(())?;
         if decrease > noise {
-            match stencil
-                .problem
-                .probe(along(&best.position, &step, -1.0))
-                .await
-            {
-                next if next.value < best.value => {
-                    (*best, decrease) = (next, square(CONTRACTION) * decrease)
-                }
-                _ => is_last.then_some(())?,
+            let next = problem.probe(along(&best.position, &step, -1.0)).await;
+            if next.value < best.value {
+                (*best, decrease) = (next, square(CONTRACTION) * decrease);
+            } else if !is_last {
+                return None;
             }
         }
         if is_last && is_remeasured {
             return Some(decrease);
         }
-        let (x, size_of) = (&best.position, |axis| {
-            2.0 * stencil.difference_step(axis, noise)
-        });
-        let span = |axis| size_of(axis).max(FINEST_DIFFERENCE);
-        let chords = forward_gradient(stencil.problem, best, span).await;
+        let x = &best.position;
+        let span = |axis| (2.0 * stencil.difference_step(axis, noise)).max(FINEST_DIFFERENCE);
+        let chords = forward_gradient(problem, best, span).await;
         // Values that do not change at all have been rounded, by more than was allowed for.
-        let free = (0..x.len()).filter(|it| inverse_hessian[it * (x.len() + 1)] > 0.0);
-        free.map(|it| chords[it] != 0.0)
-            .max()
-            .unwrap_or(true)
-            .then_some(())?;
+        let mut free = diagonal(inverse_hessian)
+            .zip(&chords)
+            .filter(|it| it.0 > 0.0);
+        if free.clone().next().is_some() && free.all(|(_, &chord)| chord == 0.0) {
+            return None;
+        }
         let bias = |it: usize| 0.5 * stencil.parabola(it).1 * (beside(x, it, span(it))[it] - x[it]);
         *gradient = (0..x.len()).map(|axis| chords[axis] - bias(axis)).collect();
         (longest, is_remeasured) = (CONTRACTION * size, true);
@@ -246,10 +241,8 @@ async fn curves_as_expected(
     let sides = [span, -span].map(|span| along(&point.position, direction, span));
     let sides = problem.probe_all(sides.into_iter().filter(|it| is_in_cube(it)).collect());
     let rises = Vec::from_iter(sides.await.iter().map(|it| it.value - point.value));
-    let (expected, mean) = (
-        0.5 * curvature * span * span,
-        rises.iter().sum::<f64>() / rises.len() as f64,
-    );
+    let expected = 0.5 * curvature * span * span;
+    let mean = rises.iter().sum::<f64>() / rises.len() as f64;
     let is_even = rises.iter().all(|it| (it - mean).abs() < 0.5 * expected);
     (mean - expected).abs() <= CURVATURE_ERROR * expected + blur && is_even
 }
@@ -271,7 +264,7 @@ mod tests {
     fn a_smooth_minimum_passes_with_an_honest_tolerance() {
         let entry = check(bowl, [0.3001, 0.2999]).unwrap();
         assert!(
-            entry.may_reach(0.0) && entry.tolerance < 1e-12 && !entry.is_wide(),
+            entry.may_reach(0.0) && entry.value_error < 1e-12 && !entry.is_set(),
             "{entry:?}"
         );
         assert!(check(|x| bowl(&x[1..]) - x[0], [1.0, 0.3]).is_ok());

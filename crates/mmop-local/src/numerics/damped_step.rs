@@ -124,10 +124,8 @@ mod tests {
 
     #[test]
     fn a_singular_system_gets_its_shortest_solution() {
-        let (matrix, target) = (
-            DMatrix::from_element(2, 2, 1.0),
-            DVector::from_element(2, 2.0),
-        );
+        let matrix = DMatrix::from_element(2, 2, 1.0);
+        let target = DVector::from_element(2, 2.0);
         assert!(distance(&within(matrix, &target, 9.0).unwrap().step, &[1.0; 2]) < 1e-12);
     }
 }

@@ -2,13 +2,17 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::vector::{add_outer, along, basis, diagonal, length, step_or_turn};
-use crate::problem::{Point, Subproblem};
+use super::noise::SIGNIFICANT;
+use super::vector::{add_outer, along, basis, diagonal, difference, dot, length};
+use super::vector::{square, step_or_turn};
+use crate::problem::{Point, SHORT_STEP, Subproblem, rounding};
 
 /// The length of a forward difference of exact values. Derived: about √ε.
 pub(crate) const FINEST_DIFFERENCE: f64 = 1e-8;
 /// Past this a difference no longer tells of the function at its own point. Tuned on valleys.
 const WIDEST_DIFFERENCE: f64 = 0.02;
+/// Over a short step, a smooth function keeps to its slope to within this share. Tuned on CEC 2013.
+const SLOPE_ERROR: f64 = 0.3;
 /// One measurement corrects the curvature along a direction by this factor at most.
 /// Cited: Coope (1989) limits the scale of a direction to √10.
 const MOST_CORRECTION: f64 = 10.0;
@@ -27,10 +31,29 @@ pub(crate) async fn forward_gradient(
     step: impl Fn(usize) -> f64,
 ) -> Vec<f64> {
     let (x, size) = (&point.position, point.position.len());
-    let rows = Vec::from_iter((0..size).flat_map(|axis| beside(x, axis, step(axis))));
+    let mut rows = x.repeat(size);
+    for axis in 0..size {
+        rows[axis * (size + 1)] = step_or_turn(x[axis], step(axis));
+    }
     let values = problem.values(&rows).await;
     let slope = |axis: usize| (values[axis] - point.value) / (rows[axis * (size + 1)] - x[axis]);
     (0..size).map(slope).collect()
+}
+
+/// Whether a central difference over a short step bears out `gradient`, as it does not on a fractal.
+pub(crate) async fn gradient_holds(problem: &Subproblem, point: &Point, gradient: &[f64]) -> bool {
+    let factor = SHORT_STEP / length(gradient);
+    if !factor.is_normal() {
+        return true;
+    }
+    let sides = [factor, -factor].map(|it| along(&point.position, gradient, it));
+    let sides = problem.probe_all(sides.into()).await;
+    let span = difference(&sides[0].position, &sides[1].position);
+    let (promised, found) = (dot(gradient, &span), sides[0].value - sides[1].value);
+    let curvature = sides[0].value + sides[1].value - 2.0 * point.value;
+    let noise = square(SIGNIFICANT) * rounding(point.value);
+    let excess = (found - promised).abs() - (SLOPE_ERROR * promised + curvature.abs() + noise);
+    excess <= 0.0 || excess.is_nan()
 }
 
 /// Central differences, at least `step` long, along directions that are conjugate under `inverse`,
@@ -110,6 +133,19 @@ mod tests {
     use super::*;
     use crate::numerics::vector::{distance, scaled_identity};
     use crate::testing::{bowl, run};
+
+    #[test]
+    fn a_gradient_holds_on_a_bowl_and_not_on_fine_ripples() {
+        let holds = |function: fn(&[f64]) -> f64| {
+            run(2, function, async |problem| {
+                let point = problem.probe(vec![0.5; 2]).await;
+                let gradient = forward_gradient(problem, &point, |_| FINEST_DIFFERENCE).await;
+                gradient_holds(problem, &point, &gradient).await
+            })
+        };
+        assert!(holds(bowl));
+        assert!(!holds(|x| bowl(x) + 1e-6 * libm::sin(1e7 * (x[0] - 0.5))));
+    }
 
     #[test]
     fn both_kinds_are_right_inside_and_on_a_bound() {

@@ -13,14 +13,22 @@ const MOST_LEAVES: usize = 48;
 #[derive(Clone, Debug)]
 pub struct KdTree {
     space: Space,
-    coordinates: Vec<f64>,
     nodes: Vec<Node>,
+    /// The node that holds each point.
+    homes: Vec<usize>,
 }
 
 #[derive(Clone, Debug)]
 enum Node {
-    Leaf(Vec<usize>),
+    Leaf(Leaf),
     Split(Split),
+}
+
+/// Its points lie end to end, so that to scan them is to read one stretch of memory.
+#[derive(Clone, Debug, Default)]
+struct Leaf {
+    numbers: Vec<usize>,
+    coordinates: Vec<f64>,
 }
 
 /// Its children are the nodes `below` and `below + 1`.
@@ -31,48 +39,57 @@ struct Split {
     below: usize,
 }
 
+/// A search for the `count` nearest points to `target`.
+struct Query<'a> {
+    target: &'a [f64],
+    count: usize,
+    accepts: &'a dyn Fn(usize) -> bool,
+    /// The squared distance within which a point is wanted.
+    bound: f64,
+    leaves_left: usize,
+    /// Squared distances and numbers, nearest first.
+    found: Vec<(f64, usize)>,
+}
+
 impl KdTree {
     /// An empty tree.
     pub fn new(space: &Space) -> Self {
         Self {
             space: space.clone(),
-            coordinates: Vec::new(),
-            nodes: vec![Node::Leaf(Vec::new())],
+            nodes: vec![Node::Leaf(Leaf::default())],
+            homes: Vec::new(),
         }
     }
 
     /// The point with this number.
     pub fn point(&self, number: usize) -> &[f64] {
-        let dimension = self.space.axes.len();
-        &self.coordinates[number * dimension..][..dimension]
+        let Node::Leaf(leaf) = &self.nodes[self.homes[number]] else {
+            return &[];
+        };
+        let mut members = leaf.members(self.space.axes.len());
+        members.find(|it| it.0 == number).map_or(&[], |it| it.1)
     }
 
     /// Adds a point, and returns its number.
     pub fn insert(&mut self, point: &[f64]) -> usize {
-        let number = self.coordinates.len() / point.len();
-        self.coordinates.extend(self.in_cube(point));
-        let node = self.leaf_of(number);
-        if let Node::Leaf(members) = &mut self.nodes[node] {
-            members.push(number);
-            if members.len().is_multiple_of(LEAF_SIZE) {
-                let members = std::mem::take(members);
-                self.nodes[node] = self.split(members);
-            }
+        let number = self.homes.len();
+        self.homes.push(0);
+        if self.place(number, point).is_multiple_of(LEAF_SIZE) {
+            self.split(self.homes[number]);
         }
         number
     }
 
     /// Moves the point with this number.
     pub(crate) fn relocate(&mut self, number: usize, to: &[f64]) {
-        let (old, to) = (self.leaf_of(number), self.in_cube(to));
-        self.coordinates[number * to.len()..][..to.len()].copy_from_slice(&to);
-        let new = self.leaf_of(number);
-        for node in [old, new] {
-            if let Node::Leaf(members) = &mut self.nodes[node] {
-                members.retain(|&it| it != number);
-                members.extend((node == new).then_some(number));
-            }
+        if let Node::Leaf(leaf) = &mut self.nodes[self.homes[number]]
+            && let Some(index) = leaf.numbers.iter().position(|&it| it == number)
+        {
+            leaf.numbers.remove(index);
+            let start = index * to.len();
+            leaf.coordinates.drain(start..start + to.len());
         }
+        self.place(number, to);
     }
 
     /// The distances and numbers of up to `count` points nearest to `target`, nearest first, among
@@ -83,86 +100,114 @@ impl KdTree {
         count: usize,
         accepts: impl Fn(usize) -> bool,
     ) -> Vec<(f64, usize)> {
-        self.search(target, count, f64::INFINITY, accepts)
+        self.search(target, count, f64::INFINITY, &accepts)
     }
 
-    /// The number of the nearest such point, if it is within `radius`.
-    pub(crate) fn within(
-        &self,
-        target: &[f64],
-        radius: f64,
-        accepts: impl Fn(usize) -> bool,
-    ) -> Option<usize> {
-        Some(self.search(target, 1, radius * radius, accepts).pop()?.1)
-    }
-
-    /// `bound` is the squared distance within which a point is wanted.
-    fn search(
+    /// The same within `radius`.
+    pub(crate) fn search(
         &self,
         target: &[f64],
         count: usize,
-        mut bound: f64,
-        accepts: impl Fn(usize) -> bool,
+        radius: f64,
+        accepts: &dyn Fn(usize) -> bool,
     ) -> Vec<(f64, usize)> {
-        let (target, mut found) = (self.in_cube(target), Vec::<(f64, usize)>::new());
-        let (mut open, mut leaves) = (vec![(0.0, 0)], 0);
-        while let Some((gap, node)) = open.pop().filter(|_| leaves < MOST_LEAVES) {
-            match &self.nodes[node] {
-                _ if gap * gap >= bound => {}
+        let mut query = Query {
+            target: &self.space.wrapped(target),
+            count,
+            accepts,
+            bound: radius * radius,
+            leaves_left: MOST_LEAVES,
+            found: Vec::new(),
+        };
+        // The nodes to come back to, each with the target's distance from it.
+        let (mut node, mut open) = (Some(0), Vec::new());
+        while let Some(index) = node.filter(|_| query.leaves_left > 0) {
+            node = match &self.nodes[index] {
                 &Node::Split(Split { axis, at, below }) => {
-                    let (x, side) = (target[axis], usize::from(target[axis] >= at));
+                    let x = query.target[axis];
+                    let side = usize::from(x >= at);
                     let gap = match self.space.axes[axis] {
                         Axis::Periodic => (x - at).abs().min([x, 1.0 - x][side]),
                         _ => x - at,
                     };
-                    open.extend([(gap, below + 1 - side), (0.0, below + side)]);
-                }
-                Node::Leaf(members) => {
-                    leaves += 1;
-                    for &number in members {
-                        let squared = self.space.squared_distance(self.point(number), &target);
-                        if squared < bound && accepts(number) {
-                            let place = found.partition_point(|it| it.0 <= squared);
-                            found.insert(place, (squared, number));
-                            found.truncate(count);
-                            bound = found.get(count - 1).map_or(bound, |it| it.0);
-                        }
+                    if gap * gap < query.bound {
+                        open.reserve(LEAF_SIZE);
+                        open.push((gap * gap, below + 1 - side));
                     }
+                    Some(below + side)
+                }
+                Node::Leaf(leaf) => {
+                    query.scan(&self.space, leaf);
+                    let mut later = std::iter::from_fn(|| open.pop());
+                    later.find(|it| it.0 < query.bound).map(|it| it.1)
+                }
+            };
+        }
+        query.found.iter_mut().for_each(|it| it.0 = it.0.sqrt());
+        query.found
+    }
+
+    /// Puts a point in its leaf, and returns how many that has.
+    fn place(&mut self, number: usize, point: &[f64]) -> usize {
+        let (point, mut node) = (self.space.wrapped(point), 0);
+        loop {
+            match &mut self.nodes[node] {
+                Node::Split(it) => node = it.below + usize::from(point[it.axis] >= it.at),
+                Node::Leaf(leaf) => {
+                    self.homes[number] = node;
+                    leaf.numbers.push(number);
+                    leaf.coordinates.extend_from_slice(&point);
+                    return leaf.numbers.len();
                 }
             }
         }
-        found.iter_mut().for_each(|it| it.0 = it.0.sqrt());
-        found
-    }
-
-    fn in_cube(&self, point: &[f64]) -> Vec<f64> {
-        self.space.copy_near(point, &vec![0.5; point.len()])
-    }
-
-    fn leaf_of(&self, number: usize) -> usize {
-        let mut node = 0;
-        while let Node::Split(Split { axis, at, below }) = self.nodes[node] {
-            node = below + usize::from(self.point(number)[axis] >= at);
-        }
-        node
     }
 
     /// Halves the widest side of a leaf. The tree stays shallow unless points arrive in sorted order.
-    fn split(&mut self, members: Vec<usize>) -> Node {
+    fn split(&mut self, node: usize) {
+        let (size, below) = (self.space.axes.len(), self.nodes.len());
+        let Node::Leaf(leaf) = &self.nodes[node] else {
+            return;
+        };
         let extent = |axis: usize| {
-            let values = members.iter().map(|&number| self.point(number)[axis]);
+            let values = leaf.members(size).map(|it| it.1[axis]);
             let low = values.clone().fold(f64::INFINITY, f64::min);
             (values.fold(low, f64::max) - low, low, axis)
         };
-        let extents = (0..self.space.axes.len()).map(extent);
-        let widest = extents.max_by(|a, b| a.0.total_cmp(&b.0));
+        let widest = (0..size).map(extent).max_by(|a, b| a.0.total_cmp(&b.0));
         let Some((width, low, axis)) = widest.filter(|it| it.0 > rounding(1.0)) else {
-            return Node::Leaf(members);
+            return;
         };
-        let (at, below) = (low + 0.5 * width, self.nodes.len());
-        let (lower, upper) = members.iter().partition(|&&it| self.point(it)[axis] < at);
-        self.nodes.extend([Node::Leaf(lower), Node::Leaf(upper)]);
-        Node::Split(Split { axis, at, below })
+        let (at, mut halves) = (low + 0.5 * width, <[Leaf; 2]>::default());
+        for (number, point) in leaf.members(size) {
+            let side = usize::from(point[axis] >= at);
+            halves[side].numbers.push(number);
+            halves[side].coordinates.extend_from_slice(point);
+            self.homes[number] = below + side;
+        }
+        self.nodes[node] = Node::Split(Split { axis, at, below });
+        self.nodes.extend(halves.map(Node::Leaf));
+    }
+}
+
+impl Leaf {
+    fn members(&self, dimension: usize) -> impl Iterator<Item = (usize, &[f64])> + Clone {
+        (self.numbers.iter().copied()).zip(self.coordinates.chunks_exact(dimension))
+    }
+}
+
+impl Query<'_> {
+    fn scan(&mut self, space: &Space, leaf: &Leaf) {
+        self.leaves_left -= 1;
+        for (number, point) in leaf.members(self.target.len()) {
+            let squared = space.squared_distance(point, self.target);
+            if squared < self.bound && (self.accepts)(number) {
+                let place = self.found.partition_point(|it| it.0 <= squared);
+                self.found.insert(place, (squared, number));
+                self.found.truncate(self.count);
+                self.bound = self.found.get(self.count - 1).map_or(self.bound, |it| it.0);
+            }
+        }
     }
 }
 
@@ -238,7 +283,7 @@ mod tests {
         (0..100).for_each(|step| _ = index.insert(&[f64::from(step) / 256.0]));
         index.relocate(3, &[0.75]);
         assert_eq!(index.nearest(&[0.75], 1, |_| true), [(0.0, 3)]);
-        assert_eq!(index.within(&[3.0 / 256.0], 1e-3, |_| true), None);
+        assert_eq!(index.search(&[3.0 / 256.0], 1, 1e-3, &|_| true), []);
     }
 
     #[test]

@@ -7,7 +7,7 @@ use crate::problem::{Point, Subproblem};
 
 /// The most that a step, or a trust radius, grows or shrinks at once.
 /// Cited: the extrapolation factor of Moré and Thuente (1994).
-pub(crate) const GROWTH: f64 = 4.0;
+pub const GROWTH: f64 = 4.0;
 /// Cited: the safeguards on backtracking of Dennis and Schnabel (1983), algorithm A6.3.1.
 const BACKTRACKING: Range<f64> = 0.1..0.5;
 

@@ -88,7 +88,7 @@ impl Linearisation {
 
     /// The distance to the farthest zero that one of these `rows` lacks, going by its slope.
     pub fn infeasibility(&self, rows: std::ops::Range<usize>) -> f64 {
-        let distances = rows.map(|row| self.response.excess(row) / self.slope(row));
+        let distances = rows.map(|row| self.response.violation_of(row) / self.slope(row));
         distances.fold(0.0, f64::max)
     }
 

@@ -9,8 +9,8 @@ use crate::problem::{Aim, CAUTIOUS_STEP, Evaluated, Response, SHORT_STEP, Subpro
 pub(crate) const SIGNIFICANT: f64 = 30.0;
 /// Derived: this many points leave seven third differences, of which a jump can spoil only three.
 const POINTS: usize = 10;
-/// A noise level is this many standard deviations. Cited: the three-sigma rule.
-const DEVIATIONS: f64 = 3.0;
+/// Nearly all draws are within this many standard deviations. Cited: the three-sigma rule.
+pub const DEVIATIONS: f64 = 3.0;
 
 /// What a row of points has shown of one quantity.
 #[derive(Clone, Copy)]
@@ -114,9 +114,8 @@ pub(crate) async fn difference_step(
     centre: &Evaluated,
     direction: &[f64],
 ) -> f64 {
-    let ((x, here), read) = ((&centre.0.position, &centre.1), |it: &Response| {
-        it.outputs.clone()
-    });
+    let (x, here) = (&centre.0.position, &centre.1);
+    let read = |it: &Response| it.outputs.clone();
     let far = problem
         .respond_all([along_or_turn(x, direction, CAUTIOUS_STEP)])
         .await;
@@ -132,10 +131,8 @@ pub(crate) async fn difference_step(
         read,
     )
     .await;
-    let (levels, changes) = (
-        Vec::from_iter(noises.iter().map(|it| it.level)),
-        difference(&far[0].outputs, &here.outputs),
-    );
+    let levels = Vec::from_iter(noises.iter().map(|it| it.level));
+    let changes = difference(&far[0].outputs, &here.outputs);
     // The residuals of a fit share their units, and only the larger matter.
     let shared = usize::from(problem.space().aim == Aim::LeastSquares) * here.inequalities.start;
     let groups = (shared..levels.len())

@@ -68,8 +68,12 @@ pub fn diagonal(matrix: &[f64]) -> impl Iterator<Item = f64> + Clone {
 
 /// `factor` times the identity matrix.
 pub fn scaled_identity(size: usize, factor: f64) -> Vec<f64> {
-    let rows = (0..size).flat_map(|row| scaled(&basis(size, row), factor));
-    rows.collect()
+    let mut matrix = vec![0.0 * factor; size * size];
+    matrix
+        .iter_mut()
+        .step_by(size + 1)
+        .for_each(|it| *it = factor);
+    matrix
 }
 
 /// Adds `factor * column * rowᵀ` to a square matrix.

@@ -1,4 +1,5 @@
-//! Points of the unit cube with their values, and the lengths that all solvers share.
+//! Points of the unit cube with their values, and the lengths that all solvers share. From long to
+//! short, those are `CAUTIOUS_STEP`, `RESOLUTION`, `SHORT_STEP`, `TOLERANCE` and `FINEST_STEP`.
 
 use std::cmp::Ordering;
 

@@ -55,7 +55,7 @@ impl Response {
     }
 
     /// How far an output is from zero, or an inequality from holding.
-    pub(crate) fn excess(&self, row: usize) -> f64 {
+    pub(crate) fn violation_of(&self, row: usize) -> f64 {
         match self.inequalities.contains(&row) {
             true => self.outputs[row].max(0.0),
             false => self.outputs[row].abs(),
@@ -64,13 +64,13 @@ impl Response {
 
     /// The sum of the amounts by which the constraints are broken.
     pub fn violation(&self) -> f64 {
-        self.constraints().map(|row| self.excess(row)).sum()
+        self.constraints().map(|row| self.violation_of(row)).sum()
     }
 
     /// The value by which points are put in order. It follows Deb's rules (2000): feasible points rank by their objective, before
     /// all others, which rank by their violation. It steers searches that see nothing else. It does
     /// not tell what is feasible, since an objective may be as large.
-    pub fn rank(&self) -> f64 {
+    pub fn sort_value(&self) -> f64 {
         let violation = self.violation();
         if violation == 0.0 || !self.is_valid() {
             return self.value;
@@ -83,8 +83,8 @@ impl Response {
 /// A merit function. Each list has a weight for every output.
 #[derive(Clone, Debug)]
 pub(crate) enum Merit {
-    /// By [`Response::rank`].
-    Rank,
+    /// By [`Response::sort_value`].
+    FeasibleFirst,
     /// The objective plus the weighted excesses of the constraints: the exact ℓ1 penalty function.
     Penalty(Vec<f64>),
     /// The objective plus the weighted constraints.
@@ -102,10 +102,12 @@ impl Merit {
         let (constraints, all) = (at.constraints(), 0..at.outputs.len());
         let merit = match self {
             _ if !at.is_valid() => at.value,
-            Self::Rank => at.rank(),
-            Self::Penalty(it) => at.value + sum(constraints, it, &|row, w| w * at.excess(row)),
+            Self::FeasibleFirst => at.sort_value(),
+            Self::Penalty(it) => {
+                at.value + sum(constraints, it, &|row, w| w * at.violation_of(row))
+            }
             Self::Lagrangian(it) => at.value + sum(constraints, it, &|row, w| w * at.outputs[row]),
-            Self::Squares(it) => sum(all, it, &|row, w| square(w * at.excess(row))),
+            Self::Squares(it) => sum(all, it, &|row, w| square(w * at.violation_of(row))),
         };
         if merit.is_nan() { f64::INFINITY } else { merit }
     }
@@ -119,7 +121,7 @@ mod tests {
         let mut response = Response::of_value(Vec::new(), value);
         response.outputs.extend([inequality, equality]);
         response.inequalities = 1..2;
-        response.rank()
+        response.sort_value()
     }
 
     #[test]

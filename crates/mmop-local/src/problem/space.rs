@@ -1,5 +1,7 @@
 //! The unit cube of a problem: what each axis stands for, and how far apart two points are.
 
+use std::borrow::Cow;
+
 use crate::numerics::vector::{nearest_in_cube, square, squared_distance};
 
 /// What the user's function gives, and what is sought of it.
@@ -137,6 +139,14 @@ impl Space {
     pub fn copy_near(&self, position: &[f64], to: &[f64]) -> Vec<f64> {
         let copy = |axis: usize| self.nearest_copy(axis, position[axis], to[axis]);
         (0..position.len()).map(copy).collect()
+    }
+
+    /// The copy of `position` whose periodic variables are in the cube.
+    pub(crate) fn wrapped<'a>(&self, position: &'a [f64]) -> Cow<'a, [f64]> {
+        match self.is_plain {
+            true => position.into(),
+            false => self.copy_near(position, &vec![0.5; position.len()]).into(),
+        }
     }
 
     fn nearest_copy(&self, axis: usize, x: f64, to: f64) -> f64 {

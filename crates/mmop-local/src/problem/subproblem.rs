@@ -28,17 +28,20 @@ impl Subproblem {
         Self {
             oracle,
             chart: None,
-            merit: Rc::new(Merit::Rank),
+            merit: Rc::new(Merit::FeasibleFirst),
             takes_derivatives: true,
         }
     }
 
     /// The real variables around a `position` of the problem's cube, and where it is among them.
     pub(crate) fn around(&self, position: &[f64]) -> (Self, Vec<f64>) {
+        let is_bounded = |axis: &Axis| matches!(axis, Axis::Bounded { .. });
+        if self.space().axes.iter().all(is_bounded) {
+            return (self.unrestricted(), position.to_vec());
+        }
         let chart = Chart::around(self.space(), position);
-        let is_identity = chart.axes.len() == position.len() && chart.axes.iter().all(|it| !it.1);
         let start = chart.start();
-        (self.in_chart((!is_identity).then_some(chart)), start)
+        (self.in_chart(Some(chart)), start)
     }
 
     /// The part of it that `directions` span. Its own centre, at 0.5, is `centre`.
@@ -122,12 +125,11 @@ impl Subproblem {
     pub async fn values(&self, rows: &[f64]) -> Vec<f64> {
         let want = Want::Value(Rc::clone(&self.merit));
         if self.space().is_plain || rows.is_empty() {
-            return self.oracle.ask(rows.to_vec(), want).await.0;
+            return self.oracle.ask(rows, want).await.0;
         }
-        let placed = rows
-            .chunks_exact(self.dimension())
-            .flat_map(|it| self.place(it));
-        self.oracle.ask(placed.collect(), want).await.0
+        let rows = rows.chunks_exact(self.dimension());
+        let placed = Vec::from_iter(rows.flat_map(|it| self.place(it)));
+        self.oracle.ask(&placed, want).await.0
     }
 
     /// The value of one point.
@@ -163,7 +165,7 @@ impl Subproblem {
     }
 
     /// The response at a point whose value is known, which is all there is to many.
-    pub(crate) async fn complete(&self, point: Point) -> Evaluated {
+    pub(crate) async fn with_response(&self, point: Point) -> Evaluated {
         if self.space().has_outputs {
             return self.respond(point.position).await;
         }
@@ -176,8 +178,8 @@ impl Subproblem {
         &self,
         positions: impl IntoIterator<Item = Vec<f64>>,
     ) -> Vec<Arc<Response>> {
-        let placed = positions.into_iter().flat_map(|it| self.place(&it));
-        self.oracle.ask(placed.collect(), Want::Outputs).await.1
+        let placed = Vec::from_iter(positions.into_iter().flat_map(|it| self.place(&it)));
+        self.oracle.ask(&placed, Want::Outputs).await.1
     }
 
     /// A periodic variable has no bounds, except in a chart.

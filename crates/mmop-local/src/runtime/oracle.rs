@@ -68,15 +68,13 @@ impl Oracle {
     }
 
     /// The values of points laid end to end, or else their responses.
-    pub(crate) async fn ask(&self, rows: Vec<f64>, want: Want) -> (Vec<f64>, Vec<Arc<Response>>) {
+    pub(crate) async fn ask(&self, rows: &[f64], want: Want) -> (Vec<f64>, Vec<Arc<Response>>) {
         {
-            let (count, it) = (
-                rows.len() / self.space.axes.len(),
-                &mut *self.exchange.borrow_mut(),
-            );
-            (it.rows, it.want, it.unanswered) = (rows, want, count);
-            it.spent += count as u64;
-            it.account.update(|spent| spent + count as u64);
+            let it = &mut *self.exchange.borrow_mut();
+            rows.clone_into(&mut it.rows);
+            (it.want, it.unanswered) = (want, rows.len() / self.space.axes.len());
+            it.spent += it.unanswered as u64;
+            it.account.update(|spent| spent + it.unanswered as u64);
         }
         poll_fn(|_| match &mut *self.exchange.borrow_mut() {
             it if it.unanswered == 0 => {
@@ -96,7 +94,7 @@ impl Oracle {
             true => Want::Derivatives,
             false => Want::Outputs,
         };
-        let response = self.ask(position, want).await.1.swap_remove(0);
+        let response = self.ask(&position, want).await.1.swap_remove(0);
         self.exchange.borrow_mut().last = Some(Arc::clone(&response));
         response
     }
@@ -124,10 +122,8 @@ impl Oracle {
     /// Appends up to `most` of the unanswered points to `rows`, and returns how many.
     pub(crate) fn hand_over(&self, most: usize, rows: &mut Vec<f64>) -> usize {
         let (it, dimension) = (self.exchange.borrow(), self.space.axes.len());
-        let (first, count) = (
-            it.rows.len() - it.unanswered * dimension,
-            it.unanswered.min(most),
-        );
+        let first = it.rows.len() - it.unanswered * dimension;
+        let count = it.unanswered.min(most);
         rows.extend(&it.rows[first..][..count * dimension]);
         count
     }

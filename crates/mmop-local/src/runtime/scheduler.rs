@@ -32,6 +32,10 @@ pub struct Scheduler {
     set_aside: Vec<Job>,
     spent: u64,
     spent_on_resumed: u64,
+    /// The points of the last round, whether each was wanted with derivatives, and their values.
+    rows: Vec<f64>,
+    wanted: Vec<bool>,
+    values: Vec<f64>,
 }
 
 struct Job {
@@ -55,6 +59,9 @@ impl Scheduler {
             set_aside: Vec::new(),
             spent: 0,
             spent_on_resumed: 0,
+            rows: Vec::new(),
+            wanted: Vec::new(),
+            values: Vec::new(),
         }
     }
 
@@ -123,15 +130,18 @@ impl Scheduler {
             1 => MOST_RESPONSES,
             size => size,
         };
-        let (mut rows, mut wanted) = (Vec::new(), Vec::new());
+        let (rows, wanted, values) = (&mut self.rows, &mut self.wanted, &mut self.values);
+        rows.clear();
+        wanted.clear();
         for job in &self.running {
-            let count = job.oracle.hand_over(size - wanted.len(), &mut rows);
+            let count = job.oracle.hand_over(size - wanted.len(), rows);
             wanted.resize(wanted.len() + count, job.oracle.wants_derivatives());
         }
-        let (mut values, mut responses) = (vec![0.0; wanted.len()], Vec::new());
+        values.resize(wanted.len(), 0.0);
+        let mut responses = Vec::new();
         match self.space.is_plain {
-            true => source.values(&rows, &mut values)?,
-            false => responses = source.respond(&rows, &wanted)?,
+            true => source.values(rows, values)?,
+            false => responses = source.respond(rows, wanted)?,
         }
         self.spent += wanted.len() as u64;
 

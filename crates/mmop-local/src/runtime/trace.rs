@@ -40,6 +40,9 @@ pub(super) struct Recorder(Trace);
 
 impl Recorder {
     pub fn push(&mut self, event: Event) {
+        if TRACES.with_borrow(Option::is_none) {
+            return;
+        }
         // A strategy that had nothing to try has left its turn to this one.
         self.0.retain(|_| !matches!(event, Event::Start(_)));
         if self.0.last().is_none_or(|it| it.0 != event) {

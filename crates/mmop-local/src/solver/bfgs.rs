@@ -55,6 +55,8 @@ struct Bfgs {
     inverse: Option<Vec<f64>>,
     /// A guess at that matrix, up to a factor, or nothing.
     shape: Vec<f64>,
+    /// The quasi-Newton step from here, once there is a model.
+    plan: Option<Vec<f64>>,
     /// The length of its forward differences, or none for central ones.
     forward: Option<f64>,
     radius: f64,
@@ -65,7 +67,11 @@ struct Bfgs {
 
 impl LocalSolver for Bfgs {
     fn step<'a>(&'a mut self, context: Context<'a>) -> Step<'a> {
-        Box::pin(self.iterate(context.problem, context.noise))
+        Box::pin(async move {
+            self.iterate(context.problem, context.noise).await?;
+            self.plan = self.inverse.as_ref().and_then(|it| self.step_for(it));
+            Ok(())
+        })
     }
 
     fn best(&self) -> &Point {
@@ -73,18 +79,18 @@ impl LocalSolver for Bfgs {
     }
 
     fn step_length(&self) -> f64 {
-        let next = self.model_step().map_or(self.radius, |step| length(&step));
+        let next = self.plan.as_deref().map_or(self.radius, length);
         next.max(self.last_step.min(self.radius))
     }
 
     fn predicted_decrease(&self) -> f64 {
-        let (Some(step), Some(inverse)) = (self.model_step(), &self.inverse) else {
+        let (Some(step), Some(inverse)) = (&self.plan, &self.inverse) else {
             return 0.0;
         };
         // A forward difference shows no slope until the point is half its length short of the minimum.
         let span = self.forward.unwrap_or(0.0);
         let bias = diagonal(inverse).map(|it| span * span / it.abs());
-        bias.filter(|it| it.is_finite()).sum::<f64>() - 0.5 * dot(&step, &self.gradient)
+        bias.filter(|it| it.is_finite()).sum::<f64>() - 0.5 * dot(step, &self.gradient)
     }
 
     fn restarted(&self, start: Evaluated, radius: f64) -> Box<dyn LocalSolver> {
@@ -94,15 +100,13 @@ impl LocalSolver for Bfgs {
     }
 
     fn likely_decrease(&self) -> Option<f64> {
-        self.forward
-            .and(self.model_step())
-            .filter(|_| self.steps > 1)?;
-        Some(UNDERESTIMATE * self.predicted_decrease())
+        let is_trusted = self.forward.is_some() && self.plan.is_some() && self.steps > 1;
+        is_trusted.then(|| UNDERESTIMATE * self.predicted_decrease())
     }
 
-    fn newton_step(&self) -> Option<Vec<f64>> {
-        let step = self.forward.and(self.model_step())?;
-        (2.0 * length(&step) < self.last_step && self.last_step < LAST_LONG_STEP).then_some(step)
+    fn newton_step(&self) -> Option<&[f64]> {
+        let step = self.forward.and(self.plan.as_deref())?;
+        (self.last_step < LAST_LONG_STEP && 2.0 * length(step) < self.last_step).then_some(step)
     }
 
     fn gradient(&self) -> Option<&[f64]> {
@@ -121,6 +125,7 @@ impl Bfgs {
             gradient: Vec::new(),
             inverse: None,
             shape: Vec::new(),
+            plan: None,
             forward,
             radius,
             last_step: f64::INFINITY,
@@ -194,17 +199,13 @@ impl Bfgs {
         (!step.is_empty() && step.iter().all(|x| x.is_finite())).then_some(step)
     }
 
-    fn model_step(&self) -> Option<Vec<f64>> {
-        self.step_for(self.inverse.as_ref()?)
-    }
-
     fn direction(&self, noise: f64) -> Result<Vec<f64>, Halt> {
         if !self.gradient.iter().all(|slope| slope.is_finite()) {
             return Err(Cause::NoSlope.at(self.point.value, f64::INFINITY));
         }
-        if let Some(step) = self.model_step() {
-            return match -dot(&step, &self.gradient) {
-                it if it > noise => Ok(scaled(&step, (self.radius / length(&step)).min(1.0))),
+        if let Some(step) = &self.plan {
+            return match -dot(step, &self.gradient) {
+                it if it > noise => Ok(scaled(step, (self.radius / length(step)).min(1.0))),
                 it if it >= -noise => Err(Cause::SmallDecrease.at(it, noise)),
                 it => Err(Cause::ModelFailed.at(it, noise)),
             };

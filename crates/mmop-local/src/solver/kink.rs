@@ -49,3 +49,29 @@ pub(super) async fn straddle(
     let target = DVector::from_fn(equations.len(), |row, _| -equations[row][x.len()]);
     Some((within(matrix, &target, 1.0)?.step, unit(&normal)))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numerics::differences::FINEST_DIFFERENCE;
+    use crate::numerics::vector::distance;
+    use crate::problem::Aim;
+    use crate::testing::{linearise, run_with_outputs};
+
+    /// From (0.5, 0.4), across the line where the first variable is 0.5.
+    fn step(equation: fn(f64, f64) -> f64) -> Option<(Vec<f64>, Vec<f64>)> {
+        let function = |x: &[f64]| [vec![equation(x[0] - 0.5, x[1] - 0.5)], vec![], vec![]];
+        run_with_outputs(Aim::Roots, 2, function, async |problem| {
+            let here = linearise(problem, &[0.5, 0.4]).await;
+            straddle(problem, &here, &[1.0], &[0.01, 0.0], FINEST_DIFFERENCE).await
+        })
+    }
+
+    #[test]
+    fn the_step_runs_along_a_kink_and_a_smooth_equation_has_none() {
+        let (along, normal) = step(|a, b| a.abs() + b * b).unwrap();
+        assert!(distance(&along, &[0.0, 0.05]) < 1e-6, "{along:?}");
+        assert!(distance(&normal, &[1.0, 0.0]) < 1e-6, "{normal:?}");
+        assert_eq!(step(|a, b| a + b * b), None);
+    }
+}

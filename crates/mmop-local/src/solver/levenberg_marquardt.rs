@@ -21,10 +21,8 @@ pub(crate) static METHOD: Method = Method {
     needs: Needs::Residuals,
     assumes: Smoothness::Smooth,
     start: |it| {
-        let (here, zeros) = (
-            Linearisation::unmeasured(it.at),
-            (it.aim == Aim::Roots).then_some(0),
-        );
+        let here = Linearisation::unmeasured(it.at);
+        let zeros = (it.aim == Aim::Roots).then_some(0);
         Box::new(LevenbergMarquardt::new(
             zeros,
             here,
@@ -101,9 +99,9 @@ impl LocalSolver for LevenbergMarquardt {
         Box::new(Self::new(self.zeros, here, radius, self.difference_step))
     }
 
-    fn newton_step(&self) -> Option<Vec<f64>> {
+    fn newton_step(&self) -> Option<&[f64]> {
         let is_contracting = !self.plan.is_damped && 2.0 * length(&self.plan.step) < self.last_step;
-        (is_contracting && !self.weights.is_empty()).then(|| self.plan.step.clone())
+        (is_contracting && !self.weights.is_empty()).then_some(&self.plan.step)
     }
 
     fn linearisation(&self) -> Option<&Linearisation> {
@@ -202,7 +200,7 @@ impl LevenbergMarquardt {
         if sum == 0.0 || (is_at_zero && self.last_step < FINEST) {
             return Err(Cause::SmallStep.at(sum.sqrt(), FINEST));
         }
-        // A long, narrow valley takes it several times the steps of a quasi-Newton method.
+        // A long, narrow valley takes it more steps than a quasi-Newton method. Tuned on NIST's fits.
         Cause::StepLimit.past(self.steps, 3 * step_limit(self.plan.step.len()))?;
         if was_fresh && self.setbacks > MOST_SETBACKS {
             return Err(self.no_progress());

@@ -11,7 +11,7 @@ use crate::problem::{Evaluated, Point, RESOLUTION, Subproblem, rounding};
 pub(crate) static METHOD: Method = Method {
     name: "ma-es",
     needs: Needs::Values,
-    assumes: Smoothness::Nothing,
+    assumes: Smoothness::None,
     start: |it| Box::new(MaEs::new(it.at.0, it.radius, 1.0)),
 };
 
@@ -180,11 +180,10 @@ impl MaEs {
         let dimension = self.mean.len();
         let count = self.rates.population * dimension;
         let draws: Vec<f64> = (0..count).map(|_| normal_draw(generator)).collect();
-        let moves = Vec::from_iter(
-            draws
-                .chunks(dimension)
-                .flat_map(|it| transform(&self.shape, it)),
-        );
+        let mut moves = Vec::with_capacity(count);
+        for draw in draws.chunks(dimension) {
+            moves.extend(self.shape.chunks(dimension).map(|row| dot(row, draw)));
+        }
         let place = |(step, mean): (&f64, &f64)| mirror(mean + self.step_size * step);
         let rows = Vec::from_iter(moves.iter().zip(self.mean.iter().cycle()).map(place));
         let values = problem.values(&rows).await;

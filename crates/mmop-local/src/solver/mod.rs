@@ -36,6 +36,10 @@ pub(crate) enum Needs {
 }
 
 impl Needs {
+    pub fn exceed(self, other: Self) -> bool {
+        self < other
+    }
+
     pub fn are_met(self, problem: &Subproblem, at: &Response) -> bool {
         let (aim, is_free) = (problem.space().aim, at.constraints().is_empty());
         match self {
@@ -55,7 +59,7 @@ pub(crate) enum Smoothness {
     Smooth,
     /// It is smooth between kinks, jumps and hidden constraints.
     Piecewise,
-    Nothing,
+    None,
 }
 
 /// What a solver may start with.
@@ -105,7 +109,7 @@ pub(crate) trait LocalSolver {
     }
 
     /// The step to its model's minimum, while its steps contract as they do near a smooth one.
-    fn newton_step(&self) -> Option<Vec<f64>> {
+    fn newton_step(&self) -> Option<&[f64]> {
         None
     }
 
@@ -129,7 +133,7 @@ pub(crate) trait LocalSolver {
         0.0
     }
 
-    /// Whether it has met hidden constraints at an acute angle.
+    /// Whether it has met a wedge: two hidden constraints at an acute angle.
     fn has_met_wedge(&self) -> bool {
         false
     }

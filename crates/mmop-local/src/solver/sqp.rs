@@ -94,9 +94,9 @@ impl LocalSolver for Sqp {
         Box::new(solver)
     }
 
-    fn newton_step(&self) -> Option<Vec<f64>> {
+    fn newton_step(&self) -> Option<&[f64]> {
         let step = &self.plan.as_ref()?.step;
-        (2.0 * length(step) < self.last_step).then(|| step.clone())
+        (2.0 * length(step) < self.last_step).then_some(step)
     }
 
     fn linearisation(&self) -> Option<&Linearisation> {
@@ -165,10 +165,8 @@ impl Sqp {
         let Some(next) = self.line_search(problem, &plan.step, promised).await else {
             // The bias of forward differences promises this much where there is nothing to gain.
             let bias = self.difference_step * self.gauss_newton().amax() * size;
-            let (least, shortest) = (
-                SIGNIFICANT * noise.max(bias),
-                self.difference_step.max(SHORT_STEP),
-            );
+            let least = SIGNIFICANT * noise.max(bias);
+            let shortest = self.difference_step.max(SHORT_STEP);
             return match () {
                 _ if promised <= least => Err(Cause::SmallDecrease.at(promised, least)),
                 _ if size < shortest => Err(Cause::SmallStep.at(size, shortest)),
@@ -229,7 +227,7 @@ impl Sqp {
         let (before, size) = (&self.here.response, trial.0.position.len());
         let (mut values, mut there) = (trial.1.outputs.clone(), self.here.clone());
         for row in before.constraints() {
-            values[row] -= share * before.excess(row).copysign(before.outputs[row]);
+            values[row] -= share * before.violation_of(row).copysign(before.outputs[row]);
         }
         there.move_to(trial.clone());
         let identity = DMatrix::identity(size, size);
@@ -277,16 +275,12 @@ impl Sqp {
         let (slope, hessian, here) = (self.slope(), self.model(), &self.here);
         // Dividing by the slope or the curvature keeps the objective's units out of the subproblem.
         let scale = Some(length(&slope).max(hessian.amax())).filter(|it| it.is_normal());
-        let (scale, identity) = (
-            scale.unwrap_or(1.0),
-            DMatrix::identity(slope.len(), slope.len()),
-        );
+        let scale = scale.unwrap_or(1.0);
+        let identity = DMatrix::identity(slope.len(), slope.len());
         let least = LEAST_CURVATURE * (length(&slope) / scale).max(LEAST_CURVATURE);
         let factor = (hessian / scale + &identity * least).cholesky();
-        let (slope, factor) = (
-            scaled(&slope, 1.0 / scale),
-            factor.map_or(identity, |it| it.unpack()),
-        );
+        let slope = scaled(&slope, 1.0 / scale);
+        let factor = factor.map_or(identity, |it| it.unpack());
         self.plan = quadratic_program::solve(here, &here.response.outputs, &slope, &factor);
         if let Some(plan) = &mut self.plan {
             plan.active.iter_mut().for_each(|it| it.multiplier *= scale);
@@ -365,7 +359,8 @@ impl Sqp {
 
     fn penalty(&self, at: &Response) -> f64 {
         let rows = at.constraints().filter(|&row| self.weights[row] > 0.0);
-        rows.map(|row| self.weights[row] * at.excess(row)).sum()
+        rows.map(|row| self.weights[row] * at.violation_of(row))
+            .sum()
     }
 }
 

@@ -4,6 +4,7 @@ const KINKS: &str =
     "truth --families linear-fence,linear-penalty,curved-fence,curved-penalty,minimax --runs 4";
 const VALLEYS: &str = "truth --families valleys,multiple-roots,ties --runs 8";
 const SETS: &str = "truth --families ridges,kinked-ridges --runs 8";
+const LARGE_SETS: &str = "truth --families kinked-ridges --dimensions 10,20 --runs 24";
 const AWKWARD: &str = "faults --runs 12";
 const NARROW: &str = "faults --only Bukin --only MGH10 --runs 1000";
 const SPRING: &str = "faults --only spring --runs 120";
@@ -60,10 +61,11 @@ pub const ALL: &[(&str, &[&str])] = &[
     ("solver-suits", &[VALLEYS, AWKWARD]),
     ("close-in", &[SHORT, EQUATIONS]),
     ("short-return", &[AWKWARD]),
+    ("finish-stalled", &["faults --only F6 --runs 40"]),
     ("turn", &[NARROW]),
     ("third-return", &[NARROW]),
     ("finish-smooth", &[NARROW]),
-    ("twin", &[VALLEYS, AWKWARD]),
+    ("twin", &["faults --only sixfold --runs 200"]),
     ("vague", &[NARROW]),
     ("wedge", &[SPRING]),
     ("rise-to-bound", &["faults --only MGH10 --runs 300"]),
@@ -75,8 +77,8 @@ pub const ALL: &[(&str, &[&str])] = &[
     ("quick-forecast", &[EQUATIONS, CONSTRAINED]),
     ("curved-kink", &[AWKWARD]),
     ("doubt-plateaus", &[AWKWARD]),
-    ("join-sets", &[SETS, STRUCTURED_SETS]),
-    ("aim-in-passing", &[SETS]),
+    ("join-sets", &[LARGE_SETS]),
+    ("aim-in-passing", &[LARGE_SETS]),
     ("second-corrector", &[SETS, STRUCTURED_SETS]),
     // Rules of the start strategies.
     ("rough-start", &[EASY_CEC]),
@@ -84,7 +86,7 @@ pub const ALL: &[(&str, &[&str])] = &[
     ("low-samples", &[EASY_CEC]),
     ("dense-sample", &["cec --problems 6,11,13 --runs 150"]),
     ("late-sampling", &[EQUATIONS]),
-    ("countless", &[RATES]),
+    ("countless", &[RATES, CONSTRAINED]),
     ("deflation", &[HARD_CEC]),
     ("hand-over", &[EASY_CEC, RATES]),
     ("left-behind", &[HARD_CEC]),

@@ -63,10 +63,8 @@ impl Funnel {
             self.ranking.push(number, f64::INFINITY);
         }
         self.ranked = count;
-        let (depth, typical) = (
-            self.sample.borrow().depth(archive.near_best()),
-            typical_distance(dimension),
-        );
+        let depth = self.sample.borrow().depth(archive.near_best());
+        let typical = typical_distance(dimension);
         let (number, promise) = self.ranking.pop(|number| {
             let (isolation, tries) = (isolation(archive, number), 1.0 + tries[number]);
             let gap = archive.gap(archive[number].point.value) / depth;
@@ -90,10 +88,8 @@ impl StartStrategy for Funnel {
         let base = findings.archive()[number].clone();
         let room = isolation(&findings.archive(), number).unwrap_or(0.5 * run.dimension.sqrt());
         let (tries, tried) = (Rc::clone(&self.tries), self.tries.borrow()[number]);
-        let (ruggedness, nearby) = (
-            Rc::clone(&run.ruggedness),
-            NEARBY * typical_distance(run.dimension),
-        );
+        let ruggedness = Rc::clone(&run.ruggedness);
+        let nearby = NEARBY * typical_distance(run.dimension);
         Some(Box::pin(async move {
             let hop = recombine(
                 &mut search,
@@ -131,7 +127,7 @@ impl StartStrategy for Funnel {
     fn share(&self, run: &Standing) -> f64 {
         let ruggedness = run.ruggedness.for_populations();
         match run.goal {
-            Goal::Every => SHARES.start + 1.0 - run.worth,
+            Goal::Every => SHARES.start + 1.0 - run.worth(),
             Goal::Best => {
                 (ruggedness * self.promise.min(SHARES.end)).max(SHARES.start * SHARES.start)
             }

@@ -49,16 +49,11 @@ type Heading = Option<Vec<f64>>;
 impl Walker<'_> {
     /// The entry of a goal that the set leads to from `origin`, first one way and then the other.
     pub async fn walk(&mut self, origin: &[f64]) -> Option<usize> {
-        match self.leg(origin, None).await {
-            Ok(number) => Some(number),
-            Err(heading) => self
-                .leg(
-                    origin,
-                    Some(scaled(&heading.filter(|_| self.may_detour)?, -1.0)),
-                )
-                .await
-                .ok(),
-        }
+        let heading = match self.leg(origin, None).await {
+            Ok(number) => return Some(number),
+            Err(heading) => heading.filter(|_| self.may_detour)?,
+        };
+        self.leg(origin, Some(scaled(&heading, -1.0))).await.ok()
     }
 
     /// Follows the set, and takes aim whenever a goal has come nearer. If it reaches none, it returns
@@ -80,18 +75,18 @@ impl Walker<'_> {
                 return Ok(goal);
             } else if left < next_aim {
                 heading = self.aim(&here, &towards, heading, left).await;
-                (next_aim, detour, aimed_from, aimed) =
-                    (AIM_AGAIN * left, 0, here.clone(), heading.clone());
+                next_aim = AIM_AGAIN * left;
+                detour = 0;
+                aimed_from = here.clone();
+                aimed = heading.clone();
             }
             // Where it passes the goal, a set of two or more dimensions may lead nearer to one side.
             let is_passing = heading.as_ref().is_some_and(|it| dot(it, &towards) < 0.0);
             if is_passing && left < CLOSER_PASS * last_pass && is_on("aim-in-passing") {
                 (heading, last_pass) = (self.aim(&here, &towards, heading, left).await, left);
             }
-            let Some(direction) = heading
-                .clone()
-                .filter(|it| self.may_detour || dot(it, &towards) >= 0.0)
-            else {
+            let is_allowed = |it: &Vec<f64>| self.may_detour || dot(it, &towards) >= 0.0;
+            let Some(direction) = heading.clone().filter(is_allowed) else {
                 break;
             };
             first_heading = first_heading.or(heading.clone());
@@ -192,7 +187,7 @@ pub(super) async fn correct(
         return Some(start).filter(|it| it.value <= level);
     }
     let at = problem
-        .complete(Point::new(origin.clone(), start.value))
+        .with_response(Point::new(origin.clone(), start.value))
         .await;
     // A learnt curvature would send a smooth solver far along the set, where there is none.
     let mut corrector = match descent.method.assumes {
@@ -207,13 +202,13 @@ pub(super) async fn correct(
         && is_on("second-corrector")
     {
         // Large residuals, or the bias of long differences, can hide the last of the way.
-        corrector = policy::fine_corrector(search, &corrector, FIRST_STEP * range).await;
+        corrector = policy::second_corrector(search, &corrector, FIRST_STEP * range).await;
         corrector.run(search, has_ended).await;
     }
     let end = search
         .problem
         .space()
-        .copy_near(&corrector.placed().position, &start.position);
+        .copy_near(&corrector.best_in_cube().position, &start.position);
     (corrector.best().value <= level && !has_strayed(&corrector))
         .then(|| Point::new(end, corrector.best().value))
 }

@@ -1,6 +1,6 @@
 //! Puts a certified minimum in the archive. This alone decides whether two points are one minimum.
 //!
-//! Points within the resolution are one. Points within each other's radius are one if no ridge lies
+//! Points within the resolution are one. Points within each other's extent are one if no ridge lies
 //! between them ([`hill_valley`]). Points of connected sets are one if a walk joins them
 //! ([`continuation`]).
 
@@ -11,7 +11,7 @@ use self::continuation::Walker;
 use self::hill_valley::{are_one, share_a_kink};
 use super::{Archive, Entry, Status};
 use crate::Termination;
-use crate::certify::{Certificate, level_tolerance};
+use crate::certify::{Certificate, tie_tolerance};
 use crate::descent::Descent;
 use crate::problem::{Point, RESOLUTION};
 use crate::runtime::{Note, ablation::is_on, trace::Event};
@@ -63,22 +63,20 @@ pub(crate) async fn identify(
     let archive = &mut *findings.archive_mut();
     let is_beaten = |&it: &usize| !archive[archive.root(it)].may_reach(value);
     let is_new = same.is_empty() || (same.iter().all(is_beaten) && value < archive.best_value());
-    let is_stuck = entry.is_wide() && walk.as_ref().is_some_and(Vec::is_empty);
-    let (trail, has_listed_twin) = (
-        walk.unwrap_or_default(),
-        same.iter().any(|&it| !archive.is_doubtful(it)),
-    );
+    let is_stuck = entry.is_set() && walk.as_ref().is_some_and(Vec::is_empty);
+    let trail = walk.unwrap_or_default();
+    let has_listed_twin = same.iter().any(|&it| !archive.is_doubtful(it));
     match same[..] {
         // A walk that cannot set out shows nothing, and so settles no doubt.
         [_, ..] if is_stuck && !has_listed_twin => return Termination::Unidentified,
         [only]
             if trail.is_empty()
-                && !entry.is_wide()
+                && !entry.is_set()
                 && archive[archive.root(only)].point.value <= value =>
         {
             return archive.revisit(only);
         }
-        _ if !trail.is_empty() => entry.radius = f64::INFINITY,
+        _ if !trail.is_empty() => entry.extent = f64::INFINITY,
         _ => {}
     }
     let (number, root) = (archive.entries.len(), archive.insert(entry, &same));
@@ -115,7 +113,7 @@ impl Identity<'_> {
         while let Some((number, other, root)) = self.next_neighbour() {
             self.compared.push(number);
             // A plateau may lead down to two minima, and that does not make them one.
-            let level = self.lowest.max(root.point.value) + root.tolerance;
+            let level = self.lowest.max(root.point.value) + root.value_error;
             if self.entry.may_reach(level)
                 && other.may_reach(level)
                 && (are_one(&problem, &self.entry, &other).await
@@ -129,11 +127,9 @@ impl Identity<'_> {
 
     /// An entry that it has yet to be compared with, and the root of that one's minimum.
     fn next_neighbour(&self) -> Option<(usize, Entry, Entry)> {
-        let (archive, entry, x) = (
-            self.search.findings.archive(),
-            &self.entry,
-            &self.entry.point.position,
-        );
+        let archive = self.search.findings.archive();
+        let entry = &self.entry;
+        let x = &self.entry.point.position;
         let nearest = archive.nearest(x, NEIGHBOURS, Entry::is_certified);
         let (nearest, roots) = (
             nearest.iter().map(|it| it.1),
@@ -144,12 +140,12 @@ impl Identity<'_> {
             .chain(newest_plateaus(&archive))
             .find(|&number| {
                 let (other, root) = (&archive[number], archive.root(number));
-                let radius = match other.point.value > entry.point.value {
-                    _ if other.ties_with(entry) => entry.radius.max(archive[root].radius),
-                    true => other.radius,
-                    false => entry.radius,
+                let extent = match other.point.value > entry.point.value {
+                    _ if other.ties_with(entry) => entry.extent.max(archive[root].extent),
+                    true => other.extent,
+                    false => entry.extent,
                 };
-                archive.space.distance(x, &other.point.position) < radius
+                archive.space.distance(x, &other.point.position) < extent
                     && !self.compared.contains(&number)
                     && self.same.iter().all(|&it| archive.root(it) != root)
             })?;
@@ -161,28 +157,21 @@ impl Identity<'_> {
     /// Walks towards the known sets that are level with it, until it is part of a listed one. Returns
     /// the points passed, or nothing if there was no call to walk.
     async fn walk_to_tied_sets(&mut self) -> Option<Vec<Point>> {
-        let (findings, problem) = (
-            self.search.findings.clone(),
-            self.descent.problem().unrestricted(),
-        );
-        (self.entry.is_wide() || !findings.archive().wide.is_empty()).then_some(())?;
-        let level = level_tolerance(self.search, self.descent, &self.entry.point, &problem).await;
-        let (level, mut tried, mut trail) = (self.entry.tolerance + level, Vec::new(), None);
+        let findings = self.search.findings.clone();
+        let problem = self.descent.problem().unrestricted();
+        (self.entry.is_set() || !findings.archive().sets.is_empty()).then_some(())?;
+        let level = tie_tolerance(self.search, self.descent, &self.entry.point, &problem).await;
+        let (level, mut tried, mut trail) = (self.entry.value_error + level, Vec::new(), None);
         // Other searches may end meanwhile, and call for further walks.
         for _ in 0..NEIGHBOURS {
             self.compare_with_neighbours().await;
             let mut goals = self.tied_sets(&findings.archive(), level);
-            let listed = self
-                .same
-                .iter()
-                .copied()
-                .find(|&it| !findings.archive().is_doubtful(it));
+            let is_listed = |it: &usize| !findings.archive().is_doubtful(*it);
+            let listed = self.same.iter().copied().find(is_listed);
             if let Some(own) = listed {
                 // It may yet show that two listed sets are one, if it is better placed than others were.
-                goals.retain(|&it| {
-                    is_nearest_yet(&findings.archive(), &self.entry.point.position, own, it)
-                        && is_on("join-sets")
-                });
+                let (archive, x) = (findings.archive(), &self.entry.point.position);
+                goals.retain(|&it| is_nearest_yet(&archive, x, own, it) && is_on("join-sets"));
             }
             if goals.iter().all(|it| tried.contains(it)) {
                 break;
@@ -208,19 +197,15 @@ impl Identity<'_> {
     /// Whether it is a plateau that leads down to where a search has failed, or is still under way.
     async fn leads_down(&self) -> bool {
         let (findings, entry) = (&self.search.findings, &self.entry);
-        let is_lower =
-            |it: &Point| entry.is_wide() && !entry.may_reach(it.value) && is_on("doubt-plateaus");
-        let failed = entry.is_wide().then(|| {
-            findings.archive().nearest(&entry.point.position, 1, |it| {
-                !it.is_certified() && is_lower(&it.point)
-            })
-        });
-        let failed = failed
-            .into_iter()
-            .flatten()
-            .map(|it| findings.archive()[it.1].point.clone());
-        let under_way = findings.claims().into_iter().map(|it| Point::clone(&it));
-        let Some(lower) = failed.chain(under_way).find(is_lower) else {
+        if !(entry.is_set() && is_on("doubt-plateaus")) {
+            return false;
+        }
+        let is_lower = |it: &Point| !entry.may_reach(it.value);
+        let has_failed = |it: &Entry| !it.is_certified() && is_lower(&it.point);
+        let failed = (findings.archive()).nearest(&entry.point.position, 1, has_failed);
+        let failed = (failed.first()).map(|it| findings.archive()[it.1].point.clone());
+        let under_way = || findings.find_claim(is_lower).as_deref().cloned();
+        let Some(lower) = failed.or_else(under_way) else {
             return false;
         };
         let problem = self.descent.problem().unrestricted();
@@ -232,14 +217,14 @@ impl Identity<'_> {
     fn tied_sets(&self, archive: &Archive, level: f64) -> Vec<usize> {
         let is_open = |root: usize, taken: &[usize]| {
             let other = &archive[root];
-            (other.is_wide() || self.entry.is_wide())
-                && (other.point.value - self.entry.point.value).abs() <= level + other.tolerance
+            (other.is_set() || self.entry.is_set())
+                && (other.point.value - self.entry.point.value).abs() <= level + other.value_error
                 && taken
                     .iter()
                     .chain(&self.same)
                     .all(|&it| archive.root(it) != root)
         };
-        let mut sets = Vec::from_iter(archive.wide.iter().copied().filter(|&it| is_open(it, &[])));
+        let mut sets = Vec::from_iter(archive.sets.iter().copied().filter(|&it| is_open(it, &[])));
         // A point of a set may have passed for an isolated one.
         for _ in 0..NEIGHBOURS {
             let nearest = archive.nearest_part(&self.entry.point.position, |it| is_open(it, &sets));
@@ -251,10 +236,8 @@ impl Identity<'_> {
 
 /// Takes out of the list each plateau that leads down to `point`, whether or not that will be certified.
 pub(crate) async fn doubt_plateaus_above(search: &LocalSearch, point: &Point) {
-    let (findings, here) = (
-        &search.findings,
-        Entry::new(point.clone(), Status::Uncertified),
-    );
+    let findings = &search.findings;
+    let here = Entry::new(point.clone(), Status::Uncertified);
     let plateaus = Vec::from_iter(newest_plateaus(&findings.archive()));
     for number in plateaus.into_iter().filter(|_| is_on("doubt-plateaus")) {
         let plateau = findings.archive()[number].clone();
@@ -268,18 +251,16 @@ pub(crate) async fn doubt_plateaus_above(search: &LocalSearch, point: &Point) {
 
 /// Whether `position` is nearer to the `other` set than the known points of its `own` are.
 fn is_nearest_yet(archive: &Archive, position: &[f64], own: usize, other: usize) -> bool {
-    archive
-        .nearest_part(position, |it| it == other)
-        .is_some_and(|(away, landmark)| {
-            let known = archive.nearest_part(&archive[landmark].point.position, |it| {
-                it == archive.root(own)
-            });
-            known.is_none_or(|it| away < it.0)
-        })
+    let Some((away, landmark)) = archive.nearest_part(position, |it| it == other) else {
+        return false;
+    };
+    let (landmark, own) = (&archive[landmark].point.position, archive.root(own));
+    let known = archive.nearest_part(landmark, |it| it == own);
+    known.is_none_or(|it| away < it.0)
 }
 
 fn newest_plateaus(archive: &Archive) -> impl Iterator<Item = usize> {
-    archive.wide.iter().rev().take(NEIGHBOURS).copied()
+    archive.sets.iter().rev().take(NEIGHBOURS).copied()
 }
 
 #[cfg(test)]

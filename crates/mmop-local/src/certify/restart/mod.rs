@@ -2,14 +2,13 @@
 //!
 //! A solver that is restarted a little way off comes back to a true minimum. From the side of a kink,
 //! a hidden constraint or a narrow valley it ends somewhere else on the valley floor, and so shows the
-//! way down. Two restarts in a row, from opposite sides, must come back. If they end as low but
-//! elsewhere even from far off, the point is part of a connected set of minima. On a valley floor
-//! either happens by chance once in enough tries, so a search that has had a miss needs three in a row.
+//! way down. If it ends elsewhere and as low, the point is part of a connected set of minima.
+//! [`Test::decide`] is the table of what follows each restart.
 
 mod trial;
 
-use self::trial::Return;
-use super::flatness::{level_tolerance, rise};
+use self::trial::{Return, Trial};
+use super::flatness::{rise, tie_tolerance};
 use super::stencil::Stencil;
 use super::{Diagnosis, Handover, Refutation};
 use crate::archive::{Entry, Status};
@@ -17,25 +16,28 @@ use crate::descent::Descent;
 use crate::numerics::differences::FINEST_DIFFERENCE;
 use crate::numerics::line_search::GROWTH;
 use crate::numerics::noise::SIGNIFICANT;
-use crate::numerics::vector::{along, between, difference, length, scaled, square, unit};
-use crate::problem::{CAUTIOUS_STEP, FINEST_STEP, Point, RESOLUTION, SHORT_STEP};
+use crate::numerics::vector::{along, between, length, scaled, square, unit};
+use crate::problem::{FINEST_STEP, Point, RESOLUTION, SHORT_STEP};
 use crate::runtime::ablation::is_on;
 use crate::solver::{Cause, Halt, Smoothness};
 use crate::state::LocalSearch;
 
 /// A solver is back if it ends this many times nearer than it started. The first start is this many
 /// times the resolution away. Tuned on valleys.
-const CONTRACTION: f64 = 30.0;
-/// Ties over this distance are a connected set of minima, and not the flat bottom of one. Tuned on
-/// ridges and multiple-roots.
+const APPROACH: f64 = 30.0;
+/// Ties over this distance are a connected set of minima, and not the flat bottom of one. Once starts
+/// have come nearer, any tie is, and the archive decides what else is part of it. Tuned on ridges and
+/// multiple-roots.
 const WIDE: f64 = 0.01;
 /// The factor between one distance and the next. Tuned on valleys.
-const RADIUS_FACTOR: f64 = 8.0;
+const DISTANCE_FACTOR: f64 = 8.0;
 /// A first step as long as that distance would often lead back by chance, so it is this share of it.
 /// Tuned on valleys.
 const FIRST_STEP: f64 = 0.4;
-/// Derived: two at each of the eleven distances that there are, and two that improve on the point.
+/// Derived: two at each distance from twice `WIDE` down to `FINEST_STEP`, and two that improve on the point.
 const MOST_RESTARTS: usize = 24;
+/// After a miss, a point passes only on so many restarts in a row that are none. Tuned on MGH10.
+const DOUBTED_STREAK: usize = 3;
 /// A rugged function has a minimum at every step. A population this wide sees the basin that they
 /// are in. Tuned on CEC 2013.
 const RUGGED_SPREAD: f64 = 0.03;
@@ -46,12 +48,36 @@ const TURN: f64 = 0.3;
 struct Test<'a> {
     search: &'a mut LocalSearch,
     descent: &'a mut Descent,
+    /// The point under test, and whether the solver that ended there had converged.
     best: Entry,
-    /// The distance from which solvers restart. It grows over ties, and shrinks among ripples.
-    radius: f64,
-    has_shrunk: bool,
-    /// How much values may differ and be level, once that has been needed.
-    level: Option<f64>,
+    has_converged: bool,
+    /// How far off solvers restart, and in which direction. An empty one is drawn at random.
+    distance: f64,
+    direction: Vec<f64>,
+    has_narrowed: bool,
+    /// Whether the last restart from this distance came back.
+    was_back: Option<bool>,
+    /// The restarts in a row that have not been misses.
+    streak: usize,
+    /// How much values may differ and be tied, once that has been needed.
+    tie_tolerance: Option<f64>,
+    /// A solver that has found a lower minimum close by.
+    lower_neighbour: Option<Descent>,
+}
+
+/// What follows a restart.
+#[derive(Clone, Copy, PartialEq)]
+enum Action {
+    PassAsPoint,
+    PassAsSet,
+    /// The search goes on from where it has ended.
+    Descend,
+    GiveUp,
+    /// The next starts from the other side, from farther off, from closer by, or from the same distance.
+    Oppose,
+    Widen,
+    Narrow,
+    Repeat,
 }
 
 /// Tests the point where `descent` has halted. Values within `least_noise` of each other are tied.
@@ -61,231 +87,228 @@ pub(super) async fn test(
     halt: Halt,
     least_noise: f64,
 ) -> Result<Entry, Refutation> {
-    if !descent.sees_outputs() {
-        is_ready(search, descent, halt).await?;
+    if !descent.uses_jacobian() {
+        require_fit_solver(search, descent, halt).await?;
     }
-    search
-        .measure_noise(descent.problem(), descent.best())
-        .await;
+    let (problem, point) = (descent.problem(), descent.best());
+    search.measure_noise(problem, point).await;
     search.noise = search.noise.max(least_noise);
-    let (best, radius) = (entry(search, descent, Some(halt)), CONTRACTION * RESOLUTION);
-    let test = Test {
-        search,
-        descent,
-        best,
-        radius,
-        has_shrunk: false,
-        level: None,
-    };
-    let entry = test.run().await?;
-    if entry.is_wide() {
+    let entry = Test::new(search, descent, halt).run().await?;
+    if entry.is_set() {
         // A plateau may be a step of a staircase, and those mostly run along the axes. The rays only
         // double, so that they cannot leap a step as wide as this one.
         let stencil = Stencil::new(descent.problem(), &entry.point, 0.0, 2.0, search.noise).await;
         if let Some((lower, _)) = stencil.way_down().filter(|it| !entry.may_reach(it.0.value)) {
             search.difference_step = FINEST_DIFFERENCE;
-            return Err(
-                Handover::new(Diagnosis::NotStationary, &lower, CAUTIOUS_STEP)
-                    .after(descent)
-                    .into(),
-            );
+            let handover = Handover::new(Diagnosis::NotStationary, &lower);
+            return Err(handover.after(descent).into());
         }
     }
     Ok(entry)
 }
 
 /// Restarts show nothing unless the solver has finished, and is made for the function that it is on.
-async fn is_ready(
+async fn require_fit_solver(
     search: &LocalSearch,
     descent: &mut Descent,
     halt: Halt,
 ) -> Result<(), Refutation> {
-    let is_smooth_solver = descent.method.assumes == Smoothness::Smooth;
-    let mut handover = Handover::new(Diagnosis::Inconclusive, descent.best(), CAUTIOUS_STEP);
     if halt.cause == Cause::StepLimit {
         let radius = descent.solver.step_length().max(RESOLUTION);
         *descent = descent.restarted(descent.problem(), descent.here().await, radius);
         return Err(Refutation::Unfinished);
-    } else if is_smooth_solver && !halt.has_converged() {
-        return Err(handover.into());
     }
-    // It goes back to a smooth solver only so often, or the two could take turns for ever.
-    if (is_smooth_solver || descent.history.count(Diagnosis::IllConditioned) < 2)
+    let (problem, point) = (descent.problem(), descent.best());
+    let assumes_smooth = descent.method.assumes == Smoothness::Smooth;
+    // A search goes back to a smooth solver only so often, or two could take turns for ever.
+    let may_switch = descent.history.count(Diagnosis::IllConditioned) < 2;
+    if (assumes_smooth && halt.has_converged() || !assumes_smooth && may_switch)
         && is_on("solver-suits")
     {
-        let stencil =
-            Stencil::new(descent.problem(), descent.best(), 0.0, GROWTH, search.noise).await;
-        (handover.diagnosis, handover.inverse_hessian) = match stencil.is_kinked().await {
-            is_kinked if is_kinked != is_smooth_solver => (handover.diagnosis, Vec::new()),
-            true => (Diagnosis::Kinked, Vec::new()),
-            false => (Diagnosis::IllConditioned, stencil.inverse_hessian()),
-        };
+        let stencil = Stencil::new(problem, point, 0.0, GROWTH, search.noise).await;
+        match (assumes_smooth, stencil.is_kinked().await) {
+            (true, true) => return Err(Handover::new(Diagnosis::Kinked, point).into()),
+            (false, false) => return Err(Handover::ill_conditioned(point, &stencil).into()),
+            _ => {}
+        }
     }
-    // A bundle method may stall at the very vertex, so it is tested even then, except in a wedge.
-    let is_stuck = !halt.has_converged() && descent.solver.has_met_wedge();
-    (handover.diagnosis == Diagnosis::Inconclusive && !is_stuck)
-        .then_some(())
-        .ok_or(handover.into())
+    // A bundle method may stall at the very vertex, so it is tested even then, except in a wedge:
+    // the thin region between two hidden constraints that meet at an acute angle.
+    match !halt.has_converged() && (assumes_smooth || descent.solver.has_met_wedge()) {
+        true => Err(Handover::new(Diagnosis::Inconclusive, point).into()),
+        false => Ok(()),
+    }
 }
 
-impl Test<'_> {
-    async fn run(mut self) -> Result<Entry, Refutation> {
-        let assumes = self.descent.method.assumes;
-        // Among ripples, starts come nearer until one basin holds them. Only a population goes finer
-        // than differences do.
-        let finest = if assumes == Smoothness::Nothing {
-            FINEST_STEP * RADIUS_FACTOR
-        } else {
-            SHORT_STEP
-        };
-        let (mut direction, mut was_back, mut lower_neighbour) = (Vec::new(), None, None);
-        let mut streak = 0;
-        for _ in 0..MOST_RESTARTS {
-            if !length(&direction).is_normal() {
-                direction = self.search.any_direction(self.descent.problem());
-            }
-            let (again, halt) = self.restart(&unit(&direction)).await;
-            let end = entry(self.search, &again, halt);
-            let decrease = self.best.point.value - end.point.value;
-            (self.search.stop_if_hopeless(self.descent, decrease.abs()))
-                .map_err(Refutation::Ended)?;
-            let kind = self.classify(&end, halt).await;
-
-            let is_second = was_back.replace(kind == Return::Back) == Some(kind == Return::Back);
-            let is_miss = matches!(kind, Return::Lower | Return::Higher);
-            self.search.has_missed |= is_miss;
-            streak = if is_miss { 0 } else { streak + 1 };
-            let is_doubted = self.search.has_missed && streak <= 2 && is_on("third-return");
-            let has_passed = kind == Return::Back
-                && is_second
-                && !is_doubted
-                && self.best.may_reach(end.point.value);
-            let may_widen = !self.has_shrunk && self.radius < WIDE;
-            let may_shrink = self.radius >= RADIUS_FACTOR * finest;
-            let may_be_beyond_ridge = (kind == Return::Lower && lower_neighbour.is_none())
-                || (kind == Return::Tied && self.has_shrunk);
-            let is_beyond_ridge = may_be_beyond_ridge && self.is_another_minimum(&end.point).await;
-            // The next start lies beyond the lower of the two points, as seen from the higher.
-            let offset = difference(&self.best.point.position, &end.point.position);
-            let is_adopted =
-                decrease > 0.0 && (kind == Return::Back || (kind == Return::Short && may_widen));
-            let came_from = std::mem::replace(
-                &mut direction,
-                scaled(&offset, if is_adopted { -1.0 } else { 1.0 }),
-            );
-            match kind {
-                Return::Back | Return::Short if is_adopted => {
-                    (self.best, *self.descent) = (end, again)
-                }
-                Return::Lower if is_beyond_ridge => lower_neighbour = Some(again),
-                Return::Lower if self.has_shrunk && assumes == Smoothness::Piecewise => {
-                    *self.descent = again;
-                    break;
-                }
-                Return::Lower | Return::Short if decrease > 0.0 => {
-                    return Err(self.go_on_with(again));
-                }
-                Return::Tied if !(may_widen || is_beyond_ridge) && is_doubted => continue,
-                Return::Tied if !(may_widen || is_beyond_ridge) => match self.is_vague(&end) {
-                    true => break,
-                    false => return self.pass_as_set(&end.point).await,
-                },
-                _ => {}
-            }
-            if kind == Return::Back && length(&offset) > RESOLUTION && halt.is_some() {
-                self.best.tolerance = self.best.tolerance.max(decrease.abs());
-            }
-            match kind {
-                _ if has_passed => return Ok(self.pass(RADIUS_FACTOR).await),
-                // The end of a valley floor draws solvers back from one side only. So the next start is
-                // opposite, turned a little to where this one came back least.
-                Return::Back => {
-                    let turn =
-                        f64::from(is_on("turn")) * TURN / length(&offset).max(f64::MIN_POSITIVE);
-                    direction = along(&scaled(&unit(&came_from), -1.0), &direction, turn);
-                }
-                Return::Tied | Return::Short if may_widen => {
-                    let back_from = 2.0 * CONTRACTION * length(&offset);
-                    self.radius = back_from.max(RADIUS_FACTOR * self.radius).min(2.0 * WIDE);
-                    was_back = None;
-                }
-                _ if !(is_second || is_beyond_ridge) => {}
-                _ if !may_shrink => break,
-                _ => {
-                    (self.radius, self.has_shrunk, was_back) =
-                        (self.radius / RADIUS_FACTOR, true, None);
-                    direction.retain(|_| is_beyond_ridge);
-                }
-            }
+impl<'a> Test<'a> {
+    fn new(search: &'a mut LocalSearch, descent: &'a mut Descent, halt: Halt) -> Self {
+        Self {
+            best: entry(search, descent, halt.has_converged()),
+            has_converged: halt.has_converged(),
+            search,
+            descent,
+            distance: APPROACH * RESOLUTION,
+            direction: Vec::new(),
+            has_narrowed: false,
+            was_back: None,
+            streak: 0,
+            tie_tolerance: None,
+            lower_neighbour: None,
         }
-        Err(match lower_neighbour {
-            Some(twin) => self.go_on_with(twin),
-            None if self.has_shrunk && assumes == Smoothness::Piecewise && is_on("rugged") => {
-                Handover::new(Diagnosis::Rugged, self.descent.best(), RUGGED_SPREAD).into()
-            }
-            None => {
-                Handover::new(Diagnosis::Inconclusive, self.descent.best(), CAUTIOUS_STEP).into()
-            }
-        })
     }
 
-    fn go_on_with(&mut self, lower: Descent) -> Refutation {
-        *self.descent = lower;
-        Refutation::Unfinished
+    async fn run(mut self) -> Result<Entry, Refutation> {
+        for _ in 0..MOST_RESTARTS {
+            let trial = self.trial().await.map_err(Refutation::Ended)?;
+            let is_miss = matches!(trial.kind, Return::Lower | Return::Higher);
+            self.search.has_missed |= is_miss;
+            self.streak = if is_miss { 0 } else { self.streak + 1 };
+            let (action, end) = (self.decide(&trial), trial.end.point.clone());
+            self.plan_next_start(action, &trial);
+            self.keep_lower(trial);
+            match action {
+                Action::PassAsPoint => return Ok(self.pass(DISTANCE_FACTOR).await),
+                Action::PassAsSet => return self.pass_as_set(&end).await,
+                Action::Descend => return Err(Refutation::Unfinished),
+                Action::GiveUp => break,
+                _ => {}
+            }
+        }
+        Err(self.give_up())
+    }
+
+    fn decide(&self, trial: &Trial) -> Action {
+        let is_second = self.was_back == Some(trial.kind == Return::Back);
+        // On a valley floor, a return or a tie happens by chance once in enough tries.
+        let is_doubted =
+            self.search.has_missed && self.streak < DOUBTED_STREAK && is_on("third-return");
+        let is_no_lower = self.best.may_reach(trial.end.point.value);
+        let may_widen = !self.has_narrowed && self.distance < WIDE;
+        // Only a population goes finer than differences do.
+        let finest = match self.descent.is_population() {
+            true => FINEST_STEP * DISTANCE_FACTOR,
+            false => SHORT_STEP,
+        };
+        let narrow = match self.distance >= DISTANCE_FACTOR * finest {
+            true => Action::Narrow,
+            false => Action::GiveUp,
+        };
+        match trial.kind {
+            Return::Back if is_second && is_no_lower && !is_doubted => Action::PassAsPoint,
+            Return::Back => Action::Oppose,
+            // The bottom may be flat.
+            Return::Tied | Return::Partial if may_widen => Action::Widen,
+            // Among smooth ripples, starts come nearer until one basin holds them.
+            Return::Tied | Return::Lower if trial.is_beyond_ridge => narrow,
+            Return::Tied if is_doubted => Action::Repeat,
+            Return::Tied if self.is_vague(&trial.end) => Action::GiveUp,
+            Return::Tied => Action::PassAsSet,
+            Return::Lower if self.is_rugged() => Action::GiveUp,
+            Return::Lower | Return::Partial if trial.decrease > 0.0 => Action::Descend,
+            _ if is_second => narrow,
+            _ => Action::Repeat,
+        }
+    }
+
+    fn plan_next_start(&mut self, action: Action, trial: &Trial) {
+        // It lies beyond the point that is kept, as seen from the other.
+        let sign = if trial.improves() { -1.0 } else { 1.0 };
+        let (mut direction, away) = (scaled(&trial.offset, sign), length(&trial.offset));
+        self.was_back = Some(trial.kind == Return::Back);
+        match action {
+            // The end of a valley floor draws solvers back from one side only. So the next start is
+            // opposite, turned a little to where this one came back least.
+            Action::Oppose => {
+                let turn = f64::from(is_on("turn")) * TURN / away.max(f64::MIN_POSITIVE);
+                direction = along(&scaled(&unit(&self.direction), -1.0), &direction, turn);
+            }
+            Action::Widen => {
+                let wanted = (2.0 * APPROACH * away).max(DISTANCE_FACTOR * self.distance);
+                (self.distance, self.was_back) = (wanted.min(2.0 * WIDE), None);
+            }
+            Action::Narrow => {
+                self.distance /= DISTANCE_FACTOR;
+                (self.has_narrowed, self.was_back) = (true, None);
+                direction.retain(|_| trial.is_beyond_ridge);
+            }
+            _ => {}
+        }
+        self.direction = direction;
+    }
+
+    fn keep_lower(&mut self, trial: Trial) {
+        let is_apart = length(&trial.offset) > RESOLUTION && trial.halt.is_some();
+        if trial.improves() {
+            self.has_converged = trial.has_converged();
+            (self.best, *self.descent) = (trial.end, trial.descent);
+        } else if trial.kind == Return::Lower {
+            self.lower_neighbour = Some(trial.descent);
+        }
+        if trial.kind == Return::Back && is_apart {
+            self.best.value_error = self.best.value_error.max(trial.decrease.abs());
+        }
+    }
+
+    /// Whether a bundle method has failed to come back, and has had to start from closer by.
+    fn is_rugged(&self) -> bool {
+        self.has_narrowed && self.descent.method.assumes == Smoothness::Piecewise
     }
 
     /// Whether solvers are too imprecise to tell a slope from the level.
     fn is_vague(&self, end: &Entry) -> bool {
-        let noise = SIGNIFICANT * self.search.tolerance(self.best.point.value, 0.0);
-        let tolerance = self.best.tolerance.max(end.tolerance);
-        let is_imprecise = self.level.is_some_and(|level| tolerance > level + noise);
-        is_imprecise && self.descent.method.assumes != Smoothness::Nothing && is_on("vague")
+        let noise = SIGNIFICANT * self.search.value_error(self.best.point.value, 0.0);
+        let error = self.best.value_error.max(end.value_error);
+        let is_imprecise = self.tie_tolerance.is_some_and(|it| error > it + noise);
+        is_imprecise && !self.descent.is_population() && is_on("vague")
+    }
+
+    fn give_up(self) -> Refutation {
+        if let Some(lower) = self.lower_neighbour {
+            *self.descent = lower;
+            return Refutation::Unfinished;
+        }
+        let mut handover = Handover::new(Diagnosis::Inconclusive, self.descent.best());
+        if self.is_rugged() && is_on("rugged") {
+            (handover.diagnosis, handover.radius) = (Diagnosis::Rugged, RUGGED_SPREAD);
+        }
+        handover.into()
     }
 
     /// Two tied points may also be on one contour of a basin, but then it is lower between them.
-    async fn pass_as_set(mut self, end: &Point) -> Result<Entry, Refutation> {
+    async fn pass_as_set(self, end: &Point) -> Result<Entry, Refutation> {
         let (best, problem) = (&self.best.point, self.descent.problem());
-        let middle = problem
-            .respond(between(&best.position, &end.position, 0.5))
-            .await;
-        if middle.0.value < best.value.min(end.value) - self.best.tolerance {
-            let lower = self
-                .descent
-                .restarted(problem, middle, FIRST_STEP * self.radius);
-            return Err(self.go_on_with(lower));
+        let middle = between(&best.position, &end.position, 0.5);
+        let middle = problem.respond(middle).await;
+        if middle.0.value < best.value.min(end.value) - self.best.value_error {
+            *self.descent = (self.descent).restarted(problem, middle, FIRST_STEP * self.distance);
+            return Err(Refutation::Unfinished);
         }
         Ok(self.pass(f64::INFINITY).await)
     }
 
-    /// The minimum, of which other points may lie up to `extent` radii away.
-    async fn pass(self, extent: f64) -> Entry {
+    /// The minimum, of which other points may lie up to `factor` times the last distance away.
+    async fn pass(self, factor: f64) -> Entry {
         let (search, problem, mut best) = (self.search, self.descent.problem(), self.best);
-        if self.descent.method.assumes == Smoothness::Nothing {
+        if self.descent.is_population() {
             // A population's values may span a jump.
-            best.tolerance = best
-                .tolerance
-                .min(level_tolerance(search, self.descent, &best.point, problem).await);
+            let most = tie_tolerance(search, self.descent, &best.point, problem).await;
+            best.value_error = best.value_error.min(most);
         } else {
-            best.tolerance += rise(search, problem, &best.point, FINEST_STEP).await;
+            best.value_error += rise(search, problem, &best.point, FINEST_STEP).await;
         }
         // The value of a flat minimum is no surer than that of a round one which rises as far.
-        best.tolerance +=
-            square(FINEST_STEP / RESOLUTION) * rise(search, problem, &best.point, RESOLUTION).await;
-        best.radius = RESOLUTION.max(extent * self.radius);
+        let height = rise(search, problem, &best.point, RESOLUTION).await;
+        best.value_error += square(FINEST_STEP / RESOLUTION) * height;
+        best.extent = RESOLUTION.max(factor * self.distance);
         best
     }
 }
 
 /// Where a solver is, and how precisely. One that has not converged knows nothing of that.
-fn entry(search: &LocalSearch, descent: &Descent, halt: Option<Halt>) -> Entry {
-    let has_converged = halt.is_none_or(Halt::has_converged);
-    let decrease = if has_converged {
-        descent.solver.predicted_decrease()
-    } else {
-        0.0
-    };
+fn entry(search: &LocalSearch, descent: &Descent, has_converged: bool) -> Entry {
+    let decrease = has_converged.then(|| descent.solver.predicted_decrease());
     Entry {
-        tolerance: search.tolerance(descent.best().value, decrease),
+        value_error: search.value_error(descent.best().value, decrease.unwrap_or(0.0)),
         spread: descent.spread(),
         ..Entry::new(descent.best().clone(), Status::Uncertified)
     }
@@ -318,7 +341,7 @@ mod tests {
         assert!(
             !check(&vu::METHOD, kinked_valley, [0.7; 2])
                 .unwrap()
-                .is_wide()
+                .is_set()
         );
     }
 
@@ -327,13 +350,24 @@ mod tests {
         assert!(
             check(&vu::METHOD, |x| (x[0] - x[1]).abs(), [0.4; 2])
                 .unwrap()
-                .is_wide()
+                .is_set()
         );
         assert!(
             !check(&bfgs::FORWARD, |x| square(bowl(x)), [0.3; 2])
                 .unwrap()
-                .is_wide()
+                .is_set()
         );
+    }
+
+    #[test]
+    fn restarts_finish_the_work_of_a_solver_that_has_stalled_beside_a_vertex() {
+        let vertex = |x: &[f64]| 1e3 * ((x[0] - 0.3).abs() + (x[1] - 0.3).abs());
+        run(2, vertex, async |problem| {
+            let search = &mut search(problem);
+            let descent = &mut descent(search, &vu::METHOD, &[0.3 + 1e-8, 0.3]).await;
+            let verdict = test(search, descent, Cause::ModelFailed.at(1.0, 0.0), 0.0).await;
+            assert!(verdict.is_ok_and(|it| it.point.value < 1e-7));
+        });
     }
 
     #[test]

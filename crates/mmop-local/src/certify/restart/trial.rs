@@ -1,116 +1,152 @@
 //! One restart, and where it has ended.
 
-use super::{CONTRACTION, FIRST_STEP, TURN, Test, WIDE};
+use super::{APPROACH, FIRST_STEP, TURN, Test, WIDE, entry};
+use crate::Termination;
 use crate::archive::Entry;
-use crate::certify::level_tolerance;
+use crate::certify::tie_tolerance;
 use crate::descent::Descent;
-use crate::numerics::vector::{along_or_turn, between, distance, square};
+use crate::numerics::vector::{along_or_turn, between, difference, distance, length, square, unit};
 use crate::problem::{Point, RESOLUTION, finite};
 use crate::runtime::ablation::is_on;
-use crate::solver::{Halt, Smoothness};
+use crate::solver::Halt;
 
 /// From the widest distance, a solver that ties is back within this share of it. Tuned on printed.
 const BLURRED: f64 = 0.25;
 
-/// Where one restart has ended.
+/// Where a restart has ended, as seen from the point under test. The last two are misses.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Return {
     Back,
     /// Not back, but well on the way or hardly higher. A solver that is led by slopes may be imprecise.
-    Short,
+    Partial,
     /// Somewhere else, and as low.
     Tied,
     Lower,
     Higher,
 }
 
+pub(super) struct Trial {
+    pub descent: Descent,
+    /// There is none if the solver was stopped for being back.
+    pub halt: Option<Halt>,
+    pub end: Entry,
+    /// The point under test less the end: in position, and in value.
+    pub offset: Vec<f64>,
+    pub decrease: f64,
+    pub kind: Return,
+    /// Whether the end is another minimum close by.
+    pub is_beyond_ridge: bool,
+}
+
+impl Trial {
+    pub fn has_converged(&self) -> bool {
+        self.halt.is_none_or(Halt::has_converged)
+    }
+
+    /// Whether its end takes the place of the point under test.
+    pub fn improves(&self) -> bool {
+        let is_same_basin = !matches!(self.kind, Return::Tied | Return::Higher);
+        self.decrease > 0.0 && is_same_basin && !self.is_beyond_ridge
+    }
+}
+
 impl Test<'_> {
-    /// Runs a solver from the radius in this `direction`. It has no halt if it was stopped for being back.
-    pub(super) async fn restart(&mut self, direction: &[f64]) -> (Descent, Option<Halt>) {
+    pub(super) async fn trial(&mut self) -> Result<Trial, Termination> {
+        let (descent, halt) = self.restart().await;
+        let has_converged = halt.is_none_or(Halt::has_converged);
+        let end = entry(self.search, &descent, has_converged);
+        let decrease = self.best.point.value - end.point.value;
+        (self.search).stop_if_hopeless(self.descent, || Some(decrease.abs()))?;
+        let kind = self.classify(&end, has_converged).await;
+        let may_be_another = (kind == Return::Lower && self.lower_neighbour.is_none())
+            || (kind == Return::Tied && self.has_narrowed);
+        Ok(Trial {
+            is_beyond_ridge: may_be_another && self.is_beyond_ridge(&end.point).await,
+            offset: difference(&self.best.point.position, &end.point.position),
+            descent,
+            halt,
+            end,
+            decrease,
+            kind,
+        })
+    }
+
+    async fn restart(&mut self) -> (Descent, Option<Halt>) {
         let (best, problem) = (&self.best.point, self.descent.problem());
-        let start = problem
-            .respond(along_or_turn(&best.position, direction, self.radius))
-            .await;
+        if !length(&self.direction).is_normal() {
+            self.direction = self.search.any_direction(problem);
+        }
+        let start = along_or_turn(&best.position, &unit(&self.direction), self.distance);
+        let start = problem.respond(start).await;
         let height = finite(start.0.value) - finite(best.value);
-        let near = match self.descent.method.assumes {
-            Smoothness::Nothing => (self.radius / CONTRACTION).min(RESOLUTION),
-            _ => self.radius / CONTRACTION,
+        let near = match self.descent.is_population() {
+            true => (self.distance / APPROACH).min(RESOLUTION),
+            false => self.distance / APPROACH,
         };
-        // A quasi-Newton method soon ends by itself, and may yet improve on the last digits.
-        let is_quick_to_end = self.descent.method.assumes == Smoothness::Smooth
-            && !self.descent.sees_outputs()
-            && is_on("finish-smooth");
+        // It may yet improve on the last digits of a solver that has stalled. And a quasi-Newton
+        // method soon ends by itself.
+        let runs_to_end = (!self.has_converged && is_on("finish-stalled"))
+            || (self.descent.is_quasi_newton() && is_on("finish-smooth"));
         // Until its steps are short and it has come nearly all the way down, it may only be passing by.
         let has_settled = |it: &Descent| {
-            !(is_quick_to_end || it.solver.has_met_wedge())
+            !(runs_to_end || it.solver.has_met_wedge())
                 && it.solver.step_length() < TURN * near
                 && distance(&it.best().position, &best.position) < near
-                && (0.0..=height / square(CONTRACTION)).contains(&(it.best().value - best.value))
+                && (0.0..=height / square(APPROACH)).contains(&(it.best().value - best.value))
         };
-        let mut again = self
-            .descent
-            .restarted(problem, start, FIRST_STEP * self.radius);
+        let mut again = (self.descent).restarted(problem, start, FIRST_STEP * self.distance);
         let halt = again.run(self.search, has_settled).await;
         (again, halt)
     }
 
-    pub(super) async fn classify(&mut self, end: &Entry, halt: Option<Halt>) -> Return {
-        let (best, has_converged) = (&self.best, halt.is_none_or(Halt::has_converged));
-        let away = distance(&end.point.position, &best.point.position);
-        if away < RESOLUTION.min(self.radius / CONTRACTION) {
+    async fn classify(&mut self, end: &Entry, has_converged: bool) -> Return {
+        let away = distance(&end.point.position, &self.best.point.position);
+        if away < RESOLUTION.min(self.distance / APPROACH) {
             // A thin wedge of valid points can funnel every start into one vertex.
-            let is_funnelled = self.descent.solver.has_met_wedge() && !has_converged;
-            return if is_funnelled {
-                Return::Higher
-            } else {
-                Return::Back
+            return match self.descent.solver.has_met_wedge() && !has_converged {
+                true => Return::Higher,
+                false => Return::Back,
             };
         }
-        // No solver's own word for its precision is taken beyond this.
-        let level = match self.level {
-            _ if self.has_shrunk => self.search.tolerance(best.point.value, 0.0),
-            Some(level) => level,
-            None => *self.level.insert(
-                level_tolerance(
-                    self.search,
-                    self.descent,
-                    &best.point,
-                    self.descent.problem(),
-                )
-                .await,
-            ),
-        };
-        let (decrease, share) = (best.point.value - end.point.value, away / self.radius);
-        let is_tied =
-            has_converged && decrease.abs() <= level.min(best.tolerance.max(end.tolerance));
-        let is_led_by_slopes =
-            self.descent.method.assumes != Smoothness::Nothing && is_on("short-return");
-        let is_short = has_converged
-            && is_led_by_slopes
-            && !self.has_shrunk
-            && (share < 0.5 || -decrease < level);
+        let (tolerance, best) = (self.tolerance().await, &self.best);
+        let (decrease, share) = (best.point.value - end.point.value, away / self.distance);
+        // No solver's own word for its precision is taken beyond the tolerance.
+        let error = tolerance.min(best.value_error.max(end.value_error));
+        let is_tied = has_converged && decrease.abs() <= error;
+        let may_fall_short = !(self.descent.is_population() || self.has_narrowed);
+        let is_partial = (has_converged && may_fall_short && is_on("short-return"))
+            && (share < 0.5 || -decrease < tolerance);
         // Noise blurs a minimum, but only a set of them leaves a solver most of the way out.
-        let is_blurred = is_tied && self.radius > WIDE && share < BLURRED;
+        let is_blurred = is_tied && self.distance > WIDE && share < BLURRED;
+        // One that has come most of the way is only `Lower` if it is so by more than the tolerance.
         match () {
-            _ if is_blurred || (CONTRACTION * share < 1.0 && (is_tied || is_short)) => Return::Back,
+            _ if is_blurred || (APPROACH * share < 1.0 && (is_tied || is_partial)) => Return::Back,
             _ if is_tied => Return::Tied,
-            _ if is_short && share < 0.5 && decrease <= level => Return::Short,
-            _ if decrease > best.tolerance.min(level) => Return::Lower,
-            _ if is_short => Return::Short,
+            _ if is_partial && share < 0.5 && decrease <= tolerance => Return::Partial,
+            _ if decrease > best.value_error.min(tolerance) => Return::Lower,
+            _ if is_partial => Return::Partial,
             _ => Return::Higher,
         }
     }
 
-    /// Whether a smooth solver has ended close by, and beyond a ridge.
-    pub(super) async fn is_another_minimum(&self, end: &Point) -> bool {
-        let (best, middle) = (
-            &self.best.point,
-            between(&self.best.point.position, &end.position, 0.5),
-        );
-        self.descent.method.assumes == Smoothness::Smooth
-            && !self.descent.sees_outputs()
-            && is_on("twin")
-            && distance(&best.position, &end.position) < 2.0 * self.radius
-            && self.descent.problem().value(&middle).await > best.value + self.best.tolerance
+    /// How much values may differ and be tied. Among ripples, that is only the noise.
+    async fn tolerance(&mut self) -> f64 {
+        let (point, problem) = (&self.best.point, self.descent.problem());
+        match self.tie_tolerance {
+            _ if self.has_narrowed => self.search.value_error(point.value, 0.0),
+            Some(known) => known,
+            None => {
+                let measured = tie_tolerance(self.search, self.descent, point, problem).await;
+                *self.tie_tolerance.insert(measured)
+            }
+        }
+    }
+
+    async fn is_beyond_ridge(&self, end: &Point) -> bool {
+        let best = &self.best.point;
+        let middle = between(&best.position, &end.position, 0.5);
+        (self.descent.is_quasi_newton() && is_on("twin"))
+            && distance(&best.position, &end.position) < 2.0 * self.distance
+            && self.descent.problem().value(&middle).await > best.value + self.best.value_error
     }
 }

@@ -91,7 +91,8 @@ impl Bundle {
     /// It has converged once it is on the manifold.
     pub async fn step(&mut self, context: &mut Context<'_>) -> Result<(), Halt> {
         let (problem, noise) = (context.problem, self.least_decrease(context.noise));
-        // A vertex takes a plane for each variable, and a step that needs no new plane is cheap.
+        // A vertex takes a plane for each variable, and a step that needs no new plane is cheap. Tuned
+        // on linear-fence.
         let most_planes = step_limit(problem.dimension()) / 2;
         self.steps += 1;
         Cause::StepLimit.past(self.planes_measured.max(self.steps / 5), most_planes)?;

@@ -201,10 +201,8 @@ impl HiddenConstraint {
         while let Some(&x) = outside.get(normal.len()) {
             // Rounding must leave the normal three digits.
             (spacing >= 1e3 * FINEST_FRACTION).then_some(())?;
-            let (end, precision) = (
-                beside(outside, normal.len(), spacing * ray),
-                width * at.precision,
-            );
+            let end = beside(outside, normal.len(), spacing * ray);
+            let precision = width * at.precision;
             let (_, fraction) = self
                 .bisect(problem, &end, at.fraction, width, |_| precision)
                 .await;
@@ -265,10 +263,8 @@ mod tests {
             false => f64::INFINITY,
         };
         run(2, hidden, async |problem| {
-            let (boundary, outside) = (
-                HiddenConstraint::new(Point::new([0.45; 2], 0.0)),
-                [0.501; 2],
-            );
+            let boundary = HiddenConstraint::new(Point::new([0.45; 2], 0.0));
+            let outside = [0.501; 2];
             let crossing = boundary.crossing(problem, &outside, 1e-3).await;
             assert!(distance(&crossing.point.position, &[0.5; 2]) < 1e-8);
             let normal = boundary.normal(problem, &outside, &crossing).await.unwrap();

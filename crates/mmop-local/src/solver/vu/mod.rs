@@ -127,10 +127,8 @@ impl Vu {
         let Some(next) = next else {
             // If more is left than a sliver of the rise beside it, this is no kink but a smooth valley.
             let rise = self.slope_across_kink() * FINEST_RADIUS;
-            let (left, limit) = (
-                self.predicted_decrease(),
-                (LOCALITY * rise).max(COARSE * context.noise),
-            );
+            let left = self.predicted_decrease();
+            let limit = (LOCALITY * rise).max(COARSE * context.noise);
             let is_sharp = halt.has_converged() && (left <= limit || rise == 0.0);
             return Err(if is_sharp {
                 halt
@@ -139,6 +137,7 @@ impl Vu {
             });
         };
         ((self.trial, self.last_step), self.steps) = (next, self.steps + 1);
+        // Each step is a whole bundle. Tuned on curved-fence.
         Cause::StepLimit.past(self.steps, step_limit(context.problem.dimension()) / 3)
     }
 

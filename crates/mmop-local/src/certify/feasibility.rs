@@ -22,8 +22,8 @@ use crate::state::LocalSearch;
 /// Derived from those two.
 const SHARE: f64 = TOLERANCE / RESOLUTION;
 
-/// The test of one point.
-pub(super) struct Zeros {
+/// The test of one point. An *output* is a residual or a constraint, and has a row in the Jacobian.
+pub(super) struct Feasibility {
     pub here: Evaluated,
     /// The outputs that must be zero.
     pub rows: Range<usize>,
@@ -35,44 +35,46 @@ pub(super) struct Zeros {
     pub sides: Vec<Evaluated>,
 }
 
-/// Tests `here`. If that only just fails, it is taken the last of the way, and tested again.
-pub(super) async fn reach_zeros(
+/// Tests `here`. The minimum of a merit function, or a point that is all but a root, is first taken the
+/// rest of the way by Levenberg and Marquardt's method if it fails.
+pub(super) async fn test_feasibility(
     search: &mut LocalSearch,
     descent: &Descent,
     here: Evaluated,
-) -> Zeros {
+) -> Feasibility {
     let (problem, aim) = (descent.problem(), descent.problem().space().aim);
-    let mut zeros = Zeros::untested(here, aim);
+    let mut tested = Feasibility::untested(here, aim);
     let is_far = |it: &Linearisation| {
-        it.infeasibility(zeros.rows.clone()) > RESOLUTION.max(search.difference_step)
+        it.infeasibility(tested.rows.clone()) > RESOLUTION.max(search.difference_step)
     };
-    if zeros.rows.is_empty() || descent.solver.linearisation().is_some_and(is_far) {
-        return zeros;
+    if tested.rows.is_empty() || descent.solver.linearisation().is_some_and(is_far) {
+        return tested;
     }
-    zeros.test(search, problem).await;
+    tested.test(search, problem).await;
     // At a multiple root, the usual differences are longer than the way that is left.
-    let is_multiple =
-        aim == Aim::Roots && zeros.violated().all(|row| zeros.is_near(row)) && is_on("close-in");
-    if !zeros.all_hold() && problem.dimension() > 0 && (is_multiple || descent.minimises_merit()) {
-        let step = if is_multiple {
+    let is_near_root =
+        aim == Aim::Roots && tested.violated().all(|row| tested.is_near(row)) && is_on("close-in");
+    if !tested.all_hold() && problem.dimension() > 0 && (is_near_root || descent.minimises_merit())
+    {
+        let step = if is_near_root {
             FINEST_STEP
         } else {
             search.difference_step
         };
-        let start = Linearisation::unmeasured(zeros.here);
-        let end = find_zeros(problem, zeros.rows.start, start, RESOLUTION, step).await;
-        zeros = Zeros::untested((end.point, end.response), aim);
-        zeros.test(search, problem).await;
+        let start = Linearisation::unmeasured(tested.here);
+        let end = find_zeros(problem, tested.rows.start, start, RESOLUTION, step).await;
+        tested = Feasibility::untested((end.point, end.response), aim);
+        tested.test(search, problem).await;
     }
-    if zeros.all_hold() && aim != Aim::Roots {
+    if tested.all_hold() && aim != Aim::Roots {
         search
             .oracle
-            .note(Note::Feasible(Arc::clone(&zeros.here.1)));
+            .note(Note::Feasible(Arc::clone(&tested.here.1)));
     }
-    zeros
+    tested
 }
 
-impl Zeros {
+impl Feasibility {
     fn untested(here: Evaluated, aim: Aim) -> Self {
         let [allowed, linear_allowance] = [0; 2].map(|_| vec![0.0; here.1.outputs.len()]);
         let (rows, sides) = (here.1.equations(aim), Vec::new());
@@ -90,28 +92,29 @@ impl Zeros {
     }
 
     /// Itself, unless it refutes its point.
-    pub fn hold(self) -> Result<Self, Refutation> {
-        let handover = Handover::new(Diagnosis::Infeasible, &self.here.0, CAUTIOUS_STEP);
+    pub fn require(self) -> Result<Self, Refutation> {
+        let handover = Handover::new(Diagnosis::Infeasible, &self.here.0);
         self.all_hold().then_some(self).ok_or(handover.into())
     }
 
     /// The outputs that do not yet count as zero.
     fn violated(&self) -> impl Iterator<Item = usize> {
-        (self.rows.clone()).filter(|&row| self.here.1.excess(row) > self.allowed[row])
+        (self.rows.clone()).filter(|&row| self.here.1.violation_of(row) > self.allowed[row])
     }
 
     fn is_near(&self, row: usize) -> bool {
-        self.here.1.excess(row) <= self.linear_allowance[row]
+        self.here.1.violation_of(row) <= self.linear_allowance[row]
     }
 
-    /// The outputs must hold on the scale of the box. They must also hold on the scale of any variable
-    /// that is far smaller than its range, or else where that is 0. Otherwise equations whose zeros are
+    /// The outputs must hold on the scale of the box. Where a variable is far smaller than its range,
+    /// they must also hold on its own scale, or else with it at 0. Otherwise equations whose zeros are
     /// all near to 0 would seem to have them in common.
     async fn test(&mut self, search: &mut LocalSearch, problem: &Subproblem) {
         let x = self.here.0.position.clone();
         self.test_on(search, problem, &vec![1.0; x.len()]).await;
-        let is_exact = self.rows.clone().all(|row| self.here.1.excess(row) == 0.0);
-        if is_exact || !self.all_hold() || scales(problem, &x).iter().all(|it| *it == 1.0) {
+        let is_exact = (self.rows.clone()).all(|row| self.here.1.violation_of(row) == 0.0);
+        let has_tiny_variable = scales(problem, &x).iter().any(|it| *it != 1.0);
+        if is_exact || !self.all_hold() || !has_tiny_variable {
             return;
         }
         let zeroed = |(index, &x): (usize, &f64)| match zero_of(problem, index) {
@@ -119,23 +122,12 @@ impl Zeros {
             _ => x,
         };
         let zeroed = Vec::from_iter(x.iter().enumerate().map(zeroed));
-        let mut points = vec![self.here.clone()];
-        if zeroed != x {
-            points.insert(0, problem.respond(zeroed).await);
+        let holds = zeroed != x
+            && holds_finely(search, problem, problem.respond(zeroed).await).await
+            || holds_finely(search, problem, self.here.clone()).await;
+        if !holds {
+            self.allowed.fill(0.0);
         }
-        for point in points {
-            let (scales, mut own) = (
-                scales(problem, &point.0.position),
-                Self::untested(point, problem.space().aim),
-            );
-            if !own.all_hold() {
-                own.test_on(search, problem, &scales).await;
-            }
-            if own.all_hold() {
-                return;
-            }
-        }
-        self.allowed.fill(0.0);
     }
 
     /// Tests with each axis shrunk by its scale. The dearer probes come last, and only while an
@@ -144,8 +136,8 @@ impl Zeros {
         let shrunk =
             |line: Vec<f64>| Vec::from_iter(line.iter().zip(scales).map(|(d, scale)| d * scale));
         let line = shrunk(search.any_direction(problem));
-        // These probes also give a root its scale.
-        if !self.all_hold() || self.rows.start == 0 {
+        // A root needs these probes even if it is exact, to test its Jacobian by.
+        if !self.all_hold() || problem.space().aim == Aim::Roots {
             self.sides = self.allow_for_slope(problem, &line).await;
         }
         if !self.all_hold() {
@@ -187,7 +179,10 @@ impl Zeros {
             let mut straight =
                 Vec::from_iter((0..here.outputs.len()).map(|row| SHARE * least(row)));
             // Curvature inflates that, so an excess that needs it is held to the true change too.
-            if self.violated().any(|row| here.excess(row) <= straight[row]) {
+            if self
+                .violated()
+                .any(|row| here.violation_of(row) <= straight[row])
+            {
                 let near = &problem
                     .respond_all([along_or_turn(&x, line, share * RESOLUTION)])
                     .await[0];
@@ -210,11 +205,9 @@ impl Zeros {
     /// Allows its noise to an output that reaches zero nearby. The bottom of a multiple root may also be
     /// rounded to just short of zero.
     async fn allow_for_noise(&mut self, search: &mut LocalSearch, problem: &Subproblem) {
-        let (here, line, violated) = (
-            Arc::clone(&self.here.1),
-            search.any_direction(problem),
-            Vec::from_iter(self.violated()),
-        );
+        let here = Arc::clone(&self.here.1);
+        let line = search.any_direction(problem);
+        let violated = Vec::from_iter(self.violated());
         let read = |at: &Response| Vec::from_iter(violated.iter().map(|&row| at.outputs[row]));
         let noises = noise(
             problem,
@@ -246,6 +239,16 @@ impl Zeros {
     fn allow(&mut self, row: usize, excess: f64) {
         self.allowed[row] = self.allowed[row].max(excess);
     }
+}
+
+/// Whether the outputs hold `at` a point, with each variable on its own scale.
+async fn holds_finely(search: &mut LocalSearch, problem: &Subproblem, at: Evaluated) -> bool {
+    let scales = scales(problem, &at.0.position);
+    let mut tested = Feasibility::untested(at, problem.space().aim);
+    if !tested.all_hold() {
+        tested.test_on(search, problem, &scales).await;
+    }
+    tested.all_hold()
 }
 
 /// Where along one of the subproblem's axes its variable would be 0.
@@ -281,9 +284,10 @@ mod tests {
             2,
             |x| [equations(x), Vec::new(), Vec::new()],
             async |problem| {
-                let mut zeros = Zeros::untested(problem.respond(position.into()).await, Aim::Roots);
-                zeros.test(&mut search(problem), problem).await;
-                zeros.all_hold()
+                let mut tested =
+                    Feasibility::untested(problem.respond(position.into()).await, Aim::Roots);
+                tested.test(&mut search(problem), problem).await;
+                tested.all_hold()
             },
         )
     }
