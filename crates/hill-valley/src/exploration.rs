@@ -4,10 +4,10 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use mmop_core::{Candidate, Evaluator, Generator, Search, Stop};
-use mmop_local::trace::Event;
 use mmop_local::{
     Census, Findings, Goal, LocalSearch, Oracle, Point, Scheduler, Source, Task, Termination,
 };
+use mmop_local::{ablation::is_on, trace::Event};
 
 use crate::strategies::{self, Row};
 use crate::strategy::Standing;
@@ -36,6 +36,7 @@ impl Exploration {
             goal: findings.archive().goal(),
             dimension: evaluator.dimension() as f64,
             concurrency: evaluator.concurrency(),
+            has_gradient: false,
             minima: 0.0,
             discoveries: Rc::default(),
             record: None,
@@ -57,6 +58,7 @@ impl Exploration {
     fn take_stock(&mut self, evaluator: &Evaluator) {
         let archive = self.launcher.findings.archive();
         let run = &mut self.launcher.standing;
+        run.has_gradient = self.launcher.findings.has_gradient.get();
         run.minima = archive.minima().len() as f64;
         run.record =
             (evaluator.best().filter(|it| archive.is_record(-it.score()))).map(Point::from);
@@ -67,10 +69,7 @@ impl Launcher {
     fn launch(&mut self, oracle: Oracle, spent: u64) -> Option<Task> {
         let (run, idle_charge) = (&self.standing, 4 + spent / IDLE_PARTS);
         loop {
-            let due = |it: &Row| {
-                it.ledger
-                    .due(it.strategy.share(run), it.cost * run.dimension)
-            };
+            let due = |it: &Row| it.ledger.due(it.strategy.share(run), (it.cost)(run));
             let rows = self.strategies.iter_mut().map(|it| (due(it), it));
             let (_, row) = rows.min_by(|a, b| a.0.total_cmp(&b.0))?;
             let search =
@@ -83,11 +82,14 @@ impl Launcher {
             oracle.charge_to(&ledger.account);
             ledger.running.update(|count| count + 1);
             let (share, worth) = (row.strategy.share(run), run.worth());
+            let findings = Rc::clone(&self.findings);
             return Some(Box::pin(async move {
                 let termination = attempt.await;
                 oracle.trace(Event::End(termination));
                 ledger.running.update(|count| count - 1);
-                if let Termination::New(_) = termination {
+                // A set that may be part of a known one is no find yet.
+                let is_doubtful = |it| findings.archive().is_doubtful(it) && is_on("unpaid-doubt");
+                if matches!(termination, Termination::New(it) if !is_doubtful(it)) {
                     ledger.reward(share, oracle.spent(), worth);
                 } else if oracle.spent() == 0 {
                     ledger.account.update(|spent| spent + idle_charge);

@@ -17,9 +17,24 @@ pub(crate) fn any_point_near(generator: &mut Generator, centre: &[f64], spread: 
     into_cube(moved.collect())
 }
 
-/// The next point of a low-discrepancy sequence.
-pub(crate) fn next_point(sequence: &mut Faure, dimension: f64) -> Vec<f64> {
-    let mut position = vec![0.0; dimension as usize];
-    sequence.fill(&mut position);
-    position
+/// A low-discrepancy sequence. In many variables its tables are large, so they wait for its first point.
+pub(crate) struct Sequence {
+    generator: Generator,
+    faure: Option<Faure>,
+}
+
+impl Sequence {
+    pub fn new(generator: Generator) -> Self {
+        Self {
+            generator,
+            faure: None,
+        }
+    }
+
+    pub fn next_point(&mut self, dimension: f64) -> Vec<f64> {
+        let mut position = vec![0.0; dimension as usize];
+        let new = || Faure::seeded(position.len(), &mut self.generator);
+        self.faure.get_or_insert_with(new).fill(&mut position);
+        position
+    }
 }

@@ -35,6 +35,8 @@ pub(crate) struct Standing {
     pub goal: Goal,
     pub dimension: f64,
     pub concurrency: usize,
+    /// Whether descents are led by the user's gradient alone.
+    pub has_gradient: bool,
     /// The minima in the list.
     pub minima: f64,
     /// Whether a search from a random start found a new minimum.

@@ -106,7 +106,7 @@ impl Descent {
 
     /// Whether its solver takes the values for those of a smooth function.
     pub fn is_quasi_newton(&self) -> bool {
-        self.method.assumes == Smoothness::Smooth && !self.uses_jacobian()
+        self.method.assumes == Smoothness::Smooth && self.method.needs >= Needs::Gradient
     }
 
     /// Whether a merit function stands in for outputs that its solver cannot see.

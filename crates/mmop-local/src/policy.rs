@@ -10,14 +10,16 @@ use crate::certify::Refutation;
 use crate::descent::{Descent, History};
 use crate::problem::{CAUTIOUS_STEP, Evaluated, Merit, Point, RESOLUTION, SHORT_STEP, Subproblem};
 use crate::runtime::ablation::is_on;
-use crate::solver::{Method, Needs, Smoothness, Start, bfgs, levenberg_marquardt, ma_es, sqp, vu};
+use crate::solver::{Method, Needs, Smoothness, Start};
+use crate::solver::{bfgs, lbfgs, levenberg_marquardt, ma_es, sqp, vu};
 use crate::state::LocalSearch;
 
 /// Each solver, and the diagnoses that call for it. The first row that fits is taken, so the cheap
 /// solvers come first and the robust ones last.
-static POLICY: [(&Method, &[Diagnosis]); 6] = [
+static POLICY: [(&Method, &[Diagnosis]); 7] = [
     (&levenberg_marquardt::METHOD, &[Unknown, NotStationary]),
     (&sqp::METHOD, &[Unknown, NotStationary, LargeResiduals]),
+    (&lbfgs::METHOD, &[Unknown]),
     (
         &bfgs::FORWARD,
         &[
@@ -79,6 +81,7 @@ pub(crate) async fn first(
         problem = problem.with_merit(Merit::Penalty(vec![0.0; at.1.outputs.len()]));
         at.0.value = at.1.value;
     }
+    (search.findings.has_gradient).update(|it| it || method.needs == Needs::Gradient);
     let history = History {
         start: at.0.clone(),
         checks: 0,

@@ -26,10 +26,10 @@ pub fn run_in<T>(
     function: impl Fn(&[f64]) -> Outputs,
     task: impl AsyncFnOnce(&Subproblem) -> T,
 ) -> T {
-    let oracle = Oracle::new(&Rc::new(space.clone()));
+    let aim = space.aim;
     let respond = |x: &[f64]| {
         let parts = function(x);
-        let value = match space.aim {
+        let value = match aim {
             Aim::Value => parts[0][0],
             _ => dot(&parts[0], &parts[0]),
         };
@@ -39,6 +39,36 @@ pub fn run_in<T>(
             ..Response::of_value(x.to_vec(), value)
         })
     };
+    run_on(space, respond, task)
+}
+
+/// The same when `function` gives a value and its gradient.
+pub fn run_with_gradient<T>(
+    dimension: usize,
+    function: impl Fn(&[f64]) -> (f64, Vec<f64>),
+    task: impl AsyncFnOnce(&Subproblem) -> T,
+) -> T {
+    let space = Space {
+        is_plain: false,
+        has_outputs: true,
+        ..Space::plain(dimension)
+    };
+    let respond = |x: &[f64]| {
+        let (value, derivatives) = function(x);
+        Arc::new(Response {
+            derivatives,
+            ..Response::of_value(x.to_vec(), value)
+        })
+    };
+    run_on(space, respond, task)
+}
+
+fn run_on<T>(
+    space: Space,
+    respond: impl Fn(&[f64]) -> Arc<Response>,
+    task: impl AsyncFnOnce(&Subproblem) -> T,
+) -> T {
+    let oracle = Oracle::new(&Rc::new(space.clone()));
     let problem = Subproblem::whole(oracle.clone());
     let mut task = pin!(task(&problem));
     loop {
@@ -48,7 +78,7 @@ pub fn run_in<T>(
         let mut rows = Vec::new();
         oracle.hand_over(usize::MAX, &mut rows);
         assert!(is_in_cube(&rows), "asked for {rows:?}");
-        oracle.tell_responses(&Vec::from_iter(rows.chunks(space.axes.len()).map(respond)));
+        oracle.tell_responses(&Vec::from_iter(rows.chunks(space.axes.len()).map(&respond)));
     }
 }
 

@@ -1,5 +1,6 @@
 //! The start strategies, one to a file.
 
+mod basin_hopping;
 mod centroid;
 mod funnel;
 mod given;
@@ -13,19 +14,23 @@ mod translation;
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use mmop_core::{Evaluator, Faure};
+use mmop_core::Evaluator;
 use mmop_local::{Census, Source, ablation::is_on};
 
 use self::random_start::RandomStart;
+use crate::random::Sequence;
 use crate::sample::Sample;
 use crate::schedule::Ledger;
-use crate::strategy::StartStrategy;
+use crate::strategy::{Standing, StartStrategy};
 
 /// About the evaluations for each variable of one descent, and of one evolution.
 /// Derived: `quality trace` counts them.
 const DESCENT: f64 = 10.0;
 /// Derived: likewise.
 const EVOLUTION: f64 = 100.0;
+/// With the user's gradient, a descent costs about as much as one in this many variables without.
+/// Derived: likewise.
+const GRADIENT_DIMENSION: f64 = 4.0;
 /// With residuals or constraints, the first minima are found before this is wasted. Tuned on the
 /// systems of equations.
 const SAMPLING_DELAY: f64 = 33.0;
@@ -34,8 +39,8 @@ const SAMPLING_DELAY: f64 = 33.0;
 pub(crate) struct Row {
     pub name: &'static str,
     pub strategy: Box<dyn StartStrategy>,
-    /// It waits until the others have wasted this much for each variable.
-    pub cost: f64,
+    /// It waits until the others have wasted this much.
+    pub cost: fn(&Standing) -> f64,
     pub ledger: Rc<Ledger>,
 }
 
@@ -44,64 +49,89 @@ pub(crate) fn all(evaluator: &mut Evaluator, census: &Rc<RefCell<Census>>) -> Ve
     let space = evaluator.space().clone();
     let given = given::Given::new(evaluator);
     let sample = Rc::new(RefCell::new(Sample::new(&space)));
-    let mut sequence = || Faure::seeded(space.axes.len(), &mut evaluator.generator());
+    let mut sequence = || Sequence::new(evaluator.generator());
     let mut rows = Vec::new();
-    let mut add = |name, cost, is_wanted: bool, strategy: Box<dyn StartStrategy>| {
-        let ledger = Rc::default();
-        rows.extend((is_wanted && is_on(name)).then_some(Row {
-            name,
-            strategy,
-            cost,
-            ledger,
-        }));
-    };
+    let mut add =
+        |name, cost: fn(&Standing) -> f64, is_wanted: bool, strategy: Box<dyn StartStrategy>| {
+            let ledger = Rc::default();
+            rows.extend((is_wanted && is_on(name)).then_some(Row {
+                name,
+                strategy,
+                cost,
+                ledger,
+            }));
+        };
     let quick = RandomStart::quick(sequence());
     let thorough = RandomStart::thorough(sequence(), census, &space);
     let sampling = sampling::Sampling::new(sequence(), &sample);
-    add("given", 0.0, true, Box::new(given));
-    add("quick-start", 0.0, space.has_outputs, Box::new(quick));
+    add("given", |_| 0.0, true, Box::new(given));
+    add("quick-start", |_| 0.0, space.has_outputs, Box::new(quick));
     add(
         "sampling",
         if space.has_outputs && is_on("late-sampling") {
-            SAMPLING_DELAY
+            |run| SAMPLING_DELAY * run.dimension
         } else {
-            0.0
+            |_| 0.0
         },
         true,
         Box::new(sampling),
     );
     add(
         "nearest-better",
-        0.0,
+        |_| 0.0,
         true,
         Box::new(nearest_better::NearestBetter(sample.clone())),
     );
-    add("random-start", DESCENT, true, Box::new(thorough));
+    add("random-start", descent, true, Box::new(thorough));
     add(
         "mutation",
-        DESCENT,
+        descent,
         !space.is_plain,
         Box::new(mutation::Mutation(space.has_outputs)),
     );
     add(
         "translation",
-        DESCENT,
+        descent,
         true,
         Box::new(translation::Translation(sample.clone())),
     );
-    add("centroid", DESCENT, true, Box::new(centroid::Centroid));
-
+    add("centroid", descent, true, Box::new(centroid::Centroid));
+    add(
+        "basin-hopping",
+        descent_by_gradient,
+        space.has_outputs,
+        Box::new(basin_hopping::BasinHopping::new()),
+    );
     add(
         "funnel",
-        EVOLUTION,
+        evolution,
         true,
         Box::new(funnel::Funnel::new(&sample)),
     );
     add(
         "random-evolution",
-        EVOLUTION,
+        evolution,
         true,
         Box::new(random_evolution::RandomEvolution(sequence())),
     );
     rows
+}
+
+fn descent(run: &Standing) -> f64 {
+    match run.has_gradient {
+        true => DESCENT * run.dimension.min(GRADIENT_DIMENSION),
+        false => DESCENT * run.dimension,
+    }
+}
+
+/// Without a gradient, the funnel strategy hops between basins.
+fn descent_by_gradient(run: &Standing) -> f64 {
+    match run.has_gradient {
+        true => descent(run),
+        false => f64::INFINITY,
+    }
+}
+
+fn evolution(run: &Standing) -> f64 {
+    EVOLUTION * run.dimension
 }

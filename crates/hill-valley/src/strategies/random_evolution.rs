@@ -2,11 +2,10 @@
 
 use std::ops::Range;
 
-use mmop_core::Faure;
 use mmop_local::{Goal, LocalSearch};
 
 use crate::evolve::evolve_afresh;
-use crate::random::{any_scale, next_point};
+use crate::random::{Sequence, any_scale};
 use crate::strategy::{Attempt, Share, Standing, StartStrategy};
 
 /// The spread, as a share of the distance in each variable to the nearest best minimum. Tuned on CEC 2013.
@@ -17,11 +16,11 @@ const SHARE: Share = Share {
     best: 0.5,
 };
 
-pub(super) struct RandomEvolution(pub Faure);
+pub(super) struct RandomEvolution(pub Sequence);
 
 impl StartStrategy for RandomEvolution {
     fn start(&mut self, mut search: LocalSearch, run: &Standing) -> Option<Attempt> {
-        let centre = next_point(&mut self.0, run.dimension);
+        let centre = self.0.next_point(run.dimension);
         let near_best = search.findings.archive().near_best();
         let nearest = search
             .findings

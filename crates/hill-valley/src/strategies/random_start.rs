@@ -3,10 +3,9 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use mmop_core::Faure;
 use mmop_local::{Census, Effort, LocalSearch, Space, Termination};
 
-use crate::random::next_point;
+use crate::random::Sequence;
 use crate::strategy::{Attempt, Share, Standing, StartStrategy, descend};
 
 /// The first step in each variable. A longer one would often leave a small basin. Tuned on
@@ -26,7 +25,7 @@ pub(super) const SHARE_WITH_OUTPUTS: f64 = 8.0;
 const THOROUGH_SHARE_WITH_OUTPUTS: f64 = 1.6;
 
 pub(super) struct RandomStart {
-    sequence: Faure,
+    sequence: Sequence,
     /// Only thorough searches have one.
     census: Option<Rc<RefCell<Census>>>,
     has_outputs: bool,
@@ -34,7 +33,7 @@ pub(super) struct RandomStart {
 
 impl RandomStart {
     /// With residuals or constraints, one search costs so little that to choose its start does not pay.
-    pub fn quick(sequence: Faure) -> Self {
+    pub fn quick(sequence: Sequence) -> Self {
         Self {
             sequence,
             census: None,
@@ -44,7 +43,7 @@ impl RandomStart {
 
     /// To go all the way finds a shallow basin on the side of a deep one, and a cluster that looks like
     /// one minimum from afar. These searches alone tell how much is unseen.
-    pub fn thorough(sequence: Faure, census: &Rc<RefCell<Census>>, space: &Space) -> Self {
+    pub fn thorough(sequence: Sequence, census: &Rc<RefCell<Census>>, space: &Space) -> Self {
         Self {
             sequence,
             census: Some(Rc::clone(census)),
@@ -55,7 +54,7 @@ impl RandomStart {
 
 impl StartStrategy for RandomStart {
     fn start(&mut self, mut search: LocalSearch, run: &Standing) -> Option<Attempt> {
-        let position = next_point(&mut self.sequence, run.dimension);
+        let position = self.sequence.next_point(run.dimension);
         let census = self.census.clone();
         let radius = run.dimension.sqrt()
             * if self.has_outputs {

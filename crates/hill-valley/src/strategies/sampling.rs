@@ -4,10 +4,9 @@ use std::cell::RefCell;
 use std::ops::Range;
 use std::rc::Rc;
 
-use mmop_core::Faure;
 use mmop_local::{Goal, LocalSearch, Termination};
 
-use crate::random::next_point;
+use crate::random::Sequence;
 use crate::sample::Sample;
 use crate::strategy::{Attempt, Share, Standing, StartStrategy};
 
@@ -22,13 +21,13 @@ const SHARE: Share = Share {
 };
 
 pub(super) struct Sampling {
-    sequence: Faure,
+    sequence: Sequence,
     drawn: usize,
     sample: Rc<RefCell<Sample>>,
 }
 
 impl Sampling {
-    pub fn new(sequence: Faure, sample: &Rc<RefCell<Sample>>) -> Self {
+    pub fn new(sequence: Sequence, sample: &Rc<RefCell<Sample>>) -> Self {
         let (drawn, sample) = (0, Rc::clone(sample));
         Self {
             sequence,
@@ -41,8 +40,7 @@ impl Sampling {
 impl StartStrategy for Sampling {
     fn start(&mut self, search: LocalSearch, run: &Standing) -> Option<Attempt> {
         let count = (self.drawn / 8).clamp(BATCH.start, BATCH.end);
-        let positions =
-            Vec::from_iter((0..count).map(|_| next_point(&mut self.sequence, run.dimension)));
+        let positions = Vec::from_iter((0..count).map(|_| self.sequence.next_point(run.dimension)));
         self.drawn += count;
         let sample = Rc::clone(&self.sample);
         Some(Box::pin(async move {

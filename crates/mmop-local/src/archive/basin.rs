@@ -11,7 +11,7 @@ use crate::numerics::vector::{
 };
 use crate::problem::{CAUTIOUS_STEP, Point, RESOLUTION};
 use crate::runtime::ablation::is_on;
-use crate::solver::ma_es::MaEs;
+use crate::solver::{Needs, ma_es::MaEs};
 use crate::state::{Effort, LocalSearch};
 
 /// A contracting Newton step ends within this share of its length of the minimum, once it is shorter
@@ -72,6 +72,10 @@ pub(crate) async fn stop_in_known_basin(
         (forecast.as_ref()).map_or((&here.position, RESOLUTION), |it| (&it.0, it.1));
     search.claim = None;
     stop_at_known_point(&search.findings, end, radius, here.value)?;
+    let has_settled = descent.solver.step_length() < RESOLUTION;
+    if may_guess && has_settled && descent.method.needs == Needs::Gradient && is_on("skip-copies") {
+        stop_at_known_value(search, &here, descent.solver.predicted_decrease())?;
+    }
     if forecast.is_some() || descent.history.checks > 0 {
         search.claim = Some(search.findings.claim(here.clone()));
     }
@@ -100,6 +104,23 @@ fn stop_at_known_point(
             None => Ok(()),
         },
     }
+}
+
+/// Ends a search that has only this `decrease` left, if a known set is level with it. It is most likely
+/// on that set or on a copy, as a molecule is when turned or relabelled. Thorough searches find out which.
+fn stop_at_known_value(
+    search: &LocalSearch,
+    here: &Point,
+    decrease: f64,
+) -> Result<(), Termination> {
+    let (archive, error) = (
+        search.findings.archive(),
+        search.value_error(here.value, decrease),
+    );
+    let is_level = |it: &&Entry| (it.point.value - here.value).abs() <= error + it.value_error;
+    let level = archive.sets.iter().map(|&it| &archive[it]).find(is_level);
+    let away = level.map(|it| archive.space.distance(&it.point.position, &here.position));
+    away.map_or(Ok(()), |it| Err(Termination::Guessed(it)))
 }
 
 /// Ursem's hill-valley test (1999), made stricter with the gradient: Newton's step for a known

@@ -16,6 +16,11 @@ pub struct Findings {
     pub(crate) difference_step: Cell<f64>,
     /// How often a solver that sees the outputs has failed.
     pub(crate) failures: Cell<u64>,
+    /// Whether a search has been led by the user's gradient alone.
+    pub has_gradient: Cell<bool>,
+    /// Whether the check of such a search has had doubts. Later ones are then stricter, since among many
+    /// visits to one false minimum a rare escape would come in the end.
+    pub(crate) is_wary: Cell<bool>,
 }
 
 impl Findings {
@@ -31,6 +36,8 @@ impl Findings {
             claims: RefCell::default(),
             difference_step: Cell::new(FINEST_DIFFERENCE),
             failures: Cell::new(0),
+            has_gradient: Cell::new(false),
+            is_wary: Cell::new(false),
         })
     }
 

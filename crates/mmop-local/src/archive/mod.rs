@@ -224,7 +224,8 @@ impl Archive {
         self.visits[self.root(number)] == 1 && self.is_sought(&self[self.root(number)])
     }
 
-    fn is_doubtful(&self, number: usize) -> bool {
+    /// Whether this entry's minimum may be part of another, and so is not listed.
+    pub fn is_doubtful(&self, number: usize) -> bool {
         self.doubtful.contains(&self.root(number))
     }
 

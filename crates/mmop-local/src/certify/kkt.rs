@@ -31,15 +31,14 @@ const SLOPE_ERROR: f64 = 0.05;
 /// that confirm it.
 const TOUCHING: f64 = 1e-07;
 
-/// The conditions where there are no constraints, but residuals or a gradient.
+/// The conditions where there are no constraints, but residuals.
 pub(super) async fn unconstrained(
     search: &mut LocalSearch,
     descent: &Descent,
     here: &Evaluated,
 ) -> Result<Entry, Handover> {
     // Residuals are differences of far larger numbers, whose size their slopes tell.
-    let fit =
-        (descent.solver.linearisation()).filter(|_| descent.problem().space().aim != Aim::Value);
+    let fit = descent.solver.linearisation();
     let sizes = fit
         .iter()
         .flat_map(|it| (0..here.1.outputs.len()).map(|row| here.1.outputs[row] * it.slope(row)));
@@ -102,6 +101,9 @@ pub(super) async fn test(
 /// A penalty function whose weights are well above the multipliers `here` (Nocedal and Wright, theorem
 /// 17.3), and how much the objective could change within the tolerance of the active constraints.
 pub(crate) fn exact_penalty(aim: Aim, here: &Linearisation) -> (Merit, f64) {
+    if here.response.constraints().is_empty() {
+        return (Merit::Penalty(Vec::new()), 0.0);
+    }
     let active = active_set(aim, here, CAUTIOUS_STEP).map_or(Vec::new(), |it| it.active);
     let slope = length(&here.objective_gradient(aim)).max(RESOLUTION * here.response.value.abs());
     // A constraint that is not active yet may have to bear the whole slope of the objective.

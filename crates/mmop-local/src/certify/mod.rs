@@ -1,8 +1,8 @@
 //! The check of optimality, and the only maker of a [`Certificate`].
 //!
 //! A point needs three things. Its equations and constraints hold ([`feasibility`]). It is a minimum in its
-//! real variables: by the second-order conditions ([`second_order`], under constraints [`kkt`]), or,
-//! where no quadratic fits, by the restart test ([`restart`]). And no integer neighbour is better
+//! real variables: by the second-order conditions ([`second_order`], under constraints [`kkt`], with a
+//! gradient [`matrix_free`]), or, where no quadratic fits, by the restart test ([`restart`]). And no integer neighbour is better
 //! ([`lattice`]). A root needs only the first, and [`roots`] finds out whether it is isolated. A point
 //! that fails, or cannot be shown to pass, gets a [`Refutation`], which tells the policy how to go on.
 
@@ -10,6 +10,7 @@ mod feasibility;
 mod flatness;
 mod kkt;
 mod lattice;
+mod matrix_free;
 mod refutation;
 mod restart;
 mod roots;
@@ -29,7 +30,7 @@ use crate::archive::{Entry, Status, doubt_plateaus_above};
 use crate::descent::Descent;
 use crate::numerics::vector::{distance, square};
 use crate::problem::{Aim, Evaluated, Merit, Point, RESOLUTION, Response, TOLERANCE, finite};
-use crate::solver::{Cause, Halt, bfgs};
+use crate::solver::{Cause, Halt, Needs, bfgs};
 use crate::state::LocalSearch;
 
 /// The numerical evidence that a point is a local minimum. Its private field keeps others from making one.
@@ -139,7 +140,7 @@ async fn by_values(
         doubt_plateaus_above(search, &descent.best_in_cube()).await;
     }
     if !descent.runs(&bfgs::FORWARD) {
-        return restart::test(search, descent, halt, 0.0).await;
+        return restart::test(search, descent, halt, restart::Hints::default()).await;
     }
     match second_order::test(search, descent.problem(), descent.best()).await {
         Ok(entry) => Ok(entry),
@@ -159,16 +160,18 @@ async fn by_jacobian(
     descent: &mut Descent,
     halt: Halt,
     here: &Evaluated,
-) -> Result<Entry, Handover> {
+) -> Result<Entry, Refutation> {
     let is_noisy = search.is_noisy();
     if halt.cause == Cause::NoProgress {
         let mut handover = Handover::new(Diagnosis::LargeResiduals, &here.0);
         handover.radius = 1.0;
-        return Err(handover);
+        return Err(handover.into());
     }
     // With noise, solvers halt for no better reason.
     if !(halt.has_converged() || is_noisy) {
-        return Err(Handover::new(Diagnosis::Stalled, &here.0));
+        return Err(Handover::new(Diagnosis::Stalled, &here.0).into());
+    } else if descent.method.needs == Needs::Gradient {
+        return matrix_free::test(search, descent, halt).await;
     }
     let conditions = match here.1.constraints().is_empty() {
         true => kkt::unconstrained(search, descent, here).await,
@@ -186,7 +189,7 @@ async fn by_jacobian(
             handover.diagnosis = Diagnosis::Inconclusive;
             handover.inverse_hessian.clear();
         }
-        handover
+        handover.into()
     })
 }
 

@@ -30,7 +30,11 @@ pub(super) async fn extent(
         // leads to another point of it.
         let again = &mut by_distance(descent, root);
         let halt = crate::Cause::SmallStep.at(0.0, TOLERANCE);
-        let entry = restart::test(search, again, halt, square(TOLERANCE)).await;
+        let hints = restart::Hints {
+            least_noise: square(TOLERANCE),
+            ..Default::default()
+        };
+        let entry = restart::test(search, again, halt, hints).await;
         extent = entry.ok().map(|it| it.extent);
     }
     // If that cannot tell, it is a root all the same, and the archive can look for others that it joins.

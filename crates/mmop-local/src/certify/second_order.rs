@@ -22,12 +22,15 @@ const MOST_VARIABLES: usize = 40;
 /// Each Newton step must be at most this share of the last, or the model is wrong. Tuned on valleys.
 const CONTRACTION: f64 = 0.2;
 /// A curvature that is measured again may be off by this share. Tuned on valleys and ridges.
-const CURVATURE_ERROR: f64 = 0.1;
+pub(super) const CURVATURE_ERROR: f64 = 0.1;
 /// Rounding within the objective can hide any change this near to a smooth minimum.
 /// Derived: a few times √ε.
-const FINEST_LOCATION: f64 = 1e-7;
+pub(super) const FINEST_LOCATION: f64 = 1e-7;
 /// A Hessian says little of the function farther off than this. Tuned on valleys.
-const LONGEST_STEP: f64 = 0.01;
+pub(super) const LONGEST_STEP: f64 = 0.01;
+/// The noise levels by which a measured rise may be off. Derived: three values each have theirs,
+/// twice over.
+const BLUR: f64 = 6.0;
 /// A noise level this many times that of rounding is the objective's own. Tuned on single and printed.
 const REAL_NOISE: f64 = 100.0;
 
@@ -135,15 +138,33 @@ async fn conditions(
             return None;
         }
     }
-    let softest = axes.first().map(|it| it.0);
-    let hidden = 0.5 * softest.unwrap_or(0.0) * square(FINEST_LOCATION);
-    let value_error = search.value_error(best.value, remaining) + hidden;
     Some(Entry {
+        inverse_hessian,
+        ..smooth_entry(search, best, axes.first().map(|it| it.0), remaining)
+    })
+}
+
+/// The entry for a minimum whose Hessian has this `softest` curvature, if any variable is free, and
+/// where this `decrease` is left.
+pub(super) fn smooth_entry(
+    search: &LocalSearch,
+    point: &Point,
+    softest: Option<f64>,
+    decrease: f64,
+) -> Entry {
+    let hidden = 0.5 * softest.unwrap_or(0.0) * square(FINEST_LOCATION);
+    let value_error = search.value_error(point.value, decrease) + hidden;
+    Entry {
         value_error,
         extent: RESOLUTION.max(softest.map_or(0.0, |it| 2.0 * (2.0 * value_error / it).sqrt())),
-        inverse_hessian,
-        ..Entry::new(best.clone(), Status::Uncertified)
-    })
+        ..Entry::new(point.clone(), Status::Uncertified)
+    }
+}
+
+/// The distance over which this `curvature` can be measured through the `noise`.
+pub(super) fn span_above_noise(curvature: f64, noise: f64) -> f64 {
+    // Not the stencil's own length, so that only a parabola gives the same answer.
+    (2.0 * RESOLUTION).max((2.0 * (BLUR * noise) / CURVATURE_ERROR / curvature).sqrt())
 }
 
 /// Takes Newton's steps from `best` while they contract, and returns the decrease that is left. The
@@ -234,17 +255,14 @@ async fn curves_as_expected(
     (curvature, direction): &(f64, Vec<f64>),
     noise: f64,
 ) -> bool {
-    // Three values each have their noise, twice over. The rise must stand clear of that.
-    let blur = 6.0 * noise;
-    // Not the stencil's own length, so that only a parabola gives the same answer.
-    let span = (2.0 * RESOLUTION).max((2.0 * blur / CURVATURE_ERROR / curvature).sqrt());
+    let span = span_above_noise(*curvature, noise);
     let sides = [span, -span].map(|span| along(&point.position, direction, span));
     let sides = problem.probe_all(sides.into_iter().filter(|it| is_in_cube(it)).collect());
     let rises = Vec::from_iter(sides.await.iter().map(|it| it.value - point.value));
     let expected = 0.5 * curvature * span * span;
     let mean = rises.iter().sum::<f64>() / rises.len() as f64;
     let is_even = rises.iter().all(|it| (it - mean).abs() < 0.5 * expected);
-    (mean - expected).abs() <= CURVATURE_ERROR * expected + blur && is_even
+    (mean - expected).abs() <= CURVATURE_ERROR * expected + BLUR * noise && is_even
 }
 
 #[cfg(test)]

@@ -4,6 +4,7 @@ pub mod damped_step;
 pub mod differences;
 pub mod kd_tree;
 pub mod least_distance;
+pub mod limited_memory;
 pub mod line_search;
 pub mod linearisation;
 pub mod noise;

@@ -143,6 +143,12 @@ pub fn is_in_cube(position: &[f64]) -> bool {
     position.iter().all(|x| (0.0..=1.0).contains(x))
 }
 
+/// Whether a variable at `x` can go down this `slope`, and is not held by a bound.
+#[inline]
+pub(crate) fn is_free(x: f64, slope: f64) -> bool {
+    !((x <= 0.0 && slope >= 0.0) || (x >= 1.0 && slope <= 0.0))
+}
+
 /// `x + step`, or `x - step` if that would leave the cube.
 #[inline]
 pub fn step_or_turn(x: f64, step: f64) -> f64 {

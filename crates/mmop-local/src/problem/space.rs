@@ -167,6 +167,12 @@ impl Space {
         })
     }
 
+    /// Whether there are variables, and all are whole numbers.
+    #[inline]
+    pub fn is_lattice(&self) -> bool {
+        !self.is_plain && (1..=self.lattices().count()).contains(&self.axes.len())
+    }
+
     /// The axes of whole numbers, each with its index.
     pub fn lattices(&self) -> impl Iterator<Item = (usize, Lattice)> + Clone {
         let axes = self.axes.iter().enumerate();

@@ -26,10 +26,10 @@ impl Subproblem {
     /// All the variables, with points in the order of their rank.
     pub(crate) fn whole(oracle: Oracle) -> Self {
         Self {
+            takes_derivatives: !oracle.space.is_lattice(),
             oracle,
             chart: None,
             merit: Rc::new(Merit::FeasibleFirst),
-            takes_derivatives: true,
         }
     }
 

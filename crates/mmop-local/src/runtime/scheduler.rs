@@ -11,6 +11,8 @@ use crate::problem::Space;
 /// Early in a run, a search is set aside after as many evaluations as this many gradients take.
 /// Tuned: enough for most descents on smooth problems.
 const FIRST_SLICE: u64 = 100;
+/// What a gradient counts as if the user gives it. Tuned on clusters: enough for a descent and its check.
+const GIVEN_GRADIENT: u64 = 4;
 /// No more responses than this are held at once, unless the concurrency asks for more.
 /// Derived: 10 MB, at 10,000 residuals each.
 const MOST_RESPONSES: usize = 128;
@@ -30,6 +32,8 @@ pub struct Scheduler {
     /// Those that have waited longest for their values come first.
     running: VecDeque<Job>,
     set_aside: Vec<Job>,
+    /// The evaluations that one gradient takes.
+    gradient_cost: u64,
     spent: u64,
     spent_on_resumed: u64,
     /// The points of the last round, whether each was wanted with derivatives, and their values.
@@ -57,6 +61,7 @@ impl Scheduler {
             concurrency,
             running: VecDeque::new(),
             set_aside: Vec::new(),
+            gradient_cost: space.axes.len() as u64 + 1,
             spent: 0,
             spent_on_resumed: 0,
             rows: Vec::new(),
@@ -121,7 +126,7 @@ impl Scheduler {
     }
 
     fn slice(&self) -> u64 {
-        (FIRST_SLICE * (self.space.axes.len() as u64 + 1)).max(self.spent / SLICES)
+        (FIRST_SLICE * self.gradient_cost).max(self.spent / SLICES)
     }
 
     fn round<S: Source>(&mut self, source: &mut S) -> Result<(), S::Error> {
@@ -144,6 +149,9 @@ impl Scheduler {
             false => responses = source.respond(rows, wanted)?,
         }
         self.spent += wanted.len() as u64;
+        if responses.iter().any(|it| !it.derivatives.is_empty()) {
+            self.gradient_cost = self.gradient_cost.min(GIVEN_GRADIENT);
+        }
 
         let mut told = 0;
         while told < wanted.len()

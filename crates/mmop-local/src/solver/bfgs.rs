@@ -6,7 +6,7 @@ use crate::numerics::differences::{FINEST_DIFFERENCE, central_gradient, forward_
 use crate::numerics::line_search::{GROWTH, line_search};
 use crate::numerics::noise::SIGNIFICANT;
 use crate::numerics::vector::{add_outer, cosine, diagonal, difference, dot, length};
-use crate::numerics::vector::{scaled, scaled_identity, transform, unit};
+use crate::numerics::vector::{is_free, scaled, scaled_identity, transform, unit};
 use crate::problem::{Evaluated, FINEST_STEP, Point, RESOLUTION, SHORT_STEP, Subproblem, rounding};
 use crate::runtime::ablation::is_on;
 
@@ -39,7 +39,7 @@ pub(crate) static CENTRAL: Method = Method {
 /// Tuned on the generated smooth problems.
 const LAST_LONG_STEP: f64 = 0.03;
 /// A model of two steps or more predicts about this many times too little at worst. Tuned on CEC 2013.
-const UNDERESTIMATE: f64 = 10.0;
+pub(super) const UNDERESTIMATE: f64 = 10.0;
 /// On a smooth function the line search does not cut more steps than this short in a row. Tuned on minimax.
 const MOST_CUT_SHORT: usize = 3;
 /// A central difference is this share of the last step. Tuned on valleys.
@@ -185,7 +185,7 @@ impl Bfgs {
     fn free_part(&self, mut vector: Vec<f64>) -> Vec<f64> {
         let axes = self.point.position.iter().zip(&self.gradient);
         for (v, (&x, &slope)) in vector.iter_mut().zip(axes) {
-            if (x <= 0.0 && slope >= 0.0) || (x >= 1.0 && slope <= 0.0) {
+            if !is_free(x, slope) {
                 *v = 0.0;
             }
         }

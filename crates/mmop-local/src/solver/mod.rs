@@ -4,6 +4,7 @@
 pub(crate) mod bfgs;
 mod halt;
 mod kink;
+pub(crate) mod lbfgs;
 pub(crate) mod levenberg_marquardt;
 pub(crate) mod ma_es;
 pub(crate) mod sqp;
@@ -13,6 +14,7 @@ use std::pin::Pin;
 
 pub use self::halt::{Cause, Halt};
 use crate::Generator;
+use crate::numerics::limited_memory::LimitedMemory;
 use crate::numerics::linearisation::Linearisation;
 use crate::problem::{Aim, Evaluated, Point, Response, Subproblem};
 
@@ -29,8 +31,10 @@ pub(crate) struct Method {
 pub(crate) enum Needs {
     /// Equations, or the residuals of a fit with no constraints.
     Residuals,
-    /// An objective with more to it than a value: constraints, residuals or the user's gradient.
+    /// An objective with constraints, or the residuals of a fit.
     Jacobian,
+    /// The user's gradient of an objective with no constraints.
+    Gradient,
     /// One value a point. Any problem has that, by a merit function.
     Values,
 }
@@ -46,9 +50,8 @@ impl Needs {
             Self::Values => true,
             _ if problem.dimension() == 0 => false,
             Self::Residuals => aim == Aim::Roots || (aim == Aim::LeastSquares && is_free),
-            Self::Jacobian => {
-                aim != Aim::Roots && (aim != Aim::Value || !is_free || problem.has_derivatives(at))
-            }
+            Self::Jacobian => aim == Aim::LeastSquares || (aim == Aim::Value && !is_free),
+            Self::Gradient => aim == Aim::Value && is_free && problem.has_derivatives(at),
         }
     }
 }
@@ -120,6 +123,11 @@ pub(crate) trait LocalSolver {
 
     /// Its model of the inverse Hessian, row by row.
     fn inverse_hessian(&self) -> Option<&[f64]> {
+        None
+    }
+
+    /// That model, if it is not kept as a matrix.
+    fn limited_memory(&self) -> Option<&LimitedMemory> {
         None
     }
 

@@ -7,7 +7,7 @@ use crate::numerics::vector::{along, between, difference, distance, dot, scaled,
 use crate::policy;
 use crate::problem::{CAUTIOUS_STEP, Point, RESOLUTION};
 use crate::runtime::ablation::is_on;
-use crate::solver::Smoothness;
+use crate::solver::{Needs, Smoothness};
 use crate::state::LocalSearch;
 
 /// Longer steps could cross to another set unnoticed. Tuned on ridges.
@@ -199,6 +199,7 @@ pub(super) async fn correct(
     let has_ended = |it: &Descent| it.best().value <= level || has_strayed(it);
     if corrector.run(search, has_ended).await.is_some()
         && descent.method.assumes == Smoothness::Smooth
+        && corrector.method.needs != Needs::Gradient
         && is_on("second-corrector")
     {
         // Large residuals, or the bias of long differences, can hide the last of the way.

@@ -80,21 +80,33 @@ enum Action {
     Repeat,
 }
 
-/// Tests the point where `descent` has halted. Values within `least_noise` of each other are tied.
+/// What is known of the point beforehand.
+#[derive(Default)]
+pub(super) struct Hints {
+    /// Values within this of each other are tied.
+    pub least_noise: f64,
+    /// The direction in which the function curves least, or nothing.
+    pub softest: Vec<f64>,
+    pub curves_along_every_axis: bool,
+}
+
+/// Tests the point where `descent` has halted.
 pub(super) async fn test(
     search: &mut LocalSearch,
     descent: &mut Descent,
     halt: Halt,
-    least_noise: f64,
+    hints: Hints,
 ) -> Result<Entry, Refutation> {
     if !descent.uses_jacobian() {
         require_fit_solver(search, descent, halt).await?;
     }
     let (problem, point) = (descent.problem(), descent.best());
     search.measure_noise(problem, point).await;
-    search.noise = search.noise.max(least_noise);
-    let entry = Test::new(search, descent, halt).run().await?;
-    if entry.is_set() {
+    search.noise = search.noise.max(hints.least_noise);
+    let entry = Test::new(search, descent, halt, hints.softest)
+        .run()
+        .await?;
+    if entry.is_set() && !hints.curves_along_every_axis {
         // A plateau may be a step of a staircase, and those mostly run along the axes. The rays only
         // double, so that they cannot leap a step as wide as this one.
         let stencil = Stencil::new(descent.problem(), &entry.point, 0.0, 2.0, search.noise).await;
@@ -141,14 +153,19 @@ async fn require_fit_solver(
 }
 
 impl<'a> Test<'a> {
-    fn new(search: &'a mut LocalSearch, descent: &'a mut Descent, halt: Halt) -> Self {
+    fn new(
+        search: &'a mut LocalSearch,
+        descent: &'a mut Descent,
+        halt: Halt,
+        direction: Vec<f64>,
+    ) -> Self {
         Self {
             best: entry(search, descent, halt.has_converged()),
             has_converged: halt.has_converged(),
             search,
             descent,
             distance: APPROACH * RESOLUTION,
-            direction: Vec::new(),
+            direction,
             has_narrowed: false,
             was_back: None,
             streak: 0,
@@ -329,7 +346,13 @@ mod tests {
         run(2, function, async |problem| {
             let search = &mut search(problem);
             let descent = &mut descent(search, method, &position).await;
-            let verdict = test(search, descent, Cause::SmallStep.at(0.0, 0.0), 0.0).await;
+            let verdict = test(
+                search,
+                descent,
+                Cause::SmallStep.at(0.0, 0.0),
+                Hints::default(),
+            )
+            .await;
             verdict.map_err(|_| descent.best().value)
         })
     }
@@ -365,7 +388,13 @@ mod tests {
         run(2, vertex, async |problem| {
             let search = &mut search(problem);
             let descent = &mut descent(search, &vu::METHOD, &[0.3 + 1e-8, 0.3]).await;
-            let verdict = test(search, descent, Cause::ModelFailed.at(1.0, 0.0), 0.0).await;
+            let verdict = test(
+                search,
+                descent,
+                Cause::ModelFailed.at(1.0, 0.0),
+                Hints::default(),
+            )
+            .await;
             assert!(verdict.is_ok_and(|it| it.point.value < 1e-7));
         });
     }
