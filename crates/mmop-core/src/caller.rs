@@ -26,7 +26,7 @@ pub(crate) struct Request<'a> {
 
 impl Request<'_> {
     #[inline]
-    fn is_wanted(&self, row: usize) -> bool {
+    pub fn is_wanted(&self, row: usize) -> bool {
         self.wanted.get(row) == Some(&true)
     }
 }
@@ -209,7 +209,7 @@ impl Caller {
     }
 
     #[inline]
-    fn check_permission(&self) -> Result<(), Interruption> {
+    pub fn check_permission(&self) -> Result<(), Interruption> {
         if self.cancel.as_ref().is_some_and(Cancel::is_cancelled) {
             Err(Interruption::Cancelled)
         } else if self

@@ -93,6 +93,13 @@ impl Evaluation {
         self.jacobian.is_some() || self.constraint_jacobian.is_some()
     }
 
+    /// How many numbers it holds besides its value.
+    pub(crate) fn numbers(&self) -> usize {
+        let rows = self.jacobian.iter().chain(&self.constraint_jacobian);
+        let lists = rows.flatten().chain(&self.residuals).map(Vec::len);
+        lists.sum::<usize>() + self.inequalities.len() + self.equalities.len()
+    }
+
     pub(crate) fn holds_nan(&self) -> bool {
         self.value.is_nan() || self.constraints().any(|it| it.is_nan())
     }

@@ -34,7 +34,7 @@ pub trait MultimodalOptimizer: Send + Sync {
     /// A run that is cancelled or out of time is not an error: its outcome gives the reason. The
     /// error of a run that fails holds [what it found](Error::outcome).
     fn optimize(&self, problem: &Problem, settings: Settings) -> Result<Outcome, Error> {
-        crate::run::run(&self, problem, &settings)
+        crate::run::run(&self, problem, settings)
     }
 }
 

@@ -142,7 +142,7 @@ impl<'a> Problem<'a> {
 
     /// Gives the objective's derivative by each variable, in place of differences. It is called only
     /// where a solver may use it, and is part of that point's one evaluation. The entries of fixed
-    /// and integer variables are ignored. Optima are still checked by values alone.
+    /// and integer variables are ignored. A wrong one makes no false optimum.
     #[must_use]
     pub fn gradient<R: AsRef<[f64]>>(self, gradient: impl Fn(&[f64]) -> R + Sync + 'a) -> Self {
         self.jacobian(move |x| [gradient(x)])

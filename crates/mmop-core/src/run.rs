@@ -19,15 +19,16 @@ type Optimizer<'a> = &'a dyn MultimodalOptimizer;
 pub(crate) fn run(
     optimizer: Optimizer,
     problem: &Problem,
-    settings: &Settings,
+    settings: Settings,
 ) -> Result<Outcome, Error> {
     settings.check()?;
-    if let Some(chance) = settings.stop_at_unseen
-        && !estimates_unseen(optimizer, problem)?
-    {
+    let variables = problem.domain.free_variables().count();
+    let can_stop = settings.may_stop_at_unseen() && estimates_unseen(optimizer, variables)?;
+    if let Some(chance) = settings.stop_at_unseen.filter(|_| !can_stop) {
         let allowed = "left unset, because this optimizer does not estimate what is unseen";
         return Err(InvalidInput::new("stop_at_unseen", chance, allowed).into());
     }
+    let settings = &settings.with_ending(variables, can_stop);
     let mut run = Run {
         evaluator: Evaluator::new(problem, settings)?,
         settings,
@@ -47,8 +48,7 @@ pub(crate) fn run(
 }
 
 /// For an optimizer that does not say, a search is rehearsed on a bowl, at no cost in the user's evaluations.
-fn estimates_unseen(optimizer: Optimizer, problem: &Problem) -> Result<bool, Error> {
-    let variables = problem.domain.free_variables().count();
+fn estimates_unseen(optimizer: Optimizer, variables: usize) -> Result<bool, Error> {
     if variables == 0 {
         return Ok(true);
     } else if let Some(answer) = optimizer.estimates_unseen() {
@@ -58,7 +58,7 @@ fn estimates_unseen(optimizer: Optimizer, problem: &Problem) -> Result<bool, Err
         x.iter().map(|x| x * x).sum()
     })?;
     let settings = Settings::budget(REHEARSAL_BUDGET).refine(false);
-    Ok(run(optimizer, &bowl, &settings)?.unseen.is_some())
+    Ok(run(optimizer, &bowl, settings)?.unseen.is_some())
 }
 
 struct Run<'a> {
@@ -93,7 +93,10 @@ impl Run<'_> {
             .and_then(|()| optimizer.start(evaluator))
         {
             Ok(search) => search,
-            Err(stop) => return stop,
+            Err(stop) => {
+                evaluator.refund();
+                return stop;
+            }
         };
         let mut idle_steps = 0;
         let stop = loop {
@@ -117,6 +120,7 @@ impl Run<'_> {
                 break Stop::finished();
             }
         };
+        self.evaluator.refund();
         if search.lists_only_best() {
             self.goal = Goal::Best;
         }
@@ -172,7 +176,7 @@ impl Run<'_> {
     fn observe(&self, candidates: &dyn Fn() -> Vec<Candidate>) {
         if let Some(observer) = &self.settings.observer {
             observer.0(&Progress {
-                evaluations: self.evaluator.used(),
+                evaluations: self.evaluator.evaluations(),
                 replayed: self.evaluator.replayed().values,
                 budget: self.settings.budget,
                 candidates,
@@ -227,7 +231,7 @@ impl Run<'_> {
             least_violation: (evaluator.best().filter(|_| best.is_none()))
                 .map(|it| evaluator.describe(it)),
             best,
-            evaluations: evaluator.used(),
+            evaluations: evaluator.evaluations(),
             replay: evaluator.replayed(),
             invalid_values: evaluator.invalid(),
             seed: self.settings.seed,

@@ -12,12 +12,23 @@ use crate::{InvalidInput, Progress};
 const MAX_THREADS: usize = 1_024;
 /// Each search of a round holds a matrix, and looks out for all the others.
 const MAX_CONCURRENCY: usize = 4_096;
+/// With no budget, a run ends once one more search has at most this chance of a new optimum. Tuned on
+/// `quality ending`: at 0.005 a run costs 40% as much, and twice as many lists lack an optimum.
+const LITTLE_UNSEEN: f64 = 0.002;
+/// A function with countless optima never gets there. Tuned: this many evaluations list some hundreds.
+const CAP_PER_VARIABLE: u64 = 50_000;
+/// An optimizer that cannot tell what is unseen plans for a budget. Tuned: this suits some tens of optima.
+const BUDGET_PER_VARIABLE: u64 = 5_000;
+/// Derived: either way, a cheap function is done within a minute or so.
+const LARGEST_DEFAULT_BUDGET: u64 = 1_000_000;
 
 /// The budget of a run, and everything optional about it. It is checked when the run starts.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Settings {
     pub(crate) budget: u64,
+    /// Whether the run is to choose its own budget.
+    lacks_budget: bool,
     pub(crate) seed: u64,
     pub(crate) refine: bool,
     pub(crate) threads: usize,
@@ -29,6 +40,20 @@ pub struct Settings {
     pub(crate) observer: Option<Observer>,
     pub(crate) journal: Option<PathBuf>,
     pub(crate) check_journal: bool,
+    /// Only the contract turns it off, to see an optimizer's own memory.
+    pub(crate) has_cache: bool,
+}
+
+impl Default for Settings {
+    /// A run that ends by itself: once little is [unseen](Settings::stop_at_unseen), or else after
+    /// 50,000 evaluations for each free variable. An optimizer that makes no such estimate, as a swarm
+    /// does not, gets 5,000 for each. Neither limit passes 1,000,000.
+    fn default() -> Self {
+        Self {
+            lacks_budget: true,
+            ..Self::budget(LARGEST_DEFAULT_BUDGET)
+        }
+    }
 }
 
 impl Settings {
@@ -36,6 +61,7 @@ impl Settings {
     pub fn budget(evaluations: u64) -> Self {
         Self {
             budget: evaluations,
+            lacks_budget: false,
             seed: 0,
             refine: true,
             threads: 1,
@@ -47,6 +73,7 @@ impl Settings {
             observer: None,
             journal: None,
             check_journal: false,
+            has_cache: true,
         }
     }
 
@@ -152,6 +179,25 @@ impl Settings {
             check_journal,
             ..self
         }
+    }
+
+    /// Whether it matters to the run if the optimizer estimates what is unseen.
+    pub(crate) fn may_stop_at_unseen(&self) -> bool {
+        self.lacks_budget || self.stop_at_unseen.is_some()
+    }
+
+    /// Fills in when a run of so many free `variables` ends, if that was left to it.
+    pub(crate) fn with_ending(mut self, variables: usize, estimates_unseen: bool) -> Self {
+        if std::mem::take(&mut self.lacks_budget) {
+            let rate = match estimates_unseen {
+                true => CAP_PER_VARIABLE,
+                false => BUDGET_PER_VARIABLE,
+            };
+            self.budget = self.budget.min(rate * variables.max(1) as u64);
+            let usual = estimates_unseen.then_some(LITTLE_UNSEEN);
+            self.stop_at_unseen = self.stop_at_unseen.or(usual);
+        }
+        self
     }
 
     pub(crate) fn check(&self) -> Result<(), InvalidInput> {

@@ -42,9 +42,12 @@ mod _native {
         let result = py
             .detach(|| optimizer.optimize(&functions.problem(domain, &watch, &samples), settings));
         let (report, failure) = match result {
-            Ok(outcome) => (Report::of_outcome(&outcome), None),
+            Ok(outcome) => (Report::of_outcome(&outcome, watch.budget()), None),
             Err(error) => match error.outcome() {
-                Some(outcome) => (Report::of_outcome(outcome), Some(error::raised(error))),
+                Some(outcome) => (
+                    Report::of_outcome(outcome, watch.budget()),
+                    Some(error::raised(error)),
+                ),
                 None => return Err(error::raised(error)),
             },
         };

@@ -25,6 +25,7 @@ pub struct Report {
     residuals: Vec<f64>,
     is_infeasible: bool,
     evaluations: u64,
+    budget: u64,
     replayed: u64,
     invalid_values: u64,
     unseen: Option<f64>,
@@ -33,7 +34,7 @@ pub struct Report {
 }
 
 impl Report {
-    pub fn of_outcome(outcome: &Outcome) -> Self {
+    pub fn of_outcome(outcome: &Outcome, budget: u64) -> Self {
         let reason = outcome.stop_reason();
         let name = serde_json::to_value(reason).unwrap_or_default();
         let best = outcome.best().or(outcome.least_violation());
@@ -44,6 +45,7 @@ impl Report {
             residuals: residuals(best),
             is_infeasible: outcome.least_violation().is_some(),
             evaluations: outcome.evaluations(),
+            budget,
             replayed: outcome.replayed(),
             invalid_values: outcome.invalid_values(),
             unseen: outcome.unseen(),
@@ -58,6 +60,7 @@ impl Report {
             best: best.as_ref().map(row),
             residuals: residuals(best.as_ref()),
             evaluations: progress.evaluations(),
+            budget: progress.budget(),
             replayed: progress.replayed(),
             ..Self::default()
         }

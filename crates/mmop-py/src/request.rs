@@ -47,7 +47,7 @@ fn mark(
 
 #[derive(FromPyObject)]
 pub struct Plan {
-    budget: u64,
+    budget: Option<u64>,
     stop_at_unseen: Option<f64>,
     seed: u64,
     starting_points: Vec<Vec<f64>>,
@@ -60,7 +60,9 @@ pub struct Plan {
 
 impl Plan {
     pub fn settings(self) -> Settings {
-        let mut settings = Settings::budget(self.budget)
+        let mut settings = self
+            .budget
+            .map_or_else(Settings::default, Settings::budget)
             .seed(self.seed)
             .starting_points(self.starting_points)
             .threads(self.threads);

@@ -1,5 +1,6 @@
 //! What happens between the steps of a run: Ctrl-C is noticed, and Python's observer is called.
 
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -24,6 +25,7 @@ pub struct Observer {
 pub struct Watch {
     cancel: Cancel,
     failure: Arc<Mutex<Option<PyErr>>>,
+    budget: Arc<AtomicU64>,
 }
 
 impl Watch {
@@ -31,6 +33,7 @@ impl Watch {
         Self {
             cancel: Cancel::new(),
             failure: Arc::default(),
+            budget: Arc::new(u64::MAX.into()),
         }
     }
 
@@ -38,6 +41,7 @@ impl Watch {
         let (watch, last_glance) = (self.clone(), Mutex::new(Instant::now()));
         let every_step = observer.as_ref().is_some_and(|it| it.every_step);
         settings.cancel_on(&self.cancel).observer(move |progress| {
+            watch.budget.store(progress.budget(), Relaxed);
             let mut last = last_glance.lock().unwrap_or_else(PoisonError::into_inner);
             if watch.cancel.is_cancelled() || !every_step && last.elapsed() < GLANCE_INTERVAL {
                 return;
@@ -49,6 +53,11 @@ impl Watch {
                 Err(exception) => watch.fail(exception),
             }
         })
+    }
+
+    /// The budget that the run was given, or has chosen.
+    pub fn budget(&self) -> u64 {
+        self.budget.load(Relaxed)
     }
 
     /// Cancels the run, and keeps the first exception.

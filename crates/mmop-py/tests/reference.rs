@@ -47,7 +47,7 @@ fn main() -> Result<(), Error> {
     let other_settings = [
         ("concurrency", settings().concurrency(5)),
         ("x0", settings().starting_points([[1.0, 2.0]])),
-        ("defaults", Settings::budget(100_000).stop_at_unseen(0.002)),
+        ("defaults", Settings::default()),
     ];
     for (name, settings) in other_settings {
         outcomes.insert(name, HillValley::default().optimize(&plain, settings)?);

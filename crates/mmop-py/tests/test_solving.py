@@ -62,6 +62,37 @@ def test_the_cap_is_named_and_is_no_success():
     assert result.converged.any()
 
 
+def test_unseen_or_the_budget_ends_a_run_whichever_comes_first():
+    sure, rough = (mmop.minimize(himmelblau, BOX, unseen=it) for it in (None, 0.05))
+    assert sure.stop_reason == rough.stop_reason == "little_unseen"
+    assert rough.success
+    assert sure.unseen < rough.unseen <= 0.05
+    assert 3 * rough.nfev < sure.nfev
+    assert_same(mmop.minimize(himmelblau, BOX, unseen=0.05, budget=10**9), rough)
+    short = mmop.minimize(himmelblau, BOX, unseen=0.05, budget=200)
+    assert (short.stop_reason, short.nfev, short.success) == ("budget_spent", 200, True)
+
+
+def test_the_stop_reason_of_a_run_that_is_cut_short():
+    reasons = []
+    result = mmop.minimize(himmelblau, BOX, callback=lambda res: not reasons.append(res.stop_reason))
+    assert (reasons, result.stop_reason) == ([None], "cancelled")
+    with pytest.raises(ZeroDivisionError) as caught:
+        mmop.minimize(lambda x: 1 / 0, BOX)
+    assert caught.value.mmop_result.stop_reason == "failed"
+
+
+def test_a_lattice_costs_no_more_than_its_points():
+    def fun(x):
+        points.append(tuple(x))
+        return (x[0] - 3) ** 2 + (x[1] - 8) ** 2
+
+    points = []
+    result = mmop.minimize(fun, [(1, 12)] * 2, integrality=True, budget=2_000)
+    assert result.nfev == len(points) == len(set(points)) <= 144
+    assert (result.xl.tolist(), result.success) == ([[3, 8]], True)
+
+
 def test_a_budget_that_is_spent_is_a_success_if_anything_converged():
     assert mmop.minimize(himmelblau, BOX, budget=1e3).success
     result = mmop.minimize(himmelblau, BOX, budget=1)

@@ -131,7 +131,8 @@ fn steady_memory(trial: &Trial) -> Verdict {
             }
             himmelblau(x)
         });
-        let settings = trial.budget(200_000).cancel_on(&cancel);
+        let mut settings = trial.budget(200_000).cancel_on(&cancel);
+        settings.has_cache = false;
         let mut failure = None;
         let peak = gauge(&mut || failure = trial.optimize(&problem, settings.clone()).err());
         failure.map_or(Ok(peak), |error| Err(error.into()))

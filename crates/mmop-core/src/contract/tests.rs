@@ -73,7 +73,7 @@ impl MultimodalOptimizer for Subject {
             Self::Settings(tamper) => tamper(&mut settings),
             _ => {}
         }
-        let mut outcome = crate::run::run(self, problem, &settings)?;
+        let mut outcome = crate::run::run(self, problem, settings)?;
         if let Self::Outcome(tamper) = self {
             tamper(&mut outcome);
         }

@@ -1,6 +1,8 @@
 //! A search's only view of the problem.
 
+mod cache;
 mod describe;
+mod repeats;
 mod responses;
 
 use std::collections::HashSet;
@@ -11,6 +13,8 @@ use mmop_local::{Response, Space};
 use ndarray::{Array2, ArrayView2, s};
 use rand::SeedableRng;
 
+use self::cache::Cache;
+use self::repeats::Repeats;
 use crate::caller::{Caller, Request};
 use crate::evaluation::Objective;
 use crate::interruption::Interruption;
@@ -35,11 +39,15 @@ use crate::{
 /// point scores below -1e120 and below its own objective, and the lower the more it breaks the
 /// constraints. The axis of an
 /// integer variable has a cell for each whole number, and that of a periodic one wraps around.
+///
+/// If all variables are integers and the objective has no noise, a point that comes up again is
+/// recalled. It counts as [`used`](Self::used), but is no evaluation of the outcome.
 pub struct Evaluator<'a> {
     domain: &'a Domain,
     function: &'a Function<'a>,
     space: Space,
     caller: Caller,
+    cache: Cache,
     kept: Kept,
     residues: Residues,
     widths: Vec<f64>,
@@ -49,12 +57,15 @@ pub struct Evaluator<'a> {
     is_refined: bool,
     answered: u64,
     invalid: u64,
+    /// The recalled points that the search has been charged for.
+    charged: u64,
     best: Candidate,
     exact_starts: ExactStarts,
     starts: Vec<Candidate>,
     interruption: Option<Interruption>,
     points: Vec<f64>,
     values: Vec<Option<f64>>,
+    was_recalled: Vec<bool>,
 }
 
 impl Evaluator<'_> {
@@ -78,7 +89,7 @@ impl Evaluator<'_> {
     /// The evaluations made so far.
     #[inline]
     pub fn used(&self) -> u64 {
-        self.answered + self.caller.calls_without_value()
+        self.evaluations() + self.charged
     }
 
     /// The evaluations that the search has left.
@@ -207,15 +218,21 @@ impl<'a> Evaluator<'a> {
             true => caller.check_journal(&problem.function)?,
             false => None,
         };
+        let space = Space {
+            aim: domain.aim,
+            axes: domain.free_variables().map(|it| it.axis()).collect(),
+            is_plain: problem.is_plain(),
+            has_outputs: problem.has_outputs,
+        };
+        let mut cache = Cache::new(domain.variables.len(), &space);
+        if !settings.has_cache {
+            cache.switch_off();
+        }
         Ok(Self {
             domain,
             function: &problem.function,
-            space: Space {
-                aim: domain.aim,
-                axes: domain.free_variables().map(|it| it.axis()).collect(),
-                is_plain: problem.is_plain(),
-                has_outputs: problem.has_outputs,
-            },
+            cache,
+            space,
             kept: Kept::default(),
             residues: Residues::new(domain),
             caller,
@@ -229,17 +246,30 @@ impl<'a> Evaluator<'a> {
             is_refined: settings.refine,
             answered: 0,
             invalid: 0,
+            charged: 0,
             best: Candidate::new([], f64::NEG_INFINITY),
             exact_starts: ExactStarts::new(exact_starts),
             starts,
             interruption,
             points: Vec::new(),
             values: Vec::new(),
+            was_recalled: Vec::new(),
         })
     }
 
     pub(crate) fn set_budget(&mut self, budget: u64) {
         self.budget = budget;
+    }
+
+    /// Gives back what a search that has ended was charged for recalled points.
+    pub(crate) fn refund(&mut self) {
+        self.charged = 0;
+    }
+
+    /// The calls of the objective, and the values taken from a journal.
+    #[inline]
+    pub(crate) fn evaluations(&self) -> u64 {
+        self.answered + self.caller.calls_without_value()
     }
 
     pub(crate) fn evaluate_starts(&mut self) -> Result<(), Stop> {
@@ -250,7 +280,10 @@ impl<'a> Evaluator<'a> {
             .copied()
             .collect();
         let mut scores = vec![f64::NEG_INFINITY; starts.len()];
-        let result = self.score_rows(&rows, &mut scores);
+        let result = match self.is_refined {
+            true => self.score(&rows, &mut scores, Repeats::Free),
+            false => self.score_rows(&rows, &mut scores),
+        };
         starts
             .iter_mut()
             .zip(scores)
@@ -260,28 +293,36 @@ impl<'a> Evaluator<'a> {
         result
     }
 
+    /// Scores the points of a search that sees only scores.
+    #[inline]
     fn score_rows(&mut self, rows: &[f64], scores: &mut [f64]) -> Result<(), Stop> {
-        let count = self.affordable(scores.len())?;
-        match self.function {
-            _ if count == 0 => {}
-            Function::Plain(objective) => {
-                self.call(objective, rows, count);
-                self.record(rows, scores);
-            }
-            Function::Structured(objective) => {
-                let rank =
-                    |row: usize, response: Arc<Response>| scores[row] = -response.sort_value();
-                self.simulate(objective, rows, &vec![false; count], rank);
-            }
-        }
+        let repeats = match self.space.is_lattice() {
+            true => Repeats::Charged,
+            false => Repeats::Called,
+        };
+        let count = (scores.len() as u64).min(self.remaining()) as usize;
+        self.score(rows, &mut scores[..count], repeats)?;
         self.verdict(count < scores.len())
     }
 
-    /// How many of so many points the budget allows.
-    #[inline]
-    fn affordable(&self, count: usize) -> Result<usize, Stop> {
+    fn score(&mut self, rows: &[f64], scores: &mut [f64], repeats: Repeats) -> Result<(), Stop> {
         self.verdict(false)?;
-        Ok((count as u64).min(self.remaining()) as usize)
+        let answered = match self.function {
+            _ if scores.is_empty() => 0,
+            Function::Plain(objective) => {
+                self.call(objective, rows, scores.len(), repeats);
+                self.record(rows, scores)
+            }
+            Function::Structured(objective) => {
+                // A local search will start from each free point, and then recall its derivatives.
+                let wanted =
+                    vec![repeats == Repeats::Free && !self.space.is_lattice(); scores.len()];
+                let rank =
+                    |row: usize, response: Arc<Response>| scores[row] = -response.sort_value();
+                self.simulate(objective, rows, &wanted, repeats, rank)
+            }
+        };
+        self.verdict(answered < scores.len())
     }
 
     #[inline]
@@ -295,22 +336,24 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    fn call(&mut self, objective: &Objective<f64>, rows: &[f64], count: usize) {
+    fn call(&mut self, objective: &Objective<f64>, rows: &[f64], count: usize, repeats: Repeats) {
         let mut points = std::mem::take(&mut self.points);
         points.resize(count * self.domain.variables.len(), 0.0);
         self.place(rows, &mut points);
-        self.values.clear();
-        self.values.resize(count, None);
+        let mut values = std::mem::take(&mut self.values);
+        values.clear();
+        values.resize(count, None);
         let request = Request {
             points: &points,
             wanted: &[],
         };
-        self.interruption = self.caller.fill(objective, request, &mut self.values).err();
-        self.points = points;
+        self.fill(objective, request, &mut values, repeats);
+        (self.points, self.values) = (points, values);
     }
 
-    fn record(&mut self, rows: &[f64], scores: &mut [f64]) {
-        let (mut unanswered, mut invalid) = (0, 0);
+    /// Scores the values of the last call, and returns how many there are.
+    fn record(&mut self, rows: &[f64], scores: &mut [f64]) -> usize {
+        let (mut unanswered, mut recalled, mut invalid) = (0, 0, 0);
         let (mut best_score, mut best_row) = (self.best.score, None);
         for (row, (value, score)) in self.values.iter().zip(scores).enumerate() {
             let Some(value) = *value else {
@@ -318,12 +361,15 @@ impl<'a> Evaluator<'a> {
                 continue;
             };
             *score = self.domain.score(value);
-            invalid += u64::from(*score == f64::NEG_INFINITY);
+            match self.was_paid(row) {
+                true => invalid += u64::from(*score == f64::NEG_INFINITY),
+                false => recalled += 1,
+            }
             if *score > best_score {
                 (best_score, best_row) = (*score, Some(row));
             }
         }
-        self.answered += self.values.len() as u64 - unanswered;
+        self.answered += (self.values.len() - unanswered - recalled) as u64;
         self.invalid += invalid;
         if let Some(row) = best_row {
             let unit = &rows[row * self.dimension()..][..self.dimension()];
@@ -333,6 +379,7 @@ impl<'a> Evaluator<'a> {
                 .position
                 .extend(unit.iter().copied().map(nearest_in_cube));
         }
+        self.values.len() - unanswered
     }
 
     fn place(&self, units: &[f64], points: &mut [f64]) {

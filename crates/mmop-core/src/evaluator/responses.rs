@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use mmop_local::{Note, Response, Source, Space};
 
-use super::Evaluator;
+use super::{Evaluator, Repeats};
 use crate::caller::Request;
 use crate::evaluation::{Evaluation, Objective};
 use crate::problem::Function;
@@ -15,17 +15,20 @@ use crate::{Candidate, InvalidInput, Stop, translation};
 const PART: (usize, usize) = (1 << 20, 128);
 
 impl Evaluator<'_> {
-    /// Evaluates a row for each of `wanted`, and hands each response to `take` with its row.
+    /// Evaluates a row for each of `wanted`, and hands each response to `take` with its row. Returns
+    /// how many there were.
     #[inline(never)]
     pub(super) fn simulate(
         &mut self,
         objective: &Objective<Evaluation>,
         rows: &[f64],
         wanted: &[bool],
+        repeats: Repeats,
         mut take: impl FnMut(usize, Arc<Response>),
-    ) {
+    ) -> usize {
         let (dimension, variables, mut first) = (self.dimension(), self.domain.variables.len(), 0);
-        while first < wanted.len() && self.interruption.is_none() {
+        let mut taken = 0;
+        while first < wanted.len() && taken == first && self.interruption.is_none() {
             let size = self
                 .caller
                 .shape
@@ -43,7 +46,7 @@ impl Evaluator<'_> {
                 points: &points,
                 wanted: &wanted[first..][..count],
             };
-            self.interruption = self.caller.fill(objective, request, &mut answers).err();
+            self.fill(objective, request, &mut answers, repeats);
             for (row, (answer, point)) in answers
                 .into_iter()
                 .zip(points.chunks(variables))
@@ -57,13 +60,15 @@ impl Evaluator<'_> {
                     self.best.score = f64::NEG_INFINITY;
                 }
                 let response = Arc::new(response);
-                self.answered += 1;
-                self.invalid += u64::from(!response.is_valid());
+                self.answered += u64::from(self.was_paid(row));
+                self.invalid += u64::from(self.was_paid(row) && !response.is_valid());
                 self.offer(&response, response.violation() == 0.0);
                 take(first + row, response);
+                taken += 1;
             }
             first += count;
         }
+        taken
     }
 
     /// Keeps the best point. Any feasible one beats any that is not.
@@ -94,16 +99,17 @@ impl Source for Evaluator<'_> {
     }
 
     fn values(&mut self, rows: &[f64], values: &mut [f64]) -> Result<(), Stop> {
-        self.evaluate_rows(rows, values)?;
+        self.score(rows, values, Repeats::Free)?;
         values.iter_mut().for_each(|it| *it = -*it);
         Ok(())
     }
 
     fn respond(&mut self, rows: &[f64], wanted: &[bool]) -> Result<Vec<Arc<Response>>, Stop> {
-        let (count, mut responses) = (self.affordable(wanted.len())?, Vec::new());
+        self.verdict(false)?;
+        let mut responses = Vec::new();
         match self.function {
             Function::Structured(objective) if rows.len() == wanted.len() * self.dimension() => {
-                self.simulate(objective, rows, &wanted[..count], |_, it| {
+                self.simulate(objective, rows, wanted, Repeats::Free, |_, it| {
                     responses.push(it)
                 });
             }
@@ -112,11 +118,17 @@ impl Source for Evaluator<'_> {
                 return Err(InvalidInput::new("the length of a batch", rows.len(), allowed).into());
             }
         }
-        self.verdict(count < wanted.len()).map(|()| responses)
+        self.verdict(responses.len() < wanted.len())?;
+        Ok(responses)
     }
 
     fn note(&mut self, note: Note) {
         match note {
+            Note::Doubt(position) => {
+                let mut point = vec![0.0; self.domain.variables.len()];
+                self.place(&position, &mut point);
+                self.cache.doubt(&point);
+            }
             Note::End(_) if self.space.is_plain => {}
             Note::End(response) => self.kept.insert(response),
             // Where some points meet every constraint exactly, the best is one of those.

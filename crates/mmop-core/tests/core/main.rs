@@ -135,3 +135,23 @@ fn an_optimizer_that_says_whether_it_estimates_unseen_is_not_rehearsed() {
         );
     }
 }
+
+#[test]
+fn an_optimizer_that_estimates_nothing_gets_a_default_budget() {
+    let (outcome, _) = run(Settings::default().refine(false));
+    assert_eq!(outcome.unwrap().evaluations(), 10_000);
+}
+
+#[test]
+fn a_search_that_sees_only_scores_ends_on_a_lattice_and_pays_once_unless_there_is_noise() {
+    for noise in [0.0, 1e-3] {
+        let calls = AtomicU64::new(0);
+        let domain = Domain::minimize([(1.0, 12.0); 2]).unwrap();
+        let problem = Problem::new(domain.integer(0).unwrap().integer(1).unwrap(), |x| {
+            (x[0] - 5.0).abs() + x[1] + noise * calls.fetch_add(1, Relaxed) as f64
+        });
+        let outcome = Walkers.optimize(&problem, raw(2_000)).unwrap();
+        assert_eq!(outcome.evaluations(), calls.load(Relaxed));
+        assert_eq!(outcome.evaluations() <= 146, noise == 0.0, "{outcome}");
+    }
+}

@@ -318,7 +318,8 @@ fn no_residuals_are_kept_for_mere_samples() {
             .bytes_max
     };
     let vector = 8 * RESIDUALS as u64;
-    assert!(peak(Settings::budget(2_000)) < 50 * vector);
+    // The cache holds up to 46 of them.
+    assert!(peak(Settings::budget(2_000)) < 100 * vector);
     peak(raw(120).journal(&path));
     assert!(peak(raw(120).journal(&path)) < 50 * vector);
 }

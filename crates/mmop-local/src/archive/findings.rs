@@ -1,6 +1,6 @@
 //! What the searches of one run share.
 
-use std::cell::{Cell, Ref, RefCell, RefMut};
+use std::cell::{Cell, OnceCell, Ref, RefCell, RefMut};
 use std::rc::{Rc, Weak};
 
 use super::{Archive, Goal};
@@ -21,6 +21,8 @@ pub struct Findings {
     /// Whether the check of such a search has had doubts. Later ones are then stricter, since among many
     /// visits to one false minimum a rare escape would come in the end.
     pub(crate) is_wary: Cell<bool>,
+    /// If all variables are integers, the first minimum to have been checked.
+    pub(crate) first_on_lattice: OnceCell<Vec<f64>>,
 }
 
 impl Findings {
@@ -38,6 +40,7 @@ impl Findings {
             failures: Cell::new(0),
             has_gradient: Cell::new(false),
             is_wary: Cell::new(false),
+            first_on_lattice: OnceCell::new(),
         })
     }
 

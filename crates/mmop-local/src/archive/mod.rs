@@ -297,6 +297,14 @@ impl Archive {
         true
     }
 
+    /// Gives this `value_error` to the minima of a lattice that were certified before its noise showed.
+    pub(crate) fn allow_for_noise(&mut self, value_error: f64) {
+        let is_early = |it: &&mut Entry| it.extent < f64::MAX;
+        for entry in self.entries.iter_mut().take_while(is_early) {
+            (entry.value_error, entry.extent) = (value_error, f64::MAX);
+        }
+    }
+
     /// Notes more points of the minimum that has this `root`.
     fn extend(&mut self, root: usize, points: Vec<Point>) {
         for point in points {

@@ -30,6 +30,7 @@ use crate::archive::{Entry, Status, doubt_plateaus_above};
 use crate::descent::Descent;
 use crate::numerics::vector::{distance, square};
 use crate::problem::{Aim, Evaluated, Merit, Point, RESOLUTION, Response, TOLERANCE, finite};
+use crate::runtime::Note;
 use crate::solver::{Cause, Halt, Needs, bfgs};
 use crate::state::LocalSearch;
 
@@ -121,10 +122,16 @@ fn unbeatable(point: &Point) -> Entry {
 async fn without_real_variables(search: &mut LocalSearch, descent: &Descent) -> Entry {
     let mut entry = Entry::new(descent.best().clone(), Status::Uncertified);
     if descent.problem().space().aim != Aim::Roots {
+        // A lone minimum is right to within any noise, so only a second is worth a repeat.
+        let position = descent.best_in_cube().position;
+        if *(search.findings.first_on_lattice).get_or_init(|| position.clone()) != position {
+            search.oracle.note(Note::Doubt(position));
+        }
         search.measure_noise(descent.problem(), &entry.point).await;
     }
     if search.noise > entry.value_error {
         (entry.value_error, entry.extent) = (search.value_error(entry.point.value, 0.0), f64::MAX);
+        (search.findings.archive_mut()).allow_for_noise(entry.value_error);
     }
     entry
 }

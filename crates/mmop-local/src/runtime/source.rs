@@ -23,8 +23,10 @@ pub trait Source {
     fn note(&mut self, note: Note);
 }
 
-/// What only a search can tell of a response.
+/// What only a search can tell of a point.
 pub enum Note {
+    /// Its value may be noisy, so it is to be evaluated anew unless that is known.
+    Doubt(Vec<f64>),
     /// Its constraints hold to within their tolerance.
     Feasible(Arc<Response>),
     /// A search has ended there, so it may be reported.

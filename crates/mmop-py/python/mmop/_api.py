@@ -22,6 +22,9 @@ def minimize(
         Further arguments of `fun` and `jac`. Anything else is one argument, if `fun` can take that.
     budget : int, optional
         The most evaluations. Left out, the run ends when little is unseen, or at a cap.
+    unseen : float, optional
+        Ends the run once the estimated chance that one more local search finds a new optimum has
+        fallen to this. With a `budget` too, whichever comes first ends it.
     seed, rng : int, or a Generator, SeedSequence or RandomState of NumPy, optional
         Two names for one setting. The default is 0, so a run repeats exactly.
     method : str, optional

@@ -16,14 +16,6 @@ from ._checks import LARGEST_WHOLE, flag, must_be, reals, whole
 SWARMS = ("dfss", "niche-pso", "gso", "fss")
 METHODS = ("hill-valley", *SWARMS, "multistart")
 
-# With no budget, a run ends once one more search has at most this chance of a new optimum.
-LITTLE_UNSEEN = 0.002
-# A function with countless optima never gets there. This many evaluations list some hundreds.
-CAP_PER_VARIABLE = 50_000
-# A swarm cannot tell what is unseen, and plans for a budget. This one suits some tens of optima.
-SWARM_BUDGET_PER_VARIABLE = 5_000
-# Either way, a cheap function is done within a minute or so.
-LARGEST_DEFAULT_BUDGET = 1_000_000
 # Tuned: a start this share of the box outside it has been rounded, or comes from another solver.
 # One that is further out is more likely a mistake, such as variables in another order.
 NEAR_THE_BOX = 0.01
@@ -118,13 +110,23 @@ def starting_points(x0: object, bounds: list[tuple[float, float]]) -> list[list[
         return [row.tolist() for row in np.where(abs(clipped - points) <= slack, clipped, points)]
 
 
-def budget(given: object, method: Method, variables: int) -> tuple[int, float | None]:
-    """The most evaluations, and the estimate of what is unseen that ends the run sooner."""
-    if given is not None:
-        return whole("budget", given, 1), None
+def budget(given: object) -> int | None:
+    return None if given is None else whole("budget", given, 1)
+
+
+def unseen(given: object, method: Method) -> float | None:
+    if given is None:
+        return None
+    chance = None if isinstance(given, bool | np.bool_) else reals(given)
+    message = must_be("unseen", given, "a number from 0 to 1, such as 0.05")
+    if chance is None or chance.ndim:
+        raise TypeError(message)
+    if not 0 <= chance <= 1:
+        raise ValueError(message)
     if method.name in SWARMS:
-        return min(SWARM_BUDGET_PER_VARIABLE * variables, LARGEST_DEFAULT_BUDGET), None
-    return min(CAP_PER_VARIABLE * variables, LARGEST_DEFAULT_BUDGET), LITTLE_UNSEEN
+        allowed = f"left out with {method.name}, since a swarm does not estimate it"
+        raise ValueError(must_be("unseen", given, allowed))
+    return float(chance)
 
 
 def seed(seed: Any, rng: Any) -> int:

@@ -19,6 +19,7 @@ class Report(TypedDict):
     residuals: list[float]
     is_infeasible: bool
     evaluations: int
+    budget: int
     replayed: int
     invalid_values: int
     unseen: float | None
@@ -46,8 +47,10 @@ class Space(NamedTuple):
 
 
 class Plan(NamedTuple):
-    budget: int
+    budget: int | None
     stop_at_unseen: float | None
+    # Whether it is to end by itself, so that the budget which Rust chooses is only a cap.
+    has_cap: bool
     seed: int
     starting_points: list[list[float]]
     concurrency: int | None

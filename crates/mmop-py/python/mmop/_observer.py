@@ -18,20 +18,21 @@ class Onlookers:
         self._callback = None if callback is None else _as_scipy_calls(callback)
         self._describe = describe
         self._bar: Any = None
+        # A cap is no goal, so a run that ends by itself shows a count alone.
+        self._has_goal = not plan.has_cap and plan.stop_at_unseen is None
         if progress:
             from tqdm.auto import tqdm
 
-            # A cap is no goal, so a run that ends by itself shows a count alone.
-            total = plan.budget if plan.stop_at_unseen is None else None
-            self._bar = tqdm(total=total, unit=" evaluations")
+            self._bar = tqdm(total=plan.budget if self._has_goal else None, unit=" evaluations")
 
     def observer(self) -> Observer | None:
         if self._callback is None and self._bar is None:
             return None
         return Observer(self._notify, every_step=self._callback is not None)
 
-    def show(self, result: Result) -> None:
+    def show(self, result: Result, budget: int) -> None:
         if self._bar is not None:
+            self._bar.total = self._bar.total or (budget if self._has_goal else None)
             found = f"found {result.converged.sum()}, best {result.fun:.6g}"
             self._bar.set_postfix_str(found, refresh=False)
             self._bar.update(result.nfev - self._bar.n)
@@ -44,7 +45,7 @@ class Onlookers:
         if not report["evaluations"]:
             return False
         result = self._describe(report)
-        self.show(result)
+        self.show(result, report["budget"])
         try:
             return self._callback is not None and bool(self._callback(result))
         except StopIteration:

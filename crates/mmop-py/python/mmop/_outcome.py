@@ -45,6 +45,7 @@ def describe(
         replayed=report["replayed"],
         success=is_whole and bool(converged.any()),
         message=" ".join([_summary(space, report, reason), *_remarks(space, report)]),
+        stop_reason="failed" if failure is not None else report["reason"] and report["reason"][0],
         unseen=report["unseen"],
         converged=converged,
         on_boundary=np.array([row[3] for row in optima], dtype=bool),
@@ -66,10 +67,9 @@ def _reason(plan: Plan, report: Report, failure: BaseException | None) -> tuple[
     name, words = report["reason"]
     if name == "cancelled":
         return False, "the callback stopped the run"
-    is_spent = name == "budget_spent" or report["evaluations"] >= plan.budget
-    is_capped = plan.stop_at_unseen is not None and is_spent
-    if is_capped and name != "little_unseen":
-        cap = f"the cap of {plan.budget:,} evaluations was reached"
+    is_spent = name == "budget_spent" or report["evaluations"] >= report["budget"]
+    if plan.has_cap and is_spent and name != "little_unseen":
+        cap = f"the cap of {report['budget']:,} evaluations was reached"
         ending = cap if name == "budget_spent" else f"{words}, and {cap}"
         return False, f"{ending}. A budget can go further"
     return name in _NORMAL_ENDS, words

@@ -45,6 +45,9 @@ class Result:
         True if there is a converged optimum and the run was not cut short.
     message : str
         What was found, why the run ended, and what may be missing.
+    stop_reason : str or None
+        Why the run ended: "little_unseen", "budget_spent", "finished", "cancelled", "out_of_time",
+        "failed", "no_valid_value", "no_root" or "no_feasible_point". A run in progress gives None.
     unseen : float or None
         The estimated chance that one more local search would end at a new optimum. A swarm, and
         a run in progress, give None.
@@ -73,7 +76,8 @@ class Result:
     unfinished: Array
     seed: int
     concurrency: int
-    # A pickle may lack these two.
+    # A pickle may lack these three.
+    stop_reason: str | None = None
     residuals: Array | None = None
     replayed: int = 0
     # Plain data, so that a pickle names no private class.

@@ -27,6 +27,7 @@ Seed: TypeAlias = (
 
 class Keywords(TypedDict, total=False):
     budget: float | None
+    unseen: float | None
     seed: Seed
     rng: Seed
     method: str | None
@@ -72,7 +73,9 @@ def solve(aim: Aim, fun: object, bounds: object, args: object, keywords: Keyword
     if functions.is_batch and workers is not None:
         raise ValueError(must_be("workers", given("workers"), "1 when vectorized is True"))
     plan = Plan(
-        *_arguments.budget(given("budget"), method, variables),
+        budget=_arguments.budget(given("budget")),
+        stop_at_unseen=_arguments.unseen(given("unseen"), method),
+        has_cap=given("budget") is None and method.name not in _arguments.SWARMS,
         seed=_arguments.seed(given("seed"), given("rng")),
         starting_points=_arguments.starting_points(given("x0"), space.bounds),
         concurrency=_workers.concurrency(given("concurrency"), workers),
@@ -91,7 +94,7 @@ def solve(aim: Aim, fun: object, bounds: object, args: object, keywords: Keyword
         all_args = [args, *(it.args for it in constraints)]
         ending = _workers.run(workers, search, plan, functions, onlookers.observer(), all_args)
         result = result_of(**ending)
-        onlookers.show(result)
+        onlookers.show(result, ending["report"]["budget"])
     if (failure := ending["failure"]) is not None:
         raise _carrying(result, failure)
     return result

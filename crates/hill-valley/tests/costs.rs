@@ -1,0 +1,133 @@
+//! What a run pays for: no point twice, few calls in many variables, and no more than it needs to end.
+
+use std::collections::HashSet;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use hill_valley::{
+    Domain, HillValley, MultimodalOptimizer, Outcome, Problem, Settings, StopReason,
+};
+
+fn himmelblau(x: &[f64]) -> f64 {
+    (x[0] * x[0] + x[1] - 11.0).powi(2) + (x[0] + x[1] * x[1] - 7.0).powi(2)
+}
+
+fn lattice(first: f64, last: f64) -> Domain {
+    let domain = Domain::minimize([(first, last); 2]).unwrap();
+    domain.integer(0).unwrap().integer(1).unwrap()
+}
+
+/// The outcome, and the calls at points that had been called before.
+fn repeats(domain: Domain, function: fn(&[f64]) -> f64, settings: Settings) -> (Outcome, usize) {
+    let calls = Mutex::new(Vec::new());
+    let problem = Problem::new(domain, |x| {
+        let bits = Vec::from_iter(x.iter().map(|x| x.to_bits()));
+        calls.lock().unwrap().push(bits);
+        function(x)
+    });
+    let outcome = HillValley::default().optimize(&problem, settings).unwrap();
+    let calls = calls.lock().unwrap();
+    assert_eq!(outcome.evaluations(), calls.len() as u64);
+    (
+        outcome,
+        calls.len() - HashSet::<&Vec<u64>>::from_iter(&*calls).len(),
+    )
+}
+
+#[test]
+fn no_point_of_a_box_is_paid_for_twice() {
+    for concurrency in [1, 8] {
+        // Its minima are the four corners, where every search ends with the same probes.
+        let dome = |x: &[f64]| -x[0] * x[0] - x[1] * x[1];
+        let domain = Domain::minimize([(-1.0, 2.0); 2]).unwrap();
+        let (outcome, repeats) = repeats(
+            domain,
+            dome,
+            Settings::budget(3_000).concurrency(concurrency),
+        );
+        assert_eq!(
+            (outcome.optima().len(), outcome.evaluations(), repeats),
+            (4, 3_000, 0)
+        );
+    }
+}
+
+#[test]
+fn a_small_lattice_is_used_up_with_one_repeat_that_tests_for_noise() {
+    let (outcome, repeats) = repeats(lattice(-5.0, 6.0), himmelblau, Settings::budget(2_000));
+    let is_minimum = |x: [f64; 2]| {
+        let steps = [[1.0, 0.0], [-1.0, 0.0], [0.0, 1.0], [0.0, -1.0]];
+        let neighbours = steps.map(|it| [x[0] + it[0], x[1] + it[1]]);
+        neighbours.iter().all(|it| himmelblau(it) > himmelblau(&x))
+    };
+    let points = (0..144).map(|it| [it % 12 - 5, it / 12 - 5].map(f64::from));
+    assert_eq!(
+        outcome.optima().len(),
+        points.filter(|it| is_minimum(*it)).count()
+    );
+    assert_eq!((outcome.evaluations(), repeats), (145, 1));
+    assert_eq!(outcome.stop_reason(), StopReason::Finished);
+}
+
+#[test]
+fn the_cache_does_not_turn_the_noise_of_a_lattice_into_minima() {
+    for seed in 0..5 {
+        let calls = AtomicU64::new(seed);
+        let problem = Problem::new(lattice(-20.0, 20.0), |x| {
+            let call = calls.fetch_add(1, Relaxed) as f64;
+            0.01 * (x[0] * x[0] + x[1] * x[1]) + 0.1 * (call * call * 0.618_033_988_7).fract()
+        });
+        let settings = Settings::budget(5_000).seed(seed);
+        let outcome = HillValley::default().optimize(&problem, settings).unwrap();
+        assert_eq!(outcome.evaluations(), 5_000);
+        assert_eq!(outcome.optima().len(), 1, "{outcome}");
+    }
+}
+
+#[test]
+fn a_gradient_serves_in_a_thousand_variables() {
+    // A double well in the first variable, and a bowl in the others.
+    let weight = |axis: usize| 1.0 + axis as f64 / 100.0;
+    let value = |x: &[f64]| {
+        let bowl = (1..x.len()).map(|it| weight(it) * (x[it] - 0.5).powi(2));
+        (x[0] * x[0] - 1.0).powi(2) + bowl.sum::<f64>()
+    };
+    let gradient = |x: &[f64]| {
+        let bowl = (1..x.len()).map(|it| 2.0 * weight(it) * (x[it] - 0.5));
+        Vec::from_iter([4.0 * x[0] * (x[0] * x[0] - 1.0)].into_iter().chain(bowl))
+    };
+    let problem = Problem::minimize([(-2.0, 2.0); 1_000], value).unwrap();
+    // From here, symmetry leads to the saddle between the two minima.
+    let settings = Settings::budget(1_000).starting_points([[0.0; 1_000]]);
+    let outcome = HillValley::default().optimize(&problem.gradient(gradient), settings);
+    let outcome = outcome.unwrap();
+    assert_eq!(outcome.optima().len(), 2, "{outcome}");
+    assert!(
+        outcome
+            .optima()
+            .iter()
+            .all(|it| it.converged() && it.value() < 1e-8)
+    );
+}
+
+#[test]
+fn default_settings_end_by_themselves() {
+    let problem = Problem::minimize([(-6.0, 6.0); 2], himmelblau).unwrap();
+    let run = |settings| HillValley::default().optimize(&problem, settings).unwrap();
+    let (sure, rough) = (
+        run(Settings::default()),
+        run(Settings::default().stop_at_unseen(0.05)),
+    );
+    for outcome in [&sure, &rough] {
+        assert_eq!(outcome.stop_reason(), StopReason::LittleUnseen);
+    }
+    assert!(sure.optima().len() == 4 && 3 * rough.evaluations() < sure.evaluations());
+
+    let never_sure = Settings::default().stop_at_unseen(0.0);
+    let fixed = Problem::minimize([(-6.0, 6.0), (2.0, 2.0)], himmelblau).unwrap();
+    let capped = HillValley::default().optimize(&fixed, never_sure).unwrap();
+    assert_eq!(
+        (capped.stop_reason(), capped.evaluations()),
+        (StopReason::BudgetSpent, 50_000)
+    );
+}
