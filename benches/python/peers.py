@@ -17,6 +17,7 @@ from scipy import optimize, spatial
 
 import mmop
 from problems import PROBLEMS, Array, Problem
+from tables import head, row
 
 # A method that has not listed every minimum by then has failed.
 MAX_EVALUATIONS = 200_000
@@ -217,16 +218,6 @@ def rounds(problems: list[Problem], seeds: range) -> None:
         gains.append(one / many)
         row(problem.name, f"{one:,.0f}", f"{many:,.0f}", f"{gains[-1]:.1f}")
     row("geometric mean", "", "", f"{geometric_mean(gains):.1f}")
-
-
-def head(*titles: str) -> None:
-    print()
-    row(*titles)
-    row("---", *["---:"] * (len(titles) - 1))
-
-
-def row(*cells: object) -> None:
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
 def main() -> None:

@@ -20,7 +20,8 @@ const DIFFERENCE: f64 = 1e-8;
 impl Landscape {
     /// For each maximum, the share of the climbs that end there. Starts on level ground are left out.
     pub fn basins(&self, seed: u64) -> Vec<f64> {
-        let random = &mut Generator::seed_from_u64(seed);
+        // Apart from the numbers of a problem and of a run with this seed.
+        let random = &mut Generator::seed_from_u64(seed.rotate_left(16) ^ 1 << 63);
         let mut start = || self.peaks[0].iter().map(|_| random.random()).collect();
         let ends: Vec<usize> = (0..CLIMBS).filter_map(|_| self.climb(start())).collect();
         let share =

@@ -135,6 +135,27 @@ impl Case {
     }
 }
 
+/// Gives `problem` the gradient of its `function`, which must be defined a little beyond the unit cube.
+/// Beside a kink or a jump it is wrong, and where a side is NaN it is taken from the other.
+pub fn with_gradient<'a>(problem: Problem<'a>, function: &'a Function) -> Problem<'a> {
+    /// Short enough for valleys of a condition of 1e10, and good to some eight digits.
+    const STEP: f64 = 1e-8;
+    problem.gradient(move |x| {
+        let (mut probe, centre) = (x.to_vec(), function(x));
+        let slope = |axis: usize| {
+            let sides = [STEP, -STEP].map(|step| {
+                probe[axis] = x[axis] + step;
+                (function(&probe) - centre) / (probe[axis] - x[axis])
+            });
+            probe[axis] = x[axis];
+            Some(sides[0].midpoint(sides[1]))
+                .filter(|it| !it.is_nan())
+                .unwrap_or(sides[0].max(sides[1]))
+        };
+        Vec::from_iter((0..x.len()).map(slope))
+    })
+}
+
 /// The ways to pose constraints `g <= 0` to an optimizer that sees only a value.
 #[derive(Clone, Copy, Debug)]
 pub enum Constraints {

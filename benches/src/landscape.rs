@@ -28,6 +28,8 @@ pub enum Family {
     Roots,
     /// Bells of equal height.
     Tied,
+    /// Twenty tied bowls that crowd around one of them.
+    Crowded,
 }
 
 impl Family {
@@ -62,6 +64,13 @@ impl Landscape {
             Family::Tied => bells(random, dimension, count, 0.0, 0.0),
             Family::Waves => waves(random, dimension, count.max(4)),
             Family::Roots => roots(random, dimension, count),
+            Family::Crowded => {
+                let case = crate::families::crowded(dimension, !seed);
+                Self {
+                    peaks: case.minima.into_iter().map(|it| it.point).collect(),
+                    function: Arc::new(move |x| -(case.function)(x)),
+                }
+            }
         }
     }
 

@@ -6,6 +6,7 @@ pub mod case;
 pub mod entrant;
 pub mod families;
 pub mod faults;
+pub mod gradients;
 pub mod judge;
 pub mod landscape;
 mod newton;

@@ -75,7 +75,9 @@ def test_unseen_or_the_budget_ends_a_run_whichever_comes_first():
 
 def test_the_stop_reason_of_a_run_that_is_cut_short():
     reasons = []
-    result = mmop.minimize(himmelblau, BOX, callback=lambda res: not reasons.append(res.stop_reason))
+    result = mmop.minimize(
+        himmelblau, BOX, callback=lambda res: not reasons.append(res.stop_reason)
+    )
     assert (reasons, result.stop_reason) == ([None], "cancelled")
     with pytest.raises(ZeroDivisionError) as caught:
         mmop.minimize(lambda x: 1 / 0, BOX)

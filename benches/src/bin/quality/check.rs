@@ -10,8 +10,9 @@ use crate::study::Study;
 use crate::table::heading;
 
 /// Each is a command line of its own, which prints the detail behind its figures.
-const STUDIES: [&str; 18] = [
+const STUDIES: [&str; 21] = [
     "truth",
+    "truth --gradient --runs 4 --dimensions 2,3,5",
     "faults",
     "structured --runs 20",
     "stated equations --quick",
@@ -21,6 +22,8 @@ const STUDIES: [&str; 18] = [
     "stated nist --quick",
     "recall --runs 20",
     "effort --optimizers hill-valley --optima 20 --runs 80 --budget 200000",
+    "effort --gradient --optimizers hill-valley --optima 20 --runs 20 --budget 50000",
+    "ending --optimizers hill-valley --runs 6",
     "unseen --optimizers hill-valley,global,multistart --optima 20 --runs 8 --budget 12800",
     "rounds --optimizers hill-valley --runs 16 --concurrency 32",
     "crowded",

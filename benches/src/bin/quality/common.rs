@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use clap::Args;
 use clap::builder::RangedU64ValueParser;
-use mmop_core::Settings;
+use mmop_benches::case::{Function, with_gradient};
+use mmop_core::{Problem, Settings};
 use rayon::prelude::*;
 
 #[derive(Args)]
@@ -25,6 +26,32 @@ impl Common {
 
     pub fn settings(&self, budget: u64, seed: u64) -> Settings {
         mmop_benches::entrant::settings(budget, seed, self.concurrency)
+    }
+}
+
+#[derive(Args)]
+pub struct Derivatives {
+    /// Gives the optimizer a gradient, by central differences that cost it nothing.
+    #[arg(long, global = true)]
+    gradient: bool,
+}
+
+impl Derivatives {
+    /// `problem`, whose objective is `function`, as the optimizer is to see it.
+    pub fn offer<'a>(&self, problem: Problem<'a>, function: &'a Function) -> Problem<'a> {
+        match self.gradient {
+            true => with_gradient(problem, function),
+            false => problem,
+        }
+    }
+
+    /// What a figure's name ends with.
+    pub fn suffix(&self) -> &str {
+        if self.gradient {
+            " with a gradient"
+        } else {
+            ""
+        }
     }
 }
 

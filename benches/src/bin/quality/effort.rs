@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use mmop_benches::landscape::Landscape;
-use mmop_core::{Cancel, MultimodalOptimizer, Settings};
+use mmop_core::{Cancel, MultimodalOptimizer, Optimum, Problem, Settings};
 
 use crate::figure::Figure;
 use crate::plan::Plan;
@@ -15,13 +15,7 @@ pub fn report(plan: &Plan) {
         plan.budget
     );
     plan.tabulate(
-        |optimizer, landscape, seed| {
-            effort(
-                optimizer,
-                landscape,
-                plan.common.settings(plan.budget, seed),
-            )
-        },
+        |optimizer, landscape, seed| effort(plan, optimizer, landscape, seed),
         |runs| {
             let logs = runs
                 .iter()
@@ -38,25 +32,37 @@ pub fn report(plan: &Plan) {
 }
 
 fn effort(
+    plan: &Plan,
     optimizer: &dyn MultimodalOptimizer,
     landscape: &Landscape,
+    seed: u64,
+) -> Option<u64> {
+    let (problem, landscape) = (plan.problem(landscape), landscape.clone());
+    let settings = plan.common.settings(plan.budget, seed);
+    evaluations_until(optimizer, &problem, settings, move |list| {
+        let found = landscape.count(list);
+        10 * found >= 9 * landscape.peaks.len() && 20 * found >= 19 * list.len()
+    })
+}
+
+/// The evaluations after which the list of a run first `is_done`, if it ever is.
+pub fn evaluations_until(
+    optimizer: &dyn MultimodalOptimizer,
+    problem: &Problem,
     settings: Settings,
+    is_done: impl Fn(&[Optimum]) -> bool + Send + Sync + 'static,
 ) -> Option<u64> {
     let (reached, done) = (Arc::new(OnceLock::new()), Cancel::new());
     let settings = settings.cancel_on(&done).observer({
-        let (landscape, reached) = (landscape.clone(), Arc::clone(&reached));
+        let reached = Arc::clone(&reached);
         move |progress| {
-            let list = progress.candidates();
-            let found = landscape.count(&list);
-            if 10 * found >= 9 * landscape.peaks.len() && 20 * found >= 19 * list.len() {
+            if is_done(&progress.candidates()) {
                 reached.get_or_init(|| progress.evaluations());
                 done.cancel();
             }
         }
     });
-    optimizer
-        .optimize(&landscape.problem(), settings)
-        .expect("a valid run");
+    optimizer.optimize(problem, settings).expect("a valid run");
     reached.get().copied()
 }
 
@@ -65,10 +71,10 @@ pub fn figures(plan: &Plan) -> Vec<Figure> {
     for entrant in &plan.optimizers {
         for &dimension in &plan.dimensions {
             let runs = plan.all(dimension, |landscape, seed| {
-                let settings = plan.common.settings(plan.budget, seed);
-                effort(&entrant.optimizer(), landscape, settings).unwrap_or(plan.budget) as f64
+                effort(plan, &entrant.optimizer(), landscape, seed).unwrap_or(plan.budget) as f64
             });
-            let name = format!("effort: {entrant}, {dimension} variables");
+            let suffix = plan.derivatives.suffix();
+            let name = format!("effort{suffix}: {entrant}, {dimension} variables");
             figures.push(Figure::cost(name, runs));
         }
     }

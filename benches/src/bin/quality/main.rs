@@ -7,6 +7,7 @@ mod check;
 mod common;
 mod crowded;
 mod effort;
+mod ending;
 mod faults;
 mod figure;
 mod growth;

@@ -3,9 +3,9 @@
 use clap::Args;
 use mmop_benches::entrant::Entrant;
 use mmop_benches::landscape::{Family, Landscape};
-use mmop_core::MultimodalOptimizer;
+use mmop_core::{MultimodalOptimizer, Problem};
 
-use crate::common::{Common, at_least};
+use crate::common::{Common, Derivatives, at_least};
 
 #[derive(Args)]
 pub struct Plan {
@@ -24,10 +24,16 @@ pub struct Plan {
     #[arg(long, default_value_t = 20_000, value_parser = at_least(1))]
     pub budget: u64,
     #[command(flatten)]
+    pub derivatives: Derivatives,
+    #[command(flatten)]
     pub common: Common,
 }
 
 impl Plan {
+    pub fn problem<'a>(&self, landscape: &'a Landscape) -> Problem<'a> {
+        (self.derivatives).offer(landscape.problem(), &landscape.function)
+    }
+
     /// Calls `run` with each problem of a family, and its seed.
     pub fn each<T: Send>(
         &self,

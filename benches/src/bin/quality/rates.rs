@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use clap::Args;
 use mmop_benches::entrant::Entrant::{self, Global, HillValley, Multistart};
 use mmop_benches::faults::himmelblau;
+use mmop_benches::gradients::{lennard_jones, uneven_chain};
 use mmop_benches::rastrigin;
 use mmop_core::{Error, Outcome, Problem};
 
@@ -30,6 +31,8 @@ enum Success {
     Lists(usize, f64),
     /// It lists just so many, of any value.
     Counts(usize),
+    /// Those that have converged have just so many values.
+    Values(usize),
     /// Its first optimum is lower than this.
     LeadsBelow(f64),
     UnseenAbove(f64),
@@ -45,6 +48,11 @@ impl Success {
                 optima.len() == count && optima.iter().all(|it| it.converged() && is_at(value)(it))
             }
             Self::Counts(count) => optima.len() == count,
+            Self::Values(count) => {
+                let mut converged = Vec::from_iter(optima.iter().filter(|it| it.converged()));
+                converged.dedup_by(|a, b| is_at(a.value())(b));
+                converged.len() == count
+            }
             Self::LeadsBelow(most) => optima.first().is_some_and(|it| it.value() < most),
             Self::UnseenAbove(least) => outcome.unseen().is_some_and(|it| it > least),
             Self::UnseenBelow(most) => outcome.unseen().is_some_and(|it| it < most),
@@ -61,7 +69,7 @@ pub fn report(flags: &Flags) -> Result<(), Box<dyn std::error::Error>> {
 }
 
 pub fn figures(flags: &Flags) -> Result<Vec<Figure>, Box<dyn std::error::Error>> {
-    use Success::{Counts, LeadsBelow, Lists, UnseenAbove, UnseenBelow};
+    use Success::{Counts, LeadsBelow, Lists, UnseenAbove, UnseenBelow, Values};
     let four = Problem::minimize([(-6.0, 6.0); 2], himmelblau)?;
     let cluster = Problem::minimize([(-1e3, 1e3); 2], himmelblau)?;
     let grid = Problem::minimize([(-4.5, 4.5); 2], rastrigin)?;
@@ -82,8 +90,16 @@ pub fn figures(flags: &Flags) -> Result<Vec<Figure>, Box<dyn std::error::Error>>
         rugged(x[0] - 1.0) + rugged(x[1] + 2.0)
     })?;
 
+    let atoms = |count: usize| {
+        let problem = Problem::minimize(vec![(-2.0, 2.0); 3 * count], |x| lennard_jones(x).0)?;
+        Ok::<_, Error>(problem.gradient(|x| lennard_jones(x).1))
+    };
+    let (seven, nineteen) = (atoms(7)?, atoms(19)?);
+    let uneven = Problem::minimize([(-1.0, 2.0); 200], |x| uneven_chain(x).0)?;
+    let uneven = uneven.gradient(|x| uneven_chain(x).1);
+
     #[rustfmt::skip]
-    let claims: [(&str, Entrant, &Problem, u64, Success); 13] = [
+    let claims: [(&str, Entrant, &Problem, u64, Success); 16] = [
         ("four minima", HillValley, &four, 400, Lists(4, 0.0)),
         ("four minima", Global, &four, 400, Lists(4, 0.0)),
         ("a cluster in a wide box", HillValley, &cluster, 20_000, Lists(4, 0.0)),
@@ -97,6 +113,9 @@ pub fn figures(flags: &Flags) -> Result<Vec<Figure>, Box<dyn std::error::Error>>
         ("the bottom of a funnel", Global, &funnel, 40_000, Lists(1, 0.0)),
         ("two ties at a cliff", Global, &cliff, 20_000, Lists(2, -0.5)),
         ("the basin under a fractal", Multistart, &fractal, 20_000, LeadsBelow(1e-3)),
+        ("by gradient, the 4 energies of 7 atoms", HillValley, &seven, 4_000, Values(4)),
+        ("by gradient, the best of 19 atoms", Global, &nineteen, 4_000, LeadsBelow(-72.6597)),
+        ("by gradient, 200 uneven variables", HillValley, &uneven, 100, Lists(1, 0.0)),
     ];
     let measure = |(name, entrant, problem, budget, success): (_, Entrant, _, _, Success)| {
         let runs = flags.common.each(0..flags.runs, |seed| {

@@ -59,6 +59,6 @@ fn optimize(
     seed: u64,
 ) -> Outcome {
     let settings = plan.common.settings(plan.budget, seed);
-    let outcome = optimizer.optimize(&landscape.problem(), settings);
+    let outcome = optimizer.optimize(&plan.problem(landscape), settings);
     outcome.expect("a valid run")
 }

@@ -6,7 +6,9 @@ use clap::Parser;
 
 use crate::figure::Figure;
 use crate::plan::Plan;
-use crate::{budget, cec, crowded, effort, faults, growth, noise, rates, recall, residuals};
+use crate::{
+    budget, cec, crowded, effort, ending, faults, growth, noise, rates, recall, residuals,
+};
 use crate::{rounds, stated, structured, truth, unseen};
 
 /// Studies of the optimizers' answers. Each prints a Markdown table.
@@ -18,6 +20,8 @@ pub enum Study {
     Effort(Plan),
     /// The estimate of what is unseen, against the true chance that a random start finds it.
     Unseen(Plan),
+    /// The cost and the list of a run that ends once little is unseen.
+    Ending(ending::Flags),
     /// False, repeated and missed optima on small awkward problems, and on published ones.
     Faults(faults::Flags),
     /// False, repeated and missed optima on generated problems with kinks, ridges, rounding or ties.
@@ -51,6 +55,7 @@ impl Study {
             Self::Recall(plan) => recall::report(&plan),
             Self::Effort(plan) => effort::report(&plan),
             Self::Unseen(plan) => unseen::report(&plan),
+            Self::Ending(flags) => ending::report(&flags),
             Self::Faults(flags) => faults::report(&flags)?,
             Self::Truth(flags) => truth::report(&flags),
             Self::Crowded(flags) => crowded::report(&flags),
@@ -73,6 +78,7 @@ impl Study {
             Self::Recall(plan) => recall::figures(&plan),
             Self::Effort(plan) => effort::figures(&plan),
             Self::Unseen(plan) => unseen::figures(&plan),
+            Self::Ending(flags) => ending::figures(&flags),
             Self::Faults(flags) => faults::figures(&flags)?,
             Self::Truth(flags) => truth::figures(&flags),
             Self::Crowded(flags) => crowded::figures(&flags),

@@ -1,4 +1,4 @@
-//! Where the budget of one run went.
+//! Where the budget of one run went. The counts include the points that the cache has answered.
 
 use std::collections::BTreeMap;
 use std::error::Error;
@@ -12,7 +12,7 @@ use mmop_core::{Outcome, Problem};
 use mmop_local::Termination;
 use mmop_local::trace::{Event, Trace, record};
 
-use crate::common::{Common, at_least};
+use crate::common::{Common, Derivatives, at_least};
 use crate::stated::Suite;
 use crate::table::heading;
 
@@ -34,6 +34,8 @@ pub struct Flags {
     /// Also prints the events of each search, with the evaluations that followed each.
     #[arg(long, global = true)]
     searches: bool,
+    #[command(flatten)]
+    derivatives: Derivatives,
     #[command(flatten)]
     common: Common,
 }
@@ -118,16 +120,17 @@ fn run(flags: &Flags) -> Result<Outcome, Box<dyn Error>> {
     match &flags.subject {
         Subject::Truth { family } => {
             let case = family.case(size, seed);
-            optimize(&case.problem(), family.budget(&case))
+            let problem = flags.derivatives.offer(case.problem(), &case.function);
+            optimize(&problem, family.budget(&case))
         }
         Subject::Structured { family } => optimize(
             &family.case(size, seed)?.problem(),
             family.rate() * size as u64,
         ),
-        Subject::Recall { family } => optimize(
-            &landscape::Landscape::new(*family, size, 12, !seed).problem(),
-            20_000,
-        ),
+        Subject::Recall { family } => {
+            let it = landscape::Landscape::new(*family, size, 12, !seed);
+            optimize(&flags.derivatives.offer(it.problem(), &it.function), 20_000)
+        }
         Subject::Faults { name } => {
             let row = faults::rows()?
                 .into_iter()
@@ -222,8 +225,8 @@ mod tests {
                     .map(|it| stages(it, &mut Table::new())[stage])
                     .sum::<u64>()
             };
-            // The round that the budget cuts short is told to no search.
-            assert!((1_950..=2_000).contains(&(0..4).map(spent).sum::<u64>()));
+            // The round that the budget cuts short is told to no search, and a few points are recalled.
+            assert!((1_950..=2_200).contains(&(0..4).map(spent).sum::<u64>()));
             assert!((0..3).all(|stage| spent(stage) > 0));
         }
     }

@@ -5,7 +5,7 @@ use mmop_benches::entrant::Entrant;
 use mmop_benches::families::Family;
 use mmop_benches::judge::{Finding, Verdict, recall};
 
-use crate::common::{Common, at_least};
+use crate::common::{Common, Derivatives, at_least};
 use crate::figure::Figure;
 use crate::table::{heading, percent};
 
@@ -30,6 +30,8 @@ pub struct Flags {
     /// Prints the points of each run with a false, repeated or missed optimum, and how to repeat it.
     #[arg(long)]
     verbose: bool,
+    #[command(flatten)]
+    derivatives: Derivatives,
     #[command(flatten)]
     common: Common,
 }
@@ -73,7 +75,8 @@ fn measure(flags: &Flags, family: Family, entrant: Entrant, dimension: u8) -> Ve
         let case = family.case(dimension.into(), seed);
         let budget = flags.budget.unwrap_or(family.budget(&case));
         let settings = flags.common.settings(budget, seed);
-        let outcome = entrant.optimizer().optimize(&case.problem(), settings);
+        let problem = flags.derivatives.offer(case.problem(), &case.function);
+        let outcome = entrant.optimizer().optimize(&problem, settings);
         let verdict = Verdict::new(&case, entrant.goal(), &outcome.expect("a valid run"));
         let complaints = verdict.complaints(&case, entrant.goal());
         if flags.verbose && !complaints.is_empty() {
@@ -105,16 +108,20 @@ fn row(label: &str, runs: &[Verdict]) {
 
 pub fn figures(flags: &Flags) -> Vec<Figure> {
     let (mut figures, mut all) = (Vec::new(), Vec::new());
+    let study = format!("truth{}", flags.derivatives.suffix());
     for &family in &flags.families {
         for &entrant in flags.optimizers.as_deref().unwrap_or(family.entrants()) {
             let of = |&dimension| measure(flags, family, entrant, dimension);
             let runs = Vec::from_iter(flags.dimensions.iter().flat_map(of));
-            let name = format!("truth: {family}, {entrant}");
+            let name = format!("{study}: {family}, {entrant}");
             figures.push(Figure::found(name, runs.iter().map(Verdict::found)));
             all.extend(runs);
         }
     }
     let wrong = all.iter().map(Verdict::wrong_points).sum();
-    figures.push(Figure::faults("truth: false or repeated points", wrong));
+    figures.push(Figure::faults(
+        format!("{study}: false or repeated points"),
+        wrong,
+    ));
     figures
 }

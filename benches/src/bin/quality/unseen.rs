@@ -6,7 +6,7 @@ use mmop_benches::entrant::Entrant;
 use mmop_benches::judge::{Goal, TIE};
 use mmop_benches::landscape::{Landscape, RADIUS};
 use mmop_benches::vector::distance;
-use mmop_core::Optimum;
+use mmop_core::{Optimum, Outcome};
 
 use crate::figure::Figure;
 use crate::plan::Plan;
@@ -53,31 +53,43 @@ pub fn report(plan: &Plan) {
 
 /// One reading for each budget, from the plan's down by halves.
 fn read(plan: &Plan, entrant: Entrant, landscape: &Landscape, seed: u64) -> Vec<Reading> {
-    // Apart from the seeds of the problem and of the run.
-    let basins = landscape.basins(seed.rotate_left(16) ^ 1 << 63);
+    let basins = landscape.basins(seed);
     let reading = |budget| {
-        let settings = plan.common.settings(budget, seed);
-        let outcome = entrant.optimizer().optimize(&landscape.problem(), settings);
+        let (problem, settings) = (plan.problem(landscape), plan.common.settings(budget, seed));
+        let outcome = entrant.optimizer().optimize(&problem, settings);
         let outcome = outcome.expect("a valid run");
-        let least = match entrant.goal() {
-            Goal::Every => f64::NEG_INFINITY,
-            Goal::Best => outcome.best()?.value() - TIE,
-        };
-        let is_unseen = |&(peak, _): &(&Vec<f64>, &f64)| {
-            let is_far = |listed: &Optimum| distance(listed.position(), peak) > RADIUS;
-            (landscape.function)(peak) >= least && outcome.optima().iter().all(is_far)
-        };
-        let unseen = || landscape.peaks.iter().zip(&basins).filter(is_unseen);
+        let unseen = unseen_basins(landscape, &basins, entrant.goal(), &outcome);
         Some(Reading {
             estimate: outcome.unseen()?,
-            truth: unseen().fold(0.0, |sum, (_, share)| sum + share),
-            is_incomplete: unseen().next().is_some(),
+            truth: unseen.iter().fold(0.0, |sum, share| sum + share),
+            is_incomplete: !unseen.is_empty(),
         })
     };
     std::iter::successors(Some(plan.budget), |budget| Some(budget / 2))
         .take_while(|&budget| budget >= LEAST_BUDGET)
         .filter_map(reading)
         .collect()
+}
+
+/// Those of `basins` whose optima an outcome should list, and does not.
+pub fn unseen_basins(
+    landscape: &Landscape,
+    basins: &[f64],
+    goal: Goal,
+    outcome: &Outcome,
+) -> Vec<f64> {
+    let best = outcome.best().filter(|_| goal == Goal::Best);
+    let least = best.map_or(f64::NEG_INFINITY, |it| it.value() - TIE);
+    let is_unseen = |peak: &Vec<f64>| {
+        let is_far = |listed: &Optimum| distance(listed.position(), peak) > RADIUS;
+        (landscape.function)(peak) >= least && outcome.optima().iter().all(is_far)
+    };
+    let unseen = landscape
+        .peaks
+        .iter()
+        .zip(basins)
+        .filter(|it| is_unseen(it.0));
+    unseen.map(|it| *it.1).collect()
 }
 
 /// The readings of each problem.

@@ -22,11 +22,13 @@ const EASY_CEC: &str = "cec --problems 1,2,3,4,5,6,7,8,9,10,11,12,13 --runs 50";
 const HARD_CEC: &str = "cec --problems 14,15,16,17,18,19,20 --runs 20";
 const CLIFF: &str = "rates --only cliff --runs 200";
 const RATES: &str = "rates";
+const GRADIENTS: &str = "rates --only gradient --runs 100";
 
 pub const ALL: &[(&str, &[&str])] = &[
     // Solvers. Without "bfgs" a plain problem has no first solver.
     ("levenberg-marquardt", &[EQUATIONS, NIST]),
     ("sqp", &[CONSTRAINED]),
+    ("l-bfgs", &[GRADIENTS]),
     ("central-bfgs", &[VALLEYS]),
     ("vu-bundle", &[KINKS, AWKWARD]),
     ("ma-es", &[AWKWARD, "noise"]),
@@ -39,11 +41,13 @@ pub const ALL: &[(&str, &[&str])] = &[
     ("mutation", &[EQUATIONS, REAL]),
     ("translation", &[EASY_CEC]),
     ("centroid", &["crowded"]),
+    ("basin-hopping", &[GRADIENTS]),
     ("random-evolution", &[EASY_CEC, HARD_CEC]),
     ("funnel", &[HARD_CEC, RATES]),
     // Rules of the solvers.
     ("self-scaling", &[EFFORT]),
     ("common-shape", &[EFFORT]),
+    ("own-scales", &[GRADIENTS]),
     ("broyden", &[EQUATIONS]),
     ("straddle", &[EQUATIONS]),
     ("geodesic", &[NIST]),
@@ -75,6 +79,7 @@ pub const ALL: &[(&str, &[&str])] = &[
     ("hill-valley-guess", &[EFFORT]),
     ("guess-without-hessian", &[EFFORT, EASY_CEC]),
     ("quick-forecast", &[EQUATIONS, CONSTRAINED]),
+    ("skip-copies", &[GRADIENTS]),
     ("curved-kink", &[AWKWARD]),
     ("doubt-plateaus", &[AWKWARD]),
     ("join-sets", &[LARGE_SETS]),
@@ -83,6 +88,7 @@ pub const ALL: &[(&str, &[&str])] = &[
     // Rules of the start strategies.
     ("rough-start", &[EASY_CEC]),
     ("ruggedness", &[AWKWARD]),
+    ("unpaid-doubt", &[GRADIENTS, SETS]),
     ("low-samples", &[EASY_CEC]),
     ("dense-sample", &["cec --problems 6,11,13 --runs 150"]),
     ("late-sampling", &[EQUATIONS]),
