@@ -13,14 +13,14 @@ use crate::strategy::{Attempt, Standing, StartStrategy};
 /// The first standard deviation of a shake in each variable. Tuned on clusters: level from 0.05 to 0.09.
 const FIRST_SPREAD: f64 = 0.06;
 /// The spread grows after a hop to a known minimum, and shrinks after any other, as in Goedecker's
-/// minima hopping (2004). Tuned on clusters: a quarter of the hops then return, which beats a half.
+/// minima hopping (2004). Tuned on clusters: about a quarter of the hops then return.
 const WIDENING: f64 = 1.1;
 /// Tuned: likewise.
 const NARROWING: f64 = 0.97;
 /// Two searches that gave up on one minimum differ by less than this share of its gap. Derived: twice
 /// what a search may have left when it gives up.
 const DISTINCT: f64 = 0.02;
-/// Six times that of quick starts. Tuned on clusters: half as much finds a sixth less.
+/// Six times that of quick starts. Tuned on clusters: 24 finds a sixth less than 60.
 const SHARE: f64 = 48.0;
 
 pub(super) struct BasinHopping {

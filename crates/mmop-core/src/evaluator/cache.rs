@@ -85,8 +85,10 @@ impl Cache {
 
     /// Has `point` evaluated once more, unless that has already shown whether there is noise.
     pub fn doubt(&mut self, point: &[f64]) {
-        let key = self.key(point);
-        if self.trust == Trust::Assumed && self.get(key).is_some_and(Stored::is_valid) {
+        if self.trust == Trust::Assumed
+            && let key = self.key(point)
+            && self.get(key).is_some_and(Stored::is_valid)
+        {
             self.trust = Trust::Doubted(key);
         }
     }
@@ -101,10 +103,10 @@ impl Cache {
                 is_wanted && self.gives_derivatives != Some(false) && it.lacks_derivatives()
             };
             if let Some(stored) = self.get(key).filter(|it| may_recall && !lacks(it)).cloned() {
-                answers[row] = Some(A::from_evaluation(stored.clone().into()));
                 if !self.newer.contains_key(&key) {
-                    self.insert(key, stored);
+                    self.insert(key, stored.clone());
                 }
+                answers[row] = Some(A::from_evaluation(stored.into()));
                 continue;
             }
             let next = misses.rows.len();

@@ -72,8 +72,8 @@ pub(crate) async fn stop_in_known_basin(
         (forecast.as_ref()).map_or((&here.position, RESOLUTION), |it| (&it.0, it.1));
     search.claim = None;
     stop_at_known_point(&search.findings, end, radius, here.value)?;
-    let has_settled = descent.solver.step_length() < RESOLUTION;
-    if may_guess && has_settled && descent.method.needs == Needs::Gradient && is_on("skip-copies") {
+    let may_skip = may_guess && descent.method.needs == Needs::Gradient && is_on("skip-copies");
+    if may_skip && descent.solver.step_length() < RESOLUTION {
         stop_at_known_value(search, &here, descent.solver.predicted_decrease())?;
     }
     if forecast.is_some() || descent.history.checks > 0 {

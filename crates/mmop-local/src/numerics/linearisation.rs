@@ -30,6 +30,15 @@ impl Linearisation {
         }
     }
 
+    /// Evaluates `position`, and measures the Jacobian there unless it is invalid.
+    pub async fn at(problem: &Subproblem, position: Vec<f64>, step: f64) -> Self {
+        let mut there = Self::unmeasured(problem.respond(position).await);
+        if there.response.is_valid() {
+            there.measure(problem, step).await;
+        }
+        there
+    }
+
     /// Takes the user's derivatives, and forward differences of `step` for any that are missing. A
     /// difference that meets an invalid point is taken backwards.
     pub async fn measure(&mut self, problem: &Subproblem, step: f64) {

@@ -149,6 +149,13 @@ pub(crate) fn is_free(x: f64, slope: f64) -> bool {
     !((x <= 0.0 && slope >= 0.0) || (x >= 1.0 && slope <= 0.0))
 }
 
+/// The `gradient` at `position`, short of what pushes against a bound.
+pub(crate) fn projected_gradient(position: &[f64], gradient: &[f64]) -> Vec<f64> {
+    let axes = position.iter().zip(gradient);
+    axes.map(|(&x, &slope)| slope * f64::from(is_free(x, slope)))
+        .collect()
+}
+
 /// `x + step`, or `x - step` if that would leave the cube.
 #[inline]
 pub fn step_or_turn(x: f64, step: f64) -> f64 {

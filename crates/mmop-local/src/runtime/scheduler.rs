@@ -11,7 +11,8 @@ use crate::problem::Space;
 /// Early in a run, a search is set aside after as many evaluations as this many gradients take.
 /// Tuned: enough for most descents on smooth problems.
 const FIRST_SLICE: u64 = 100;
-/// What a gradient counts as if the user gives it. Tuned on clusters: enough for a descent and its check.
+/// What a gradient counts as if the user gives it. Derived: a slice then holds the few hundred calls
+/// of a descent and its check on a cluster of atoms.
 const GIVEN_GRADIENT: u64 = 4;
 /// No more responses than this are held at once, unless the concurrency asks for more.
 /// Derived: 10 MB, at 10,000 residuals each.

@@ -8,7 +8,8 @@ use crate::numerics::limited_memory::LimitedMemory;
 use crate::numerics::line_search::{GROWTH, backtrack};
 use crate::numerics::linearisation::Linearisation;
 use crate::numerics::noise::SIGNIFICANT;
-use crate::numerics::vector::{HAIR, along, difference, dot, is_free, length, scaled, snap, unit};
+use crate::numerics::vector::{HAIR, along, difference, dot, is_free, length};
+use crate::numerics::vector::{projected_gradient, scaled, snap, unit};
 use crate::problem::{CAUTIOUS_STEP, Evaluated, Point, SHORT_STEP, Subproblem, rounding};
 
 pub(crate) static METHOD: Method = Method {
@@ -165,11 +166,10 @@ impl Lbfgs {
 
     fn direction(&mut self, noise: f64) -> Result<Vec<f64>, Halt> {
         let Some(step) = &self.plan else {
-            let slopes = self.gradient.iter().zip(self.free_variables());
-            let downhill = Vec::from_iter(slopes.map(|(g, is_free)| -g * f64::from(is_free)));
-            return match length(&downhill) {
+            let uphill = projected_gradient(&self.here.point.position, &self.gradient);
+            return match length(&uphill) {
                 0.0 => Err(Cause::SmallDecrease.at(0.0, noise)),
-                _ => Ok(scaled(&unit(&downhill), self.radius)),
+                _ => Ok(scaled(&unit(&uphill), -self.radius)),
             };
         };
         let (size, limit) = (length(step), self.precision);
@@ -201,10 +201,9 @@ impl Lbfgs {
                 (factor, has_backtracked) = (factor / GROWTH, true);
                 continue;
             }
-            let mut trial = Linearisation::unmeasured(problem.respond(position).await);
+            let trial = Linearisation::at(problem, position, self.difference_step).await;
             let (decrease, mut left) = (origin.value - trial.point.value, f64::NEG_INFINITY);
             if trial.response.is_valid() {
-                trial.measure(problem, self.difference_step).await;
                 left = -dot(&trial.gradient(0), &step) / promised;
             }
             // Where rounding hides a decrease, the slopes at both ends still show it.

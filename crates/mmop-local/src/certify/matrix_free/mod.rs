@@ -5,9 +5,11 @@
 //! the minimum eigenvalue oracle of Royer, O'Neill and Wright (2020). The two values of each probe
 //! must bear out its two gradients, so a wrong gradient shows nothing.
 
+mod hessian;
 mod probes;
 
-use self::probes::{Hessian, Mismatch, Probes};
+use self::hessian::Hessian;
+use self::probes::{Mismatch, Probes};
 use super::second_order::{CURVATURE_ERROR, FINEST_LOCATION, LONGEST_STEP};
 use super::second_order::{smooth_entry, span_above_noise};
 use super::{Diagnosis, Handover, Refutation, restart};
@@ -15,7 +17,7 @@ use crate::archive::{Entry, Goal};
 use crate::descent::Descent;
 use crate::numerics::differences::FINEST_DIFFERENCE;
 use crate::numerics::line_search::GROWTH;
-use crate::numerics::vector::{distance, dot, is_free, length, scaled, square};
+use crate::numerics::vector::{distance, dot, length, projected_gradient, scaled, square};
 use crate::problem::{CAUTIOUS_STEP, RESOLUTION, rounding};
 use crate::solver::{Cause, Halt};
 use crate::state::LocalSearch;
@@ -40,9 +42,11 @@ pub(super) async fn test(
             hessian = probes.hessian(search, descent).await;
         }
     }
-    let is_sound = matches!(hessian, Ok(Hessian::Empty | Hessian::Definite { .. }));
-    search.findings.is_wary.update(|it| it || !is_sound);
-    let direction = match hessian.map_err(|_| not_stationary(descent))? {
+    let Ok(hessian) = hessian else {
+        search.findings.is_wary.set(true);
+        return Err(not_stationary(descent).into());
+    };
+    let direction = match hessian {
         Hessian::Empty => return Ok(smooth_entry(search, descent.best(), None, 0.0)),
         Hessian::Doubtful(direction) => direction,
         Hessian::Definite {
@@ -127,9 +131,7 @@ async fn go_on(
 /// The gradient, short of what pushes against a bound.
 fn free_slope(descent: &Descent) -> Vec<f64> {
     let gradient = (descent.solver.linearisation()).map_or(Vec::new(), |it| it.gradient(0));
-    let axes = descent.best().position.iter().zip(gradient);
-    axes.map(|(&x, slope)| slope * f64::from(is_free(x, slope)))
-        .collect()
+    projected_gradient(&descent.best().position, &gradient)
 }
 
 #[cfg(test)]

@@ -1,39 +1,21 @@
 //! Products of the Hessian with vectors, from differences of the user's gradient (Nocedal and Wright,
-//! equation 8.20), and what conjugate gradients make of them.
+//! equation 8.20), each held to the values.
 
 use crate::certify::second_order::{CURVATURE_ERROR, LONGEST_STEP, span_above_noise};
 use crate::descent::Descent;
 use crate::numerics::line_search::GROWTH;
 use crate::numerics::linearisation::Linearisation;
 use crate::numerics::vector::{along, difference, dot, is_free, length};
-use crate::numerics::vector::{normal_draw, scaled, square, unit};
+use crate::numerics::vector::{normal_draw, scaled, unit};
 use crate::problem::Subproblem;
 use crate::state::LocalSearch;
 
-/// Conjugate gradients have converged at this residual. Derived: a direction that is not convex then
-/// escapes notice about once in 1,000 times, since the target's part along it has a deviation of 1.9.
-const RESIDUAL: f64 = 2e-3;
-/// A wary check probes this many lines both ways. Derived: that cubes the chance of an escape.
-const WARY_MIRRORS: usize = 3;
 /// Where the curvature jumps, Simpson's rule is out by less than this share of the unevenness. Derived:
 /// by 1/6 at most, and by 2/3 where the slope jumps.
 const JUMP_ERROR: f64 = 0.25;
 /// At a flat bottom, the trapezoid rule is out by less than this share of the second-order term. Derived:
 /// by 1/2 for x⁴, by 2/3 for x⁶, and by all of it at a kink.
 const FLAT_ERROR: f64 = 0.7;
-
-/// What the Hessian has turned out to be, with about its softest direction.
-pub(super) enum Hessian {
-    /// Bounds hold all the variables.
-    Empty,
-    Definite {
-        curvature: f64,
-        /// It has length 1.
-        direction: Vec<f64>,
-    },
-    /// It is singular or indefinite, as far as differences can tell.
-    Doubtful(Vec<f64>),
-}
 
 /// A probe whose values and gradients disagree, by this much where they show this curvature.
 pub(super) struct Mismatch {
@@ -50,7 +32,7 @@ pub(super) struct Probes<'a> {
     difference_step: f64,
     /// The largest curvature that they have shown, and the largest change in each variable's slope,
     /// over the same distance.
-    stiffest: f64,
+    pub stiffest: f64,
     responses: Vec<f64>,
     /// Whether the values of all have been those of a quadratic.
     pub is_quadratic: bool,
@@ -86,96 +68,10 @@ impl<'a> Probes<'a> {
         (self.responses.iter()).all(|it| *it > self.span * self.stiffest)
     }
 
-    /// What the Hessian is in the variables that no bound holds.
-    pub async fn hessian(
-        &mut self,
-        search: &mut LocalSearch,
-        descent: &Descent,
-    ) -> Result<Hessian, Mismatch> {
-        let is_free = self.free_variables(search).await?;
-        if !is_free.contains(&true) {
-            return Ok(match self.is_quadratic {
-                true => Hessian::Empty,
-                false => Hessian::Doubtful(Vec::new()),
-            });
-        }
-        self.make_room(&is_free).await?;
-        let hessian = self.solve(search, descent, &is_free).await?;
-        let curvature = match hessian {
-            Hessian::Definite { curvature, .. } => curvature,
-            _ => self.stiffest,
-        };
-        for _ in 0..if search.findings.is_wary.get() {
-            WARY_MIRRORS
-        } else {
-            1
-        } {
-            if let Some(softer) = self.mirror(search, &is_free, curvature).await? {
-                return Ok(Hessian::Doubtful(match hessian {
-                    Hessian::Doubtful(soft) => along(&softer, &soft, dot(&softer, &soft).signum()),
-                    _ => softer,
-                }));
-            }
-        }
-        Ok(hessian)
-    }
-
-    /// Runs conjugate gradients, with the solver's model as the preconditioner.
-    async fn solve(
-        &mut self,
-        search: &mut LocalSearch,
-        descent: &Descent,
-        is_free: &[bool],
-    ) -> Result<Hessian, Mismatch> {
-        let free_part =
-            |it: &[f64]| Vec::from_iter(it.iter().zip(is_free).map(|(x, it)| x * f64::from(*it)));
-        let (target, memory) = (any_move(search, is_free), descent.solver.limited_memory());
-        let (mut solution, mut residual) = (vec![0.0; target.len()], target.clone());
-        let (mut direction, mut last_weight) = (solution.clone(), 1.0);
-        let mut softest = (f64::INFINITY, unit(&target));
-        let tolerance = match search.findings.is_wary.get() {
-            true => square(RESIDUAL),
-            false => RESIDUAL,
-        };
-        // In exact arithmetic, one step for each variable would be enough.
-        for _ in 0..2 * (target.len() + 1) {
-            let improved = memory.and_then(|it| it.times(&residual, is_free));
-            let improved = improved.unwrap_or_else(|| residual.clone());
-            let weight = dot(&residual, &improved);
-            (direction, last_weight) = (along(&improved, &direction, weight / last_weight), weight);
-            let way = unit(&direction);
-            let image = free_part(&self.product(&way).await?);
-            if dot(&way, &image) <= 0.0 || !self.is_quadratic {
-                return Ok(Hessian::Doubtful(way));
-            }
-            let step = dot(&way, &residual) / dot(&way, &image);
-            (solution, residual) = (
-                along(&solution, &way, step),
-                along(&residual, &image, -step),
-            );
-            // The solution leans towards the softest direction, unless the target had little of that.
-            let overall = dot(&unit(&solution), &target) / length(&solution);
-            for other in [(overall, unit(&solution)), (dot(&way, &image), way)] {
-                softest = if other.0 < softest.0 { other } else { softest };
-            }
-            // A difference is good to about its span, as a share of the largest curvature.
-            if softest.0 <= self.span * self.stiffest {
-                break;
-            } else if length(&residual) < tolerance {
-                let (curvature, direction) = softest;
-                return Ok(Hessian::Definite {
-                    curvature,
-                    direction,
-                });
-            }
-        }
-        Ok(Hessian::Doubtful(softest.1))
-    }
-
     /// Probes both ways along one line, far enough in every variable for this `curvature` to show through
     /// the noise. Simpson's rule must account for the values. If the function curves otherwise on one
     /// side, as at an inflection, this returns the direction in which it curves less.
-    async fn mirror(
+    pub async fn mirror(
         &mut self,
         search: &mut LocalSearch,
         is_free: &[bool],
@@ -206,7 +102,10 @@ impl<'a> Probes<'a> {
     }
 
     /// A bound holds a variable if its multiplier is larger than the change in it over a probe.
-    async fn free_variables(&mut self, search: &mut LocalSearch) -> Result<Vec<bool>, Mismatch> {
+    pub async fn free_variables(
+        &mut self,
+        search: &mut LocalSearch,
+    ) -> Result<Vec<bool>, Mismatch> {
         let (x, slopes) = (&self.centre.point.position, self.centre.gradient(0));
         let inwards = |(&x, &slope): (&f64, &f64)| match is_free(x, slope) {
             true => 0.0,
@@ -222,7 +121,7 @@ impl<'a> Probes<'a> {
     }
 
     /// Moves the centre a span away from the bounds of the variables that are to move.
-    async fn make_room(&mut self, moves: &[bool]) -> Result<(), Mismatch> {
+    pub async fn make_room(&mut self, moves: &[bool]) -> Result<(), Mismatch> {
         let shift = |(x, moves): (&f64, &bool)| {
             f64::from(*moves) * (x.clamp(self.span, 1.0 - self.span) - x)
         };
@@ -258,7 +157,7 @@ impl<'a> Probes<'a> {
     }
 
     /// The Hessian times a `direction` of length 1.
-    async fn product(&mut self, direction: &[f64]) -> Result<Vec<f64>, Mismatch> {
+    pub async fn product(&mut self, direction: &[f64]) -> Result<Vec<f64>, Mismatch> {
         let there = self.probe(&scaled(direction, self.span)).await?;
         let change = difference(&there.gradient(0), &self.centre.gradient(0));
         Ok(scaled(&change, 1.0 / self.span))
@@ -290,16 +189,12 @@ impl<'a> Probes<'a> {
     /// The value and the gradient at `factor` times `step` from the centre.
     async fn at(&self, step: &[f64], factor: f64) -> Linearisation {
         let end = along(&self.centre.point.position, step, factor);
-        let mut there = Linearisation::unmeasured(self.problem.respond(end).await);
-        if there.response.is_valid() {
-            there.measure(self.problem, self.difference_step).await;
-        }
-        there
+        Linearisation::at(self.problem, end, self.difference_step).await
     }
 }
 
 /// A random vector that moves each free variable by 1 or more, so that no axis can be overlooked.
-fn any_move(search: &mut LocalSearch, is_free: &[bool]) -> Vec<f64> {
+pub(super) fn any_move(search: &mut LocalSearch, is_free: &[bool]) -> Vec<f64> {
     let draw = |is_free: &bool| {
         let draw = normal_draw(&mut search.generator);
         (draw + draw.signum()) * f64::from(*is_free)
