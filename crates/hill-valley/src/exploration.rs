@@ -35,7 +35,7 @@ impl Exploration {
         let standing = Standing {
             goal: findings.archive().goal(),
             dimension: evaluator.dimension() as f64,
-            concurrency: evaluator.concurrency(),
+            searches: evaluator.concurrency(),
             has_gradient: false,
             minima: 0.0,
             discoveries: Rc::default(),
@@ -55,9 +55,13 @@ impl Exploration {
         }
     }
 
-    fn take_stock(&mut self, evaluator: &Evaluator) {
+    fn take_stock(&mut self, evaluator: &mut Evaluator) {
         let archive = self.launcher.findings.archive();
         let run = &mut self.launcher.standing;
+        // An asynchronous run must not depend on its workers, or it could not resume with others.
+        if evaluator.stream().is_some() {
+            run.searches = self.scheduler.running() + 1;
+        }
         run.has_gradient = self.launcher.findings.has_gradient.get();
         run.minima = archive.minima().len() as f64;
         run.record =

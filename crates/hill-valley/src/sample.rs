@@ -15,6 +15,8 @@ pub(crate) struct Sample {
     /// The valid sampled points, and those where searches ended.
     points: KdTree,
     values: Vec<f64>,
+    /// The first so many are the user's known points, whose values may be wrong.
+    known: usize,
     /// How many of the archive's entries are among them.
     entries: usize,
     untried: Ranking,
@@ -22,15 +24,30 @@ pub(crate) struct Sample {
     first_values: Vec<f64>,
 }
 
+/// A point to search from.
+pub(crate) struct Choice {
+    pub point: Point,
+    pub isolation: f64,
+    /// Its number, if it is a known point and so has yet to be evaluated.
+    pub known: Option<usize>,
+}
+
 impl Sample {
-    pub fn new(space: &Space) -> Self {
-        Self {
+    /// The `known` points are valid, and come best first.
+    pub fn new(space: &Space, known: &[Point]) -> Self {
+        let mut sample = Self {
             points: KdTree::new(space),
             values: Vec::new(),
+            known: known.len(),
             entries: 0,
             untried: Ranking::default(),
             first_values: Vec::new(),
-        }
+        };
+        sample.extend(known);
+        // The first of these are the best, and no sample of the values.
+        let even = known.iter().step_by(1 + known.len() / VALUES_FOR_SCALE);
+        sample.first_values = even.map(|it| finite(it.value)).collect();
+        sample
     }
 
     pub fn extend(&mut self, points: &[Point]) {
@@ -49,8 +66,8 @@ impl Sample {
         typical(&self.first_values).map_or(0.0, |typical| (typical - finite(value)).max(0.0))
     }
 
-    /// Takes the untried point with the greatest nearest-better distance, and that distance.
-    pub fn most_isolated(&mut self, archive: &Archive) -> Option<(Point, f64)> {
+    /// Takes the untried point with the greatest nearest-better distance.
+    pub fn most_isolated(&mut self, archive: &Archive) -> Option<Choice> {
         for entry in &archive.entries()[self.entries..] {
             self.insert(&entry.point);
         }
@@ -69,8 +86,16 @@ impl Sample {
             let nearest = points.nearest(points.point(number), 1, is_better).pop();
             nearest.map_or(f64::INFINITY, |(distance, _)| distance) * worth(values[number])
         })?;
-        let isolation = priority / worth(values[number]);
-        Some((Point::new(points.point(number), values[number]), isolation))
+        Some(Choice {
+            point: Point::new(points.point(number), values[number]),
+            isolation: priority / worth(values[number]),
+            known: (number < self.known).then_some(number),
+        })
+    }
+
+    /// Puts the true `value` of a known point in place of the one that was claimed.
+    pub fn correct(&mut self, number: usize, value: f64) {
+        self.values[number] = value;
     }
 
     fn insert(&mut self, point: &Point) -> usize {

@@ -34,7 +34,8 @@ pub(crate) trait StartStrategy {
 pub(crate) struct Standing {
     pub goal: Goal,
     pub dimension: f64,
-    pub concurrency: usize,
+    /// The most searches that may be under way at once.
+    pub searches: usize,
     /// Whether descents are led by the user's gradient alone.
     pub has_gradient: bool,
     /// The minima in the list.

@@ -1,20 +1,20 @@
 //! A run whose evaluations the caller makes.
 
-use std::sync::Mutex;
-use std::sync::mpsc::{Receiver, Sender, channel};
+use std::collections::VecDeque;
+use std::sync::mpsc::{Receiver, Sender};
 use std::{fmt, panic, thread};
 
 use mmop_local::Aim;
 
-use crate::interruption::Abandoned;
+use crate::calls::{Call, Desk, Pause, Wish};
+use crate::evaluation::Objective;
+use crate::kept::is_same;
 use crate::shape::Shape;
 use crate::{
     Domain, Error, Evaluation, InvalidInput, MultimodalOptimizer, Outcome, Problem, Settings,
 };
 
 type RunResult = Result<Outcome, Error>;
-/// Points, and for each whether derivatives would be used there.
-type Batch = (Vec<Vec<f64>>, Vec<bool>);
 type Join<'a> = Box<dyn FnOnce() -> thread::Result<RunResult> + Send + 'a>;
 
 /// A run that asks for points to be evaluated, and is told their values: for measurements and
@@ -36,20 +36,29 @@ type Join<'a> = Box<dyn FnOnce() -> thread::Result<RunResult> + Send + 'a>;
 ///     run.finish()
 /// }
 /// ```
+///
+/// [`ask_one`](Self::ask_one) and [`tell_one`](Self::tell_one) deal in single points, which may come
+/// back in any order. With [asynchronous](Settings::asynchronous) settings, any number can be out.
 pub struct AskTell<'scope> {
     /// `None` once the run has ended.
     worker: Option<Worker<'scope>>,
-    batch: Batch,
+    /// The calls that the run has thought of, and that nobody has asked for yet.
+    unasked: VecDeque<Call>,
+    /// Whether it might think of another.
+    has_more: bool,
+    /// Those that were asked for and are not answered, and whether each wants derivatives.
+    out: Vec<Call>,
+    wanted: Vec<bool>,
+    points_at_once: usize,
     shape: Shape,
     /// Whether it is told nothing but one value for each point.
     takes_values: bool,
-    asked: bool,
     result: Option<RunResult>,
 }
 
 struct Worker<'scope> {
-    batches: Receiver<Batch>,
-    values: Sender<Vec<Evaluation>>,
+    pauses: Receiver<Pause>,
+    wishes: Sender<Wish>,
     join: Join<'scope>,
 }
 
@@ -103,13 +112,34 @@ impl<'scope> AskTell<'scope> {
     /// The points to evaluate next, or `None` once the run has ended. Until they are answered,
     /// asking again gives the same points.
     pub fn ask(&mut self) -> Option<Vec<Vec<f64>>> {
-        self.asked = self.worker.is_some();
-        self.asked.then(|| self.batch.0.clone())
+        while (!self.unasked.is_empty() || self.out.len() < self.points_at_once)
+            && self.ask_one().is_some()
+        {}
+        (!self.out.is_empty()).then(|| self.out.iter().map(|it| it.point.clone()).collect())
     }
 
-    /// For each of the points last asked, whether derivatives would be used there.
+    /// One more point to evaluate, beside those that are out. It gives `None` once the run has
+    /// ended, and also while it must first be told of a point that is out.
+    ///
+    /// A run that resumes from its journal gives again the points that were out.
+    pub fn ask_one(&mut self) -> Option<Vec<f64>> {
+        while self.unasked.is_empty() && self.has_more {
+            self.say(Wish::OneMore);
+        }
+        let call = self.unasked.pop_front()?;
+        self.wanted.push(call.is_wanted);
+        self.out.push(call.clone());
+        Some(call.point)
+    }
+
+    /// For each point that is out, in the order of asking, whether derivatives would be used there.
     pub fn wants_derivatives(&self) -> &[bool] {
-        if self.asked { &self.batch.1 } else { &[] }
+        &self.wanted
+    }
+
+    /// Whether the run has ended, so that only [`finish`](Self::finish) is left to do.
+    pub fn is_finished(&self) -> bool {
+        self.worker.is_none()
     }
 
     /// Gives the values of the points last asked, in their order. NaN marks a point that could not
@@ -128,31 +158,51 @@ impl<'scope> AskTell<'scope> {
         evaluations: impl IntoIterator<Item = Evaluation>,
     ) -> Result<(), Error> {
         let values = Vec::from_iter(evaluations);
-        let points = if self.asked { self.batch.0.len() } else { 0 };
-        if values.len() != points {
+        if values.len() != self.out.len() {
             return Err(Error::ValueCount {
-                points,
+                points: self.out.len(),
                 values: values.len(),
                 outcome: None,
             });
         }
         let shape = self.shape.clone();
-        for (point, evaluation) in self.batch.0.iter().zip(&values) {
-            let checked = shape
-                .check(evaluation)
-                .and_then(|()| self.check_kind(evaluation));
-            checked.map_err(|source| Error::Shape {
-                point: point.clone(),
-                source,
-                outcome: None,
-            })?;
-        }
+        let mut pairs = self.out.iter().zip(&values);
+        pairs.try_for_each(|(call, evaluation)| self.check(&shape, &call.point, evaluation))?;
         self.shape = shape;
-        if let Some(worker) = self.worker.as_ref().filter(|_| self.asked) {
-            // A worker that has gone shows in the wait.
-            let _ = worker.values.send(values);
-            self.wait();
+        self.wanted.clear();
+        let answers = Vec::from_iter(self.out.drain(..).map(|it| it.number).zip(values));
+        if !answers.is_empty() {
+            self.say(Wish::Tell(answers));
         }
+        Ok(())
+    }
+
+    /// Gives the value or the [`Evaluation`] of one point that is out. It is in the journal when this
+    /// returns. Any other point is refused, as is an evaluation of the wrong shape, and nothing changes.
+    pub fn tell_one(
+        &mut self,
+        point: &[f64],
+        evaluation: impl Into<Evaluation>,
+    ) -> Result<(), Error> {
+        // The point may have been asked for before the run was resumed.
+        let mut calls = self.out.iter().chain(&self.unasked);
+        let Some(place) = calls.position(|it| is_same(&it.point, point)) else {
+            let allowed = "one that was asked for, to the last digit, and has not been told";
+            return Err(InvalidInput::new("the point that is told", point, allowed).into());
+        };
+        let (shape, evaluation) = (self.shape.clone(), evaluation.into());
+        self.check(&shape, point, &evaluation)?;
+        self.shape = shape;
+        let call = match place.checked_sub(self.out.len()) {
+            Some(place) => self.unasked.remove(place),
+            None => {
+                self.wanted.remove(place);
+                Some(self.out.remove(place))
+            }
+        };
+        self.say(Wish::Tell(Vec::from_iter(
+            call.map(|it| (it.number, evaluation)),
+        )));
         Ok(())
     }
 
@@ -161,6 +211,17 @@ impl<'scope> AskTell<'scope> {
     pub fn finish(mut self) -> Result<Outcome, Error> {
         self.end();
         self.result.take().expect("an ended run has a result")
+    }
+
+    fn check(&self, shape: &Shape, point: &[f64], evaluation: &Evaluation) -> Result<(), Error> {
+        let checked = shape
+            .check(evaluation)
+            .and_then(|()| self.check_kind(evaluation));
+        checked.map_err(|source| Error::Shape {
+            point: point.to_vec(),
+            source,
+            outcome: None,
+        })
     }
 
     fn check_kind(&self, evaluation: &Evaluation) -> Result<(), InvalidInput> {
@@ -187,43 +248,30 @@ impl<'scope> AskTell<'scope> {
             Box<dyn FnOnce() -> RunResult + Send + 'scope>,
         ) -> std::io::Result<Join<'scope>>,
     ) -> Result<Self, Error> {
-        let (send_batch, batches) = channel();
-        let (values, receive_values) = channel();
-        let receive_values = Mutex::new(receive_values);
-        let exchange = move |batch: &[Vec<f64>], wanted: &[bool]| {
-            send_batch
-                .send((batch.to_vec(), wanted.to_vec()))
-                .map_err(|_| Abandoned)?;
-            let receiver = receive_values.lock().map_err(|_| Abandoned)?;
-            receiver.recv().map_err(|_| Abandoned)
-        };
-        let shape = Shape::new(&domain);
+        let (desk, pauses, wishes) = Desk::new();
+        let (shape, points_at_once) = (Shape::new(&domain), settings.points_at_once());
         let work = move || {
-            let values = |batch: &[Vec<f64>]| {
-                let evaluations: Vec<Evaluation> = exchange(batch, &vec![false; batch.len()])?;
-                Ok::<_, Abandoned>(evaluations.iter().map(|it| it.value).collect())
-            };
             let problem = match takes_values {
-                true => Problem::batch(domain, values),
-                false => Problem::batch_simulator(domain, &exchange),
+                true => Problem::of_values(domain, Objective::Desk(&desk)),
+                false => Problem::of_evaluations(domain, Objective::Desk(&desk)),
             };
             optimizer.optimize(&problem, settings)
         };
         let builder = thread::Builder::new().name("ask-tell".into());
-        let join = spawn(builder, Box::new(work)).map_err(|cause| {
-            let allowed = format!("a number that this machine can start ({cause})");
-            InvalidInput::new("the number of threads", 1, allowed)
-        })?;
+        let join = spawn(builder, Box::new(work)).map_err(|it| InvalidInput::of_threads(1, it))?;
         let mut run = Self {
             worker: Some(Worker {
-                batches,
-                values,
+                pauses,
+                wishes,
                 join,
             }),
-            batch: Batch::default(),
+            unasked: VecDeque::new(),
+            has_more: false,
+            out: Vec::new(),
+            wanted: Vec::new(),
+            points_at_once,
             shape,
             takes_values,
-            asked: false,
             result: None,
         };
         run.wait();
@@ -233,17 +281,26 @@ impl<'scope> AskTell<'scope> {
         }
     }
 
-    /// Waits for the next batch or the end of the run.
+    fn say(&mut self, wish: Wish) {
+        // A worker that has gone shows in the wait.
+        _ = self.worker.as_ref().map(|worker| worker.wishes.send(wish));
+        self.wait();
+    }
+
+    /// Waits until the run pauses or ends.
     fn wait(&mut self) {
-        self.asked = false;
-        match self.worker.as_ref().map(|worker| worker.batches.recv()) {
-            Some(Ok(batch)) => self.batch = batch,
+        match self.worker.as_ref().map(|worker| worker.pauses.recv()) {
+            Some(Ok(pause)) => {
+                self.unasked.extend(pause.calls);
+                self.has_more = pause.has_more;
+            }
             _ => self.end(),
         }
     }
 
     /// A panic of the optimizer or the observer reaches the caller, as it would from `optimize`.
     fn end(&mut self) {
+        (self.unasked, self.out, self.wanted, self.has_more) = Default::default();
         match self.worker.take().map(Worker::stop) {
             Some(Ok(result)) => self.result = Some(result),
             Some(Err(payload)) => panic::resume_unwind(payload),
@@ -262,7 +319,7 @@ fn spawn_unscoped(
 
 impl Worker<'_> {
     fn stop(self) -> thread::Result<RunResult> {
-        drop(self.values);
+        drop(self.wishes);
         (self.join)()
     }
 }

@@ -1,5 +1,6 @@
 //! All that the user's code yields at one point.
 
+use crate::calls::Desk;
 use crate::error::BoxedError;
 
 /// The value or the residuals at one point, with any constraints and derivatives: what a
@@ -105,6 +106,12 @@ impl Evaluation {
     }
 }
 
+impl From<f64> for Evaluation {
+    fn from(value: f64) -> Self {
+        Self::value(value)
+    }
+}
+
 fn collect(rows: impl IntoIterator<Item = impl AsRef<[f64]>>) -> Rows {
     rows.into_iter().map(|row| row.as_ref().to_vec()).collect()
 }
@@ -113,6 +120,8 @@ fn collect(rows: impl IntoIterator<Item = impl AsRef<[f64]>>) -> Rows {
 pub(crate) enum Objective<'a, A> {
     Point(Box<PointFn<'a, A>>),
     Batch(Box<BatchFn<'a, A>>),
+    /// The user evaluates the points that an [`AskTell`](crate::AskTell) gives.
+    Desk(&'a Desk),
 }
 
 pub(crate) type PointFn<'a, A> = dyn Fn(&[f64], bool) -> Result<A, BoxedError> + Sync + 'a;
@@ -123,6 +132,7 @@ impl<'a, A: 'a> Objective<'a, A> {
     /// The same code, with each answer changed by `change`.
     pub fn map<B>(self, change: impl Fn(A, &[f64], bool) -> B + Sync + 'a) -> Objective<'a, B> {
         match self {
+            Self::Desk(desk) => Objective::Desk(desk),
             Self::Point(inner) => Objective::Point(Box::new(move |x, is_wanted| {
                 Ok(change(inner(x, is_wanted)?, x, is_wanted))
             })),

@@ -31,6 +31,11 @@ pub(crate) enum Interruption {
 }
 
 impl Interruption {
+    /// Whether the run ends with an error.
+    pub fn is_failure(&self) -> bool {
+        !matches!(self, Self::Cancelled | Self::OutOfTime | Self::BudgetSpent)
+    }
+
     /// The result of the run, given how to make its outcome.
     pub fn conclude(self, outcome: impl FnOnce(StopReason) -> Outcome) -> Result<Outcome, Error> {
         match self {
@@ -60,8 +65,3 @@ impl Interruption {
         }
     }
 }
-
-/// A batch objective's way to cancel the run without having evaluated the batch.
-#[derive(Debug, thiserror::Error)]
-#[error("the batch was abandoned")]
-pub(crate) struct Abandoned;

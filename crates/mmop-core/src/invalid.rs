@@ -1,6 +1,6 @@
 //! Refused input, and the limits past which input is refused.
 
-use std::fmt::Debug;
+use std::fmt::{Debug, Display};
 
 /// The most variables that a problem may have.
 pub const MAX_DIMENSION: usize = 1_000;
@@ -26,6 +26,12 @@ impl InvalidInput {
             value: format!("{value:?}"),
             allowed: allowed.into(),
         }
+    }
+
+    /// So many `threads` could not be started.
+    pub(crate) fn of_threads(threads: usize, cause: impl Display) -> Self {
+        let allowed = format!("a number that this machine can start ({cause})");
+        Self::new("the number of threads", threads, allowed)
     }
 
     /// The name of what was refused.

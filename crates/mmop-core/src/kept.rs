@@ -60,3 +60,9 @@ fn has_constraints(response: &Response) -> bool {
 pub(crate) fn bits(point: &[f64]) -> Vec<u64> {
     point.iter().map(|x| x.to_bits()).collect()
 }
+
+/// Whether two points have the same bits.
+pub(crate) fn is_same(a: &[f64], b: &[f64]) -> bool {
+    let bits = |x: &f64| x.to_bits();
+    a.iter().map(bits).eq(b.iter().map(bits))
+}

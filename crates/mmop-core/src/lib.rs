@@ -1,7 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod ask_tell;
-mod caller;
+mod calls;
 mod candidate;
 #[cfg(any(test, feature = "contract"))]
 pub mod contract;
@@ -14,6 +14,7 @@ mod interruption;
 mod invalid;
 mod journal;
 mod kept;
+mod known;
 mod optimizer;
 mod outcome;
 mod problem;

@@ -180,7 +180,7 @@ impl<'a> Problem<'a> {
         matches!(self.function, Function::Plain(_))
     }
 
-    fn of_values(domain: Domain, objective: Objective<'a, f64>) -> Self {
+    pub(crate) fn of_values(domain: Domain, objective: Objective<'a, f64>) -> Self {
         let function = match domain.is_plain() {
             true => Function::Plain(objective),
             false => Function::Structured(objective.map(|value, _, _| Evaluation::value(value))),
@@ -192,7 +192,7 @@ impl<'a> Problem<'a> {
         }
     }
 
-    fn of_evaluations(domain: Domain, objective: Objective<'a, Evaluation>) -> Self {
+    pub(crate) fn of_evaluations(domain: Domain, objective: Objective<'a, Evaluation>) -> Self {
         Self {
             domain,
             function: Function::Structured(objective),

@@ -2,6 +2,7 @@
 
 use mmop_local::{Aim, Goal, Response, Source};
 
+use crate::calls::{Permission, with_workers};
 use crate::refine::Refinement;
 use crate::stop::Cause;
 use crate::{
@@ -29,22 +30,25 @@ pub(crate) fn run(
         return Err(InvalidInput::new("stop_at_unseen", chance, allowed).into());
     }
     let settings = &settings.with_ending(variables, can_stop);
-    let mut run = Run {
-        evaluator: Evaluator::new(problem, settings)?,
-        settings,
-        answer: Vec::new(),
-        unfinished: Vec::new(),
-        unseen: None,
-        goal: Goal::Every,
-    };
-    let stop = if run.evaluator.dimension() == 0 {
-        run.evaluate_only_point()
-    } else if settings.refine {
-        run.search_and_refine(optimizer)
-    } else {
-        run.search(optimizer)
-    };
-    run.conclude(stop)
+    let permission = &Permission::new(settings);
+    with_workers(&problem.function, settings, permission, |workers| {
+        let mut run = Run {
+            evaluator: Evaluator::new(problem, settings, permission.clone(), workers)?,
+            settings,
+            answer: Vec::new(),
+            unfinished: Vec::new(),
+            unseen: None,
+            goal: Goal::Every,
+        };
+        let stop = if run.evaluator.dimension() == 0 {
+            run.evaluate_only_point()
+        } else if settings.refine {
+            run.search_and_refine(optimizer)
+        } else {
+            run.search(optimizer)
+        };
+        run.conclude(stop)
+    })
 }
 
 /// For an optimizer that does not say, a search is rehearsed on a bowl, at no cost in the user's evaluations.
@@ -121,6 +125,7 @@ impl Run<'_> {
             }
         };
         self.evaluator.refund();
+        self.evaluator.await_stragglers();
         if search.lists_only_best() {
             self.goal = Goal::Best;
         }

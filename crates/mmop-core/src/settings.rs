@@ -6,12 +6,14 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use crate::{InvalidInput, Progress};
+use crate::{Evaluation, InvalidInput, Progress};
 
 /// More than any one machine has cores.
 const MAX_THREADS: usize = 1_024;
 /// Each search of a round holds a matrix, and looks out for all the others.
-const MAX_CONCURRENCY: usize = 4_096;
+pub(crate) const MAX_CONCURRENCY: usize = 4_096;
+/// Each is compared with its neighbours, which in many variables are all the others.
+const MAX_KNOWN: usize = 100_000;
 /// With no budget, a run ends once one more search has at most this chance of a new optimum. Tuned on
 /// `quality ending`: at 0.005 a run costs 40% as much, and twice as many lists lack an optimum.
 const LITTLE_UNSEEN: f64 = 0.002;
@@ -33,8 +35,10 @@ pub struct Settings {
     pub(crate) refine: bool,
     pub(crate) threads: usize,
     pub(crate) concurrency: Option<usize>,
+    pub(crate) is_asynchronous: bool,
     pub(crate) stop_at_unseen: Option<f64>,
     pub(crate) starting_points: Vec<Vec<f64>>,
+    pub(crate) known: Vec<(Vec<f64>, Evaluation)>,
     pub(crate) time_limit: Option<Duration>,
     pub(crate) cancel: Option<Cancel>,
     pub(crate) observer: Option<Observer>,
@@ -66,8 +70,10 @@ impl Settings {
             refine: true,
             threads: 1,
             concurrency: None,
+            is_asynchronous: false,
             stop_at_unseen: None,
             starting_points: Vec::new(),
+            known: Vec::new(),
             time_limit: None,
             cancel: None,
             observer: None,
@@ -91,7 +97,8 @@ impl Settings {
     /// Calls the objective from this many threads, from 1 to 1,024. The result is the same for
     /// any number, unless the run is interrupted, when the calls under way still finish. It pays
     /// when a call takes more than some tens of microseconds, and has no effect on a batch objective.
-    /// Set the [`concurrency`](Self::concurrency) too, or most of the threads will be idle.
+    /// Set the [`concurrency`](Self::concurrency) too, or make them
+    /// [`asynchronous`](Self::asynchronous), or most of the threads will be idle.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads, ..self }
     }
@@ -105,6 +112,21 @@ impl Settings {
     pub fn concurrency(self, points: usize) -> Self {
         Self {
             concurrency: Some(points),
+            ..self
+        }
+    }
+
+    /// Whether a free worker gets its next point at once, and does not wait for the slowest call of a
+    /// round. The workers are the [`threads`](Self::threads), or whoever calls
+    /// [`AskTell::ask_one`](crate::AskTell::ask_one). A [`concurrency`](Self::concurrency) limits the
+    /// points that are out. A swarm still waits for the end of each generation, and a batch objective
+    /// is refused.
+    ///
+    /// It is off by default, because the result then depends on the order in which values arrive. A
+    /// [journal](Self::journal) keeps that order, so a run resumes exactly, with any number of workers.
+    pub fn asynchronous(self, is_asynchronous: bool) -> Self {
+        Self {
+            is_asynchronous,
             ..self
         }
     }
@@ -125,6 +147,24 @@ impl Settings {
         let starting_points = points.into_iter().map(|x| x.as_ref().to_vec()).collect();
         Self {
             starting_points,
+            ..self
+        }
+    }
+
+    /// Points that were evaluated before, up to 100,000, each with its value or its whole
+    /// [`Evaluation`]. They show where to search, and cost no budget.
+    ///
+    /// Their values are not trusted. A point is evaluated again if a search starts from it, and is
+    /// never reported otherwise, so a wrong value can waste evaluations but makes no false optimum.
+    pub fn known(
+        self,
+        points: impl IntoIterator<Item = (impl AsRef<[f64]>, impl Into<Evaluation>)>,
+    ) -> Self {
+        let points = points.into_iter().take(MAX_KNOWN + 1);
+        Self {
+            known: points
+                .map(|(x, y)| (x.as_ref().to_vec(), y.into()))
+                .collect(),
             ..self
         }
     }
@@ -181,6 +221,16 @@ impl Settings {
         }
     }
 
+    /// The points that the user would like to be asked for at once.
+    pub(crate) fn points_at_once(&self) -> usize {
+        let usual = if self.is_asynchronous {
+            self.threads
+        } else {
+            1
+        };
+        self.concurrency.unwrap_or(usual)
+    }
+
     /// Whether it matters to the run if the optimizer estimates what is unseen.
     pub(crate) fn may_stop_at_unseen(&self) -> bool {
         self.lacks_budget || self.stop_at_unseen.is_some()
@@ -218,6 +268,10 @@ impl Settings {
         {
             let allowed = format!("from 1 to {MAX_CONCURRENCY}");
             return Err(InvalidInput::new("the concurrency", points, allowed));
+        }
+        if self.known.len() > MAX_KNOWN {
+            let (field, allowed) = ("the number of known points", format!("at most {MAX_KNOWN}"));
+            return Err(InvalidInput::new(field, format_args!("too large"), allowed));
         }
         if let Some(chance) = self.stop_at_unseen.filter(|it| !(0.0..=1.0).contains(it)) {
             return Err(InvalidInput::new("stop_at_unseen", chance, "from 0 to 1"));

@@ -76,7 +76,7 @@ fn run_on<T>(
             return result;
         }
         let mut rows = Vec::new();
-        oracle.hand_over(usize::MAX, &mut rows);
+        oracle.hand_over(0..usize::MAX, &mut rows);
         assert!(is_in_cube(&rows), "asked for {rows:?}");
         oracle.tell_responses(&Vec::from_iter(rows.chunks(space.axes.len()).map(&respond)));
     }

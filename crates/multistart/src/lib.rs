@@ -20,18 +20,15 @@ pub struct Multistart {}
 impl MultimodalOptimizer for Multistart {
     fn start(&self, evaluator: &mut Evaluator) -> Result<Box<dyn Search + '_>, Stop> {
         let dimension = evaluator.dimension();
+        let in_turn = |points: &[Candidate]| {
+            most_isolated_last(evaluator.space(), points.iter().map(Point::from).collect())
+        };
         Ok(Box::new(Descents {
             scheduler: Scheduler::new(evaluator.space(), evaluator.concurrency()),
             findings: Findings::new(evaluator.space(), Goal::Every),
             starts: Starts {
-                given: most_isolated_last(
-                    evaluator.space(),
-                    evaluator
-                        .starting_points()
-                        .iter()
-                        .map(Point::from)
-                        .collect(),
-                ),
+                given: in_turn(evaluator.starting_points()),
+                known: in_turn(evaluator.known_points()),
                 sequence: Faure::seeded(dimension, &mut evaluator.generator()),
                 taken: 0,
                 census: Rc::default(),
@@ -62,6 +59,8 @@ struct Descents {
 
 struct Starts {
     given: Vec<Point>,
+    /// Their values may be wrong.
+    known: Vec<Point>,
     sequence: Faure,
     taken: u64,
     census: Rc<RefCell<Census>>,
@@ -75,6 +74,12 @@ impl Starts {
             return Box::pin(
                 async move { _ = search.descend(start, RADIUS, Effort::Thorough).await },
             );
+        }
+        if let Some(known) = self.known.pop_if(|_| self.taken % 2 == 1) {
+            return Box::pin(async move {
+                let start = search.problem.probe(known.position).await;
+                search.descend(start, RADIUS, Effort::Thorough).await;
+            });
         }
         let mut position = vec![0.0; search.problem.dimension()];
         self.sequence.fill(&mut position);

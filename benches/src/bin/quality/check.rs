@@ -10,7 +10,7 @@ use crate::study::Study;
 use crate::table::heading;
 
 /// Each is a command line of its own, which prints the detail behind its figures.
-const STUDIES: [&str; 21] = [
+const STUDIES: [&str; 23] = [
     "truth",
     "truth --gradient --runs 4 --dimensions 2,3,5",
     "faults",
@@ -26,6 +26,8 @@ const STUDIES: [&str; 21] = [
     "ending --optimizers hill-valley --runs 6",
     "unseen --optimizers hill-valley,global,multistart --optima 20 --runs 8 --budget 12800",
     "rounds --optimizers hill-valley --runs 16 --concurrency 32",
+    "workers --workers 32 --runs 4",
+    "known --dimensions 2,3 --runs 20",
     "crowded",
     "cec --problems 1,2,3,4,5,6,7,8,9,10,11,12,13 --runs 50",
     "cec --problems 14,15,16,17,18,19,20 --runs 20",

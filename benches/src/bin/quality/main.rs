@@ -11,6 +11,7 @@ mod ending;
 mod faults;
 mod figure;
 mod growth;
+mod known;
 mod noise;
 mod plan;
 mod rates;
@@ -24,13 +25,23 @@ mod table;
 mod trace;
 mod truth;
 mod unseen;
+mod workers;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{Parser, Subcommand};
 
 /// Studies of the optimizers' answers. Each prints a Markdown table.
 #[derive(Parser)]
+struct Line {
+    /// Parts to switch off, by the names that `ablate` gives them.
+    #[arg(long, global = true, value_delimiter = '+', value_parser = ablate::part_names())]
+    without: Vec<String>,
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
 enum Command {
     /// Every study on a development seed, with intervals, beside the stored baseline.
     Check(check::Flags),
@@ -43,7 +54,9 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let result = match Command::parse() {
+    let Line { without, command } = Line::parse();
+    mmop_local::ablation::switch_off(without);
+    let result = match command {
         Command::Check(flags) => check::report(&flags),
         Command::Trace(flags) => trace::report(&flags),
         Command::Ablate(flags) => ablate::report(&flags),

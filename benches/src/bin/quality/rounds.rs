@@ -83,7 +83,7 @@ pub fn report(flags: &Flags) {
     }
 }
 
-fn draw(family: Family, seed: u64) -> Landscape {
+pub fn draw(family: Family, seed: u64) -> Landscape {
     let random = &mut Generator::seed_from_u64(!seed);
     loop {
         let dimension = random.random_range(VARIABLES);

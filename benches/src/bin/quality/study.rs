@@ -9,7 +9,7 @@ use crate::plan::Plan;
 use crate::{
     budget, cec, crowded, effort, ending, faults, growth, noise, rates, recall, residuals,
 };
-use crate::{rounds, stated, structured, truth, unseen};
+use crate::{known, rounds, stated, structured, truth, unseen, workers};
 
 /// Studies of the optimizers' answers. Each prints a Markdown table.
 #[derive(Parser)]
@@ -32,6 +32,10 @@ pub enum Study {
     Cec(cec::Flags),
     /// Rounds of many points until every optimum is listed, against rounds of one.
     Rounds(rounds::Flags),
+    /// Asynchronous workers against rounds, in simulated time.
+    Workers(workers::Flags),
+    /// The evaluations that a design of known points saves.
+    Known(known::Flags),
     /// Systems of equations, constrained problems, fits and designs, stated with their structure.
     Stated(stated::Flags),
     /// False, repeated and missed optima on generated equations, fits, constraints, integers and angles.
@@ -61,6 +65,8 @@ impl Study {
             Self::Crowded(flags) => crowded::report(&flags),
             Self::Cec(flags) => cec::report(&flags)?,
             Self::Rounds(flags) => rounds::report(&flags),
+            Self::Workers(flags) => workers::report(&flags)?,
+            Self::Known(flags) => known::report(&flags),
             Self::Stated(flags) => stated::report(&flags)?,
             Self::Structured(flags) => structured::report(&flags)?,
             Self::Residuals => residuals::report()?,
@@ -84,6 +90,8 @@ impl Study {
             Self::Crowded(flags) => crowded::figures(&flags),
             Self::Cec(flags) => cec::figures(&flags)?,
             Self::Rounds(flags) => rounds::figures(&flags),
+            Self::Workers(flags) => workers::figures(&flags)?,
+            Self::Known(flags) => known::figures(&flags),
             Self::Stated(flags) => stated::figures(&flags)?,
             Self::Structured(flags) => structured::figures(&flags)?,
             Self::Budget(flags) => budget::figures(&flags)?,

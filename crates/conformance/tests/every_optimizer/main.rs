@@ -1,5 +1,6 @@
 //! The contract, the properties and the growth of memory, for every optimizer.
 
+mod asynchronous;
 mod growth;
 mod properties;
 
@@ -37,6 +38,26 @@ macro_rules! conforms {
                 let starts = (0..90).map(|x| [f64::from(x)]);
                 let outcome = $optimizer.optimize(&problem, Settings::budget(100).starting_points(starts));
                 assert_eq!(outcome.unwrap().optima()[0].position(), [89.0]);
+            }
+
+            #[test]
+            fn one_asynchronous_worker_gives_the_result_of_rounds() {
+                asynchronous::one_worker_gives_the_result_of_rounds(&$optimizer);
+            }
+
+            #[test]
+            fn an_asynchronous_run_resumes_with_other_workers() {
+                asynchronous::resumes_with_other_workers($optimizer);
+            }
+
+            #[test]
+            fn asynchronous_threads_keep_the_budget_and_replay() {
+                asynchronous::threads_keep_the_budget_and_replay(&$optimizer);
+            }
+
+            #[test]
+            fn wrong_known_values_make_no_false_optimum() {
+                asynchronous::wrong_known_values_make_no_false_optimum(&$optimizer);
             }
 
             #[test]

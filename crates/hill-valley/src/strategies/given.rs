@@ -11,9 +11,9 @@ const SHARE: f64 = 2.0;
 
 pub(super) struct Given {
     starts: Vec<Point>,
-    /// The value of the best point seen, and the turns for which it has stood.
+    /// The value of the best point seen, and the turns for which it has stood, until it is dealt with.
     record: f64,
-    turns: usize,
+    turns: Option<usize>,
 }
 
 impl Given {
@@ -23,17 +23,20 @@ impl Given {
         Self {
             starts,
             record: f64::INFINITY,
-            turns: 0,
+            turns: Some(0),
         }
     }
 
     /// The record, once, when it has stood for too long to be that of a search under way.
     fn stray(&mut self, search: &LocalSearch, run: &Standing) -> Option<Point> {
         let best = run.record.as_ref()?;
-        self.turns = 1 + usize::from(best.value >= self.record) * self.turns;
-        self.record = best.value;
+        if best.value < std::mem::replace(&mut self.record, best.value) {
+            self.turns = Some(0);
+        }
+        self.turns = self.turns.map(|it| it + 1);
+        self.turns.take_if(|it| *it >= run.searches)?;
         let claim = search.findings.find_claim(|it| it.value <= best.value);
-        (self.turns == run.concurrency && claim.is_none()).then(|| best.clone())
+        claim.is_none().then(|| best.clone())
     }
 }
 

@@ -12,10 +12,11 @@ mod sampling;
 mod translation;
 
 use std::cell::RefCell;
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use mmop_core::Evaluator;
-use mmop_local::{Census, Source, ablation::is_on};
+use mmop_local::{CAUTIOUS_STEP, Census, Point, Source, ablation::is_on};
 
 use self::random_start::RandomStart;
 use crate::random::Sequence;
@@ -34,6 +35,9 @@ const GRADIENT_DIMENSION: f64 = 4.0;
 /// With residuals or constraints, the first minima are found before this is wasted. Tuned on the
 /// systems of equations.
 const SAMPLING_DELAY: f64 = 33.0;
+/// With known points, other strategies are charged for this many descents. More would hold up the
+/// estimate of what is unseen. Tuned on `quality known`.
+const HEAD_START: f64 = 5.0;
 
 /// One strategy of a run.
 pub(crate) struct Row {
@@ -48,7 +52,8 @@ pub(crate) struct Row {
 pub(crate) fn all(evaluator: &mut Evaluator, census: &Rc<RefCell<Census>>) -> Vec<Row> {
     let space = evaluator.space().clone();
     let given = given::Given::new(evaluator);
-    let sample = Rc::new(RefCell::new(Sample::new(&space)));
+    let known = Vec::from_iter(evaluator.known_points().iter().map(Point::from));
+    let sample = Rc::new(RefCell::new(Sample::new(&space, &known)));
     let mut sequence = || Sequence::new(evaluator.generator());
     let mut rows = Vec::new();
     let mut add =
@@ -114,7 +119,23 @@ pub(crate) fn all(evaluator: &mut Evaluator, census: &Rc<RefCell<Census>>) -> Ve
         true,
         Box::new(random_evolution::RandomEvolution(sequence())),
     );
+    // Known points are a sample that is paid for, so the searches from them go first.
+    let sampled = distinct_places(&known) as f64;
+    let head_start = sampled.min(HEAD_START * DESCENT * space.axes.len() as f64);
+    for row in &rows {
+        row.ledger.account.set(match row.name {
+            "given" | "nearest-better" => 0,
+            "sampling" => sampled as u64,
+            _ => head_start as u64,
+        });
+    }
     rows
+}
+
+/// The points of an earlier run crowd around its optima, and are worth fewer of an even sample.
+fn distinct_places(points: &[Point]) -> usize {
+    let cell = |it: &Point| Vec::from_iter(it.position.iter().map(|x| (x / CAUTIOUS_STEP) as u32));
+    BTreeSet::from_iter(points.iter().map(cell)).len()
 }
 
 fn descent(run: &Standing) -> f64 {

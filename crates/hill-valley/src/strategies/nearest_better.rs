@@ -25,12 +25,17 @@ pub(super) struct NearestBetter(pub Rc<RefCell<Sample>>);
 
 impl StartStrategy for NearestBetter {
     fn start(&mut self, mut search: LocalSearch, run: &Standing) -> Option<Attempt> {
-        let (start, isolation) = self
+        let choice = self
             .0
             .borrow_mut()
             .most_isolated(&search.findings.archive())?;
-        let root = run.dimension.sqrt();
+        let (mut start, isolation) = (choice.point, choice.isolation);
+        let (sample, root) = (Rc::clone(&self.0), run.dimension.sqrt());
         Some(Box::pin(async move {
+            if let Some(number) = choice.known {
+                start = search.problem.probe(start.position).await;
+                sample.borrow_mut().correct(number, start.value);
+            }
             let radius = (RADIUS * isolation).min(LONGEST_RADIUS * root);
             match descend(&mut search, start.clone(), radius, Effort::Quick).await {
                 Termination::Rough => {

@@ -6,7 +6,7 @@ use std::hash::{BuildHasherDefault, Hasher};
 use mmop_local::Space;
 use xxhash_rust::xxh3::xxh3_128;
 
-use crate::caller::Request;
+use crate::calls::Request;
 use crate::evaluation::Evaluation;
 use crate::shape::Answer;
 
@@ -17,7 +17,7 @@ const GENERATION: usize = 7 << 18;
 const LATTICE_GENERATION: usize = 16 * GENERATION;
 
 /// A hash of a point. Two points of one run share it with a chance under 1e-20.
-type Key = u128;
+pub(super) type Key = u128;
 type Generation = HashMap<Key, Stored, BuildHasherDefault<Unmixed>>;
 
 /// It holds two generations, and drops the older when the newer is full.
@@ -93,6 +93,11 @@ impl Cache {
         }
     }
 
+    /// Whether one answer may serve for two requests of one point.
+    pub fn shares(&self) -> bool {
+        self.trust != Trust::Refuted
+    }
+
     /// Gives the answers that it has, and returns the rows that are left.
     pub fn recall<A: Answer>(&mut self, request: Request, answers: &mut [Option<A>]) -> Misses {
         let (mut misses, mut first) = (Misses::default(), BTreeMap::new());
@@ -111,9 +116,7 @@ impl Cache {
             }
             let next = misses.rows.len();
             match *first.entry((key, is_wanted)).or_insert(next) {
-                index if index < next && self.trust != Trust::Refuted => {
-                    misses.twins.push((row, index))
-                }
+                index if index < next && self.shares() => misses.twins.push((row, index)),
                 _ => misses.rows.push((row, key)),
             }
         }

@@ -5,6 +5,7 @@ mod describe;
 mod repeats;
 mod responses;
 mod scores;
+mod stream;
 
 use std::collections::HashSet;
 
@@ -14,7 +15,8 @@ use rand::SeedableRng;
 
 use self::cache::Cache;
 use self::repeats::Repeats;
-use crate::caller::Caller;
+use self::stream::InFlight;
+use crate::calls::{Caller, Dispatcher, Permission, Workers};
 use crate::interruption::Interruption;
 use crate::kept::Kept;
 use crate::outcome::Replay;
@@ -23,7 +25,7 @@ use crate::residues::Residues;
 use crate::starts::{ExactStarts, spread_out};
 use crate::{
     Candidate, Domain, Error, Faure, Generator, InvalidInput, MAX_COORDINATES, MAX_POPULATION,
-    Problem, Settings, Stop,
+    Problem, Settings, Stop, known,
 };
 
 /// Scores points for a search, and holds it to its budget.
@@ -44,6 +46,9 @@ pub struct Evaluator<'a> {
     function: &'a Function<'a>,
     space: Space,
     caller: Caller,
+    /// Only an asynchronous run has one.
+    dispatcher: Option<Dispatcher<'a>>,
+    in_flight: InFlight,
     cache: Cache,
     kept: Kept,
     residues: Residues,
@@ -59,6 +64,7 @@ pub struct Evaluator<'a> {
     best: Candidate,
     exact_starts: ExactStarts,
     starts: Vec<Candidate>,
+    known: Vec<Candidate>,
     interruption: Option<Interruption>,
     points: Vec<f64>,
     values: Vec<Option<f64>>,
@@ -106,6 +112,12 @@ impl Evaluator<'_> {
         &self.starts
     }
 
+    /// The points that the user has evaluated before, best first. Their scores may be wrong, so a
+    /// search must evaluate one before it names it as a candidate.
+    pub fn known_points(&self) -> &[Candidate] {
+        &self.known
+    }
+
     /// The best point that the run has seen, if any was valid.
     pub fn best(&self) -> Option<&Candidate> {
         self.best.is_valid().then_some(&self.best)
@@ -117,8 +129,9 @@ impl Evaluator<'_> {
     }
 
     /// A first population of `size` rows, with their scores: the best of the user's starting
-    /// points, then a Faure sequence. With refinement on, only the best of a cluster of starting
-    /// points joins it. A size past the limits refuses the run.
+    /// points, then known points that lie apart for up to half of it, then a Faure sequence. With
+    /// refinement on, only the best of a cluster of starting points joins it. A size past the limits
+    /// refuses the run.
     pub fn populate(&mut self, size: usize) -> Result<(Array2<f64>, Vec<f64>), Stop> {
         let dimension = self.dimension();
         let most = MAX_POPULATION.min(MAX_COORDINATES / dimension);
@@ -138,11 +151,13 @@ impl Evaluator<'_> {
         let mut coordinates = vec![0.0; size * dimension];
         let mut scores = vec![0.0; size];
         let mut faure = Faure::seeded(dimension, &mut self.generator);
-        for (index, row) in coordinates.chunks_exact_mut(dimension).enumerate() {
-            match starts.get(index) {
+        let known = spread_out(&self.space, &self.known, size);
+        let mut chosen = starts.iter().chain(known.iter().take(size / 2));
+        for (row, score) in coordinates.chunks_exact_mut(dimension).zip(&mut scores) {
+            match chosen.next() {
                 Some(start) => {
                     row.copy_from_slice(&start.position);
-                    scores[index] = start.score;
+                    *score = start.score;
                 }
                 None => faure.fill(row),
             }
@@ -193,7 +208,12 @@ impl Evaluator<'_> {
 }
 
 impl<'a> Evaluator<'a> {
-    pub(crate) fn new(problem: &'a Problem<'a>, settings: &Settings) -> Result<Self, Error> {
+    pub(crate) fn new(
+        problem: &'a Problem<'a>,
+        settings: &Settings,
+        permission: Permission,
+        workers: Option<Box<dyn Workers + 'a>>,
+    ) -> Result<Self, Error> {
         let domain = &problem.domain;
         let mut exact_starts = Vec::new();
         let (mut starts, mut seen) = (Vec::new(), HashSet::new());
@@ -210,7 +230,8 @@ impl<'a> Evaluator<'a> {
             ));
             starts.push(Candidate::new(unit, f64::NEG_INFINITY));
         }
-        let caller = Caller::new(problem, settings)?;
+        let known = known::locate(domain, &settings.known)?;
+        let caller = Caller::new(problem, settings, permission)?;
         let interruption = match settings.check_journal {
             true => caller.check_journal(&problem.function)?,
             false => None,
@@ -233,13 +254,15 @@ impl<'a> Evaluator<'a> {
             kept: Kept::default(),
             residues: Residues::new(domain),
             caller,
+            dispatcher: workers.map(|it| Dispatcher::new(it, settings.points_at_once())),
+            in_flight: InFlight::default(),
             widths: domain
                 .free_variables()
                 .map(|variable| variable.width)
                 .collect(),
             generator: Generator::seed_from_u64(settings.seed),
             budget: settings.budget,
-            concurrency: settings.concurrency.unwrap_or(1),
+            concurrency: settings.points_at_once(),
             is_refined: settings.refine,
             answered: 0,
             invalid: 0,
@@ -247,6 +270,7 @@ impl<'a> Evaluator<'a> {
             best: Candidate::new([], f64::NEG_INFINITY),
             exact_starts: ExactStarts::new(exact_starts),
             starts,
+            known,
             interruption,
             points: Vec::new(),
             values: Vec::new(),

@@ -1,7 +1,7 @@
 //! What a point costs when it comes up again.
 
 use super::Evaluator;
-use crate::caller::Request;
+use crate::calls::Request;
 use crate::evaluation::Objective;
 use crate::shape::Answer;
 
@@ -28,11 +28,23 @@ impl Evaluator<'_> {
     ) {
         self.was_recalled.clear();
         match repeats {
-            Repeats::Called => {
-                self.interruption = self.caller.fill(objective, request, answers).err();
-            }
+            Repeats::Called => self.pay(objective, request, answers),
             _ => self.fill_through_cache(objective, request, answers, repeats),
         }
+    }
+
+    #[inline]
+    fn pay<A: Answer>(
+        &mut self,
+        objective: &Objective<A>,
+        request: Request,
+        answers: &mut [Option<A>],
+    ) {
+        let result = match &mut self.dispatcher {
+            Some(dispatcher) => dispatcher.fill(&self.caller, request, answers),
+            None => self.caller.fill(objective, request, answers),
+        };
+        self.interruption = result.err();
     }
 
     fn fill_through_cache<A: Answer>(
@@ -57,10 +69,10 @@ impl Evaluator<'_> {
             wanted: &Vec::from_iter(rows.map(|row| request.is_wanted(row))),
         };
         let mut paid = vec![None; misses.rows.len()];
-        self.interruption = match paid.is_empty() {
-            true => self.caller.check_permission().err(),
-            false => self.caller.fill(objective, new, &mut paid).err(),
-        };
+        match paid.is_empty() {
+            true => self.interruption = self.caller.permission.check().err(),
+            false => self.pay(objective, new, &mut paid),
+        }
         for (row, index) in misses.twins {
             answers[row] = paid.get(index).cloned().flatten();
         }

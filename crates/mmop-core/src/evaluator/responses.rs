@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use mmop_local::{Note, Response, Source, Space};
+use mmop_local::{Note, Response, Source, Space, Stream};
 
 use super::{Evaluator, Repeats};
-use crate::caller::Request;
+use crate::calls::Request;
 use crate::evaluation::{Evaluation, Objective};
 use crate::problem::Function;
 use crate::{Candidate, InvalidInput, Stop, translation};
@@ -54,21 +54,33 @@ impl Evaluator<'_> {
             {
                 let Some(evaluation) = answer else { continue };
                 let unit = &units[row * dimension..][..dimension];
-                let mut response = translation::response(self.domain, unit, point, evaluation);
-                self.residues.clear(&mut response);
-                if self.residues.was_mistaken_at(&self.best.position) {
-                    self.best.score = f64::NEG_INFINITY;
-                }
-                let response = Arc::new(response);
-                self.answered += u64::from(self.was_paid(row));
-                self.invalid += u64::from(self.was_paid(row) && !response.is_valid());
-                self.offer(&response, response.violation() == 0.0);
+                let response = self.accept(unit, point, evaluation, self.was_paid(row));
                 take(first + row, response);
                 taken += 1;
             }
             first += count;
         }
         taken
+    }
+
+    /// Takes account of the evaluation at `unit`, which stands for `point`.
+    pub(super) fn accept(
+        &mut self,
+        unit: &[f64],
+        point: &[f64],
+        evaluation: Evaluation,
+        was_paid: bool,
+    ) -> Arc<Response> {
+        let mut response = translation::response(self.domain, unit, point, evaluation);
+        self.residues.clear(&mut response);
+        if self.residues.was_mistaken_at(&self.best.position) {
+            self.best.score = f64::NEG_INFINITY;
+        }
+        let response = Arc::new(response);
+        self.answered += u64::from(was_paid);
+        self.invalid += u64::from(was_paid && !response.is_valid());
+        self.offer(&response, response.violation() == 0.0);
+        response
     }
 
     /// Keeps the best point. Any feasible one beats any that is not.
@@ -120,6 +132,10 @@ impl Source for Evaluator<'_> {
         }
         self.verdict(responses.len() < wanted.len())?;
         Ok(responses)
+    }
+
+    fn stream(&mut self) -> Option<&mut dyn Stream<Error = Stop>> {
+        self.dispatcher.is_some().then_some(self)
     }
 
     fn note(&mut self, note: Note) {

@@ -7,7 +7,7 @@ use mmop_local::vector::nearest_in_cube;
 
 use super::{Evaluator, Repeats};
 use crate::Stop;
-use crate::caller::Request;
+use crate::calls::Request;
 use crate::evaluation::Objective;
 use crate::problem::Function;
 use crate::stop::Cause;

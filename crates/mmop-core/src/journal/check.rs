@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::fmt;
 
+use super::Entry;
 use crate::Evaluation;
 use crate::interruption::Interruption;
 
@@ -15,11 +16,6 @@ const MOST_CALLS: usize = 8;
 /// Derived: eight normal draws span 2.85 deviations on average, so a value that is this many spans
 /// beyond them all is about 7 from their mean.
 const SPANS: f64 = 2.0;
-
-pub(crate) struct Entry {
-    pub point: Vec<f64>,
-    pub evaluation: Evaluation,
-}
 
 pub(super) enum Verdict {
     /// No call could be made.

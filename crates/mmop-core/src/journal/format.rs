@@ -19,6 +19,9 @@
 //! x0,value,residuals,inequalities,equalities,jacobian,constraint_jacobian
 //! 4.0,5.0,1.0 -2.0,-0.5,,,
 //! ```
+//!
+//! An asynchronous run begins a file of version 3, which is either of those with one last column,
+//! `room`: how many points could be out when this one came back. A run in rounds leaves it empty.
 
 use std::io::{self, BufRead};
 use std::ops::Range;
@@ -27,11 +30,13 @@ use mmop_local::Aim;
 
 use super::lines::{Line, Lines, invalid, tidied};
 use super::mismatch;
+use crate::settings::MAX_CONCURRENCY;
 use crate::shape::Shape;
 use crate::{Domain, Evaluation};
 
 pub(super) const SIGNATURE: &str = "# mmop journal, version ";
-pub(super) const NEWEST_VERSION: u64 = 2;
+pub(super) const NEWEST_VERSION: u64 = 3;
+const VERSION_WITH_ROOM: u64 = 3;
 const LISTS: [&str; 5] = [
     "residuals",
     "inequalities",
@@ -49,14 +54,33 @@ pub(super) struct Layout {
     domain: Domain,
     /// How many columns of lists it has.
     lists: usize,
+    has_room: bool,
+}
+
+/// What one line holds.
+pub(crate) struct Entry {
+    pub point: Vec<f64>,
+    pub evaluation: Evaluation,
+    pub room: Option<usize>,
 }
 
 impl Layout {
-    pub fn new(domain: &Domain, is_plain: bool) -> Self {
+    pub fn new(domain: &Domain, is_plain: bool, has_room: bool) -> Self {
         Self {
             domain: domain.clone(),
             lists: if is_plain { 0 } else { LISTS.len() },
+            has_room,
         }
+    }
+
+    /// The same in the version of a file that has begun, since a file keeps its columns.
+    pub fn suited_to(&self, input: impl BufRead) -> io::Result<Self> {
+        let found = match Lines::new(input, MAX_LINE_BYTES).next()? {
+            Line::Whole(line) => version(&line),
+            Line::Torn(_) => None,
+        };
+        let has_room = found.map_or(self.has_room, |it| it == VERSION_WITH_ROOM);
+        Ok(Self::new(&self.domain, self.is_plain(), has_room))
     }
 
     pub fn is_plain(&self) -> bool {
@@ -74,7 +98,10 @@ impl Layout {
             Aim::LeastSquares => "least squares",
             Aim::Roots => "roots",
         };
-        let version = if self.is_plain() { 1 } else { 2 };
+        let version = match self.has_room {
+            true => VERSION_WITH_ROOM,
+            false => 1 + u64::from(!self.is_plain()),
+        };
         let mut header = format!("{SIGNATURE}{version}\n# {aim}\n");
         let mut columns = String::new();
         for (index, variable) in self.domain.variables.iter().enumerate() {
@@ -90,10 +117,11 @@ impl Layout {
                 &format!("# x{index} from {lower:?} to {upper:?}, {scale}{integer}{periodic}\n");
             columns += &format!("x{index},");
         }
-        header + &columns + &[&["value"], &LISTS[..self.lists]].concat().join(",") + "\n"
+        let room = &["room"][..usize::from(self.has_room)];
+        header + &columns + &[&["value"], &LISTS[..self.lists], room].concat().join(",") + "\n"
     }
 
-    pub fn entry(&self, point: &[f64], evaluation: &Evaluation) -> String {
+    pub fn entry(&self, point: &[f64], evaluation: &Evaluation, room: Option<usize>) -> String {
         let mut line = joined(point.iter().chain([&evaluation.value]), ",");
         if !self.is_plain() {
             let lists = [
@@ -108,25 +136,27 @@ impl Layout {
             ];
             line = format!("{line},{}", lists.join(","));
         }
+        if self.has_room {
+            line = format!(
+                "{line},{}",
+                room.map(|it| it.to_string()).unwrap_or_default()
+            );
+        }
         line + "\n"
     }
 
-    /// Passes each evaluation to `keep` with the bytes that hold it, and returns the length of the
+    /// Passes each entry to `keep` with the bytes that hold it, and returns the length of the
     /// sound part of the input: all but a torn last line, or nothing if the header itself is torn.
     pub fn read(
         &self,
         input: impl BufRead,
         shape: &Shape,
-        mut keep: impl FnMut(&[f64], Evaluation, Range<u64>),
+        mut keep: impl FnMut(Entry, Range<u64>),
     ) -> io::Result<u64> {
-        let mut lines = Lines {
-            input,
-            number: 0,
-            sound_length: 0,
-            longest: MAX_LINE_BYTES,
-        };
+        let mut lines = Lines::new(input, MAX_LINE_BYTES);
         let is_known = |line: &str| matches!(version(line), Some(1..=NEWEST_VERSION));
         let is_columns = |line: &str| !line.starts_with('#');
+        let other_kind = Self::new(&self.domain, !self.is_plain(), self.has_room).header();
         let mut is_other_version = false;
         for expected in self.header().lines() {
             match lines.next()? {
@@ -137,6 +167,11 @@ impl Layout {
                 }
                 Line::Whole(found)
                     if is_other_version && is_columns(&found) && is_columns(expected) => {}
+                Line::Whole(found)
+                    if self.has_room && other_kind.lines().last() == Some(&found) =>
+                {
+                    is_other_version = true;
+                }
                 Line::Torn(_) if is_other_version => break,
                 Line::Torn(found) if expected.starts_with(&found) => return Ok(0),
                 Line::Whole(found) | Line::Torn(found) => {
@@ -153,33 +188,45 @@ impl Layout {
         let mut start = lines.sound_length;
         while let Line::Whole(line) = lines.next()? {
             let damaged = |cause| invalid(format!("line {} is damaged: {cause}", lines.number));
-            let (point, evaluation) = self.parse(&line).map_err(damaged)?;
+            let entry = self.parse(&line).map_err(damaged)?;
             shape
-                .check(&evaluation)
+                .check(&entry.evaluation)
                 .map_err(|it| damaged(it.to_string()))?;
-            keep(&point, evaluation, start..lines.sound_length);
+            keep(entry, start..lines.sound_length);
             start = lines.sound_length;
         }
         Ok(lines.sound_length)
     }
 
-    /// The point and the evaluation in bytes that [`read`](Self::read) has passed on.
-    pub fn parse_again(&self, bytes: &[u8]) -> io::Result<(Vec<f64>, Evaluation)> {
+    /// The entry in bytes that [`read`](Self::read) has passed on.
+    pub fn parse_again(&self, bytes: &[u8]) -> io::Result<Entry> {
         self.parse(&tidied(bytes)).map_err(invalid)
     }
 
-    fn parse(&self, line: &str) -> Result<(Vec<f64>, Evaluation), String> {
+    fn parse(&self, line: &str) -> Result<Entry, String> {
         let number = |field: &str| {
             let number = field.trim().parse::<f64>();
             number.map_err(|_| format!("{} is not a number", quote(field)))
         };
-        let fields: Vec<&str> = line.split(',').collect();
-        let (numbers, lists) = fields.split_at(fields.len().saturating_sub(self.lists));
-        let (found, needed) = (fields.len(), self.variables() + 1 + self.lists);
+        let mut fields: Vec<&str> = line.split(',').collect();
+        let others = self.lists + usize::from(self.has_room);
+        let (found, needed) = (fields.len(), self.variables() + 1 + others);
         let miscount = |what| format!("it needs {needed} {what}, but has {found}");
-        if !self.is_plain() && found != needed {
+        if others > 0 && found != needed {
             return Err(miscount("columns"));
         }
+        let room = fields
+            .pop_if(|_| self.has_room)
+            .filter(|it| !it.trim().is_empty());
+        let room = room.map(|field| {
+            let count = field
+                .trim()
+                .parse()
+                .ok()
+                .filter(|it| *it <= MAX_CONCURRENCY);
+            count.ok_or_else(|| format!("{} is not a number of workers", quote(field)))
+        });
+        let (numbers, lists) = fields.split_at(fields.len().saturating_sub(self.lists));
         let mut point = numbers
             .iter()
             .copied()
@@ -204,7 +251,11 @@ impl Layout {
                 ..evaluation
             };
         }
-        Ok((point, evaluation))
+        Ok(Entry {
+            point,
+            evaluation,
+            room: room.transpose()?,
+        })
     }
 }
 

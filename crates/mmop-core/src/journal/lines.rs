@@ -14,13 +14,22 @@ pub(super) enum Line {
 
 /// Lines that are not blank, without what an editor may have added around them.
 pub(super) struct Lines<R> {
-    pub input: R,
+    input: R,
     pub number: u64,
     pub sound_length: u64,
     pub longest: u64,
 }
 
 impl<R: BufRead> Lines<R> {
+    pub fn new(input: R, longest: u64) -> Self {
+        Self {
+            input,
+            number: 0,
+            sound_length: 0,
+            longest,
+        }
+    }
+
     pub fn next(&mut self) -> io::Result<Line> {
         loop {
             let mut bytes = Vec::new();

@@ -1,5 +1,6 @@
 //! An append-only record of evaluations, from which a run resumes.
 
+mod backlog;
 mod check;
 mod format;
 mod landmarks;
@@ -8,7 +9,6 @@ mod mismatch;
 pub mod storage;
 mod syncer;
 
-use std::collections::{HashMap, VecDeque};
 use std::fs::File;
 use std::io::{self, BufReader, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
@@ -19,9 +19,10 @@ use std::time::Duration;
 use crate::interruption::Interruption;
 use crate::outcome::Replay;
 use crate::shape::{Answer, Shape};
-use crate::{Domain, Error, Evaluation};
-pub(crate) use check::Entry;
+use crate::{Domain, Error, Evaluation, Problem};
+use backlog::{Backlog, Recorded};
 use check::{Ask, Verdict};
+pub(crate) use format::Entry;
 use format::Layout;
 use landmarks::Landmarks;
 use storage::{Lock, sync_parent};
@@ -53,12 +54,13 @@ impl Journal {
     /// Creates the file, or reads it whole. A file that is refused is not written to.
     pub fn open(
         path: &Path,
-        domain: &Domain,
-        is_plain: bool,
+        problem: &Problem,
+        is_asynchronous: bool,
         shape: &Shape,
     ) -> Result<Self, Error> {
-        let layout = Layout::new(domain, is_plain);
-        let state = State::open(path, domain, &layout, shape).map_err(|source| Error::Journal {
+        let mut layout = Layout::new(&problem.domain, problem.is_plain(), is_asynchronous);
+        let state = State::open(path, &problem.domain, &mut layout, is_asynchronous, shape);
+        let state = state.map_err(|source| Error::Journal {
             path: path.to_owned(),
             source,
             outcome: None,
@@ -92,6 +94,16 @@ impl Journal {
         self.state().replay
     }
 
+    /// The point and the room of the next line that an asynchronous run has yet to come to.
+    pub fn upcoming(&self) -> Option<(Vec<f64>, Option<usize>)> {
+        self.state().backlog.upcoming()
+    }
+
+    /// Lets that line be replayed.
+    pub fn release(&self) {
+        self.state().backlog.release();
+    }
+
     /// Fills the gaps in `values` that the backlog can.
     pub fn replay<A: Answer>(
         &self,
@@ -121,13 +133,28 @@ impl Journal {
         let mut lines = String::new();
         for (point, answer) in points.chunks_exact(self.layout.variables()).zip(answers) {
             let evaluation = answer.clone().into_evaluation();
-            lines += &self.layout.entry(point, &evaluation);
+            lines += &self.layout.entry(point, &evaluation, None);
             state
                 .backlog
                 .push(point, Recorded::Whole(Box::new(evaluation)));
         }
+        self.write(&mut state, &lines)
+    }
+
+    /// Writes an evaluation that came back while there was `room` for so many to be out.
+    pub fn append(
+        &self,
+        point: &[f64],
+        evaluation: &Evaluation,
+        room: usize,
+    ) -> Result<(), Interruption> {
+        let line = self.layout.entry(point, evaluation, Some(room));
+        self.write(&mut self.state(), &line)
+    }
+
+    fn write(&self, state: &mut State, lines: &str) -> Result<(), Interruption> {
         if state.failure.is_none() {
-            state.failure = state.append(&lines).err();
+            state.failure = state.append(lines).err();
         }
         (state.failure.as_ref()).map_or(Ok(()), |cause| Err(self.failure("write to", cause)))
     }
@@ -143,8 +170,7 @@ impl Journal {
 
     fn entry(&self, state: &mut State, bytes: Range<u64>) -> Result<Entry, Interruption> {
         let found = (state.read_again(bytes)).and_then(|it| self.layout.parse_again(&it));
-        let (point, evaluation) = found.map_err(|cause| self.failure("read", &cause))?;
-        Ok(Entry { point, evaluation })
+        found.map_err(|cause| self.failure("read", &cause))
     }
 
     fn failure(&self, action: &str, cause: &io::Error) -> Interruption {
@@ -170,27 +196,41 @@ impl Drop for Journal {
 }
 
 impl State {
-    fn open(path: &Path, domain: &Domain, layout: &Layout, shape: &Shape) -> io::Result<Self> {
+    fn open(
+        path: &Path,
+        domain: &Domain,
+        layout: &mut Layout,
+        keeps_order: bool,
+        shape: &Shape,
+    ) -> io::Result<Self> {
         let mut file = open_regular_file(path)?;
         let lock = Lock::new(&file)?;
         if let Some(warning) = lock.warning() {
             log::warn!("the journal {}: {warning}", path.display());
         }
         let (mut backlog, mut landmarks) = (Backlog::default(), Landmarks::default());
-        let keep = |point: &[f64], evaluation: Evaluation, bytes: Range<u64>| {
-            landmarks.note(domain, &evaluation, bytes.clone());
-            match layout.is_plain() {
-                true => backlog.push(point, Recorded::Value(evaluation.value)),
-                false => backlog.push(point, Recorded::InFile(bytes)),
+        let found = layout.suited_to(BufReader::new(&file))?;
+        file.rewind()?;
+        let keep = |entry: Entry, bytes: Range<u64>| {
+            landmarks.note(domain, &entry.evaluation, bytes.clone());
+            let recorded = match found.is_plain() {
+                true => Recorded::Value(entry.evaluation.value),
+                false => Recorded::InFile(bytes),
+            };
+            match keeps_order {
+                true => backlog.hold_back(entry.point, entry.room, recorded),
+                false => backlog.push(&entry.point, recorded),
             }
         };
-        let sound_length = layout.read(BufReader::new(&file), shape, keep)?;
+        let sound_length = found.read(BufReader::new(&file), shape, keep)?;
         let is_torn = (1..file.metadata()?.len()).contains(&sound_length);
         if sound_length == 0 {
             cut(&mut file, 0)?;
             file.write_all(layout.header().as_bytes())?;
             file.sync_data()?;
             sync_parent(path)?;
+        } else {
+            *layout = found;
         }
         let synced = file.try_clone()?;
         Ok(Self {
@@ -241,36 +281,4 @@ fn open_regular_file(path: &Path) -> io::Result<File> {
         return Err(io::Error::new(ErrorKind::InvalidInput, cause));
     }
     Ok(file)
-}
-
-/// The recorded values that this run has not used yet, oldest first for each point. Each serves
-/// once, since a noisy objective answers a repeated point with another value.
-#[derive(Default)]
-struct Backlog(HashMap<Box<[u64]>, VecDeque<Recorded>>);
-
-enum Recorded {
-    Value(f64),
-    /// A new evaluation, which the run is about to take.
-    Whole(Box<Evaluation>),
-    /// An old one may be as long as a table of data, so it stays in the file until it is needed.
-    InFile(Range<u64>),
-}
-
-impl Backlog {
-    fn push(&mut self, point: &[f64], value: Recorded) {
-        self.0.entry(bits(point)).or_default().push_back(value);
-    }
-
-    fn take(&mut self, point: &[f64]) -> Option<Recorded> {
-        let (key, mut values) = self.0.remove_entry(&bits(point))?;
-        let value = values.pop_front();
-        if !values.is_empty() {
-            self.0.insert(key, values);
-        }
-        value
-    }
-}
-
-fn bits(point: &[f64]) -> Box<[u64]> {
-    point.iter().map(|x| x.to_bits()).collect()
 }

@@ -72,7 +72,7 @@ fn zeros_left_by_a_power_cut_are_a_torn_line() {
 #[test]
 fn another_problem_or_version_is_refused_by_name() {
     let cases = [
-        ("version 1", "version 3", "the newer version 3"),
+        ("version 1", "version 4", "the newer version 4"),
         ("maximize", "minimize", r##"line 2 is "# minimize", but"##),
         (
             "to 6.0",

@@ -1,6 +1,7 @@
 //! The shared machinery, through the public API.
 
 mod ask_tell;
+mod asynchronous;
 mod deceptive;
 mod evaluation;
 mod journal;

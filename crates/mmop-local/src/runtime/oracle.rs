@@ -3,6 +3,7 @@
 use std::cell::{Cell, RefCell};
 use std::future::poll_fn;
 use std::mem::take;
+use std::ops::Range;
 use std::rc::Rc;
 use std::sync::Arc;
 use std::task::Poll;
@@ -119,11 +120,11 @@ impl Oracle {
         take(&mut self.exchange.borrow_mut().notes)
     }
 
-    /// Appends up to `most` of the unanswered points to `rows`, and returns how many.
-    pub(crate) fn hand_over(&self, most: usize, rows: &mut Vec<f64>) -> usize {
+    /// Appends those of the unanswered points that have these `places` to `rows`, and returns how many.
+    pub(crate) fn hand_over(&self, places: Range<usize>, rows: &mut Vec<f64>) -> usize {
         let (it, dimension) = (self.exchange.borrow(), self.space.axes.len());
-        let first = it.rows.len() - it.unanswered * dimension;
-        let count = it.unanswered.min(most);
+        let first = it.rows.len() - (it.unanswered - places.start) * dimension;
+        let count = it.unanswered.min(places.end) - places.start;
         rows.extend(&it.rows[first..][..count * dimension]);
         count
     }

@@ -21,6 +21,40 @@ pub trait Source {
 
     /// Takes what a search has learnt of a point.
     fn note(&mut self, note: Note);
+
+    /// Its other face, if its workers are asynchronous.
+    fn stream(&mut self) -> Option<&mut dyn Stream<Error = Self::Error>>;
+}
+
+/// Takes points one at a time, and answers them in any order.
+pub trait Stream {
+    /// Why it can evaluate no more.
+    type Error;
+
+    /// Whether it would take another point now. If not, it has an answer to wait for, or an error.
+    fn has_room(&mut self) -> bool;
+
+    /// Takes a point of the unit cube, and whether derivatives would be used there.
+    fn send(&mut self, position: Vec<f64>, is_wanted: bool) -> Result<Ticket, Self::Error>;
+
+    /// Waits for the next answer.
+    fn receive(&mut self) -> Result<Arrival, Self::Error>;
+
+    /// As [`Source::note`].
+    fn pass_on(&mut self, note: Note);
+}
+
+/// The number by which a stream knows a point.
+pub type Ticket = u64;
+
+/// The answer for one point of a stream.
+pub struct Arrival {
+    /// Which point.
+    pub ticket: Ticket,
+    /// What is there.
+    pub response: Arc<Response>,
+    /// Whether it has cost an evaluation.
+    pub is_new: bool,
 }
 
 /// What only a search can tell of a point.

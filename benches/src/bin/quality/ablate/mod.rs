@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use std::error::Error;
 
 use clap::Args;
+use clap::builder::PossibleValuesParser;
 use mmop_local::ablation::switch_off;
 
 use crate::check::measure;
@@ -23,6 +24,10 @@ pub struct Flags {
     /// A development seed.
     #[arg(long, default_value_t = 0, value_parser = clap::value_parser!(u32).range(0..8))]
     seed: u32,
+}
+
+pub fn part_names() -> PossibleValuesParser {
+    PossibleValuesParser::new(parts::ALL.iter().map(|it| it.0))
 }
 
 pub fn report(flags: &Flags) -> Result<(), Box<dyn Error>> {

@@ -1,17 +1,17 @@
-//! Calls the objective: point by point, in parallel, or a batch at a time.
+//! Calls the objective in rounds: point by point, in parallel, or a batch at a time.
 
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
-use std::time::Instant;
 
 use rayon::prelude::*;
 
+use super::{Call, Desk, Permission, Wish};
 use crate::evaluation::{BatchFn, Objective, PointFn};
-use crate::interruption::{Abandoned, Interruption};
+use crate::interruption::Interruption;
 use crate::journal::{Entry, Journal};
 use crate::outcome::Replay;
 use crate::problem::Function;
 use crate::shape::{Answer, Shape};
-use crate::{Cancel, Error, Evaluation, InvalidInput, Problem, Settings};
+use crate::{Error, Evaluation, InvalidInput, Problem, Settings};
 
 /// Is told of flattened points and their answers as soon as the objective has returned them.
 trait Witness<A>: Fn(&[f64], &[A]) -> Result<(), Interruption> + Sync {}
@@ -37,9 +37,8 @@ pub(crate) struct Caller {
     /// The most points that are evaluated together.
     round: usize,
     pool: Option<rayon::ThreadPool>,
-    cancel: Option<Cancel>,
-    deadline: Option<Instant>,
-    journal: Option<Journal>,
+    pub permission: Permission,
+    pub(super) journal: Option<Journal>,
     /// With a journal, what is left of the budget once its check and the new points are paid for.
     /// The values that are replayed nearly always make up for the check.
     calls_left: AtomicU64,
@@ -47,24 +46,26 @@ pub(crate) struct Caller {
 }
 
 impl Caller {
-    pub fn new(problem: &Problem, settings: &Settings) -> Result<Self, Error> {
+    pub fn new(
+        problem: &Problem,
+        settings: &Settings,
+        permission: Permission,
+    ) -> Result<Self, Error> {
         let shape = Shape::new(&problem.domain);
-        let open_journal = |path| Journal::open(path, &problem.domain, problem.is_plain(), &shape);
+        let open_journal = |path| Journal::open(path, problem, settings.is_asynchronous, &shape);
         let takes_one_point = matches!(
             problem.function,
             Function::Plain(Objective::Point(_)) | Function::Structured(Objective::Point(_))
         );
-        let needs_pool = takes_one_point && settings.threads > 1;
+        let has_rounds = !settings.is_asynchronous || settings.check_journal;
+        let needs_pool = takes_one_point && has_rounds && settings.threads > 1;
         Ok(Self {
             variables: problem.domain.variables.len(),
             round: settings.concurrency.unwrap_or(usize::MAX),
             pool: needs_pool
                 .then(|| start_pool(settings.threads))
                 .transpose()?,
-            cancel: settings.cancel.clone(),
-            deadline: settings
-                .time_limit
-                .and_then(|limit| Instant::now().checked_add(limit)),
+            permission,
             journal: settings.journal.as_deref().map(open_journal).transpose()?,
             calls_left: AtomicU64::new(settings.budget),
             shape: shape.after_journal(),
@@ -173,6 +174,27 @@ impl Caller {
         Ok(answered.map(A::into_evaluation).collect())
     }
 
+    /// Whether an asynchronous call may begin.
+    pub(super) fn pay_for_one(&self) -> Result<(), Interruption> {
+        self.permission.check()?;
+        (self.afford(1) == 1)
+            .then_some(())
+            .ok_or(Interruption::BudgetSpent)
+    }
+
+    /// What came of an asynchronous call, if it can be used.
+    pub(super) fn admit(
+        &self,
+        point: &[f64],
+        result: Result<Evaluation, Interruption>,
+    ) -> Result<Evaluation, Interruption> {
+        let evaluation = result.inspect_err(|cause| {
+            (self.calls_without_value).fetch_add(u64::from(cause.is_failure()), Relaxed);
+        })?;
+        self.check_shape(point, &evaluation)?;
+        Ok(evaluation.into_evaluation())
+    }
+
     /// Takes as many of `calls` as are left.
     fn afford(&self, calls: usize) -> usize {
         let granted = self.calls_left.load(Relaxed).min(calls as u64);
@@ -191,34 +213,21 @@ impl Caller {
             (Objective::Batch(objective), _) => {
                 self.call_at_once(objective, request, values, &witness)
             }
+            (Objective::Desk(desk), _) => self.ask_for(desk, request, values, &witness),
             (Objective::Point(objective), Some(pool)) if values.len() > 1 => {
                 pool.install(|| self.call_in_parallel(objective, request, values, &witness))
             }
             (Objective::Point(objective), _) => {
-                let can_be_stopped = self.cancel.is_some() || self.deadline.is_some();
+                let can_be_stopped = self.permission.can_lapse();
                 let rows = request.points.chunks_exact(self.variables).zip(values);
                 for (row, (point, value)) in rows.enumerate() {
                     if can_be_stopped {
-                        self.check_permission()?;
+                        self.permission.check()?;
                     }
                     self.call_one(objective, point, request.is_wanted(row), value, &witness)?;
                 }
                 Ok(())
             }
-        }
-    }
-
-    #[inline]
-    pub fn check_permission(&self) -> Result<(), Interruption> {
-        if self.cancel.as_ref().is_some_and(Cancel::is_cancelled) {
-            Err(Interruption::Cancelled)
-        } else if self
-            .deadline
-            .is_some_and(|deadline| Instant::now() >= deadline)
-        {
-            Err(Interruption::OutOfTime)
-        } else {
-            Ok(())
         }
     }
 
@@ -273,7 +282,7 @@ impl Caller {
                 return None;
             }
             let call = |()| self.call_one(objective, point, request.is_wanted(row), value, witness);
-            let interruption = self.check_permission().and_then(call).err()?;
+            let interruption = self.permission.check().and_then(call).err()?;
             earliest.fetch_min(row, Relaxed);
             Some((row, interruption))
         });
@@ -288,7 +297,7 @@ impl Caller {
         values: &mut [Option<A>],
         witness: &impl Witness<A>,
     ) -> Result<(), Interruption> {
-        self.check_permission()?;
+        self.permission.check()?;
         let mut batch: Vec<_> = request
             .points
             .chunks_exact(self.variables)
@@ -313,7 +322,6 @@ impl Caller {
                 points: batch.len(),
                 values: answers.len(),
             },
-            Err(source) if source.is::<Abandoned>() => return Err(Interruption::Cancelled),
             Err(source) => Interruption::Failed {
                 point: batch.swap_remove(0),
                 source,
@@ -323,12 +331,42 @@ impl Caller {
             .fetch_add(values.len() as u64, Relaxed);
         Err(interruption)
     }
+
+    /// Offers the whole round, and takes its answers in any order.
+    fn ask_for<A: Answer>(
+        &self,
+        desk: &Desk,
+        request: Request,
+        values: &mut [Option<A>],
+        witness: &impl Witness<A>,
+    ) -> Result<(), Interruption> {
+        self.permission.check()?;
+        let point = |row: usize| &request.points[row * self.variables..][..self.variables];
+        let mut calls = Vec::from_iter((0..values.len()).map(|row| Call {
+            number: row as u64,
+            point: point(row).to_vec(),
+            is_wanted: request.is_wanted(row),
+        }));
+        let (mut untold, mut result) = (values.len(), Ok(()));
+        while untold > 0 && result.is_ok() {
+            let wish = desk.pause(std::mem::take(&mut calls), false);
+            let Wish::Tell(answers) = wish.ok_or(Interruption::Cancelled)? else {
+                continue;
+            };
+            untold -= answers.len();
+            for (row, evaluation) in answers {
+                let (row, answer) = (row as usize, A::from_evaluation(evaluation));
+                let taken = self.check_shape(point(row), &answer).and_then(|()| {
+                    witness(point(row), std::slice::from_ref(values[row].insert(answer)))
+                });
+                result = result.and(taken);
+            }
+        }
+        result
+    }
 }
 
 fn start_pool(threads: usize) -> Result<rayon::ThreadPool, InvalidInput> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-    pool.map_err(|cause| {
-        let allowed = format!("a number that this machine can start ({cause})");
-        InvalidInput::new("the number of threads", threads, allowed)
-    })
+    pool.map_err(|cause| InvalidInput::of_threads(threads, cause))
 }

@@ -1,0 +1,156 @@
+//! Runs searches side by side, in a fixed order, with no runtime and no threads.
+
+mod rounds;
+mod stream;
+
+use std::collections::VecDeque;
+use std::pin::Pin;
+use std::rc::Rc;
+use std::sync::Arc;
+use std::task::{Context, Waker};
+
+use self::rounds::Round;
+use super::{Note, Oracle, Source, Ticket};
+use crate::problem::{Response, Space};
+
+/// Early in a run, a search is set aside after as many evaluations as this many gradients take.
+/// Tuned: enough for most descents on smooth problems.
+const FIRST_SLICE: u64 = 100;
+/// What a gradient counts as if the user gives it. Derived: a slice then holds the few hundred calls
+/// of a descent and its check on a cluster of atoms.
+const GIVEN_GRADIENT: u64 = 4;
+/// Later a search may have one of so many parts of all evaluations so far. Tuned on valleys.
+const SLICES: u64 = 4;
+
+/// A search, which keeps its own record of how it ended.
+pub type Task = Pin<Box<dyn Future<Output = ()>>>;
+
+/// Keeps the workers supplied with points, from as many searches as that takes.
+///
+/// A search that has used its slice is set aside. Those set aside are resumed, oldest first, for
+/// up to half of all evaluations, so neither they nor new searches starve.
+pub struct Scheduler {
+    space: Rc<Space>,
+    concurrency: usize,
+    running: VecDeque<Job>,
+    set_aside: Vec<Job>,
+    /// The evaluations that one gradient takes.
+    gradient_cost: u64,
+    spent: u64,
+    spent_on_resumed: u64,
+    round: Round,
+}
+
+struct Job {
+    task: Task,
+    oracle: Oracle,
+    /// What the run had spent when it began.
+    born: u64,
+    /// What it may have spent before it is set aside.
+    limit: u64,
+    is_resumed: bool,
+    /// In a stream: the points that it has sent and not been told of, and what has come back.
+    sent: VecDeque<(Ticket, Option<Arc<Response>>)>,
+}
+
+impl Scheduler {
+    /// For rounds of up to `concurrency` points. At 1 a single search runs, and all the points
+    /// that it asks for at once are passed on at once. A source with a stream sets its own pace.
+    pub fn new(space: &Space, concurrency: usize) -> Self {
+        Self {
+            space: Rc::new(space.clone()),
+            concurrency,
+            running: VecDeque::new(),
+            set_aside: Vec::new(),
+            gradient_cost: space.axes.len() as u64 + 1,
+            spent: 0,
+            spent_on_resumed: 0,
+            round: Round::default(),
+        }
+    }
+
+    /// Goes on until a search ends or is set aside, or a stream has made an evaluation. Returns
+    /// false if no search is left.
+    ///
+    /// `start` gives a new search whenever there is room, and `source` evaluates its points.
+    /// After an error of the source the step may be repeated.
+    pub fn step<S: Source>(
+        &mut self,
+        start: impl FnMut(Oracle) -> Option<Task>,
+        source: &mut S,
+    ) -> Result<bool, S::Error> {
+        match source.stream() {
+            Some(stream) => self.step_in_stream(start, stream),
+            None => self.step_in_rounds(start, source),
+        }
+    }
+
+    /// How many searches are under way, short of those set aside.
+    pub fn running(&self) -> usize {
+        self.running.len()
+    }
+
+    /// One more search that has points to be evaluated.
+    fn next_job(&mut self, start: &mut impl FnMut(Oracle) -> Option<Task>) -> Option<Job> {
+        loop {
+            let is_due = 2 * self.spent_on_resumed <= self.spent;
+            let due = if is_due { self.resume() } else { None };
+            let mut job = due
+                .or_else(|| self.begin(start))
+                .or_else(|| self.resume())?;
+            if job.poll() {
+                return Some(job);
+            }
+        }
+    }
+
+    fn begin(&self, start: &mut impl FnMut(Oracle) -> Option<Task>) -> Option<Job> {
+        let oracle = Oracle::new(&self.space);
+        Some(Job {
+            task: start(oracle.clone())?,
+            oracle,
+            born: self.spent,
+            limit: self.slice(),
+            is_resumed: false,
+            sent: VecDeque::new(),
+        })
+    }
+
+    fn resume(&mut self) -> Option<Job> {
+        let oldest = (0..self.set_aside.len()).min_by_key(|&index| self.set_aside[index].born)?;
+        let mut job = self.set_aside.remove(oldest);
+        (job.limit, job.is_resumed) = (job.oracle.spent() + self.slice(), true);
+        Some(job)
+    }
+
+    fn slice(&self) -> u64 {
+        (FIRST_SLICE * self.gradient_cost).max(self.spent / SLICES)
+    }
+
+    /// Takes note of so many answered `points`, and of their responses if they have any.
+    fn count(&mut self, points: usize, responses: &[Arc<Response>]) {
+        self.spent += points as u64;
+        if responses.iter().any(|it| !it.derivatives.is_empty()) {
+            self.gradient_cost = self.gradient_cost.min(GIVEN_GRADIENT);
+        }
+    }
+
+    /// Lets a search that has all its answers go on. Returns it, unless it ends or is set aside.
+    fn advance(&mut self, mut job: Job, note: impl FnMut(Note)) -> Option<Job> {
+        let goes_on = job.poll();
+        job.oracle.take_notes().into_iter().for_each(note);
+        if goes_on && job.oracle.spent() > job.limit {
+            self.set_aside.push(job);
+            return None;
+        }
+        goes_on.then_some(job)
+    }
+}
+
+impl Job {
+    /// Runs it until it next asks for values, and returns false if it ends instead.
+    fn poll(&mut self) -> bool {
+        let context = &mut Context::from_waker(Waker::noop());
+        self.task.as_mut().poll(context).is_pending()
+    }
+}
