@@ -4,7 +4,7 @@ const KINKS: &str =
     "truth --families linear-fence,linear-penalty,curved-fence,curved-penalty,minimax --runs 4";
 const VALLEYS: &str = "truth --families valleys,multiple-roots,ties --runs 8";
 const SETS: &str = "truth --families ridges,kinked-ridges --runs 8";
-const LARGE_SETS: &str = "truth --families kinked-ridges --dimensions 10,20 --runs 24";
+const LARGE_SETS: &str = "truth --families kinked-ridges --dimensions 10,20 --runs 100";
 const AWKWARD: &str = "faults --runs 12";
 const NARROW: &str = "faults --only Bukin --only MGH10 --runs 1000";
 const SPRING: &str = "faults --only spring --runs 120";
@@ -22,6 +22,7 @@ const EASY_CEC: &str = "cec --problems 1,2,3,4,5,6,7,8,9,10,11,12,13 --runs 50";
 const HARD_CEC: &str = "cec --problems 14,15,16,17,18,19,20 --runs 20";
 const CLIFF: &str = "rates --only cliff --runs 200";
 const RATES: &str = "rates";
+const FUNNELS: &str = "rates --only funnel --runs 200";
 const GRADIENTS: &str = "rates --only gradient --runs 100";
 
 pub const ALL: &[(&str, &[&str])] = &[
@@ -65,7 +66,7 @@ pub const ALL: &[(&str, &[&str])] = &[
     ("solver-suits", &[VALLEYS, AWKWARD]),
     ("close-in", &[SHORT, EQUATIONS]),
     ("short-return", &[AWKWARD]),
-    ("finish-stalled", &["faults --only F6 --runs 40"]),
+    ("finish-stalled", &["faults --only F6 --runs 200"]),
     ("turn", &[NARROW]),
     ("third-return", &[NARROW]),
     ("finish-smooth", &[NARROW]),
@@ -82,7 +83,6 @@ pub const ALL: &[(&str, &[&str])] = &[
     ("skip-copies", &[GRADIENTS]),
     ("curved-kink", &[AWKWARD]),
     ("doubt-plateaus", &[AWKWARD]),
-    ("join-sets", &[LARGE_SETS]),
     ("aim-in-passing", &[LARGE_SETS]),
     ("second-corrector", &[SETS, STRUCTURED_SETS]),
     // Rules of the start strategies.
@@ -97,8 +97,11 @@ pub const ALL: &[(&str, &[&str])] = &[
     ("hand-over", &[EASY_CEC, RATES]),
     ("left-behind", &[HARD_CEC]),
     ("recombination", &[HARD_CEC, RATES]),
-    ("fine-perturbation", &[HARD_CEC]),
-    ("hop-and-descend", &[HARD_CEC, RATES]),
-    ("axis-moves", &[HARD_CEC, RATES]),
+    (
+        "fine-perturbation",
+        &["cec --problems 6,8,11,12,13 --runs 60"],
+    ),
+    ("hop-and-descend", &[FUNNELS]),
+    ("axis-moves", &[FUNNELS]),
     ("evolve-beside", &[HARD_CEC]),
 ];

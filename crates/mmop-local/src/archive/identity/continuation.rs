@@ -37,8 +37,6 @@ pub(super) struct Walker<'a> {
     pub ceiling: f64,
     /// The minima that it may reach.
     pub goals: &'a [usize],
-    /// Whether it keeps to the set where that leads away from them.
-    pub may_detour: bool,
     /// The points that it has passed.
     pub trail: &'a mut Vec<Point>,
 }
@@ -51,7 +49,7 @@ impl Walker<'_> {
     pub async fn walk(&mut self, origin: &[f64]) -> Option<usize> {
         let heading = match self.leg(origin, None).await {
             Ok(number) => return Some(number),
-            Err(heading) => heading.filter(|_| self.may_detour)?,
+            Err(heading) => heading?,
         };
         self.leg(origin, Some(scaled(&heading, -1.0))).await.ok()
     }
@@ -85,8 +83,7 @@ impl Walker<'_> {
             if is_passing && left < CLOSER_PASS * last_pass && is_on("aim-in-passing") {
                 (heading, last_pass) = (self.aim(&here, &towards, heading, left).await, left);
             }
-            let is_allowed = |it: &Vec<f64>| self.may_detour || dot(it, &towards) >= 0.0;
-            let Some(direction) = heading.clone().filter(is_allowed) else {
+            let Some(direction) = heading.clone() else {
                 break;
             };
             first_heading = first_heading.or(heading.clone());

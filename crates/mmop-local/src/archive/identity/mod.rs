@@ -165,15 +165,9 @@ impl Identity<'_> {
         // Other searches may end meanwhile, and call for further walks.
         for _ in 0..NEIGHBOURS {
             self.compare_with_neighbours().await;
-            let mut goals = self.tied_sets(&findings.archive(), level);
+            let goals = self.tied_sets(&findings.archive(), level);
             let is_listed = |it: &usize| !findings.archive().is_doubtful(*it);
-            let listed = self.same.iter().copied().find(is_listed);
-            if let Some(own) = listed {
-                // It may yet show that two listed sets are one, if it is better placed than others were.
-                let (archive, x) = (findings.archive(), &self.entry.point.position);
-                goals.retain(|&it| is_nearest_yet(&archive, x, own, it) && is_on("join-sets"));
-            }
-            if goals.iter().all(|it| tried.contains(it)) {
+            if self.same.iter().any(is_listed) || goals.iter().all(|it| tried.contains(it)) {
                 break;
             }
             let highest = goals.iter().map(|&it| findings.archive()[it].point.value);
@@ -183,7 +177,6 @@ impl Identity<'_> {
                 search: self.search,
                 descent: self.descent,
                 goals: &goals,
-                may_detour: listed.is_none(),
                 trail: trail.get_or_insert_default(),
             };
             let reached = walker.walk(&self.entry.point.position).await;
@@ -247,16 +240,6 @@ pub(crate) async fn doubt_plateaus_above(search: &LocalSearch, point: &Point) {
             findings.archive_mut().doubtful.insert(root);
         }
     }
-}
-
-/// Whether `position` is nearer to the `other` set than the known points of its `own` are.
-fn is_nearest_yet(archive: &Archive, position: &[f64], own: usize, other: usize) -> bool {
-    let Some((away, landmark)) = archive.nearest_part(position, |it| it == other) else {
-        return false;
-    };
-    let (landmark, own) = (&archive[landmark].point.position, archive.root(own));
-    let known = archive.nearest_part(landmark, |it| it == own);
-    known.is_none_or(|it| away < it.0)
 }
 
 fn newest_plateaus(archive: &Archive) -> impl Iterator<Item = usize> {
