@@ -2,6 +2,7 @@
 
 use mmop_local::{Aim, Axis};
 
+use crate::names::Names;
 use crate::variable::Variable;
 use crate::{Error, InvalidInput, MAX_DIMENSION};
 
@@ -11,6 +12,7 @@ use crate::{Error, InvalidInput, MAX_DIMENSION};
 #[derive(Clone, Debug, PartialEq)]
 pub struct Domain {
     pub(crate) variables: Vec<Variable>,
+    pub(crate) names: Names,
     pub(crate) maximizes: bool,
     pub(crate) aim: Aim,
 }
@@ -35,6 +37,12 @@ impl Domain {
     /// The same for the minima of their sum of squares.
     pub fn least_squares(bounds: impl AsRef<[(f64, f64)]>) -> Result<Self, Error> {
         Self::minimize(bounds)?.aimed_at(Aim::LeastSquares)
+    }
+
+    /// Gives each variable a name of its own, for the outcome's table and for messages.
+    pub fn names(self, names: impl IntoIterator<Item = impl Into<String>>) -> Result<Self, Error> {
+        let names = Names::new(names.into_iter().map(Into::into), self.variables.len())?;
+        Ok(Self { names, ..self })
     }
 
     /// Searches the variable at `index`, counted from 0, on a log scale, so that each decade gets
@@ -64,7 +72,7 @@ impl Domain {
             InvalidInput::new(format!("the index of the {kind} variable"), index, allowed)
         })?;
         mark(variable);
-        variable.settle(index)?;
+        variable.settle(&self.names.label(index))?;
         Ok(self)
     }
 
@@ -97,6 +105,7 @@ impl Domain {
             .collect::<Result<_, _>>()?;
         Ok(Self {
             variables,
+            names: Names::default(),
             maximizes,
             aim: Aim::Value,
         })
@@ -156,7 +165,7 @@ impl Domain {
                 };
                 let allowed = format!("{kind}from {lower:?} to {upper:?}");
                 return Err(InvalidInput::new(
-                    format!("variable {index} of {name}"),
+                    format!("variable {} of {name}", self.names.label(index)),
                     x,
                     allowed,
                 ));

@@ -15,6 +15,7 @@ mod invalid;
 mod journal;
 mod kept;
 mod known;
+mod names;
 mod optimizer;
 mod outcome;
 mod problem;

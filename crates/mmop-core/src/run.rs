@@ -231,6 +231,7 @@ impl Run<'_> {
             optima.extend(best.clone());
         }
         Outcome {
+            names: evaluator.domain().names.clone(),
             optima,
             unfinished: evaluator.describe_all(self.unfinished),
             least_violation: (evaluator.best().filter(|_| best.is_none()))

@@ -59,18 +59,18 @@ impl Variable {
     }
 
     /// Checks that its kinds go together, once one has been added, and works out its scale.
-    pub fn settle(&mut self, index: usize) -> Result<(), InvalidInput> {
+    pub fn settle(&mut self, label: &str) -> Result<(), InvalidInput> {
         let (lower, upper) = (self.lower, self.upper);
         let refuse_bounds = |allowed: &str| {
-            let field = format!("the range of integer variable {index}");
+            let field = format!("the range of integer variable {label}");
             Err(InvalidInput::new(field, lower..=upper, allowed))
         };
         if self.log_scaled && lower <= 0.0 {
-            let field = format!("the lower bound of log-scaled variable {index}");
+            let field = format!("the lower bound of log-scaled variable {label}");
             return Err(InvalidInput::new(field, lower, "above 0"));
         } else if self.log_scaled && self.is_periodic {
             let (field, kind) = (
-                format!("variable {index}"),
+                format!("variable {label}"),
                 format_args!("periodic and log-scaled"),
             );
             return Err(InvalidInput::new(field, kind, "only one of the two"));

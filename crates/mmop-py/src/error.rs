@@ -1,5 +1,6 @@
 //! Rust's errors as Python's exceptions.
 
+use std::fmt::Display;
 use std::io::{self, ErrorKind};
 
 use mmop_core::Error;
@@ -17,14 +18,13 @@ pub fn raised(error: Error) -> PyErr {
         Error::Journal { source, .. } if source.kind() != ErrorKind::InvalidData => {
             io::Error::new(source.kind(), message).into()
         }
-        Error::Invalid(input) if input.field().contains("starting point") => {
-            refused("x0")(input.into())
-        }
+        Error::Invalid(input) if input.field().contains("starting point") => refused("x0")(input),
+        Error::Invalid(input) if input.field().contains("known point") => refused("known")(input),
         _ => PyValueError::new_err(message),
     }
 }
 
 /// Puts the name of a Python argument before Rust's reason for refusing it.
-pub fn refused(argument: &str) -> impl Fn(Error) -> PyErr {
+pub fn refused<E: Display>(argument: &str) -> impl Fn(E) -> PyErr {
     move |error| PyValueError::new_err(format!("{argument}: {error}"))
 }

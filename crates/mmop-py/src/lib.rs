@@ -2,6 +2,7 @@
 //! types of the user's arguments, calls their functions, and presents the result.
 
 mod answer;
+mod desk;
 mod error;
 mod method;
 mod objective;
@@ -12,12 +13,15 @@ mod watch;
 
 #[pyo3::pymodule]
 mod _native {
+    use std::ffi::OsString;
+
     use pyo3::prelude::*;
 
-    use crate::error;
+    #[pymodule_export]
+    use crate::desk::Desk;
     use crate::method::Method;
     use crate::objective::Functions;
-    use crate::report::{Ending, Report};
+    use crate::report::Ending;
     use crate::request::{Plan, Space};
     use crate::samples::Samples;
     use crate::watch::{Observer, Watch};
@@ -25,8 +29,7 @@ mod _native {
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 
-    /// Runs a search with the interpreter's lock released. Input that is refused raises an
-    /// exception. One that ends a run is returned instead, beside what the run found.
+    /// Runs a search with the interpreter's lock released.
     #[pyfunction]
     fn run(
         py: Python<'_>,
@@ -38,23 +41,15 @@ mod _native {
     ) -> PyResult<Ending> {
         let (optimizer, domain) = (method.optimizer()?, space.domain()?);
         let (watch, samples) = (Watch::new(), Samples::new(&space.bounds));
-        let settings = watch.over(plan.settings(), observer);
+        let settings = watch.over(plan.settings(&space), observer);
         let result = py
             .detach(|| optimizer.optimize(&functions.problem(domain, &watch, &samples), settings));
-        let (report, failure) = match result {
-            Ok(outcome) => (Report::of_outcome(&outcome, watch.budget()), None),
-            Err(error) => match error.outcome() {
-                Some(outcome) => (
-                    Report::of_outcome(outcome, watch.budget()),
-                    Some(error::raised(error)),
-                ),
-                None => return Err(error::raised(error)),
-            },
-        };
-        Ok(Ending {
-            report,
-            samples: numpy::PyArray1::from_vec(py, samples.into_rows()).unbind(),
-            failure: watch.take_failure().or(failure).map(|it| it.into_value(py)),
-        })
+        Ending::new(py, result, &watch, &samples)
+    }
+
+    /// Runs the command `mmop`, and returns its exit status.
+    #[pyfunction]
+    fn command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+        py.detach(|| mmop_cli::main(arguments))
     }
 }

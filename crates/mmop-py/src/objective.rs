@@ -25,7 +25,7 @@ pub struct Functions {
     evaluate: Function,
     jacobian: Option<Function>,
     constraint_jacobian: Option<Function>,
-    is_plain: bool,
+    pub is_plain: bool,
     has_residuals: bool,
     /// The infinity that counts as NaN.
     worst: f64,
@@ -58,6 +58,33 @@ impl Functions {
                 self.simulate_many(points, wanted, samples)
             }),
         }
+    }
+
+    /// All that there is to say of one point.
+    pub fn evaluate(&self, x: &[f64], is_wanted: bool, samples: &Samples) -> PyResult<Evaluation> {
+        if self.is_plain {
+            let value = call(&self.evaluate, x)?;
+            samples.keep(x, value, f64::NEG_INFINITY);
+            return Ok(Evaluation::value(value));
+        }
+        let (mut evaluation, counts) = self.read(x, call(&self.evaluate, x)?, samples);
+        for (kind, (function, add)) in self.derivatives().into_iter().enumerate() {
+            if let (Some(function), Some(counts), true) = (function, counts, is_wanted) {
+                evaluation = add(
+                    evaluation,
+                    call::<Numbers>(function, x)?.rows(counts[kind], x.len()),
+                );
+            }
+        }
+        Ok(evaluation)
+    }
+
+    /// In the order of [`RowCounts`].
+    fn derivatives(&self) -> [(&Option<Function>, AddRows); 2] {
+        [
+            (&self.jacobian, Evaluation::jacobian),
+            (&self.constraint_jacobian, Evaluation::constraint_jacobian),
+        ]
     }
 
     fn simulator<'a>(
@@ -93,11 +120,7 @@ impl Functions {
         let chosen = (0..counts.len()).filter(|&row| wanted[row]);
         let chosen = Vec::from_iter(chosen.filter_map(|row| Some((row, counts[row]?))));
         let points = Vec::from_iter(chosen.iter().map(|&(row, _)| points[row].clone()));
-        let kinds: [(_, AddRows); 2] = [
-            (&self.jacobian, Evaluation::jacobian),
-            (&self.constraint_jacobian, Evaluation::constraint_jacobian),
-        ];
-        for (kind, (function, add)) in kinds.into_iter().enumerate() {
+        for (kind, (function, add)) in self.derivatives().into_iter().enumerate() {
             let Some(function) = function.as_ref().filter(|_| !points.is_empty()) else {
                 continue;
             };

@@ -1,18 +1,43 @@
 //! What a run has found, as the dictionaries that Python makes a result from.
 
-use mmop_core::{Optimum, Outcome, Progress};
+use mmop_core::{Error, Optimum, Outcome, Progress};
 use numpy::PyArray1;
 use pyo3::exceptions::PyBaseException;
 use pyo3::prelude::*;
+
+use crate::error;
+use crate::samples::Samples;
+use crate::watch::Watch;
 
 /// The position, the value, and whether it is converged and on the boundary.
 type Row = (Vec<f64>, f64, bool, bool);
 
 #[derive(IntoPyObject)]
 pub struct Ending {
-    pub report: Report,
-    pub samples: Py<PyArray1<f64>>,
-    pub failure: Option<Py<PyBaseException>>,
+    report: Report,
+    samples: Py<PyArray1<f64>>,
+    failure: Option<Py<PyBaseException>>,
+}
+
+impl Ending {
+    /// Input that was refused raises an exception. One that ended a run is held beside what it found.
+    pub fn new(
+        py: Python<'_>,
+        result: Result<Outcome, Error>,
+        watch: &Watch,
+        samples: &Samples,
+    ) -> PyResult<Self> {
+        let outcome = result.as_ref().map_or_else(Error::outcome, Some);
+        let report = outcome.map(|it| Report::of_outcome(it, watch.budget()));
+        match (report, result.err().map(error::raised)) {
+            (None, Some(refusal)) => Err(refusal),
+            (report, failure) => Ok(Self {
+                report: report.unwrap_or_default(),
+                samples: PyArray1::from_vec(py, samples.rows()).unbind(),
+                failure: watch.take_failure().or(failure).map(|it| it.into_value(py)),
+            }),
+        }
+    }
 }
 
 #[derive(Default, IntoPyObject)]

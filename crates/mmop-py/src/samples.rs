@@ -39,9 +39,10 @@ impl Samples {
         }
     }
 
-    pub fn into_rows(self) -> Vec<f64> {
+    pub fn rows(&self) -> Vec<f64> {
         self.rows
-            .into_inner()
+            .lock()
             .unwrap_or_else(PoisonError::into_inner)
+            .clone()
     }
 }

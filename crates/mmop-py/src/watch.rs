@@ -55,6 +55,11 @@ impl Watch {
         })
     }
 
+    /// Python's observer is not called again.
+    pub fn cancel(&self) {
+        self.cancel.cancel();
+    }
+
     /// The budget that the run was given, or has chosen.
     pub fn budget(&self) -> u64 {
         self.budget.load(Relaxed)

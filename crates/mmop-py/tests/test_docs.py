@@ -3,7 +3,6 @@
 import doctest
 import os
 import re
-import sys
 
 import dask_jobqueue
 import pytest
@@ -28,22 +27,8 @@ def test_the_examples_run_as_one_script(page, python):
     assert "4 minima" in printed
 
 
-# A job runs at once on this machine, and its number is that of its process group.
-SBATCH = """#!/bin/bash
-setsid bash -c "$(cat "$1")" >/dev/null 2>&1 &
-echo "Submitted batch job $!" | tee -a jobs
-"""
-SCANCEL = """#!/bin/bash
-kill -KILL -- "-$1"
-"""
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="the stand-ins for Slurm need Linux")
-def test_the_example_for_slurm_runs_against_stand_ins(tmp_path, monkeypatch):
-    for name, script in [("sbatch", SBATCH), ("scancel", SCANCEL)]:
-        (tmp_path / name).write_text(script)
-        (tmp_path / name).chmod(0o755)
-    monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
+@pytest.mark.skipif("MMOP_SLURM" not in os.environ, reason="needs .ci/with-slurm")
+def test_the_example_for_slurm_runs_on_it(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     cluster = dask_jobqueue.SLURMCluster
     small_and_local = {
@@ -60,7 +45,7 @@ def test_the_example_for_slurm_runs_against_stand_ins(tmp_path, monkeypatch):
     (example,) = [it for it in examples(PAGE) if NEEDS_SLURM in it]
     exec(first + example, names)
     assert_lists(names["result"], MINIMA)
-    assert (tmp_path / "jobs").read_text().count("Submitted") == 2
+    assert len(list(tmp_path.glob("slurm-*.out"))) == 2
 
 
 def test_the_page_names_every_keyword_and_attribute():
@@ -75,4 +60,4 @@ def test_the_page_names_every_keyword_and_attribute():
 
 
 def test_the_docstring_of_the_package():
-    assert doctest.testmod(mmop) == (0, 3)
+    assert doctest.testmod(mmop) == (0, 6)

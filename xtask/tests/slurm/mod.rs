@@ -1,4 +1,4 @@
-//! `docs/slurm.sh`, against stand-ins for Slurm and cargo.
+//! `docs/slurm.sh`, on the cluster of `.ci/with-slurm`.
 
 use std::os::unix::fs::PermissionsExt;
 
@@ -6,37 +6,49 @@ use tempfile::TempDir;
 
 use super::*;
 
-/// Runs each task at once, and notes the job. It leaves out the array if there is a file `down`.
-const SBATCH: &str = r#"
-tasks=1 mode=truncate
-for option; do
-    case $option in
-        --array=1-*) tasks=${option#*-array=1-}; [ -e down ] && tasks=0 ;;
-        --output=*) log=${option#*=} ;;
-        --open-mode=*) mode=${option#*=} ;;
-        --*) ;;
-        *) break ;;
-    esac
-    shift
-done
-echo "$2" >>submitted
-for task in $(seq "$tasks"); do
-    [ "$mode" = append ] || : >"${log/\%a/$task}"
-    SLURM_ARRAY_TASK_ID=$task SLURM_CPUS_PER_TASK=1 bash "$@" >>"${log/\%a/$task}" 2>&1
-done
-echo "7;cluster"
-"#;
-
+/// The tests need not wait for a release build.
 const CARGO: &str = r#"mkdir -p target/release; cp "$BUILT" target/release/xtask"#;
 
 const PLAN: &str = "--optimizers gso --problems F1 --budget 300";
 
 fn cluster() -> TempDir {
+    // Any other cluster is somebody's own.
+    assert!(
+        std::env::var_os("MMOP_SLURM").is_some(),
+        "run this under .ci/with-slurm"
+    );
     let folder = tempdir().unwrap();
-    for (name, script) in [("sbatch", SBATCH), ("cargo", CARGO), ("scontrol", "exit 1")] {
-        install(&folder, name, script);
-    }
+    install(&folder, "cargo", CARGO);
     folder
+}
+
+fn slurm(line: &str) -> String {
+    let mut words = line.split(' ');
+    let mut command = Command::new(words.next().unwrap());
+    command.args(words);
+    succeed(command)
+}
+
+/// The numbers of the array and of the merge.
+fn jobs(submission: Command) -> [String; 2] {
+    let said = succeed(submission);
+    ["array ", "merge "].map(|word| {
+        let (_, rest) = said.lines().last().unwrap().split_once(word).unwrap();
+        rest.chars().take_while(char::is_ascii_digit).collect()
+    })
+}
+
+fn wait_for(job: &str) {
+    while slurm("squeue --noheader --format=%i")
+        .lines()
+        .any(|it| it == job)
+    {
+        std::thread::sleep(Duration::from_millis(100));
+    }
+}
+
+fn run(folder: &TempDir, arguments: &str) {
+    wait_for(&jobs(submit(folder, arguments))[1]);
 }
 
 fn install(folder: &TempDir, name: &str, script: &str) {
@@ -64,23 +76,21 @@ fn submit(folder: &TempDir, arguments: &str) -> Command {
 }
 
 #[test]
+#[ignore = "needs .ci/with-slurm"]
 fn nothing_is_submitted_for_a_plan_that_cannot_run() {
     let folder = cluster();
     assert_fails(submit(&folder, "2 --problems F9"), "one of F1, F2");
-    assert_fails(submit(&folder, "1001"), "at most 1000 shards");
-    install(&folder, "scontrol", "echo 'MaxArraySize            = 11'");
     assert_fails(submit(&folder, "11"), "at most 10 shards");
-    let limit = "echo 'SchedulerParameters = bf_continue,max_array_tasks=5,defer'";
-    install(&folder, "scontrol", limit);
     assert_fails(submit(&folder, "6"), "max_array_tasks allows at most 5");
     assert!(succeed(submit(&folder, "5 --help")).contains("--trials"));
-    assert!(read(&folder, "submitted").is_empty() && !folder.path().join("my study").exists());
+    assert!(!folder.path().join("my study").exists());
 }
 
 #[test]
+#[ignore = "needs .ci/with-slurm"]
 fn a_study_grows_after_a_rebuild_and_its_merge_takes_only_the_new_plan() {
     let folder = cluster();
-    succeed(submit(&folder, &format!("2 {PLAN} --trials 2")));
+    run(&folder, &format!("2 {PLAN} --trials 2"));
     assert!(read(&folder, "my study/merge.log").contains("Report: "));
     install(&folder, "cargo", "echo changed >target/release/xtask");
 
@@ -94,16 +104,18 @@ fn a_study_grows_after_a_rebuild_and_its_merge_takes_only_the_new_plan() {
     ] {
         assert_fails(submit(&folder, &arguments), words);
     }
-    assert_eq!(read(&folder, "submitted").lines().count(), 2);
 
     let larger = format!("2 {PLAN} --trials 3");
-    fs::write(folder.path().join("down"), "").unwrap();
-    succeed(submit(&folder, &larger));
+    let mut never_starts = submit(&folder, &larger);
+    never_starts.env("SBATCH_PARTITION", "closed");
+    let [array, merge] = jobs(never_starts);
+    slurm(&format!("scancel {array}"));
+    slurm(&format!("scontrol update JobId={merge} Partition=main"));
+    wait_for(&merge);
     let log = read(&folder, "my study/merge.log");
     assert!(log.contains("not the one that was asked for"), "{log}");
 
-    fs::remove_file(folder.path().join("down")).unwrap();
-    succeed(submit(&folder, &larger));
+    run(&folder, &larger);
     succeed(xtask(
         &folder,
         &format!("compare {PLAN} --trials 3 --out whole"),
@@ -115,22 +127,24 @@ fn a_study_grows_after_a_rebuild_and_its_merge_takes_only_the_new_plan() {
 }
 
 #[test]
+#[ignore = "needs .ci/with-slurm"]
 fn a_second_run_appends_to_the_logs() {
     let folder = cluster();
-    let run = || {
-        succeed(submit(&folder, &format!("2 {PLAN}")));
+    let logs = || {
+        run(&folder, &format!("2 {PLAN}"));
         ["shard-2", "merge"].map(|name| read(&folder, &format!("my study/{name}.log")))
     };
-    for (first, second) in run().into_iter().zip(run()) {
+    for (first, second) in logs().into_iter().zip(logs()) {
         assert!(!first.is_empty() && second.len() > first.len());
         assert!(second.starts_with(&first), "{second}");
     }
 }
 
 #[test]
+#[ignore = "needs .ci/with-slurm"]
 fn a_shard_that_alone_has_begun_holds_the_study_to_its_plan() {
     let folder = cluster();
-    succeed(submit(&folder, &format!("2 {PLAN}")));
+    run(&folder, &format!("2 {PLAN}"));
     for lost in ["my study/shard-1", "my study/merged"] {
         fs::remove_dir_all(folder.path().join(lost)).unwrap();
     }

@@ -75,6 +75,10 @@ impl Workers for Askers<'_> {
         self.told.is_empty() && out < self.most_out && self.listen(true) == Some(true)
     }
 
+    fn outlive_the_run(&self) -> bool {
+        true
+    }
+
     fn begin(&mut self, call: Call) {
         self.begun.push(call);
     }

@@ -119,6 +119,10 @@ impl<'a> Dispatcher<'a> {
             // It is another run's, but this one may yet come to its point.
             journal.release();
         }
+        let left_out = caller.journal.as_ref().map_or(0, |it| it.left_out());
+        if self.interruption.is_none() && self.out.len() < left_out {
+            return true;
+        }
         self.begin_calls(caller);
         self.interruption.is_none()
             && (self.out.is_empty() || self.workers.is_one_free(self.out.len()))
@@ -166,12 +170,19 @@ impl<'a> Dispatcher<'a> {
 
     /// Hands the workers the calls that they do not have yet.
     fn begin_calls(&mut self, caller: &Caller) {
+        let before = self.begun;
         while self.interruption.is_none()
             && self.begun < self.out.len()
             && self.heed(caller.pay_for_one()).is_some()
         {
             self.workers.begin(self.out[self.begun].call.clone());
             self.begun += 1;
+        }
+        if let Some(journal) = &caller.journal
+            && self.begun > before
+            && self.workers.outlive_the_run()
+        {
+            self.heed(journal.note_out(self.begun));
         }
     }
 

@@ -35,6 +35,11 @@ pub(crate) trait Workers: Send + Sync {
 
     /// The next call to end, or `None` if none ever will.
     fn wait(&mut self) -> Option<Reply>;
+
+    /// Whether they may bring their answers to a later run, which must then know of those calls.
+    fn outlive_the_run(&self) -> bool {
+        false
+    }
 }
 
 type Evaluate<'a> = dyn Fn(&[f64], bool) -> Result<Evaluation, BoxedError> + Sync + 'a;

@@ -278,6 +278,10 @@ impl<'a> Evaluator<'a> {
         })
     }
 
+    pub(crate) fn domain(&self) -> &'a Domain {
+        self.domain
+    }
+
     pub(crate) fn set_budget(&mut self, budget: u64) {
         self.budget = budget;
     }

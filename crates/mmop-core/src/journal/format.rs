@@ -22,6 +22,7 @@
 //!
 //! An asynchronous run begins a file of version 3, which is either of those with one last column,
 //! `room`: how many points could be out when this one came back. A run in rounds leaves it empty.
+//! If its user has asked for points since the last value, it ends in `# out: 3`, with no line break.
 
 use std::io::{self, BufRead};
 use std::ops::Range;
@@ -273,4 +274,15 @@ pub(super) fn quote(text: &str) -> String {
         Some((end, _)) => format!("{:?}...", &text[..end]),
         None => format!("{text:?}"),
     }
+}
+
+const OUT_NOTE: &str = "# out: ";
+
+pub(super) fn out_note(count: usize) -> String {
+    format!("{OUT_NOTE}{count}")
+}
+
+pub(super) fn read_out_note(tail: &str) -> Option<usize> {
+    let count = tail.strip_prefix(OUT_NOTE)?.parse().ok();
+    count.filter(|it| *it <= MAX_CONCURRENCY)
 }

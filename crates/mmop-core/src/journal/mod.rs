@@ -45,6 +45,8 @@ struct State {
     replay: Replay,
     /// Where a torn last line starts. It stays until the first write, in case the file is refused.
     torn: Option<u64>,
+    /// How many points were out when an earlier run last wrote, if it said so.
+    left_out: usize,
     syncer: Syncer,
     /// A failed write may have torn a line, so nothing may follow it.
     failure: Option<io::Error>,
@@ -152,6 +154,20 @@ impl Journal {
         self.write(&mut self.state(), &line)
     }
 
+    /// Writes how many points are out, as a last line with no break, which the next write replaces.
+    pub fn note_out(&self, count: usize) -> Result<(), Interruption> {
+        let (mut state, note) = (self.state(), format::out_note(count));
+        self.write(&mut state, &note)?;
+        let end = state.file.stream_position();
+        state.torn = Some(end.map_err(|it| self.failure("write to", &it))? - note.len() as u64);
+        Ok(())
+    }
+
+    /// What an earlier run has noted in that way.
+    pub fn left_out(&self) -> usize {
+        self.state().left_out
+    }
+
     fn write(&self, state: &mut State, lines: &str) -> Result<(), Interruption> {
         if state.failure.is_none() {
             state.failure = state.append(lines).err();
@@ -224,6 +240,9 @@ impl State {
         };
         let sound_length = found.read(BufReader::new(&file), shape, keep)?;
         let is_torn = (1..file.metadata()?.len()).contains(&sound_length);
+        let mut tail = String::new();
+        file.seek(SeekFrom::Start(sound_length))?;
+        _ = file.read_to_string(&mut tail);
         if sound_length == 0 {
             cut(&mut file, 0)?;
             file.write_all(layout.header().as_bytes())?;
@@ -240,6 +259,7 @@ impl State {
             landmarks,
             replay: Replay::default(),
             torn: is_torn.then_some(sound_length),
+            left_out: format::read_out_note(&tail).unwrap_or(0),
             syncer: Syncer::start(SYNC_INTERVAL, move || synced.sync_data())?,
             failure: None,
         })
@@ -258,6 +278,7 @@ impl State {
         if let Some(start) = self.torn.take() {
             cut(&mut self.file, start)?;
         }
+        self.left_out = 0;
         self.file.write_all(lines.as_bytes())?;
         self.syncer.written()
     }

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::fmt::{self, Display, Formatter};
 
 use super::{Optimum, Outcome, StopReason};
+use crate::names::Names;
 
 const MAX_ROWS: usize = 20;
 const MAX_VARIABLES: usize = 6;
@@ -25,7 +26,7 @@ impl Display for Outcome {
             )
         };
         if rows > 0 {
-            write_table(f, &self.optima[..rows], columns)?;
+            write_table(f, &self.optima[..rows], &self.names, columns)?;
         }
         let left_out = [
             (rows < self.optima.len()).then(|| format!("the best {rows} of {}", self.optima.len())),
@@ -131,7 +132,12 @@ impl Display for StopReason {
     }
 }
 
-fn write_table(f: &mut Formatter<'_>, optima: &[Optimum], variables: usize) -> fmt::Result {
+fn write_table(
+    f: &mut Formatter<'_>,
+    optima: &[Optimum],
+    names: &Names,
+    variables: usize,
+) -> fmt::Result {
     let asked = f.precision().map(|digits| digits.clamp(1, MAX_DIGITS));
     let value_digits = asked.unwrap_or(USUAL_DIGITS);
     let digits = asked.unwrap_or_else(|| digits_that_tell_apart(optima));
@@ -145,7 +151,7 @@ fn write_table(f: &mut Formatter<'_>, optima: &[Optimum], variables: usize) -> f
     ];
     columns.extend((0..variables).map(|index| {
         let cell = |x: &Optimum| x.position.get(index).map(|&x| significant(x, digits));
-        column(format!("x{index}"), &|x| cell(x).unwrap_or_default())
+        column(names.title(index), &|x| cell(x).unwrap_or_default())
     }));
     let notes = [""].into_iter().chain(optima.iter().map(note));
     for (row, note) in notes.enumerate() {
@@ -167,7 +173,7 @@ fn note(optimum: &Optimum) -> &'static str {
 
 fn right_aligned(cells: impl Iterator<Item = String>) -> Vec<String> {
     let cells: Vec<_> = cells.collect();
-    let width = cells.iter().map(String::len).max().unwrap_or(0);
+    let width = cells.iter().map(|it| it.chars().count()).max().unwrap_or(0);
     cells.iter().map(|cell| format!("{cell:>width$}")).collect()
 }
 

@@ -11,6 +11,8 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::names::Names;
+
 pub use optimum::Optimum;
 pub(crate) use optimum::Outputs;
 
@@ -20,6 +22,7 @@ pub(crate) use optimum::Outputs;
 /// release stores opens in every later one.
 #[derive(Clone, PartialEq)]
 pub struct Outcome {
+    pub(crate) names: Names,
     pub(crate) optima: Vec<Optimum>,
     pub(crate) unfinished: Vec<Optimum>,
     pub(crate) best: Option<Optimum>,
@@ -74,6 +77,11 @@ impl Outcome {
         self.least_violation.as_ref()
     }
 
+    /// The [names](crate::Domain::names) of the variables, or none if they were given none.
+    pub fn names(&self) -> &[String] {
+        &self.names.0
+    }
+
     /// The number of points evaluated, those replayed from a journal included.
     pub fn evaluations(&self) -> u64 {
         self.evaluations
@@ -107,10 +115,13 @@ impl Outcome {
     }
 }
 
-/// Leaves out the replay, as `==` does, and the point of least violation unless there is one.
+/// Leaves out the replay, as `==` does, and the names and the point of least violation if it has none.
 impl fmt::Debug for Outcome {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = f.debug_struct("Outcome");
+        if !self.names().is_empty() {
+            fields.field("names", &self.names());
+        }
         fields
             .field("optima", &self.optima)
             .field("unfinished", &self.unfinished)

@@ -1,6 +1,6 @@
 //! The serialised form of an outcome. It only ever grows, since users store it.
 //!
-//! Version 2 adds one last field. An outcome that has no use for it is still written as version 1.
+//! Versions 2 and 3 each add one last field. An outcome is written in the oldest version that holds it.
 
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{self, Deserializer, MapAccess, SeqAccess, Visitor};
@@ -10,8 +10,9 @@ use serde_json as _;
 
 use super::{Optimum, Outcome, Outputs, Replay, StopReason, any_float};
 use crate::InvalidInput;
+use crate::names::Names;
 
-const NEWEST_VERSION: u32 = 2;
+const NEWEST_VERSION: u32 = 3;
 const FIELDS: &[&str] = &[
     "version",
     "seed",
@@ -23,6 +24,7 @@ const FIELDS: &[&str] = &[
     "optima",
     "unfinished",
     "structure",
+    "details",
 ];
 
 #[derive(Serialize, Deserialize)]
@@ -39,6 +41,8 @@ struct Stored {
     unfinished: Vec<Optimum>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     structure: Option<Structure>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    details: Option<Details>,
 }
 
 /// What version 2 adds.
@@ -48,6 +52,12 @@ struct Structure {
     /// The residuals, inequalities and equalities of each point: the best, the optima, the
     /// unfinished, and that of least violation.
     outputs: Vec<[Vec<Exact>; 3]>,
+}
+
+/// What version 3 adds.
+#[derive(Default, Serialize, Deserialize)]
+struct Details {
+    names: Vec<String>,
 }
 
 /// It is checked as it is read, before a newer layout can cause a less helpful error.
@@ -92,14 +102,18 @@ impl Serialize for Outcome {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut outcome = self.clone();
         let outputs: Vec<_> = outcome.points_mut().map(|it| it.outputs.take()).collect();
-        let is_needed = outputs.iter().any(Option::is_some);
+        let details = Some(Details {
+            names: outcome.names.0,
+        })
+        .filter(|it| !it.names.is_empty());
+        let is_needed = details.is_some() || outputs.iter().any(Option::is_some);
         let exact = |outputs: Option<Box<Outputs>>| {
             let it = outputs.unwrap_or_default();
             [it.residuals, it.inequalities, it.equalities]
                 .map(|it| it.into_iter().map(Exact).collect())
         };
         let stored = Stored {
-            version: Version(if is_needed { 2 } else { 1 }),
+            version: Version(1 + u32::from(is_needed) + u32::from(details.is_some())),
             seed: outcome.seed,
             evaluations: outcome.evaluations,
             invalid_values: outcome.invalid_values,
@@ -112,6 +126,7 @@ impl Serialize for Outcome {
                 least_violation: outcome.least_violation,
                 outputs: outputs.into_iter().map(exact).collect(),
             }),
+            details,
         };
         stored.serialize(serializer)
     }
@@ -122,7 +137,9 @@ impl<'de> Deserialize<'de> for Outcome {
         let stored = deserializer.deserialize_struct("Outcome", FIELDS, ByVersion)?;
         let structure = stored.structure.map(|it| (it.least_violation, it.outputs));
         let (least_violation, outputs) = structure.unwrap_or_default();
+        let details = stored.details.unwrap_or_default();
         let mut outcome = Self {
+            names: Names(details.names),
             seed: stored.seed,
             evaluations: stored.evaluations,
             replay: Replay::default(),
@@ -181,6 +198,11 @@ impl<'de> Visitor<'de> for ByVersion {
             optima: next(&mut fields)?,
             unfinished: next(&mut fields)?,
             structure: if version.0 > 1 {
+                next(&mut fields)?
+            } else {
+                None
+            },
+            details: if version.0 > 2 {
                 next(&mut fields)?
             } else {
                 None

@@ -18,6 +18,7 @@ fn optimum(position: &[f64], value: f64) -> Optimum {
 
 fn outcome(optima: Vec<Optimum>) -> Outcome {
     Outcome {
+        names: Default::default(),
         least_violation: None,
         best: optima.first().cloned(),
         optima,
@@ -155,9 +156,9 @@ fn stop_reasons_keep_their_stored_names_and_numbers() {
 
 #[test]
 fn a_newer_version_is_refused_by_name() {
-    let newer = r#"{"version": 3, "optima": "another layout"}"#;
+    let newer = r#"{"version": 4, "optima": "another layout"}"#;
     let error = serde_json::from_str::<Outcome>(newer).unwrap_err();
-    assert!(error.to_string().contains("version of the outcome is 3"));
+    assert!(error.to_string().contains("version of the outcome is 4"));
 }
 
 proptest! {

@@ -8,7 +8,8 @@
 
 from . import _native
 from ._api import least_squares, maximize, minimize, roots
+from ._ask_tell import AskTell
 from ._result import Result
 
-__all__ = ["Result", "least_squares", "maximize", "minimize", "roots"]
+__all__ = ["AskTell", "Result", "least_squares", "maximize", "minimize", "roots"]
 __version__ = _native.VERSION

@@ -16,8 +16,10 @@ def minimize(
     ----------
     fun : callable
         ``fun(x, *args)`` returns a real number. NaN marks a point that failed.
-    bounds : iterable of pairs, array of shape (n, 2), or scipy.optimize.Bounds
+    bounds : iterable of pairs, dict of pairs, array of shape (n, 2), or scipy.optimize.Bounds
         A finite (lower, upper) pair for each variable. Equal bounds fix it.
+    names : list of str, optional
+        A name for each variable, for tables, plots and messages. A dict of bounds gives them too.
     args : tuple
         Further arguments of `fun` and `jac`. Anything else is one argument, if `fun` can take that.
     budget : int, optional
@@ -35,17 +37,23 @@ def minimize(
         Seek only the optima that are tied for best.
     x0 : array_like, optional
         One starting point, or rows of them. One just outside the bounds is moved onto them.
+    known : (X, y), optional
+        Points that were evaluated before, one to a row, and their values. They guide the search,
+        and cost no budget. None is listed without a new evaluation.
     jac : callable or bool, optional
         ``jac(x, *args)`` returns the gradient. True if `fun` returns its value and gradient.
     constraints : NonlinearConstraint, LinearConstraint, dict, or a list of them, optional
         As in SciPy: a dict of type "ineq" is allowed where its function is at least 0.
-    integrality, periodic, log_scale : bool or array_like of bool, optional
+    integrality, periodic, log_scale : bool, array_like of bool, or list of names, optional
         Which variables are whole numbers, wrap round at their bounds, or span decades.
     workers : int, callable or concurrent.futures.Executor, optional
         A number of processes (-1 for all cores), a function like `map`, or an executor.
     concurrency : int, optional
         The points in a round. By default the number of workers, or 16 if that is unknown.
         The result depends on it, and not on the workers.
+    asynchronous : bool, optional
+        A free worker gets its next point at once. The result then depends on the order in which
+        values arrive, and the journal replays it.
     vectorized : bool, optional
         Each function takes an array of shape (n, S), with a point in each column, and adds a
         last axis of length S to what it returns. Set `concurrency` to the S that you want.

@@ -4,18 +4,22 @@ import contextlib
 import json
 import numbers
 import os
-from collections.abc import Iterator, Mapping, ValuesView
+from collections.abc import Iterator, Mapping, Set, ValuesView
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from . import _habits
 from ._bridge import Aim, Array, Method, Space
-from ._checks import LARGEST_WHOLE, flag, must_be, reals, whole
+from ._checks import LARGEST_WHOLE, flag, must_be, reals, show, whole
 
 SWARMS = ("dfss", "niche-pso", "gso", "fss")
 METHODS = ("hill-valley", *SWARMS, "multistart")
+COLUMNS = ("fun", "converged", "on_boundary")
 
+# The limit of Rust's settings.
+MAX_KNOWN = 100_000
 # Tuned: a start this share of the box outside it has been rounded, or comes from another solver.
 # One that is further out is more likely a mistake, such as variables in another order.
 NEAR_THE_BOX = 0.01
@@ -46,11 +50,34 @@ def method(name: object, only_best: object, options: object) -> Method:
     return Method(name, bool(only_best), text)
 
 
-def space(aim: Aim, bounds: object, x0: object, **kinds: object) -> Space:
+def space(aim: Aim, bounds: object, names: object, x0: object, **kinds: object) -> Space:
+    if isinstance(bounds, Mapping):
+        if names is not None:
+            raise ValueError(must_be("names", names, "left out, since bounds is a dict"))
+        names, bounds = list(bounds), bounds.values()
     pairs = _bounds(bounds, x0)
-    _habits.check_bounds(aim, bounds, pairs)
-    chosen = {name: _chosen(name, mask, len(pairs)) for name, mask in kinds.items()}
-    return Space(aim, [(lower, upper) for lower, upper in pairs.tolist()], **chosen)
+    if names is None:
+        _habits.check_bounds(aim, bounds, pairs)
+    named = _names(names, len(pairs))
+    chosen = {kind: _chosen(kind, mask, named, len(pairs)) for kind, mask in kinds.items()}
+    return Space(aim, [(lower, upper) for lower, upper in pairs.tolist()], names=named, **chosen)
+
+
+def _names(given: Any, variables: int) -> tuple[str, ...]:
+    if given is None:
+        return ()
+    message = must_be("names", given, f"a string for each of the {variables} variables")
+    if isinstance(given, str | Set) or not np.iterable(given):
+        raise TypeError(message)
+    names = list(islice(given, variables + 1))
+    if not all(isinstance(it, str) for it in names):
+        raise TypeError(message)
+    if len(names) != variables:
+        raise ValueError(message)
+    if taken := next((it for it in names if it in COLUMNS), None):
+        allowed = f"none of {', '.join(COLUMNS)}, which are other columns of the result"
+        raise ValueError(must_be("a name", taken, allowed))
+    return tuple(map(str, names))
 
 
 def _bounds(bounds: Any, x0: object) -> Array:
@@ -82,7 +109,13 @@ def _bounds(bounds: Any, x0: object) -> Array:
     return pairs
 
 
-def _chosen(name: str, mask: object, variables: int) -> list[int]:
+def _chosen(name: str, mask: Any, names: tuple[str, ...], variables: int) -> list[int]:
+    listed = [mask] if isinstance(mask, str) else mask
+    if names and np.iterable(listed) and all(isinstance(it, str) for it in listed):
+        for it in listed:
+            if it not in names:
+                raise ValueError(must_be(f"a name in {name}", it, f"one of {show(list(names))}"))
+        return [index for index, it in enumerate(names) if it in listed]
     flags = reals(False if mask is None else mask)
     message = must_be(name, mask, f"one boolean, or one for each of the {variables} variables")
     if flags is None:
@@ -92,9 +125,14 @@ def _chosen(name: str, mask: object, variables: int) -> list[int]:
     return [int(index) for index in np.flatnonzero(np.broadcast_to(flags, variables))]
 
 
-def starting_points(x0: object, bounds: list[tuple[float, float]]) -> list[list[float]]:
+def starting_points(x0: object, space: Space) -> list[list[float]]:
     if x0 is None:
         return []
+    if isinstance(x0, Mapping) and space.names:
+        if x0.keys() != set(space.names):
+            raise ValueError(must_be("x0", x0, f"a value for each of {show(list(space.names))}"))
+        x0 = [x0[name] for name in space.names]
+    bounds = space.bounds
     points, variables = reals(x0), len(bounds)
     message = must_be("x0", x0, f"one point of length {variables}, or rows of such points")
     if points is None:
@@ -108,6 +146,34 @@ def starting_points(x0: object, bounds: list[tuple[float, float]]) -> list[list[
         )
         clipped = np.clip(np.atleast_2d(points), lower, upper)
         return [row.tolist() for row in np.where(abs(clipped - points) <= slack, clipped, points)]
+
+
+def known(given: Any, space: Space) -> list[tuple[list[float], list[float]]]:
+    if given is None:
+        return []
+    variables, has_residuals = len(space.bounds), space.aim in ("roots", "least_squares")
+    answers = "k rows of residuals" if has_residuals else "k values"
+    message = must_be("known", given, f"a pair (X, y) of k rows of {variables} and {answers}")
+    if not isinstance(given, tuple | list) or len(given) != 2:
+        raise TypeError(message)
+    x, y = given
+    if space.names and set(space.names) <= set(getattr(x, "columns", ())):  # a pandas frame
+        x = x[list(space.names)]
+    x, y = reals(x), reals(y)
+    if x is None or y is None:
+        raise TypeError(message)
+    if not x.size and not y.size:
+        return []
+    x = x[:, None] if x.ndim == 1 and variables == 1 else x
+    y = y[:, None] if y.ndim == 1 else y
+    fits = x.ndim == y.ndim == 2 and x.shape == (len(y), variables) and y.size
+    if not fits or (y.shape[1] > 1 and not has_residuals):
+        raise ValueError(
+            f"{message}. Their shapes are {np.shape(given[0])} and {np.shape(given[1])}"
+        )
+    if len(x) > MAX_KNOWN:
+        raise ValueError(must_be("the number of known points", len(x), f"at most {MAX_KNOWN}"))
+    return list(zip(x.tolist(), y.tolist(), strict=True))
 
 
 def budget(given: object) -> int | None:

@@ -44,6 +44,11 @@ class Space(NamedTuple):
     integrality: list[int]
     periodic: list[int]
     log_scale: list[int]
+    # One for each variable, or none. A pickle may lack them.
+    names: tuple[str, ...] = ()
+
+    def titles(self) -> list[str]:
+        return list(self.names) or [f"x{index}" for index in range(len(self.bounds))]
 
 
 class Plan(NamedTuple):
@@ -53,7 +58,9 @@ class Plan(NamedTuple):
     has_cap: bool
     seed: int
     starting_points: list[list[float]]
+    known: list[tuple[list[float], list[float]]]
     concurrency: int | None
+    asynchronous: bool
     threads: int
     time_limit: float | None
     journal: str | None

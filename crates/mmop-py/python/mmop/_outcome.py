@@ -23,6 +23,7 @@ def describe(
     report: Report,
     samples: Array | None = None,
     failure: BaseException | None = None,
+    stopper: str = "the callback",
 ) -> Result:
     variables, optima = len(space.bounds), report["optima"]
 
@@ -31,7 +32,7 @@ def describe(
 
     x, fun, *_ = report["best"] or ([math.nan] * variables, math.nan)
     converged = np.array([row[2] for row in optima], dtype=bool)
-    is_whole, reason = _reason(plan, report, failure)
+    is_whole, reason = _reason(plan, report, failure, stopper)
     # The few calls that checked a journal would make a misleading picture.
     if samples is None or report["replayed"] == report["evaluations"]:
         samples = np.empty(0)
@@ -58,7 +59,9 @@ def describe(
     )
 
 
-def _reason(plan: Plan, report: Report, failure: BaseException | None) -> tuple[bool, str]:
+def _reason(
+    plan: Plan, report: Report, failure: BaseException | None, stopper: str
+) -> tuple[bool, str]:
     """Whether the run took its whole course, and why it ended."""
     if failure is not None:
         return False, f"the run was ended by {type(failure).__name__}"
@@ -66,7 +69,7 @@ def _reason(plan: Plan, report: Report, failure: BaseException | None) -> tuple[
         return False, "the run goes on"
     name, words = report["reason"]
     if name == "cancelled":
-        return False, "the callback stopped the run"
+        return False, f"{stopper} stopped the run"
     is_spent = name == "budget_spent" or report["evaluations"] >= report["budget"]
     if plan.has_cap and is_spent and name != "little_unseen":
         cap = f"the cap of {report['budget']:,} evaluations was reached"

@@ -43,6 +43,10 @@ def read(workers: Any) -> Any:
     return None if count == 1 else count
 
 
+def is_map(workers: Any) -> bool:
+    return not (workers is None or isinstance(workers, int | Executor))
+
+
 def concurrency(given: object, workers: Any) -> int | None:
     if given is not None:
         return whole("concurrency", given, 1, MAX_CONCURRENCY)
@@ -80,7 +84,7 @@ def run(
     if workers is None:
         return search(plan, functions, observer)
     functions = functions.through(lambda function: partial(sending, function))
-    if not isinstance(workers, int | Executor):
+    if is_map(workers):
         mapped = functions.through(
             lambda function: partial(receiving, partial(_map, workers, function))
         )
