@@ -62,9 +62,10 @@ impl fmt::Display for Entrant {
     }
 }
 
-/// The settings of one run. Without a concurrency, it has the library's default.
+/// The settings of one run. Without a concurrency, it has the library's default. It is scored by its list
+/// alone, so nothing is appraised.
 pub fn settings(budget: u64, seed: u64, concurrency: Option<usize>) -> Settings {
-    let settings = Settings::budget(budget).seed(seed);
+    let settings = Settings::budget(budget).seed(seed).appraise(false);
     concurrency
         .into_iter()
         .fold(settings, Settings::concurrency)

@@ -44,7 +44,7 @@ impl Exploration {
         };
         let (strategies, seeds) = (strategies::all(evaluator, &census), evaluator.generator());
         Self {
-            scheduler: Scheduler::new(evaluator.space(), evaluator.concurrency()),
+            scheduler: Scheduler::new(&findings, evaluator.concurrency()),
             launcher: Launcher {
                 strategies,
                 findings,

@@ -14,6 +14,7 @@ use crate::{
     Domain, Error, Evaluation, InvalidInput, MultimodalOptimizer, Outcome, Problem, Settings,
 };
 
+type Fingerprint = Box<dyn Fn(&[f64]) -> Vec<f64> + Send + Sync>;
 type RunResult = Result<Outcome, Error>;
 type Join<'a> = Box<dyn FnOnce() -> thread::Result<RunResult> + Send + 'a>;
 
@@ -74,6 +75,7 @@ impl AskTell<'static> {
             domain.aim == Aim::Value,
             domain,
             settings,
+            None,
             spawn_unscoped,
         )
     }
@@ -85,7 +87,25 @@ impl AskTell<'static> {
         domain: Domain,
         settings: Settings,
     ) -> Result<Self, Error> {
-        Self::start(optimizer, false, domain, settings, spawn_unscoped)
+        Self::start(optimizer, false, domain, settings, None, spawn_unscoped)
+    }
+
+    /// The same with a [fingerprint](Problem::fingerprint), which is called on the run's own thread.
+    pub fn symmetric<R: AsRef<[f64]>>(
+        optimizer: impl MultimodalOptimizer + 'static,
+        domain: Domain,
+        settings: Settings,
+        fingerprint: impl Fn(&[f64]) -> R + Send + Sync + 'static,
+    ) -> Result<Self, Error> {
+        let fingerprint: Fingerprint = Box::new(move |x| fingerprint(x).as_ref().to_vec());
+        Self::start(
+            optimizer,
+            false,
+            domain,
+            settings,
+            Some(fingerprint),
+            spawn_unscoped,
+        )
     }
 }
 
@@ -102,6 +122,7 @@ impl<'scope> AskTell<'scope> {
             domain.aim == Aim::Value,
             domain,
             settings,
+            None,
             |builder, work| {
                 let handle = builder.spawn_scoped(scope, work)?;
                 Ok(Box::new(|| handle.join()))
@@ -243,6 +264,7 @@ impl<'scope> AskTell<'scope> {
         takes_values: bool,
         domain: Domain,
         settings: Settings,
+        fingerprint: Option<Fingerprint>,
         spawn: impl FnOnce(
             thread::Builder,
             Box<dyn FnOnce() -> RunResult + Send + 'scope>,
@@ -251,10 +273,11 @@ impl<'scope> AskTell<'scope> {
         let (desk, pauses, wishes) = Desk::new();
         let (shape, points_at_once) = (Shape::new(&domain), settings.points_at_once());
         let work = move || {
-            let problem = match takes_values {
+            let mut problem = match takes_values {
                 true => Problem::of_values(domain, Objective::Desk(&desk)),
                 false => Problem::of_evaluations(domain, Objective::Desk(&desk)),
             };
+            problem.fingerprint = fingerprint.map(|it| it as _);
             optimizer.optimize(&problem, settings)
         };
         let builder = thread::Builder::new().name("ask-tell".into());

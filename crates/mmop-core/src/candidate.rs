@@ -1,8 +1,10 @@
 //! The points that a search names as its answer.
 
 use std::cmp::Ordering;
+use std::fmt;
+use std::sync::Arc;
 
-use mmop_local::{Entry, Listing, Point, RESOLUTION, Status, finite, rounding};
+use mmop_local::{Entry, Listing, Point, Status, finite, rounding};
 
 /// Clamps a score to ±1e290, so that sums and differences of scores stay finite.
 #[inline]
@@ -11,17 +13,13 @@ pub fn finite_score(score: f64) -> f64 {
 }
 
 /// An evaluated point of the unit cube that may be, or be near, an optimum.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone)]
 pub struct Candidate {
     pub(crate) position: Vec<f64>,
     pub(crate) score: f64,
     pub(crate) converged: bool,
-    /// For a converged optimum: how much its other points may differ in score.
-    pub(crate) tolerance: f64,
-    /// And how far away they may lie.
-    pub(crate) radius: f64,
-    /// And those of them that are known, if it is a connected set.
-    pub(crate) trail: Vec<Point>,
+    /// All that the shared local search knows of it, if that has listed it.
+    pub(crate) listing: Option<Arc<Listing>>,
 }
 
 impl Candidate {
@@ -31,9 +29,7 @@ impl Candidate {
             position: position.into(),
             score,
             converged: false,
-            tolerance: 0.0,
-            radius: RESOLUTION,
-            trail: Vec::new(),
+            listing: None,
         }
     }
 
@@ -67,14 +63,14 @@ impl Candidate {
 
     /// What the archive is told of a converged one.
     pub(crate) fn listing(&self) -> Listing {
-        Listing {
-            entry: Entry {
-                value_error: self.tolerance.max(rounding(self.score)),
-                extent: self.radius,
-                ..Entry::new(self.into(), Status::Certified)
-            },
-            trail: self.trail.clone(),
-        }
+        let mut listing = self.listing.as_deref().cloned().unwrap_or_else(|| Listing {
+            entry: Entry::new(self.into(), Status::Certified),
+            trail: Vec::new(),
+            descents: 0,
+        });
+        listing.entry.point = self.into();
+        listing.entry.value_error = listing.entry.value_error.max(rounding(self.score));
+        listing
     }
 
     pub(crate) fn is_valid(&self) -> bool {
@@ -105,13 +101,31 @@ impl From<&Candidate> for Point {
 }
 
 impl From<Listing> for Candidate {
-    fn from(Listing { entry, trail }: Listing) -> Self {
+    fn from(mut listing: Listing) -> Self {
+        // It is large, and only of use to the search that has measured it.
+        listing.entry.inverse_hessian = Vec::new();
         Self {
-            converged: entry.is_certified(),
-            tolerance: entry.value_error,
-            radius: entry.extent,
-            trail,
-            ..entry.point.into()
+            converged: listing.entry.is_certified(),
+            position: listing.entry.point.position.clone(),
+            score: -listing.entry.point.value,
+            listing: Some(Arc::new(listing)),
         }
+    }
+}
+
+impl PartialEq for Candidate {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.position, self.score, self.converged)
+            == (&other.position, other.score, other.converged)
+    }
+}
+
+impl fmt::Debug for Candidate {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Candidate")
+            .field("position", &self.position)
+            .field("score", &self.score)
+            .field("converged", &self.converged)
+            .finish_non_exhaustive()
     }
 }

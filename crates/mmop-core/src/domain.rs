@@ -3,6 +3,7 @@
 use mmop_local::{Aim, Axis};
 
 use crate::names::Names;
+use crate::outcome::Legend;
 use crate::variable::Variable;
 use crate::{Error, InvalidInput, MAX_DIMENSION};
 
@@ -47,6 +48,8 @@ impl Domain {
 
     /// Searches the variable at `index`, counted from 0, on a log scale, so that each decade gets
     /// the same attention. The objective and the outcome still see its plain value.
+    ///
+    /// A real variable may start at 0. Its scale is then linear below 1e-9 of its upper bound.
     pub fn log_scale(self, index: usize) -> Result<Self, Error> {
         self.mark(index, "log-scaled", |variable| variable.log_scaled = true)
     }
@@ -135,7 +138,7 @@ impl Domain {
             if let Axis::Integer(lattice) = variable.axis() {
                 rows.for_each(|(point, unit)| point[column] = lattice.number_at(unit[axis]));
             } else if variable.log_scaled {
-                let unscale = |scaled| libm::exp(scaled).max(variable.lower);
+                let unscale = |scaled| variable.exponential(scaled).max(variable.lower);
                 rows.for_each(|(point, unit)| point[column] = variable.at(unit[axis], unscale));
             } else {
                 rows.for_each(|(point, unit)| point[column] = variable.at(unit[axis], |x| x));
@@ -177,9 +180,20 @@ impl Domain {
         Ok(unit)
     }
 
-    pub(crate) fn is_on_boundary(&self, point: &[f64]) -> bool {
-        let mut pairs = point.iter().zip(&self.variables);
-        pairs.any(|(&x, variable)| variable.ends_at(x))
+    pub(crate) fn at_bounds(&self, point: &[f64]) -> impl Iterator<Item = usize> {
+        self.indices(|index, variable| variable.ends_at(point[index]))
+    }
+
+    pub(crate) fn legend(&self) -> Legend {
+        Legend {
+            names: self.names.clone(),
+            integers: self.indices(|_, it| it.is_integer).collect(),
+            wide: self.indices(|_, it| it.calls_for_log_scale()).collect(),
+        }
+    }
+
+    fn indices(&self, accepts: impl Fn(usize, &Variable) -> bool) -> impl Iterator<Item = usize> {
+        (0..self.variables.len()).filter(move |&index| accepts(index, &self.variables[index]))
     }
 
     /// Higher is better, and NaN is worst.

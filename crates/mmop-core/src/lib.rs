@@ -9,6 +9,7 @@ mod domain;
 mod error;
 mod evaluation;
 mod evaluator;
+mod f_test;
 mod faure;
 mod interruption;
 mod invalid;

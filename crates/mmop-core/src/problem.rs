@@ -21,7 +21,11 @@ pub struct Problem<'a> {
     pub(crate) function: Function<'a>,
     /// Whether the user's code may give more than one value.
     pub(crate) has_outputs: bool,
+    pub(crate) fingerprint: Option<Box<Fingerprint<'a>>>,
+    pub(crate) has_absolute_sigma: bool,
 }
+
+pub(crate) type Fingerprint<'a> = dyn Fn(&[f64]) -> Vec<f64> + Sync + 'a;
 
 pub(crate) enum Function<'a> {
     /// One value on a box of continuous variables.
@@ -176,6 +180,29 @@ impl<'a> Problem<'a> {
         })
     }
 
+    /// Gives a cheap function of a point whose value the problem's symmetries leave alone: the sorted
+    /// distances of a molecule, or the sorted components of a mixture. Optima with equal fingerprints,
+    /// within what their precision allows, are copies of one another, and are listed once.
+    ///
+    /// Its calls are no evaluations. If it gives NaN, or another length than at first, the run ends with
+    /// an [`Error::Shape`].
+    #[must_use]
+    pub fn fingerprint<R: AsRef<[f64]>>(
+        mut self,
+        fingerprint: impl Fn(&[f64]) -> R + Sync + 'a,
+    ) -> Self {
+        self.fingerprint = Some(Box::new(move |x| fingerprint(x).as_ref().to_vec()));
+        self
+    }
+
+    /// Whether each residual of a fit has been divided by its true standard deviation, so that its
+    /// [covariance](crate::Optimum::covariance) is not to be scaled by the sum of squares.
+    #[must_use]
+    pub fn absolute_sigma(mut self, is_absolute: bool) -> Self {
+        self.has_absolute_sigma = is_absolute;
+        self
+    }
+
     pub(crate) fn is_plain(&self) -> bool {
         matches!(self.function, Function::Plain(_))
     }
@@ -189,6 +216,8 @@ impl<'a> Problem<'a> {
             domain,
             function,
             has_outputs: false,
+            fingerprint: None,
+            has_absolute_sigma: false,
         }
     }
 
@@ -197,6 +226,8 @@ impl<'a> Problem<'a> {
             domain,
             function: Function::Structured(objective),
             has_outputs: true,
+            fingerprint: None,
+            has_absolute_sigma: false,
         }
     }
 
@@ -217,7 +248,11 @@ impl<'a> Problem<'a> {
             Function::Plain(objective) => objective.map(|value, _, _| Evaluation::value(value)),
             Function::Structured(objective) => objective,
         };
-        Self::of_evaluations(self.domain, objective.map(change))
+        Self {
+            function: Function::Structured(objective.map(change)),
+            has_outputs: true,
+            ..self
+        }
     }
 }
 

@@ -51,6 +51,11 @@ impl Refinement {
                 candidate.converged &= evaluator.kept().is_end(&candidate.position);
             }
         }
+        for candidate in &mut candidates {
+            // Nor can it tell a copy.
+            candidate.converged &=
+                candidate.listing.is_some() || !evaluator.space().has_fingerprint;
+        }
         candidates.retain(Candidate::is_valid);
         candidates.sort_by(Candidate::best_first);
         let (converged, rough): (Vec<_>, Vec<_>) = candidates.iter().partition(|it| it.converged);
@@ -63,7 +68,7 @@ impl Refinement {
         waiting.retain(|(isolation, _)| *isolation > 0.0);
         waiting.sort_by_key(|(isolation, _)| *isolation < CROWDED);
         let mut refinement = Self {
-            scheduler: Scheduler::new(evaluator.space(), evaluator.concurrency()),
+            scheduler: Scheduler::new(&findings, evaluator.concurrency()),
             findings,
             queue: Rc::new(RefCell::new(Queue {
                 waiting: waiting.into_iter().map(|(_, point)| point).collect(),
@@ -95,8 +100,8 @@ impl Refinement {
     }
 
     /// The optima with the best point seen among them, and the points that have not converged.
-    pub fn finish(self, evaluator: &Evaluator) -> (Vec<Candidate>, Vec<Candidate>) {
-        let stray = self.stray_best(evaluator);
+    pub fn finish(self, evaluator: &mut Evaluator) -> (Vec<Candidate>, Vec<Candidate>) {
+        let stray = self.findings.account_for_best(evaluator);
         let (queue, archive) = (self.queue.borrow(), self.findings.archive());
         let is_open = |point: &&Point| {
             let is_at = |best: &Point| {
@@ -116,19 +121,9 @@ impl Refinement {
         (optima, unfinished)
     }
 
-    /// The best point seen, if it beats every optimum and is part of none.
-    fn stray_best(&self, evaluator: &Evaluator) -> Option<Point> {
-        let best = Point::from(evaluator.best()?);
-        (!self.findings.archive_mut().account_for(&best)).then_some(best)
-    }
-
     fn queue_stray_best(&mut self, evaluator: &mut Evaluator) -> bool {
-        // It may be about to take an optimum's place.
-        evaluator.kept().insert_best();
-        let Some(best) = self
-            .stray_best(evaluator)
-            .filter(|it| it.value < self.tried_value)
-        else {
+        let stray = self.findings.account_for_best(evaluator);
+        let Some(best) = stray.filter(|it| it.value < self.tried_value) else {
             return false;
         };
         self.tried_value = best.value;

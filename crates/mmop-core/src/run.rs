@@ -171,7 +171,7 @@ impl Run<'_> {
                 Err(stop) => break stop,
             }
         };
-        (self.answer, self.unfinished) = refinement.finish(&self.evaluator);
+        (self.answer, self.unfinished) = refinement.finish(&mut self.evaluator);
         match (&stop.0, &end.0) {
             (Cause::LittleUnseen, Cause::Finished) => stop,
             _ => end,
@@ -218,7 +218,7 @@ impl Run<'_> {
             evaluator.space(),
             self.feasible_best().map(|it| evaluator.describe(it)),
         );
-        let mut optima = evaluator.describe_all(self.answer);
+        let mut optima = evaluator.appraise_all(self.answer);
         let best = match (optima.first(), seen) {
             (Some(first), Some(seen)) if first.value == seen.value => Some(first.clone()),
             // It may be feasible only to within the tolerance, or a root that a probe has beaten.
@@ -231,7 +231,7 @@ impl Run<'_> {
             optima.extend(best.clone());
         }
         Outcome {
-            names: evaluator.domain().names.clone(),
+            variables: evaluator.domain().legend(),
             optima,
             unfinished: evaluator.describe_all(self.unfinished),
             least_violation: (evaluator.best().filter(|_| best.is_none()))

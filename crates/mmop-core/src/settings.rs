@@ -33,6 +33,7 @@ pub struct Settings {
     lacks_budget: bool,
     pub(crate) seed: u64,
     pub(crate) refine: bool,
+    pub(crate) appraise: bool,
     pub(crate) threads: usize,
     pub(crate) concurrency: Option<usize>,
     pub(crate) is_asynchronous: bool,
@@ -68,6 +69,7 @@ impl Settings {
             lacks_budget: false,
             seed: 0,
             refine: true,
+            appraise: true,
             threads: 1,
             concurrency: None,
             is_asynchronous: false,
@@ -92,6 +94,13 @@ impl Settings {
     /// It is on by default; off, the outcome is the optimizer's raw answer with nothing added.
     pub fn refine(self, refine: bool) -> Self {
         Self { refine, ..self }
+    }
+
+    /// Whether to measure what each optimum is worth, such as its [Hessian](crate::Optimum::hessian)
+    /// and its [standard errors](crate::Optimum::standard_errors). That counts against the budget, and
+    /// adds at most 15% to the evaluations. It is on by default, and needs [refinement](Self::refine).
+    pub fn appraise(self, appraise: bool) -> Self {
+        Self { appraise, ..self }
     }
 
     /// Calls the objective from this many threads, from 1 to 1,024. The result is the same for

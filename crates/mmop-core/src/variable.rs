@@ -6,6 +6,12 @@ use crate::InvalidInput;
 
 /// Past this, a log scale can no longer tell one whole number from the next.
 const MAX_INTEGER: f64 = 1e13;
+/// A log scale that starts at 0 turns linear at this share of its upper bound. Derived: with the
+/// resolution, that tells values apart down to about 1e-13 of the bound.
+const KNEE: f64 = 1e-9;
+/// Bounds this many times apart call for a log scale. Derived: on a linear one, their lowest three
+/// decades are within the resolution.
+const WIDE: f64 = 1e8;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Variable {
@@ -65,9 +71,18 @@ impl Variable {
             let field = format!("the range of integer variable {label}");
             Err(InvalidInput::new(field, lower..=upper, allowed))
         };
-        if self.log_scaled && lower <= 0.0 {
+        let may_start_at_zero = !self.is_integer && (KNEE * upper).is_normal();
+        if self.log_scaled && (lower < 0.0 || lower == 0.0 && !may_start_at_zero) {
             let field = format!("the lower bound of log-scaled variable {label}");
-            return Err(InvalidInput::new(field, lower, "above 0"));
+            return Err(InvalidInput::new(
+                field,
+                lower,
+                if may_start_at_zero {
+                    "at least 0"
+                } else {
+                    "above 0"
+                },
+            ));
         } else if self.log_scaled && self.is_periodic {
             let (field, kind) = (
                 format!("variable {label}"),
@@ -82,10 +97,34 @@ impl Variable {
             return refuse_bounds("a whole number wide, since it is periodic");
         }
         if self.log_scaled {
-            self.origin = libm::log(lower);
-            self.width = libm::log(upper) - self.origin;
+            self.origin = self.logarithm(lower);
+            self.width = self.logarithm(upper) - self.origin;
         }
         Ok(())
+    }
+
+    /// Where its log scale turns linear, or 0.
+    fn knee(&self) -> f64 {
+        f64::from(self.lower == 0.0) * KNEE * self.upper
+    }
+
+    fn logarithm(&self, x: f64) -> f64 {
+        match self.knee() {
+            0.0 => libm::log(x),
+            knee => libm::asinh(x / knee),
+        }
+    }
+
+    #[inline]
+    pub fn exponential(&self, scaled: f64) -> f64 {
+        match self.knee() {
+            0.0 => libm::exp(scaled),
+            knee => knee * libm::sinh(scaled),
+        }
+    }
+
+    pub fn calls_for_log_scale(&self) -> bool {
+        !self.log_scaled && !self.is_periodic && self.lower > 0.0 && self.upper >= WIDE * self.lower
     }
 
     /// Whether it has more than one value.
@@ -100,7 +139,7 @@ impl Variable {
     #[inline]
     pub fn axis(&self) -> Axis {
         match (self.is_integer, self.is_periodic) {
-            (false, false) if self.log_scaled => Axis::Bounded {
+            (false, false) if self.log_scaled && self.lower > 0.0 => Axis::Bounded {
                 zero: f64::INFINITY,
             },
             (false, false) => Axis::Bounded {
@@ -143,8 +182,16 @@ impl Variable {
     pub fn along_axis(&self, x: f64, slope: f64) -> f64 {
         match (self.is_integer, self.log_scaled) {
             (true, _) => 0.0,
-            (false, true) => slope * x * self.width,
+            (false, true) => slope * libm::hypot(x, self.knee()) * self.width,
             (false, false) => slope * self.width,
+        }
+    }
+
+    /// The second derivative of a real variable along its axis, over the first.
+    pub fn bend(&self, x: f64) -> f64 {
+        match self.log_scaled {
+            true => self.width * x / libm::hypot(x, self.knee()),
+            false => 0.0,
         }
     }
 
@@ -170,7 +217,11 @@ impl Variable {
         } else if x == self.upper {
             1.0
         } else {
-            let scaled = if self.log_scaled { libm::log(x) } else { x };
+            let scaled = if self.log_scaled {
+                self.logarithm(x)
+            } else {
+                x
+            };
             ((scaled - self.origin) / self.width).clamp(f64::MIN_POSITIVE, 1.0_f64.next_down())
         }
     }

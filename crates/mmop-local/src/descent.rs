@@ -28,6 +28,16 @@ pub(crate) struct History {
 }
 
 impl History {
+    pub fn new(start: Point, spread: Option<f64>) -> Self {
+        Self {
+            start,
+            checks: 0,
+            diagnoses: Vec::new(),
+            spread,
+            uncertainty: 0.0,
+        }
+    }
+
     pub fn count(&self, diagnosis: Diagnosis) -> usize {
         self.diagnoses.iter().filter(|it| **it == diagnosis).count()
     }

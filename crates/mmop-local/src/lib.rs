@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod appraisal;
 mod archive;
 mod certify;
 mod descent;
@@ -14,6 +15,7 @@ mod termination;
 #[cfg(test)]
 mod testing;
 
+pub use appraisal::{Covariance, Facts, Outlook, Stability};
 pub use archive::{
     Archive, Census, Enclosure, Entry, Findings, Goal, Listing, Status, is_hopeless,
 };
@@ -22,7 +24,7 @@ pub use numerics::kd_tree::{KdTree, isolations, most_isolated_last};
 pub use numerics::{line_search::GROWTH, noise::DEVIATIONS, vector};
 pub use problem::{Aim, Axis, Lattice, Point, Response, Space, Subproblem};
 pub use problem::{CAUTIOUS_STEP, INFEASIBLE, RESOLUTION, finite, rounding};
-pub use runtime::{Account, Arrival, Note, Oracle, Scheduler, Source, Stream, Task, Ticket};
+pub use runtime::{Account, Arrival, Host, Note, Oracle, Scheduler, Source, Stream, Task, Ticket};
 pub use runtime::{ablation, trace};
 pub use solver::ma_es::MaEs;
 pub use solver::{Cause, Halt};

@@ -82,13 +82,7 @@ pub(crate) async fn first(
         at.0.value = at.1.value;
     }
     (search.findings.has_gradient).update(|it| it || method.needs == Needs::Gradient);
-    let history = History {
-        start: at.0.clone(),
-        checks: 0,
-        diagnoses: Vec::new(),
-        spread,
-        uncertainty: 0.0,
-    };
+    let history = History::new(at.0.clone(), spread);
     let shape = common_shape(&search.findings.archive(), &start.position);
     (search.noise, search.difference_step) = (0.0, search.findings.difference_step.get());
     search.has_missed = false;

@@ -104,6 +104,7 @@ pub fn run_with_outputs<T>(
         axes: vec![Axis::Bounded { zero: 0.0 }; dimension],
         is_plain: false,
         has_outputs: true,
+        has_fingerprint: false,
     };
     run_in(space, function, task)
 }

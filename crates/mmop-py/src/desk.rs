@@ -37,9 +37,11 @@ impl Desk {
     ) -> PyResult<Self> {
         let (optimizer, domain, watch) = (method.optimizer()?, space.domain()?, Watch::new());
         let settings = watch.over(plan.settings(&space), observer);
-        let run = py.detach(|| match functions.is_plain {
-            true => AskTell::new(optimizer, domain, settings),
-            false => AskTell::simulator(optimizer, domain, settings),
+        let fingerprint = functions.fingerprint(&watch);
+        let run = py.detach(|| match fingerprint {
+            Some(it) => AskTell::symmetric(optimizer, domain, settings, it),
+            None if functions.is_plain => AskTell::new(optimizer, domain, settings),
+            None => AskTell::simulator(optimizer, domain, settings),
         });
         Ok(Self {
             run: Mutex::new(Some(run.map_err(raised)?)),
@@ -86,10 +88,12 @@ impl Desk {
     }
 }
 
-/// The run's thread is then joined with the interpreter's lock held, so it must not ask for that.
+/// The run's thread is joined, and may yet need the interpreter's lock for a fingerprint.
 impl Drop for Desk {
     fn drop(&mut self) {
         self.watch.cancel();
+        let run = self.run().take();
+        Python::try_attach(|py| py.detach(|| drop(run)));
     }
 }
 

@@ -10,6 +10,7 @@ mod report;
 mod request;
 mod samples;
 mod watch;
+mod worth;
 
 #[pyo3::pymodule]
 mod _native {

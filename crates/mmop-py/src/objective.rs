@@ -31,6 +31,8 @@ pub struct Functions {
     worst: f64,
     /// Whether each function takes rows of points and returns a list, with an item for each.
     is_batch: bool,
+    fingerprint: Option<Function>,
+    absolute_sigma: bool,
 }
 
 impl Functions {
@@ -41,7 +43,7 @@ impl Functions {
         samples: &'a Samples,
     ) -> Problem<'a> {
         let keep = |x: &[f64], value| samples.keep(x, value, f64::NEG_INFINITY);
-        match (self.is_plain, self.is_batch) {
+        let problem = match (self.is_plain, self.is_batch) {
             (true, false) => Problem::fallible(domain, move |x| {
                 call(&self.evaluate, x).inspect(|&value| keep(x, value))
             }),
@@ -57,7 +59,16 @@ impl Functions {
             (false, true) => Problem::batch_simulator(domain, |points, wanted| {
                 self.simulate_many(points, wanted, samples)
             }),
-        }
+        };
+        let problem = problem.absolute_sigma(self.absolute_sigma);
+        (self.fingerprint(watch).into_iter()).fold(problem, Problem::fingerprint)
+    }
+
+    /// An exception gives no numbers, which ends the run.
+    pub fn fingerprint(&self, watch: &Watch) -> Option<impl Fn(&[f64]) -> Vec<f64> + use<>> {
+        let function = self.fingerprint.as_ref()?;
+        let (function, watch) = (Python::attach(|py| function.clone_ref(py)), watch.clone());
+        Some(move |x: &[f64]| call(&function, x).map_err(|it| watch.fail(it)).unwrap_or_default())
     }
 
     /// All that there is to say of one point.

@@ -8,6 +8,7 @@ use pyo3::prelude::*;
 use crate::error;
 use crate::samples::Samples;
 use crate::watch::Watch;
+use crate::worth::Worth;
 
 /// The position, the value, and whether it is converged and on the boundary.
 type Row = (Vec<f64>, f64, bool, bool);
@@ -43,6 +44,8 @@ impl Ending {
 #[derive(Default, IntoPyObject)]
 pub struct Report {
     optima: Vec<Row>,
+    /// That of each optimum. A run in progress gives none.
+    worth: Vec<Worth>,
     unfinished: Vec<Row>,
     /// The best point, or else the one that breaks the constraints least.
     best: Option<Row>,
@@ -65,6 +68,7 @@ impl Report {
         let best = outcome.best().or(outcome.least_violation());
         Self {
             optima: outcome.optima().iter().map(row).collect(),
+            worth: outcome.optima().iter().map(Worth::from).collect(),
             unfinished: outcome.unfinished().iter().map(row).collect(),
             best: best.map(row),
             residuals: residuals(best),

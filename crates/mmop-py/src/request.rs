@@ -70,6 +70,7 @@ pub struct Plan {
     known: Vec<(Vec<f64>, Vec<f64>)>,
     concurrency: Option<usize>,
     asynchronous: bool,
+    appraise: bool,
     threads: usize,
     time_limit: Option<f64>,
     journal: Option<PathBuf>,
@@ -90,6 +91,7 @@ impl Plan {
             .starting_points(self.starting_points)
             .known(known)
             .asynchronous(self.asynchronous)
+            .appraise(self.appraise)
             .threads(self.threads);
         if let Some(chance) = self.stop_at_unseen {
             settings = settings.stop_at_unseen(chance);

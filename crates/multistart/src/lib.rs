@@ -23,9 +23,10 @@ impl MultimodalOptimizer for Multistart {
         let in_turn = |points: &[Candidate]| {
             most_isolated_last(evaluator.space(), points.iter().map(Point::from).collect())
         };
+        let findings = Findings::new(evaluator.space(), Goal::Every);
         Ok(Box::new(Descents {
-            scheduler: Scheduler::new(evaluator.space(), evaluator.concurrency()),
-            findings: Findings::new(evaluator.space(), Goal::Every),
+            scheduler: Scheduler::new(&findings, evaluator.concurrency()),
+            findings,
             starts: Starts {
                 given: in_turn(evaluator.starting_points()),
                 known: in_turn(evaluator.known_points()),
@@ -87,7 +88,9 @@ impl Starts {
         Box::pin(async move {
             let start = search.problem.probe(position).await;
             let termination = search.descend(start, RADIUS, Effort::Thorough).await;
-            census.borrow_mut().count(termination);
+            census
+                .borrow_mut()
+                .count(termination, &mut search.findings.archive_mut());
         })
     }
 }

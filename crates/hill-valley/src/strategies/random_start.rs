@@ -74,7 +74,10 @@ impl StartStrategy for RandomStart {
                     .count(termination == Termination::Rough);
             }
             discoveries.count(matches!(termination, Termination::New(_)));
-            census.inspect(|it| it.borrow_mut().count(termination));
+            census.inspect(|it| {
+                it.borrow_mut()
+                    .count(termination, &mut search.findings.archive_mut())
+            });
             termination
         }))
     }

@@ -167,7 +167,9 @@ impl Trial {
                 watch.camera.is_some(),
             )
         };
+        // A trial is scored by its list alone.
         let mut settings = Settings::budget(budget)
+            .appraise(false)
             .seed(self.seed)
             .refine(!self.unrefined);
         if is_observed {

@@ -42,8 +42,8 @@ fn bad_bounds(_: &Trial) -> Verdict {
     for (bounds, words) in cases {
         expect_refusal(Domain::minimize(bounds), &words)?;
     }
-    let log_scaled = Domain::minimize([(0.0, 1.0)])?.log_scale(0);
-    expect_refusal(log_scaled, &["log-scaled", "0.0", "above 0"])
+    let log_scaled = Domain::minimize([(-1.0, 1.0)])?.log_scale(0);
+    expect_refusal(log_scaled, &["log-scaled", "-1.0", "at least 0"])
 }
 
 fn no_budget(trial: &Trial) -> Verdict {

@@ -233,6 +233,7 @@ mod tests {
     fn empty() -> Cache {
         let space = Space {
             has_outputs: true,
+            has_fingerprint: false,
             ..Space::plain(1)
         };
         Cache::new(1, &space)

@@ -1,5 +1,7 @@
 //! From a search's candidates to the optima of an outcome.
 
+use mmop_local::{Aim, RESOLUTION};
+
 use super::Evaluator;
 use crate::{Candidate, Optimum, translation};
 
@@ -10,18 +12,19 @@ impl Evaluator<'_> {
         if !self.space.is_plain {
             self.space.normalise(&mut unit);
         }
-        let mut position = vec![0.0; self.domain.variables.len()];
-        self.place(&unit, &mut position);
+        let position = self.point_at(&unit);
         let response = self.kept.at(&unit);
         let outputs = |it| translation::outputs(self.space.aim, &self.residues.restored(it));
+        let on_boundary = self.domain.at_bounds(&position).next().is_some();
         Optimum {
-            on_boundary: self.domain.is_on_boundary(&position),
+            on_boundary,
             position,
             value: self
                 .domain
                 .value(response.map_or(candidate.score, |it| -it.value)),
             converged: candidate.converged,
             outputs: response.and_then(|it| outputs(it).unless_empty()),
+            appraisal: Default::default(),
         }
     }
 
@@ -33,8 +36,13 @@ impl Evaluator<'_> {
         candidate.is_valid() && is_feasible && !self.residues.was_mistaken_at(&unit)
     }
 
-    /// The valid and feasible candidates in the user's terms, best first.
-    pub(crate) fn describe_all(&self, mut candidates: Vec<Candidate>) -> Vec<Optimum> {
+    /// The valid and feasible candidates in the user's terms.
+    pub(crate) fn describe_all(&self, candidates: Vec<Candidate>) -> Vec<Optimum> {
+        (self.in_order(candidates).iter().map(|it| self.describe(it))).collect()
+    }
+
+    /// The valid and feasible ones, best first. Roots are all as good, and go by their positions.
+    pub(super) fn in_order(&self, mut candidates: Vec<Candidate>) -> Vec<Candidate> {
         candidates.retain(|candidate| self.allows(candidate));
         for candidate in &mut candidates {
             // Roots share one score in the archive.
@@ -44,9 +52,10 @@ impl Evaluator<'_> {
                 .map_or(candidate.score, |it| -it.value);
         }
         candidates.sort_by(Candidate::best_first);
+        if self.space.aim == Aim::Roots && candidates.iter().all(|it| it.converged) {
+            let cell = |x: &f64| (x / RESOLUTION).round() as i64;
+            candidates.sort_by_cached_key(|it| Vec::from_iter(it.position.iter().map(cell)));
+        }
         candidates
-            .iter()
-            .map(|candidate| self.describe(candidate))
-            .collect()
     }
 }

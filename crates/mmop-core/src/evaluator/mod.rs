@@ -2,10 +2,12 @@
 
 mod cache;
 mod describe;
+mod host;
 mod repeats;
 mod responses;
 mod scores;
 mod stream;
+mod worth;
 
 use std::collections::HashSet;
 
@@ -20,7 +22,7 @@ use crate::calls::{Caller, Dispatcher, Permission, Workers};
 use crate::interruption::Interruption;
 use crate::kept::Kept;
 use crate::outcome::Replay;
-use crate::problem::Function;
+use crate::problem::{Fingerprint, Function};
 use crate::residues::Residues;
 use crate::starts::{ExactStarts, spread_out};
 use crate::{
@@ -44,6 +46,9 @@ use crate::{
 pub struct Evaluator<'a> {
     domain: &'a Domain,
     function: &'a Function<'a>,
+    fingerprint: Option<&'a Fingerprint<'a>>,
+    fingerprint_length: Option<usize>,
+    has_absolute_sigma: bool,
     space: Space,
     caller: Caller,
     /// Only an asynchronous run has one.
@@ -61,6 +66,8 @@ pub struct Evaluator<'a> {
     invalid: u64,
     /// The recalled points that the search has been charged for.
     charged: u64,
+    /// The points that appraisals have asked for, if there are to be any.
+    appraised: Option<u64>,
     best: Candidate,
     exact_starts: ExactStarts,
     starts: Vec<Candidate>,
@@ -241,6 +248,7 @@ impl<'a> Evaluator<'a> {
             axes: domain.free_variables().map(|it| it.axis()).collect(),
             is_plain: problem.is_plain(),
             has_outputs: problem.has_outputs,
+            has_fingerprint: problem.fingerprint.is_some(),
         };
         let mut cache = Cache::new(domain.variables.len(), &space);
         if !settings.has_cache {
@@ -249,6 +257,9 @@ impl<'a> Evaluator<'a> {
         Ok(Self {
             domain,
             function: &problem.function,
+            fingerprint: problem.fingerprint.as_deref(),
+            fingerprint_length: None,
+            has_absolute_sigma: problem.has_absolute_sigma,
             cache,
             space,
             kept: Kept::default(),
@@ -267,6 +278,7 @@ impl<'a> Evaluator<'a> {
             answered: 0,
             invalid: 0,
             charged: 0,
+            appraised: (settings.refine && settings.appraise).then_some(0),
             best: Candidate::new([], f64::NEG_INFINITY),
             exact_starts: ExactStarts::new(exact_starts),
             starts,
@@ -321,6 +333,12 @@ impl<'a> Evaluator<'a> {
     fn place(&self, units: &[f64], points: &mut [f64]) {
         self.domain.place(units, points, self.dimension());
         self.exact_starts.restore(units, points);
+    }
+
+    fn point_at(&self, unit: &[f64]) -> Vec<f64> {
+        let mut point = vec![0.0; self.domain.variables.len()];
+        self.place(unit, &mut point);
+        point
     }
 
     pub(crate) fn invalid(&self) -> u64 {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use mmop_local::{Note, Response, Source, Space, Stream};
+use mmop_local::{Response, Source, Space, Stream};
 
 use super::{Evaluator, Repeats};
 use crate::calls::Request;
@@ -84,7 +84,7 @@ impl Evaluator<'_> {
     }
 
     /// Keeps the best point. Any feasible one beats any that is not.
-    fn offer(&mut self, response: &Arc<Response>, is_feasible: bool) {
+    pub(super) fn offer(&mut self, response: &Arc<Response>, is_feasible: bool) {
         if is_feasible {
             self.kept.note_feasible(response);
         }
@@ -136,24 +136,5 @@ impl Source for Evaluator<'_> {
 
     fn stream(&mut self) -> Option<&mut dyn Stream<Error = Stop>> {
         self.dispatcher.is_some().then_some(self)
-    }
-
-    fn note(&mut self, note: Note) {
-        match note {
-            Note::Doubt(position) => {
-                let mut point = vec![0.0; self.domain.variables.len()];
-                self.place(&position, &mut point);
-                self.cache.doubt(&point);
-            }
-            Note::End(_) if self.space.is_plain => {}
-            Note::End(response) => self.kept.insert(response),
-            // Where some points meet every constraint exactly, the best is one of those.
-            Note::Feasible(it)
-                if it.inequalities.end == it.outputs.len() && self.allows(&self.best) =>
-            {
-                self.kept.note_feasible(&it);
-            }
-            Note::Feasible(response) => self.offer(&response, true),
-        }
     }
 }

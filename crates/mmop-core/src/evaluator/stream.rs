@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
 use mmop_local::vector::into_cube;
-use mmop_local::{Arrival, Note, Response, Source, Stream, Ticket};
+use mmop_local::{Arrival, Response, Stream, Ticket};
 
 use super::Evaluator;
 use super::cache::Key;
@@ -56,8 +56,7 @@ impl Stream for Evaluator<'_> {
         if !self.space.is_plain {
             self.space.normalise(&mut unit);
         }
-        let mut point = vec![0.0; self.domain.variables.len()];
-        self.place(&unit, &mut point);
+        let point = self.point_at(&unit);
         let request = Request {
             points: &point,
             wanted: &[is_wanted],
@@ -98,10 +97,6 @@ impl Stream for Evaluator<'_> {
             self.await_one();
         }
         (self.in_flight.landed.pop_front()).ok_or(Stop(Cause::Interrupted))
-    }
-
-    fn pass_on(&mut self, note: Note) {
-        self.note(note);
     }
 }
 

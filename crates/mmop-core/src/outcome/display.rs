@@ -1,16 +1,12 @@
 //! An outcome as a table, with what its reader should know.
 
-use std::collections::HashSet;
 use std::fmt::{self, Display, Formatter};
 
+use super::table::{USUAL_DIGITS, significant, write_table};
 use super::{Optimum, Outcome, StopReason};
-use crate::names::Names;
 
 const MAX_ROWS: usize = 20;
 const MAX_VARIABLES: usize = 6;
-const USUAL_DIGITS: usize = 7;
-/// Enough to tell any two doubles apart.
-const MAX_DIGITS: usize = 17;
 
 /// Shows the best 20 optima and the first 6 variables; `{:#}` shows all. A precision, as in
 /// `{:.4}`, sets the significant digits.
@@ -26,7 +22,7 @@ impl Display for Outcome {
             )
         };
         if rows > 0 {
-            write_table(f, &self.optima[..rows], &self.names, columns)?;
+            write_table(f, &self.optima[..rows], &self.variables, columns)?;
         }
         let left_out = [
             (rows < self.optima.len()).then(|| format!("the best {rows} of {}", self.optima.len())),
@@ -92,6 +88,12 @@ impl Outcome {
                 .then(|| "The best point has not converged: a better one may be near it.".into()),
             (self.optima.iter().any(|x| x.on_boundary))
                 .then(|| "Beyond a point on the boundary, a wider box may hold better.".into()),
+            self.remark_on_sets(),
+            self.remark_on_errors(),
+            (!self.variables.wide.is_empty()).then(|| {
+                let names = self.variables.list(&self.variables.wide);
+                format!("Small values are easily missed on bounds that span so many decades: give {names} a log scale.")
+            }),
             (self.invalid_values > 0)
                 .then(|| format!("{invalid} invalid: NaN or the worst infinity.")),
             (self.replay.values > 0).then(|| match self.replay.is_checked {
@@ -114,6 +116,32 @@ impl Outcome {
         .into_iter()
         .flatten()
     }
+
+    fn remark_on_sets(&self) -> Option<String> {
+        let sets = self
+            .optima
+            .iter()
+            .filter(|it| it.dimension() > Some(0))
+            .count();
+        let sets = (sets > 0).then(|| count(sets as u64, "optimum is", "optima are"))?;
+        Some(format!(
+            "{sets} not isolated: the point shown is one of a connected set that is as good."
+        ))
+    }
+
+    fn remark_on_errors(&self) -> Option<String> {
+        let best = self.optima.first()?;
+        let errors = best.standard_errors().unwrap_or_default();
+        let free = Vec::from_iter((0..errors.len()).filter(|it| errors[*it].is_infinite()));
+        let is_fit = best.hessian().is_some() && best.jacobian().is_some();
+        if errors.is_empty() && is_fit && best.plausible().is_none() {
+            return Some(
+                "There are no standard errors: they need more residuals than parameters.".into(),
+            );
+        }
+        (!free.is_empty())
+            .then(|| format!("The data do not determine {}.", self.variables.list(&free)))
+    }
 }
 
 impl Display for StopReason {
@@ -129,76 +157,6 @@ impl Display for StopReason {
             Self::NoRoot => "no root was found",
             Self::LittleUnseen => "another search is unlikely to find more",
         })
-    }
-}
-
-fn write_table(
-    f: &mut Formatter<'_>,
-    optima: &[Optimum],
-    names: &Names,
-    variables: usize,
-) -> fmt::Result {
-    let asked = f.precision().map(|digits| digits.clamp(1, MAX_DIGITS));
-    let value_digits = asked.unwrap_or(USUAL_DIGITS);
-    let digits = asked.unwrap_or_else(|| digits_that_tell_apart(optima));
-    let column = |title: String, cell: &dyn Fn(&Optimum) -> String| {
-        right_aligned([title].into_iter().chain(optima.iter().map(cell)))
-    };
-    let ranks = (1..=optima.len()).map(|rank| rank.to_string());
-    let mut columns = vec![
-        right_aligned(["#".into()].into_iter().chain(ranks)),
-        column("value".into(), &|x| significant(x.value, value_digits)),
-    ];
-    columns.extend((0..variables).map(|index| {
-        let cell = |x: &Optimum| x.position.get(index).map(|&x| significant(x, digits));
-        column(names.title(index), &|x| cell(x).unwrap_or_default())
-    }));
-    let notes = [""].into_iter().chain(optima.iter().map(note));
-    for (row, note) in notes.enumerate() {
-        let cells = columns.iter().map(|column| column[row].as_str());
-        let line = cells.chain([note]).collect::<Vec<_>>().join("  ");
-        writeln!(f, "{}", line.trim_end())?;
-    }
-    Ok(())
-}
-
-fn note(optimum: &Optimum) -> &'static str {
-    match (optimum.converged, optimum.on_boundary) {
-        (true, false) => "",
-        (true, true) => "on the boundary",
-        (false, false) => "unconverged",
-        (false, true) => "unconverged, on the boundary",
-    }
-}
-
-fn right_aligned(cells: impl Iterator<Item = String>) -> Vec<String> {
-    let cells: Vec<_> = cells.collect();
-    let width = cells.iter().map(|it| it.chars().count()).max().unwrap_or(0);
-    cells.iter().map(|cell| format!("{cell:>width$}")).collect()
-}
-
-/// Optima in a narrow box far from zero would otherwise print alike.
-fn digits_that_tell_apart(optima: &[Optimum]) -> usize {
-    let distinct = |digits: usize| {
-        let rounded = |x: &Optimum| x.position.iter().map(|&x| significant(x, digits)).collect();
-        let rows: HashSet<Vec<_>> = optima.iter().map(rounded).collect();
-        rows.len()
-    };
-    let all = distinct(MAX_DIGITS);
-    let enough = (USUAL_DIGITS..MAX_DIGITS).find(|&digits| distinct(digits) == all);
-    enough.unwrap_or(MAX_DIGITS)
-}
-
-/// Like C's `%#g`: plain where that is short, and with an exponent elsewhere.
-fn significant(x: f64, digits: usize) -> String {
-    let scientific = format!("{x:.*e}", digits - 1);
-    let exponent = scientific.split_once('e').map(|(_, e)| e.parse::<i64>());
-    match exponent {
-        _ if x == 0.0 => "0".into(),
-        Some(Ok(exponent)) if (-3..digits as i64).contains(&exponent) => {
-            format!("{x:.*}", (digits as i64 - 1 - exponent) as usize)
-        }
-        _ => scientific,
     }
 }
 

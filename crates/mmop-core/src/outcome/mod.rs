@@ -4,8 +4,10 @@ mod any_float;
 mod display;
 mod optimum;
 mod stored;
+mod table;
 #[cfg(test)]
 mod tests;
+mod worth;
 
 use std::fmt;
 
@@ -15,6 +17,7 @@ use crate::names::Names;
 
 pub use optimum::Optimum;
 pub(crate) use optimum::Outputs;
+pub(crate) use worth::Worth;
 
 /// What a run found, and why it stopped.
 ///
@@ -22,7 +25,7 @@ pub(crate) use optimum::Outputs;
 /// release stores opens in every later one.
 #[derive(Clone, PartialEq)]
 pub struct Outcome {
-    pub(crate) names: Names,
+    pub(crate) variables: Legend,
     pub(crate) optima: Vec<Optimum>,
     pub(crate) unfinished: Vec<Optimum>,
     pub(crate) best: Option<Optimum>,
@@ -33,6 +36,15 @@ pub struct Outcome {
     pub(crate) seed: u64,
     pub(crate) stop_reason: StopReason,
     pub(crate) unseen: Option<f64>,
+}
+
+/// What its reader must know of the variables.
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Legend {
+    pub names: Names,
+    /// The indices of the whole numbers, and of the variables that call for a log scale.
+    pub integers: Vec<usize>,
+    pub wide: Vec<usize>,
 }
 
 /// What a run took from its journal.
@@ -53,7 +65,8 @@ impl Outcome {
     /// The distinct, converged optima, best first. The best point seen is always the first, and is
     /// marked if it did not converge. Without refinement, the optimizer's raw answer.
     ///
-    /// With constraints, only feasible points are listed. For a system of equations, only roots are.
+    /// With constraints, only feasible points are listed. For a system of equations, only roots are,
+    /// in the order of their positions.
     pub fn optima(&self) -> &[Optimum] {
         &self.optima
     }
@@ -79,7 +92,7 @@ impl Outcome {
 
     /// The [names](crate::Domain::names) of the variables, or none if they were given none.
     pub fn names(&self) -> &[String] {
-        &self.names.0
+        &self.variables.names.0
     }
 
     /// The number of points evaluated, those replayed from a journal included.

@@ -5,10 +5,11 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::any_float;
+use super::worth::Appraisal;
 
 /// A point that a run reports. To keep it for a later release, store its whole
-/// [`Outcome`](super::Outcome), which carries the version of the format, and the residuals and
-/// constraints of each point.
+/// [`Outcome`](super::Outcome), which carries the version of the format, and the residuals, the
+/// constraints and the worth of each point.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Optimum {
     pub(crate) position: Vec<f64>,
@@ -18,6 +19,8 @@ pub struct Optimum {
     pub(crate) on_boundary: bool,
     #[serde(skip)]
     pub(crate) outputs: Option<Box<Outputs>>,
+    #[serde(skip)]
+    pub(crate) appraisal: Appraisal,
 }
 
 /// What the user's code gave besides the value.
@@ -83,7 +86,7 @@ impl Optimum {
     }
 }
 
-/// Leaves out the lists that its problem does not have.
+/// Leaves out the lists that its problem does not have, and what it is worth.
 impl fmt::Debug for Optimum {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = f.debug_struct("Optimum");

@@ -8,9 +8,8 @@ use serde::{Deserialize, Serialize, Serializer};
 // Depending on it turns on its `float_roundtrip` for the user, without which it misreads last bits.
 use serde_json as _;
 
-use super::{Optimum, Outcome, Outputs, Replay, StopReason, any_float};
+use super::{Legend, Optimum, Outcome, Outputs, Replay, StopReason, Worth, any_float};
 use crate::InvalidInput;
-use crate::names::Names;
 
 const NEWEST_VERSION: u32 = 3;
 const FIELDS: &[&str] = &[
@@ -57,7 +56,9 @@ struct Structure {
 /// What version 3 adds.
 #[derive(Default, Serialize, Deserialize)]
 struct Details {
-    names: Vec<String>,
+    variables: Legend,
+    /// That of each point, in the same order as the outputs.
+    worth: Vec<Option<Worth<Exact>>>,
 }
 
 /// It is checked as it is read, before a newer layout can cause a less helpful error.
@@ -87,7 +88,7 @@ impl TryFrom<u32> for Version {
     }
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 #[serde(transparent)]
 struct Exact(#[serde(with = "any_float")] f64);
 
@@ -102,10 +103,12 @@ impl Serialize for Outcome {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut outcome = self.clone();
         let outputs: Vec<_> = outcome.points_mut().map(|it| it.outputs.take()).collect();
+        let worth = |it: &mut Optimum| it.appraisal.0.take().map(|it| it.map(Exact));
         let details = Some(Details {
-            names: outcome.names.0,
+            worth: outcome.points_mut().map(worth).collect(),
+            variables: outcome.variables,
         })
-        .filter(|it| !it.names.is_empty());
+        .filter(|it| it.variables != Legend::default() || it.worth.iter().any(Option::is_some));
         let is_needed = details.is_some() || outputs.iter().any(Option::is_some);
         let exact = |outputs: Option<Box<Outputs>>| {
             let it = outputs.unwrap_or_default();
@@ -139,7 +142,7 @@ impl<'de> Deserialize<'de> for Outcome {
         let (least_violation, outputs) = structure.unwrap_or_default();
         let details = stored.details.unwrap_or_default();
         let mut outcome = Self {
-            names: Names(details.names),
+            variables: details.variables,
             seed: stored.seed,
             evaluations: stored.evaluations,
             replay: Replay::default(),
@@ -156,6 +159,15 @@ impl<'de> Deserialize<'de> for Outcome {
                 outputs.len(),
                 &"outputs for each point",
             ));
+        }
+        if stored.version.0 > 2 && details.worth.len() != outputs.len() {
+            return Err(de::Error::invalid_length(
+                details.worth.len(),
+                &"a worth for each point",
+            ));
+        }
+        for (point, worth) in outcome.points_mut().zip(details.worth) {
+            point.appraisal = worth.map(|it| it.map(|it| it.0)).unwrap_or_default().into();
         }
         for (point, lists) in outcome.points_mut().zip(outputs) {
             let plain = |list: Vec<Exact>| list.into_iter().map(|it| it.0).collect();

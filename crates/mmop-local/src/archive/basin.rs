@@ -72,6 +72,7 @@ pub(crate) async fn stop_in_known_basin(
         (forecast.as_ref()).map_or((&here.position, RESOLUTION), |it| (&it.0, it.1));
     search.claim = None;
     stop_at_known_point(&search.findings, end, radius, here.value)?;
+    stop_at_known_copy(search, end, radius, here.value).await?;
     let may_skip = may_guess && descent.method.needs == Needs::Gradient && is_on("skip-copies");
     if may_skip && descent.solver.step_length() < RESOLUTION {
         stop_at_known_value(search, &here, descent.solver.predicted_decrease())?;
@@ -103,6 +104,27 @@ fn stop_at_known_point(
             Some(claim) => Err(Termination::Guessed(away(&claim))),
             None => Ok(()),
         },
+    }
+}
+
+/// The same if a symmetric copy of a minimum is within that radius.
+async fn stop_at_known_copy(
+    search: &LocalSearch,
+    end: &[f64],
+    radius: f64,
+    value: f64,
+) -> Result<(), Termination> {
+    let Some(fingerprint) = search.oracle.fingerprint(end).await else {
+        return Ok(());
+    };
+    let archive = &mut *search.findings.archive_mut();
+    match archive.class_of(&fingerprint, |it| it.may_reach(value).then_some(radius)) {
+        Some(root) if radius <= FORECAST_ERROR * CAUTIOUS_STEP => {
+            archive.meet_copy(root, end);
+            Err(archive.revisit(root))
+        }
+        Some(_) => Err(Termination::Guessed(radius)),
+        None => Ok(()),
     }
 }
 

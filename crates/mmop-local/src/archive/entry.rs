@@ -1,5 +1,9 @@
 //! Where one search ended, and how precisely.
 
+use std::sync::Arc;
+
+use super::class::Class;
+use crate::appraisal::{Corrector, Facts};
 use crate::problem::{Point, RESOLUTION, rounding};
 
 /// What is known of an [`Entry`].
@@ -29,14 +33,26 @@ pub struct Entry {
     /// The inverse Hessian, row by row, with zeros for the variables at an active bound. It is empty
     /// if it was not measured.
     pub inverse_hessian: Vec<f64>,
+    /// What an appraisal has measured here.
+    pub facts: Option<Arc<Facts>>,
+    /// The counted searches from random starts that have ended at its minimum.
+    pub arrivals: u64,
+    /// How many other symmetric copies of it have been met.
+    pub copies: u64,
+    pub(crate) class: Option<Arc<Class>>,
+    /// There is one if the pipeline has certified it.
+    pub(crate) corrector: Option<Arc<Corrector>>,
 }
 
 /// A listed minimum, as one archive hands it to another.
+#[derive(Clone, Debug)]
 pub struct Listing {
     /// Its best point.
     pub entry: Entry,
     /// The other known points of a connected set.
     pub trail: Vec<Point>,
+    /// All the counted searches from random starts.
+    pub descents: u64,
 }
 
 impl Entry {
@@ -49,6 +65,11 @@ impl Entry {
             extent: RESOLUTION,
             spread: 0.0,
             inverse_hessian: Vec::new(),
+            facts: None,
+            arrivals: 0,
+            copies: 0,
+            class: None,
+            corrector: None,
         }
     }
 
@@ -60,6 +81,21 @@ impl Entry {
     /// Whether its minimum's value may be as low as `value`.
     pub fn may_reach(&self, value: f64) -> bool {
         self.point.value - self.value_error <= value
+    }
+
+    /// That of the set of minima through it, in the real variables, if that is known.
+    pub fn dimension(&self) -> Option<usize> {
+        let is_point = self.corrector.is_some() && !self.is_set() && self.point.value.is_finite();
+        (self.facts.as_ref().and_then(|it| it.dimension)).or(is_point.then_some(0))
+    }
+
+    /// Drops the facts that do not hold all over its set or its class.
+    pub(crate) fn forget_place(&mut self) {
+        let dimension = self.dimension();
+        self.facts = Some(Arc::new(Facts {
+            dimension,
+            ..Facts::default()
+        }));
     }
 
     /// Whether neither is known to be better than the other.

@@ -6,6 +6,7 @@ use std::rc::{Rc, Weak};
 use super::{Archive, Goal};
 use crate::numerics::differences::FINEST_DIFFERENCE;
 use crate::problem::{Aim, Point, Space};
+use crate::runtime::Host;
 
 /// The archive, and what searches that are under way tell one another.
 pub struct Findings {
@@ -52,6 +53,18 @@ impl Findings {
     /// The same, to change.
     pub fn archive_mut(&self) -> RefMut<'_, Archive> {
         self.archive.borrow_mut()
+    }
+
+    /// The best point seen, if it beats every minimum and is part of none. If it is part of one, it takes
+    /// that one's place.
+    pub fn account_for_best(&self, host: &mut dyn Host) -> Option<Point> {
+        let best = host.best()?;
+        let is_lower = best.value < self.archive().best_value();
+        let fingerprint = is_lower.then(|| host.fingerprint(&best.position)).flatten();
+        (!self
+            .archive_mut()
+            .account_for(&best, fingerprint.as_deref()))
+        .then_some(best)
     }
 
     /// The first point that it `accepts` among those that the searches now finishing have got to.

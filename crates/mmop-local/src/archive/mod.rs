@@ -1,6 +1,7 @@
 //! Every place where a search has ended, and which of them are one minimum.
 
 mod basin;
+mod class;
 mod entry;
 mod findings;
 mod identity;
@@ -8,6 +9,7 @@ mod unseen;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Index;
+use std::sync::Arc;
 
 pub use self::basin::Enclosure;
 pub(crate) use self::basin::{common_shape, stop_in_known_basin};
@@ -15,8 +17,9 @@ pub use self::entry::{Entry, Listing, Status};
 pub use self::findings::Findings;
 pub(crate) use self::identity::{doubt_plateaus_above, identify};
 pub use self::unseen::Census;
+use crate::appraisal::Facts;
 use crate::numerics::kd_tree::KdTree;
-use crate::problem::{CAUTIOUS_STEP, Point, RESOLUTION, Space, finite};
+use crate::problem::{CAUTIOUS_STEP, Point, RESOLUTION, Space, finite, rounding};
 
 /// A search goes on until its gap to the best is this many times the decrease that it still expects.
 /// That leaves a lesser minimum precise enough to hop from. Tuned on CEC 2013.
@@ -57,6 +60,10 @@ pub struct Archive {
     minima: Vec<usize>,
     sets: Vec<usize>,
     best: Option<usize>,
+    /// The searches from random starts that have been counted.
+    descents: u64,
+    /// The roots that have been added, moved or appraised, in that order.
+    news: Vec<usize>,
 }
 
 impl Index<usize> for Archive {
@@ -80,12 +87,22 @@ impl Archive {
             minima: Vec::new(),
             sets: Vec::new(),
             best: None,
+            descents: 0,
+            news: Vec::new(),
         }
     }
 
     /// Which minima are sought.
     pub fn goal(&self) -> Goal {
         self.goal
+    }
+
+    pub(crate) fn space(&self) -> &Space {
+        &self.space
+    }
+
+    pub(crate) fn news(&self) -> &[usize] {
+        &self.news
     }
 
     /// All entries, merged ones too.
@@ -109,6 +126,7 @@ impl Archive {
         let listing = |&root: &usize| Listing {
             entry: self[root].clone(),
             trail: trails.remove(&root).unwrap_or_default(),
+            descents: self.descents,
         };
         let roots = self.minima.iter().filter(|it| !self.doubtful.contains(it));
         roots.map(listing).map(T::from).collect()
@@ -229,6 +247,33 @@ impl Archive {
         self.doubtful.contains(&self.root(number))
     }
 
+    /// Whether this entry stands for a minimum that a run would report.
+    pub(crate) fn is_listed(&self, number: usize) -> bool {
+        let entry = &self[number];
+        self.parents[number] == number
+            && entry.is_certified()
+            && self.is_sought(entry)
+            && !self.is_doubtful(number)
+    }
+
+    /// Keeps what was measured `at` this entry's point, unless that has moved since.
+    pub(crate) fn set_facts(&mut self, number: usize, at: &Point, facts: Arc<Facts>) {
+        if self
+            .space
+            .distance(&self[number].point.position, &at.position)
+            < RESOLUTION
+        {
+            self.entries[number].facts = Some(facts);
+            self.news.push(number);
+        }
+    }
+
+    /// Whether the best minimum is a set, or may have copies.
+    pub(crate) fn best_has_other_points(&self) -> bool {
+        self.best
+            .is_some_and(|it| self[it].is_set() || self[it].class.is_some())
+    }
+
     /// Counts one more search as having reached a known minimum.
     fn revisit(&mut self, number: usize) -> crate::Termination {
         let root = self.root(number);
@@ -237,9 +282,10 @@ impl Archive {
     }
 
     /// Records a minimum that someone else vouches for.
-    pub fn record(&mut self, Listing { entry, trail }: Listing) {
-        let root = self.insert(entry, &[]);
-        self.extend(root, trail);
+    pub fn record(&mut self, listing: Listing) {
+        let root = self.insert(listing.entry, &[]);
+        self.extend(root, listing.trail);
+        self.descents = self.descents.max(listing.descents);
     }
 
     /// Adds an entry that is one minimum with those of `same`, and returns their root.
@@ -259,6 +305,7 @@ impl Archive {
             }
             minima.extend(self.is_sought(&self[root]).then_some(root));
             self.minima = minima;
+            self.news.push(root);
             self.sets.retain(|&it| it != root && self.parents[it] == it);
             self.sets
                 .extend(self.entries[root].is_set().then_some(root));
@@ -268,7 +315,7 @@ impl Archive {
 
     /// Whether a listed minimum is as good as `best`. A probe can beat a minimum by a hair, and then
     /// takes its place, unless it may as well be on another.
-    pub fn account_for(&mut self, best: &Point) -> bool {
+    fn account_for(&mut self, best: &Point, fingerprint: Option<&[f64]>) -> bool {
         let listed = || self.minima.iter().filter(|it| !self.doubtful.contains(it));
         if listed().any(|&it| self[it].point.value <= best.value) {
             return true;
@@ -287,14 +334,36 @@ impl Archive {
         };
         let mut near = Vec::from_iter(self.minima.iter().filter_map(on_it));
         near.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let number = match near[..] {
-            [first, second, ..] if second.0 < 2.0 * first.0 => return false,
-            [(_, number), ..] if !self.is_doubtful(number) => number,
-            _ => return false,
+        let radius = |it: &Entry| {
+            Some(if it.may_reach(best.value) {
+                CAUTIOUS_STEP
+            } else {
+                RESOLUTION
+            })
         };
-        self.tree.relocate(number, &best.position);
-        (self.entries[number].point, self.best) = (best.clone(), Some(number));
-        true
+        let number = match near[..] {
+            [first, second, ..] if second.0 < 2.0 * first.0 => None,
+            [(_, number), ..] => Some(number),
+            [] => fingerprint.and_then(|it| self.class_of(it, radius)),
+        };
+        let number = number.filter(|it| !self.is_doubtful(*it));
+        number.inspect(|it| self.relocate(*it, best)).is_some()
+    }
+
+    /// Lets a lower point of the same minimum stand for it.
+    fn relocate(&mut self, root: usize, best: &Point) {
+        let old = self[root].point.clone();
+        if self.space.distance(&old.position, &best.position) > RESOLUTION {
+            self.push_copy(root, &old.position);
+            self.entries[root].forget_place();
+        }
+        self.tree.relocate(root, &best.position);
+        let entry = &mut self.entries[root];
+        // Or many small moves could take it down a slope unchecked.
+        entry.value_error =
+            (entry.value_error - finite(old.value - best.value)).max(rounding(best.value));
+        (entry.point, self.best) = (best.clone(), Some(root));
+        self.news.push(root);
     }
 
     /// Gives this `value_error` to the minima of a lattice that were certified before its noise showed.
@@ -335,7 +404,11 @@ impl Archive {
         }
         self.doubtful.retain(|&it| it != old && it != new);
         self.parents[merged] = kept;
-        self.visits[kept] += u64::from(old != new) * self.visits[merged];
+        if old != new {
+            self.visits[kept] += self.visits[merged];
+            self.entries[kept].arrivals += self[merged].arrivals;
+            self.entries[kept].copies += self[merged].copies;
+        }
         kept
     }
 }

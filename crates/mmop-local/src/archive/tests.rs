@@ -56,9 +56,9 @@ fn a_best_point_joins_the_set_that_passes_it_or_none_and_is_then_found_there() {
         let trail = vec![Point::new([passed], 0.0)];
         archive.record(Listing { entry, trail });
     }
-    assert!(!archive.account_for(&Point::new([0.61], -0.5)));
+    assert!(!archive.account_for(&Point::new([0.61], -0.5), None));
     let best = Point::new([0.52], -0.5);
-    assert!(archive.account_for(&best));
+    assert!(archive.account_for(&best, None));
     assert_eq!(places(&archive), [0.52, 0.7]);
     assert_eq!(archive.find(&best, RESOLUTION), Some(0));
 }

@@ -25,16 +25,23 @@ pub struct Census {
 
 impl Census {
     /// Counts one search, if it has shown where its start leads.
-    pub fn count(&mut self, termination: Termination) {
-        use Termination::{Hopeless, Infeasible, Known, New, Uncertified, Untied};
+    pub fn count(&mut self, termination: Termination, archive: &mut Archive) {
+        use Termination::{Hopeless, Infeasible, Known, New, NoStart, Uncertified, Untied};
+        if let New(number) | Known(number) = termination {
+            let root = archive.root(number);
+            archive.entries[root].arrivals += 1;
+        }
         // Other start strategies might have made an early find too, given time. So later ones count more.
         let weight = square(self.searches as f64 + 1.0);
         match termination {
             New(number) => self.finds.push((number, weight)),
             Uncertified(_) => self.uncertified += weight,
             Known(_) | Hopeless(_) | Untied(_) | Infeasible(_) => {}
+            // Its start is a part of the box all the same.
+            NoStart => return archive.descents += 1,
             _ => return,
         }
+        archive.descents += 1;
         self.searches += 1;
         self.weight += weight;
     }
@@ -66,10 +73,11 @@ mod tests {
         let mut census = Census::default();
         assert_eq!(census.unseen(&archive), 1.0);
         let minimum = Entry::new(Point::new([0.5], 0.0), Status::Certified);
-        census.count(Termination::New(archive.insert(minimum, &[])));
-        census.count(Termination::Guessed(0.1));
+        census.count(Termination::New(archive.insert(minimum, &[])), &mut archive);
+        census.count(Termination::Guessed(0.1), &mut archive);
         assert_eq!(census.unseen(&archive), (1.0 + PRIOR) / 2.0);
-        census.count(archive.revisit(0));
+        census.count(archive.revisit(0), &mut archive);
         assert_eq!(census.unseen(&archive), PRIOR / 3.0);
+        assert_eq!((archive[0].arrivals, archive.descents), (2, 2));
     }
 }

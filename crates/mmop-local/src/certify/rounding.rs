@@ -85,6 +85,7 @@ mod tests {
             axes: vec![Axis::Integer(lattice)],
             is_plain: false,
             has_outputs: true,
+            has_fingerprint: false,
         };
         let function = |x: &[f64]| [vec![equation(lattice.number_at(x[0]))], vec![], vec![]];
         run_in(space, function, async |problem| {

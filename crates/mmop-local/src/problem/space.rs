@@ -96,6 +96,8 @@ pub struct Space {
     pub is_plain: bool,
     /// Whether the user's code may give more than one value: residuals, constraints or derivatives.
     pub has_outputs: bool,
+    /// Whether the user has a way to tell symmetric copies of a point.
+    pub has_fingerprint: bool,
 }
 
 impl Space {
@@ -106,6 +108,7 @@ impl Space {
             axes: vec![Axis::Bounded { zero: -1.0 }; dimension],
             is_plain: true,
             has_outputs: false,
+            has_fingerprint: false,
         }
     }
 
@@ -171,6 +174,11 @@ impl Space {
     #[inline]
     pub fn is_lattice(&self) -> bool {
         !self.is_plain && (1..=self.lattices().count()).contains(&self.axes.len())
+    }
+
+    /// The indices of the other axes.
+    pub fn real_axes(&self) -> impl Iterator<Item = usize> {
+        (0..self.axes.len()).filter(|&it| !matches!(self.axes[it], Axis::Integer(_)))
     }
 
     /// The axes of whole numbers, each with its index.

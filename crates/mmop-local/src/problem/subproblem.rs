@@ -85,6 +85,10 @@ impl Subproblem {
         &self.oracle
     }
 
+    pub(crate) fn takes_derivatives(&self) -> bool {
+        self.takes_derivatives
+    }
+
     pub(crate) fn merit(&self) -> &Merit {
         &self.merit
     }
@@ -180,6 +184,15 @@ impl Subproblem {
     ) -> Vec<Arc<Response>> {
         let placed = Vec::from_iter(positions.into_iter().flat_map(|it| self.place(&it)));
         self.oracle.ask(&placed, Want::Outputs).await.1
+    }
+
+    /// The same, with the user's derivatives.
+    pub(crate) async fn respond_all_with_derivatives(
+        &self,
+        positions: Vec<Vec<f64>>,
+    ) -> Vec<Arc<Response>> {
+        let placed = Vec::from_iter(positions.iter().flat_map(|it| self.place(it)));
+        self.oracle.ask(&placed, Want::Derivatives).await.1
     }
 
     /// A periodic variable has no bounds, except in a chart.

@@ -9,4 +9,4 @@ pub mod trace;
 pub(crate) use oracle::Want;
 pub use oracle::{Account, Oracle};
 pub use scheduler::{Scheduler, Task};
-pub use source::{Arrival, Note, Source, Stream, Ticket};
+pub use source::{Arrival, Host, Note, Source, Stream, Ticket};

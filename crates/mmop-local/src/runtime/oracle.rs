@@ -8,8 +8,8 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::task::Poll;
 
-use super::Note;
 use super::trace::{Event, Recorder};
+use super::{Host, Note};
 use crate::problem::{Merit, Response, Space};
 
 /// A count of evaluations that several searches may be charged to.
@@ -42,6 +42,9 @@ struct Exchange {
     /// The answer to the last call of `respond`.
     last: Option<Arc<Response>>,
     notes: Vec<Note>,
+    /// A point whose fingerprint is wanted, and the last one given.
+    unprinted: Option<Vec<f64>>,
+    fingerprint: Option<Vec<f64>>,
     spent: u64,
     account: Account,
     recorder: Recorder,
@@ -86,6 +89,17 @@ impl Oracle {
         .await
     }
 
+    /// The user's fingerprint of a point, if there is one. It is no evaluation.
+    pub(crate) async fn fingerprint(&self, position: &[f64]) -> Option<Vec<f64>> {
+        self.space.has_fingerprint.then_some(())?;
+        self.exchange.borrow_mut().unprinted = Some(position.to_vec());
+        poll_fn(|_| match &mut *self.exchange.borrow_mut() {
+            it if it.unprinted.is_none() => Poll::Ready(it.fingerprint.take()),
+            _ => Poll::Pending,
+        })
+        .await
+    }
+
     pub(crate) async fn respond(&self, position: Vec<f64>, derivatives: bool) -> Arc<Response> {
         let last = self.exchange.borrow().last.clone();
         if let Some(response) = last.filter(|it| it.position == position) {
@@ -114,6 +128,15 @@ impl Oracle {
 
     pub(super) fn wants_derivatives(&self) -> bool {
         matches!(self.exchange.borrow().want, Want::Derivatives)
+    }
+
+    /// Returns whether a fingerprint was wanted.
+    pub(super) fn tell_fingerprint(&self, host: &mut dyn Host) -> bool {
+        let it = &mut *self.exchange.borrow_mut();
+        let position = it.unprinted.take();
+        position
+            .map(|x| it.fingerprint = host.fingerprint(&x))
+            .is_some()
     }
 
     pub(super) fn take_notes(&self) -> Vec<Note> {

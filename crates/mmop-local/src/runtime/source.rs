@@ -2,10 +2,26 @@
 
 use std::sync::Arc;
 
-use crate::problem::{Response, Space};
+use crate::appraisal::Outlook;
+use crate::problem::{Point, Response, Space};
+
+/// What a run does for its searches at no cost in evaluations.
+pub trait Host {
+    /// Takes what a search has learnt.
+    fn note(&mut self, note: Note);
+
+    /// The user's fingerprint of a point of the unit cube, unless there is none or it has failed.
+    fn fingerprint(&mut self, position: &[f64]) -> Option<Vec<f64>>;
+
+    /// The best point seen, which may be reported from now on.
+    fn best(&mut self) -> Option<Point>;
+
+    /// How its budget stands, if minima are to be appraised.
+    fn outlook(&self) -> Option<Outlook>;
+}
 
 /// Evaluates points of the unit cube, which come laid end to end.
-pub trait Source {
+pub trait Source: Host {
     /// Why it can evaluate no more.
     type Error;
 
@@ -19,15 +35,12 @@ pub trait Source {
     fn respond(&mut self, rows: &[f64], wanted: &[bool])
     -> Result<Vec<Arc<Response>>, Self::Error>;
 
-    /// Takes what a search has learnt of a point.
-    fn note(&mut self, note: Note);
-
     /// Its other face, if its workers are asynchronous.
     fn stream(&mut self) -> Option<&mut dyn Stream<Error = Self::Error>>;
 }
 
 /// Takes points one at a time, and answers them in any order.
-pub trait Stream {
+pub trait Stream: Host {
     /// Why it can evaluate no more.
     type Error;
 
@@ -39,9 +52,6 @@ pub trait Stream {
 
     /// Waits for the next answer.
     fn receive(&mut self) -> Result<Arrival, Self::Error>;
-
-    /// As [`Source::note`].
-    fn pass_on(&mut self, note: Note);
 }
 
 /// The number by which a stream knows a point.
@@ -57,8 +67,10 @@ pub struct Arrival {
     pub is_new: bool,
 }
 
-/// What only a search can tell of a point.
+/// What only a search can tell, mostly of a point.
 pub enum Note {
+    /// An appraisal asks for this many points.
+    Appraising(u64),
     /// Its value may be noisy, so it is to be evaluated anew unless that is known.
     Doubt(Vec<f64>),
     /// Its constraints hold to within their tolerance.

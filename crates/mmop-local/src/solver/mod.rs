@@ -19,6 +19,7 @@ use crate::numerics::linearisation::Linearisation;
 use crate::problem::{Aim, Evaluated, Point, Response, Subproblem};
 
 /// What the policy knows of a solver.
+#[derive(Debug)]
 pub(crate) struct Method {
     pub name: &'static str,
     pub needs: Needs,
@@ -27,7 +28,7 @@ pub(crate) struct Method {
 }
 
 /// What a problem must offer, the most first.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd)]
 pub(crate) enum Needs {
     /// Equations, or the residuals of a fit with no constraints.
     Residuals,
@@ -57,7 +58,7 @@ impl Needs {
 }
 
 /// What a solver assumes of the function.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Smoothness {
     Smooth,
     /// It is smooth between kinks, jumps and hidden constraints.

@@ -9,7 +9,18 @@
 from . import _native
 from ._api import least_squares, maximize, minimize, roots
 from ._ask_tell import AskTell
+from ._curve_fit import curve_fit
+from ._optimum import Optimum
 from ._result import Result
 
-__all__ = ["AskTell", "Result", "least_squares", "maximize", "minimize", "roots"]
+__all__ = [
+    "AskTell",
+    "Optimum",
+    "Result",
+    "curve_fit",
+    "least_squares",
+    "maximize",
+    "minimize",
+    "roots",
+]
 __version__ = _native.VERSION

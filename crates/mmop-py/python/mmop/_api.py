@@ -44,6 +44,11 @@ def minimize(
         ``jac(x, *args)`` returns the gradient. True if `fun` returns its value and gradient.
     constraints : NonlinearConstraint, LinearConstraint, dict, or a list of them, optional
         As in SciPy: a dict of type "ineq" is allowed where its function is at least 0.
+    fingerprint : callable, optional
+        ``fingerprint(x)`` returns numbers that the problem's symmetries leave alone, such as sorted
+        distances. Optima with equal fingerprints are listed once. Its calls are no evaluations.
+    appraise : bool, optional
+        False saves the evaluations, at most 15% more, that measure what each optimum is worth.
     integrality, periodic, log_scale : bool, array_like of bool, or list of names, optional
         Which variables are whole numbers, wrap round at their bounds, or span decades.
     workers : int, callable or concurrent.futures.Executor, optional
@@ -73,7 +78,8 @@ def minimize(
     Returns
     -------
     Result
-        `xl` and `funl` hold every minimum, best first, and `x` and `fun` the best.
+        `xl` and `funl` hold every minimum, best first, `x` and `fun` the best, and `optima` what
+        each is worth.
 
     Raises
     ------
@@ -102,7 +108,8 @@ def roots(
     """Finds all the points within bounds where every residual is zero.
 
     ``fun(x, *args)`` returns m residuals, for any m, and `jac` an array of shape (m, n). Minima
-    of the residuals that are no roots stay out of `xl`. The rest is as in `minimize`.
+    of the residuals that are no roots stay out of `xl`, which is in the order of position.
+    The rest is as in `minimize`.
     """
     return solve("roots", fun, bounds, args, keywords)
 

@@ -55,12 +55,12 @@ def space(aim: Aim, bounds: object, names: object, x0: object, **kinds: object) 
         if names is not None:
             raise ValueError(must_be("names", names, "left out, since bounds is a dict"))
         names, bounds = list(bounds), bounds.values()
-    pairs = _bounds(bounds, x0)
+    box = pairs(bounds, x0)
     if names is None:
-        _habits.check_bounds(aim, bounds, pairs)
-    named = _names(names, len(pairs))
-    chosen = {kind: _chosen(kind, mask, named, len(pairs)) for kind, mask in kinds.items()}
-    return Space(aim, [(lower, upper) for lower, upper in pairs.tolist()], names=named, **chosen)
+        _habits.check_bounds(aim, bounds, box)
+    named = _names(names, len(box))
+    chosen = {kind: _chosen(kind, mask, named, len(box)) for kind, mask in kinds.items()}
+    return Space(aim, [(lower, upper) for lower, upper in box.tolist()], names=named, **chosen)
 
 
 def _names(given: Any, variables: int) -> tuple[str, ...]:
@@ -80,7 +80,7 @@ def _names(given: Any, variables: int) -> tuple[str, ...]:
     return tuple(map(str, names))
 
 
-def _bounds(bounds: Any, x0: object) -> Array:
+def pairs(bounds: Any, x0: object) -> Array:
     allowed = "a finite (lower, upper) pair for each variable, such as [(0, 1), (-5, 5)]"
     if isinstance(bounds, Iterator | ValuesView):
         bounds = list(bounds)

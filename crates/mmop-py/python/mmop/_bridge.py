@@ -14,6 +14,7 @@ Row = tuple[list[float], float, bool, bool]
 
 class Report(TypedDict):
     optima: list[Row]
+    worth: list[dict[str, Any]]
     unfinished: list[Row]
     best: Row | None
     residuals: list[float]
@@ -61,6 +62,7 @@ class Plan(NamedTuple):
     known: list[tuple[list[float], list[float]]]
     concurrency: int | None
     asynchronous: bool
+    appraise: bool
     threads: int
     time_limit: float | None
     journal: str | None
@@ -75,6 +77,8 @@ class Functions(NamedTuple):
     has_residuals: bool
     worst: float
     is_batch: bool
+    fingerprint: Function | None = None
+    absolute_sigma: bool = False
 
     def given(self) -> list[Function]:
         return [it for it in (self.evaluate, self.jacobian, self.constraint_jacobian) if it]

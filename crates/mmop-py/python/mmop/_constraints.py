@@ -29,6 +29,8 @@ class Constraint:
     args: tuple[Any, ...]
     lower: Array
     upper: Array
+    # How many values it has given in this process.
+    count: int | None = None
 
     def values(self, x: Array) -> tuple[Array, Array]:
         """The inequalities and the equalities at a point, or at each column."""
@@ -39,7 +41,7 @@ class Constraint:
             return values, values[:0]
         if len(self.lower) not in (1, len(values)) and not marks_failure(given, x):
             values = returned(self.name, given, x, self._length)
-        lower, upper = self.lower, self.upper
+        lower, upper, self.count = self.lower, self.upper, len(values)
         if x.ndim > 1:
             lower, upper = lower[:, None], upper[:, None]
         with np.errstate(invalid="ignore"):  # an infinite value less a limit that is not used
@@ -66,6 +68,30 @@ class Constraint:
         below = rows(shortfalls, is_range & (self.lower > -math.inf))
         above = rows(excesses, is_range & (self.upper < math.inf))
         return np.concatenate([below, above]), rows(excesses, ~is_range)
+
+
+def restate(constraints: list[Constraint], x: Array, rows: int) -> tuple[Array, Array, Array]:
+    """The way back from Rust's rows to the values of the user's functions.
+
+    For each row: the index of the value that it is about, its sign, and the limit that it is from.
+    """
+
+    def layout(counts: list[int]) -> Array:
+        inequalities, equalities, first = [], [], 0
+        for it, count in zip(constraints, counts, strict=True):
+            index, first = np.arange(first, first + count), first + count
+            lower = np.column_stack(np.broadcast_arrays(index, -1, it.lower))
+            upper = np.column_stack(np.broadcast_arrays(index, 1, it.upper))
+            ranges, targets = it._sort(lower, upper)
+            inequalities, equalities = [*inequalities, ranges], [*equalities, targets]
+        return np.concatenate(inequalities + equalities)
+
+    found = layout([it.count or len(it.lower) for it in constraints])
+    if len(found) != rows:  # only workers or a journal have seen how many values there are
+        for it in constraints:
+            it.values(x)
+        found = layout([it.count or len(it.lower) for it in constraints])
+    return found[:, 0], found[:, 1], found[:, 2]
 
 
 def read(constraints: object, variables: int) -> list[Constraint]:

@@ -13,7 +13,7 @@ import numpy as np
 
 from . import _habits
 from ._bridge import Aim, Array, Function, Functions
-from ._checks import marks_failure, must_be, returned, show
+from ._checks import marks_failure, must_be, reals, returned, show
 from ._constraints import Constraint
 
 # SciPy's ways to ask for differences, which are what a search uses when it has no derivatives.
@@ -46,6 +46,8 @@ class Model:
                 raise TypeError(
                     f"fun returned {show(given)} at x = {at}, but must return {allowed}"
                 )
+        if self.has_residuals and _is_complex(given):
+            given, derivatives = _as_reals(given, x), _as_real_rows(derivatives, x)
         own = returned("fun", given, x, (-1,) if self.has_residuals else ())
         own = own.reshape(-1, *x.shape[1:])
         if self.jac is True:
@@ -58,7 +60,10 @@ class Model:
 
     def jacobian(self, x: Array) -> Array:
         assert callable(self.jac)
-        return self._rows("jac", self.jac(x.copy(), *self.args), x)
+        given = self.jac(x.copy(), *self.args)
+        if self.has_residuals and _is_complex(given):
+            given = _as_real_rows(given, x)
+        return self._rows("jac", given, x)
 
     def constraint_jacobian(self, x: Array) -> Array:
         parts = [it.derivatives(x) for it in self.constraints]
@@ -73,6 +78,44 @@ class Model:
             return _no_derivatives(x)
         shape = (-1, len(x)) if self.has_residuals else (len(x),)
         return returned(name, given, x, shape).reshape(-1, *x.shape[1:])
+
+
+def _is_complex(given: Any) -> bool:
+    if isinstance(given, list | tuple):
+        return any(map(_is_complex, given))
+    return isinstance(given, complex) or getattr(getattr(given, "dtype", None), "kind", "") == "c"
+
+
+def _as_reals(given: Any, x: Array) -> Any:
+    """Each real part and then its imaginary part, as lmfit has them."""
+    return _interleaved(given, x.shape[1:])
+
+
+def _as_real_rows(given: Any, x: Array) -> Any:
+    return given if given is None or marks_failure(given, x) else _interleaved(given, x.shape)
+
+
+def _interleaved(given: Any, row: tuple[int, ...]) -> Any:
+    try:
+        rows = np.asarray(given, dtype=complex).reshape(-1, *row)
+    except (TypeError, ValueError):  # the check of its shape names the cause
+        return given
+    return np.stack([rows.real, rows.imag], axis=1).reshape(-1, *row)
+
+
+def fingerprint(given: object) -> Function | None:
+    if given is None:
+        return None
+    if not callable(given):
+        raise TypeError(must_be("fingerprint", given, "a function of a point"))
+
+    def numbers(x: Array) -> list[float]:
+        answer = given(x.copy())
+        array = reals(answer)
+        flat = returned("fingerprint", answer if array is None else array.ravel(), x, (-1,))
+        return [*flat.tolist()]
+
+    return numbers
 
 
 def _no_derivatives(x: Array) -> Array:

@@ -1,11 +1,14 @@
 """Makes a result of Rust's report: its arrays, its verdict, and its message."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from ._bridge import Array, Plan, Report, Row, Space
+from ._constraints import Constraint, restate
 from ._result import Result
+from ._table import some_of
 
 _NOUNS = {
     "minimize": ("minimum", "minima"),
@@ -13,6 +16,8 @@ _NOUNS = {
     "roots": ("root", "roots"),
     "least_squares": ("fit", "fits"),
 }
+# As in Rust: on a linear scale, the lowest three decades of such bounds are within the resolution.
+_WIDE = 1e8
 _NORMAL_ENDS = ("finished", "budget_spent", "little_unseen")
 
 
@@ -20,6 +25,7 @@ def describe(
     space: Space,
     plan: Plan,
     calling: dict[str, bool],
+    constraints: list[Constraint],
     report: Report,
     samples: Array | None = None,
     failure: BaseException | None = None,
@@ -56,7 +62,25 @@ def describe(
         _space=space._asdict(),
         _calling=calling,
         _samples=samples,
+        _worth=[_restated(it, constraints, np.array(x)) for it in report["worth"]],
     )
+
+
+def _restated(worth: dict[str, Any], constraints: list[Constraint], x: Array) -> dict[str, Any]:
+    worth = {name: value for name, value in worth.items() if value is not None}
+    if "eigenvalues" in worth:
+        worth["eigenvalues"] = worth["eigenvalues"] @ [1, 1j]
+    if "constraints" in worth:
+        indices, signs, limits = restate(constraints, x, len(worth["constraints"]))
+        places, count = indices.astype(int), sum(it.count or len(it.lower) for it in constraints)
+        # A value with no limits has no row. Of two rows, the nearer limit keeps more digits.
+        rows, values = worth["constraints"], np.full(count, math.nan)
+        order = np.argsort(-abs(limits))
+        values[places[order]] = (limits + signs * rows)[order]
+        worth["constraints"] = values
+        if "multipliers" in worth:
+            worth["multipliers"] = np.bincount(places, worth["multipliers"], count)
+    return worth
 
 
 def _reason(
@@ -95,11 +119,38 @@ def _remarks(space: Space, report: Report) -> list[str]:
         remarks.append("If a variable may be many decades smaller than its range, use log_scale.")
     if optima and not optima[0][2]:
         remarks.append("The best point has not converged: a better one may be near it.")
+    remarks += _remarks_on_worth(space, report)
+    if wide := [
+        name
+        for index, (name, (lower, upper)) in enumerate(
+            zip(space.titles(), space.bounds, strict=True)
+        )
+        if 0 < _WIDE * lower <= upper and index not in space.log_scale + space.periodic
+    ]:
+        remarks.append(
+            f"Small values are easily missed on bounds that span so many decades: give {some_of(wide)} a log_scale."
+        )
     if invalid := report["invalid_values"]:
         remarks.append(f"{_count(invalid, 'value was', 'values were')} NaN or the worst infinity.")
     if unfinished := len(report["unfinished"]):
         left = _count(unfinished, "candidate was", "candidates were")
         remarks.append(f"{left} left unfinished, so some may be missing.")
+    return remarks
+
+
+def _remarks_on_worth(space: Space, report: Report) -> list[str]:
+    remarks, worth = [], report["worth"]
+    if sets := sum(bool(it["dimension"]) for it in worth):
+        subject = "It is" if len(worth) == 1 else _count(sets, "of them is", "of them are")
+        remarks.append(f"{subject} not isolated: the point shown is one of a set that is as good.")
+    if space.aim != "least_squares" or not (worth and report["optima"][0][2]):
+        return remarks
+    errors, free = worth[0]["stderr"], sum(lower < upper for lower, upper in space.bounds)
+    if errors is None and len(report["residuals"]) <= free:
+        remarks.append("There is no stderr, which needs more residuals than parameters.")
+    elif errors is not None and np.isinf(errors).any():
+        names = [name for name, it in zip(space.titles(), errors, strict=True) if np.isinf(it)]
+        remarks.append(f"The data do not determine {some_of(names)}.")
     return remarks
 
 

@@ -4,24 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any, Literal, NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _table
 from ._bridge import Array, Space
+from ._optimum import Optimum
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from pandas import DataFrame
 
-_PICKLE_VERSION = 1
+_PICKLE_VERSION = 2
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result:
-    """The k distinct optima that a run found in n variables, best first.
+    """The k distinct optima that a run found in n variables, best first, or roots by position.
 
     It prints as a table, and it pickles. It holds no reference to the objective.
 
@@ -31,6 +32,10 @@ class Result:
         The optima. Only the first can be unconverged, except in a callback's result.
     funl : ndarray of shape (k,)
         Their values. For residuals that is the whole sum of squares, not half of it.
+    optima : list of Optimum
+        The same, with what each is worth: error bars, flat directions, stability and more.
+    names : list of str
+        Those of the variables: x0, x1 and so on, unless they were given others.
     x : ndarray of shape (n,)
         The best point. If k is 0, the nearest miss of a root or of the constraints, or else NaN.
     fun : float
@@ -85,14 +90,45 @@ class Result:
     _samples: Array
     # Whether the run had jac=True and vectorized=True. A pickle may lack it.
     _calling: dict[str, bool] | None = None
+    # The further attributes of each optimum. A run in progress and a pickle of version 1 lack them.
+    _worth: list[dict[str, Any]] | None = None
+    # The data of `curve_fit`, and what its plot needs of the model.
+    _fit: dict[str, Any] | None = None
 
-    def to_frame(self) -> DataFrame:
-        """A pandas frame with a row for each optimum: fun, x0, x1, ..., converged, on_boundary."""
+    @property
+    def names(self) -> list[str]:
+        return Space(**self._space).titles()
+
+    @property
+    def optima(self) -> list[Optimum]:
+        names = tuple(self.names)
+        return [
+            Optimum(
+                x=self.xl[index],
+                fun=float(self.funl[index]),
+                converged=bool(self.converged[index]),
+                on_boundary=bool(self.on_boundary[index]),
+                _names=names,
+                **(self._worth[index] if self._worth else {}),
+            )
+            for index in range(len(self.xl))
+        ]
+
+    def to_frame(self, *, worth: bool = False) -> DataFrame:
+        """A pandas frame with a row for each optimum: fun, the variables, converged, on_boundary.
+
+        With `worth`, there are also those of these that any has: stderr(name) for each variable,
+        dimension, basin_share, plausible, stable and copies.
+        """
         import pandas
 
-        variables = {f"x{index}": column for index, column in enumerate(self.xl.T)}
-        notes = {"converged": self.converged, "on_boundary": self.on_boundary}
-        return pandas.DataFrame({"fun": self.funl, **variables, **notes})
+        columns = [("fun", self.funl), *zip(self.names, self.xl.T, strict=True)]
+        columns += [("converged", self.converged), ("on_boundary", self.on_boundary)]
+        series = [pandas.Series(column, name=name) for name, column in columns]
+        if worth:
+            further = _table.worth_columns(self.optima, self.names)
+            series += [pandas.Series(it, name=name, dtype=kind) for name, it, kind in further]
+        return pandas.concat(series, axis=1)
 
     def plot(
         self,
@@ -101,6 +137,7 @@ class Result:
         args: Any = (),
         grid: int = 100,
         ax: Axes | None = None,
+        kind: Literal["variables", "basins", "fit"] | None = None,
     ) -> Axes:
         """Draws the optima with Matplotlib, and returns the axes.
 
@@ -116,10 +153,14 @@ class Result:
             The points along each free variable at which `fun` is called.
         ax : Axes, optional
             Where to draw. By default, in a new figure.
+        kind : str, optional
+            "variables" is the picture above, with a fit's error bars. "basins" has each optimum's
+            value against its basin's share. "fit", the default after `curve_fit`, has the data, each
+            plausible fit, and the residuals.
         """
         from . import _plot
 
-        return _plot.draw(self, Space(**self._space), fun, args, grid, ax)
+        return _plot.draw(self, kind, fun, args, grid, ax)
 
     if not TYPE_CHECKING:  # type checkers go on refusing an index
 

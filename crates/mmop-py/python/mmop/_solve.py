@@ -41,6 +41,8 @@ class AskingKeywords(TypedDict, total=False):
     known: tuple[ArrayLike, ArrayLike] | None
     jac: Callable[..., Any] | bool | None
     constraints: Any
+    fingerprint: Callable[[Any], ArrayLike] | None
+    appraise: bool
     integrality: Kind
     periodic: Kind
     log_scale: Kind
@@ -94,6 +96,7 @@ def read(aim: Aim, fun: object, bounds: object, args: object, keywords: Keywords
         aim=aim,
         vectorized=flag("vectorized", given("vectorized", False)),
     )
+    functions = functions._replace(fingerprint=_model.fingerprint(given("fingerprint")))
     workers = _workers.read(given("workers"))
     if functions.is_batch and workers is not None:
         raise ValueError(must_be("workers", given("workers"), "1 when vectorized is True"))
@@ -110,6 +113,7 @@ def read(aim: Aim, fun: object, bounds: object, args: object, keywords: Keywords
         known=_arguments.known(given("known"), space),
         concurrency=_workers.concurrency(given("concurrency"), workers),
         asynchronous=asynchronous,
+        appraise=flag("appraise", given("appraise", True)),
         threads=1,
         time_limit=_arguments.time_limit(given("time_limit")),
         journal=_arguments.journal(given("journal")),
@@ -117,15 +121,17 @@ def read(aim: Aim, fun: object, bounds: object, args: object, keywords: Keywords
     )
     calling = {"jac": given("jac") is True, "vectorized": functions.is_batch}
     all_args = [args, *(it.args for it in constraints)]
-    result_of = partial(describe, space, plan, calling)
+    result_of = partial(describe, space, plan, calling, constraints)
     return Request(method, space, plan, functions, workers, all_args, result_of)
 
 
 def solve(aim: Aim, fun: object, bounds: object, args: object, keywords: Keywords) -> Result:
     check_keywords(aim, keywords, Keywords.__annotations__)
-    method, space, plan, functions, workers, all_args, result_of = read(
-        aim, fun, bounds, args, keywords
-    )
+    return run(read(aim, fun, bounds, args, keywords), keywords)
+
+
+def run(request: Request, keywords: Keywords) -> Result:
+    method, space, plan, functions, workers, all_args, result_of = request
     progress = flag("progress", keywords.get("progress", False))
     onlookers = Onlookers(keywords.get("callback"), progress, plan, result_of)
     with contextlib.closing(onlookers):

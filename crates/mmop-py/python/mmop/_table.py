@@ -4,7 +4,12 @@ from __future__ import annotations
 
 import textwrap
 from html import escape
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ._bridge import Space
+from ._optimum import Optimum
 
 if TYPE_CHECKING:
     from ._result import Result
@@ -16,6 +21,18 @@ _WIDTH = 100
 _USUAL_DIGITS = 7
 # Enough to tell any two floats apart.
 _MAX_DIGITS = 17
+# An error is itself uncertain by a tenth or so.
+_ERROR_DIGITS = 2
+# A note with more would not fit on its line.
+_MAX_NAMED = 4
+_SETS = {1: "a curve", 2: "a surface"}
+_KINDS = {
+    "dimension": "Int64",
+    "basin_share": "float",
+    "plausible": "boolean",
+    "stable": "boolean",
+    "copies": "Int64",
+}
 
 
 def text(result: Result) -> str:
@@ -42,21 +59,79 @@ def _cells(result: Result) -> list[list[str]]:
     if not shown:
         return []
 
+    space, optima = Space(**result._space), result.optima[:_MAX_ROWS]
+
     def rounded(digits: int) -> list[tuple[str, ...]]:
-        return [tuple(_number(x, digits) for x in point) for point in shown]
+        def cell(index: int, x: float) -> str:
+            return f"{x:.0f}" if index in space.integrality else _number(x, digits)
+
+        return [tuple(cell(*it) for it in enumerate(point)) for point in shown]
 
     # Optima in a narrow box far from zero would otherwise print alike.
     distinct = len(set(rounded(_MAX_DIGITS)))
     choices = map(rounded, range(_USUAL_DIGITS, _MAX_DIGITS + 1))
     points = next(it for it in choices if len(set(it)) == distinct)
 
-    rows = [["", "fun", *(f"x{index}" for index in range(len(shown[0]))), ""]]
-    for index, point in enumerate(points):
-        notes = ["unconverged"] * (not result.converged[index])
-        notes += ["on the boundary"] * bool(result.on_boundary[index])
-        value = _number(result.funl[index], _USUAL_DIGITS)
-        rows.append([str(index), value, *point, ", ".join(notes)])
-    return rows
+    columns = [["", *map(str, range(len(shown)))]]
+    columns += [["fun", *(_number(it.fun, _USUAL_DIGITS) for it in optima)]]
+    for index, name in enumerate(result.names[:_MAX_VARIABLES]):
+        columns += [[visible(name), *(point[index] for point in points)]]
+        errors = [np.nan if it.stderr is None else it.stderr[index] for it in optima]
+        if not np.isnan(errors).all():
+            columns += [
+                ["", *("" if np.isnan(it) else f"± {_number(it, _ERROR_DIGITS)}" for it in errors)]
+            ]
+    columns += [["", *(_note(it, space) for it in optima)]]
+    return [list(row) for row in zip(*columns, strict=True)]
+
+
+def _note(optimum: Optimum, space: Space) -> str:
+    notes = ["unconverged"] * (not optimum.converged)
+    if optimum.dimension:
+        notes += [_SETS.get(optimum.dimension, f"a set of dimension {optimum.dimension}")]
+    if optimum.stable is not None:
+        notes += ["stable" if optimum.stable else "unstable"]
+    notes += ["implausible"] * (optimum.plausible is False)
+    notes += [f"{optimum.copies} copies"] * ((optimum.copies or 0) > 1)
+    if optimum.multipliers is not None and optimum.multipliers.any():
+        notes += [f"held by constraint {some_of([*map(str, np.flatnonzero(optimum.multipliers))])}"]
+    if optimum.on_boundary:
+        notes += [f"on the boundary of {some_of(_at_bounds(optimum, space))}"]
+    return ", ".join(notes)
+
+
+def _at_bounds(optimum: Optimum, space: Space) -> list[str]:
+    lower, upper = np.transpose(space.bounds)
+    whole = space.integrality
+    lower[whole], upper[whole] = np.ceil(lower[whole]), np.floor(upper[whole])
+    is_at_bound = (lower < upper) & ((optimum.x == lower) | (optimum.x == upper))
+    is_at_bound[space.periodic] = False
+    return [name for name, it in zip(space.titles(), is_at_bound, strict=True) if it]
+
+
+def visible(name: str) -> str:
+    """No name can break a line, or be a terminal's command."""
+    return "".join(it if it.isprintable() else repr(it)[1:-1] for it in name)
+
+
+def some_of(names: list[str]) -> str:
+    shown = [visible(it) for it in names[:_MAX_NAMED]]
+    shown += [f"{len(names) - _MAX_NAMED} more"] * (len(names) > _MAX_NAMED)
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def worth_columns(optima: list[Optimum], names: list[str]) -> list[tuple[str, list[Any], str]]:
+    """The title, the cells and pandas's type of each that is not empty."""
+    columns = [
+        (
+            f"stderr({name})",
+            [it.stderr if it.stderr is None else it.stderr[index] for it in optima],
+            "float",
+        )
+        for index, name in enumerate(names)
+    ]
+    columns += [(name, [getattr(it, name) for it in optima], kind) for name, kind in _KINDS.items()]
+    return [it for it in columns if any(cell is not None for cell in it[1])]
 
 
 def _number(x: float, digits: int) -> str:
@@ -71,6 +146,16 @@ def _footer(result: Result) -> list[str]:
         left_out.append(f"the first {_MAX_VARIABLES} of {variables} variables")
     if left_out:
         lines.insert(0, f"Shown: {' and '.join(left_out)}. xl and to_frame() hold all.")
+    is_fit = result._worth and result._space["aim"] == "least_squares"
+    if (
+        is_fit
+        and result.converged.any()
+        and not any("stderr" in it for it in result._worth or [])
+        and "stderr" not in result.message
+    ):
+        lines.append(
+            "No stderr was measured: that takes smooth residuals, and a run that has evaluations left for it."
+        )
     if result.replayed:
         values = "1 value was" if result.replayed == 1 else f"{result.replayed:,} values were"
         lines.append(f"{values} replayed from the journal.")

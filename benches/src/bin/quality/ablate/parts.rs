@@ -43,7 +43,6 @@ pub const ALL: &[(&str, &[&str])] = &[
     ("translation", &[EASY_CEC]),
     ("centroid", &["crowded"]),
     ("basin-hopping", &[GRADIENTS]),
-    ("random-evolution", &[EASY_CEC, HARD_CEC]),
     ("funnel", &[HARD_CEC, RATES]),
     // Rules of the solvers.
     ("self-scaling", &[EFFORT]),
@@ -95,7 +94,6 @@ pub const ALL: &[(&str, &[&str])] = &[
     ("countless", &[RATES, CONSTRAINED]),
     ("deflation", &[HARD_CEC]),
     ("hand-over", &[EASY_CEC, RATES]),
-    ("left-behind", &[HARD_CEC]),
     ("recombination", &[HARD_CEC, RATES]),
     (
         "fine-perturbation",
@@ -103,5 +101,5 @@ pub const ALL: &[(&str, &[&str])] = &[
     ),
     ("hop-and-descend", &[FUNNELS]),
     ("axis-moves", &[FUNNELS]),
-    ("evolve-beside", &[HARD_CEC]),
+    ("evolve-beside", &["cec --problems 15,16,17 --runs 160"]),
 ];

@@ -2,18 +2,22 @@
 //!
 //! Points within the resolution are one. Points within each other's extent are one if no ridge lies
 //! between them ([`hill_valley`]). Points of connected sets are one if a walk joins them
-//! ([`continuation`]).
+//! ([`continuation`]). Points with equal fingerprints are one wherever they are.
 
 mod continuation;
 mod hill_valley;
 
+use std::sync::Arc;
+
 use self::continuation::Walker;
 use self::hill_valley::{are_one, share_a_kink};
+use super::class::Class;
 use super::{Archive, Entry, Status};
 use crate::Termination;
+use crate::appraisal::Corrector;
 use crate::certify::{Certificate, tie_tolerance};
 use crate::descent::Descent;
-use crate::problem::{Point, RESOLUTION};
+use crate::problem::{CAUTIOUS_STEP, Point, RESOLUTION};
 use crate::runtime::{Note, ablation::is_on, trace::Event};
 use crate::state::LocalSearch;
 
@@ -29,7 +33,7 @@ pub(crate) async fn identify(
 ) -> Termination {
     search.oracle.trace(Event::Identify);
     let Certificate {
-        entry,
+        mut entry,
         response,
         ties,
         ..
@@ -45,13 +49,18 @@ pub(crate) async fn identify(
         search.record(entry);
         return Termination::Untied(value - findings.archive().best_value());
     }
+    entry.corrector = Some(Arc::new(Corrector::new(search, descent, &response)));
+    let original = classify(search, &mut entry).await;
+    if let Some(root) = original.filter(|&it| findings.archive()[it].may_reach(value)) {
+        return findings.archive_mut().revisit(root);
+    }
     let mut it = Identity {
         search,
         descent,
         entry,
         lowest: value,
         compared: Vec::new(),
-        same: Vec::new(),
+        same: Vec::from_iter(original),
     };
     it.compare_with_neighbours().await;
     let walk = it.walk_to_tied_sets().await;
@@ -94,6 +103,23 @@ pub(crate) async fn identify(
     } else {
         Termination::Known(root)
     }
+}
+
+/// Gives `entry` its class, and returns the known minimum that it is a copy of.
+async fn classify(search: &LocalSearch, entry: &mut Entry) -> Option<usize> {
+    let (position, extent) = (&entry.point.position, entry.extent);
+    let fingerprint = search.oracle.fingerprint(position).await?;
+    // A set has no extent, but is located this well across itself.
+    let radius = |it: &Entry| Some(it.extent.max(extent).min(CAUTIOUS_STEP));
+    let original = search.findings.archive().class_of(&fingerprint, radius);
+    original.inspect(|it| search.findings.archive_mut().meet_copy(*it, position));
+    entry.class = match original {
+        Some(root) => search.findings.archive()[root].class.clone(),
+        None => Class::measure(search, position, fingerprint)
+            .await
+            .map(Arc::new),
+    };
+    original
 }
 
 /// What has been shown of a minimum on its way into the archive.

@@ -1,5 +1,6 @@
 //! Runs searches side by side, in a fixed order, with no runtime and no threads.
 
+mod appraisals;
 mod rounds;
 mod stream;
 
@@ -10,7 +11,9 @@ use std::sync::Arc;
 use std::task::{Context, Waker};
 
 use self::rounds::Round;
-use super::{Note, Oracle, Source, Ticket};
+use super::{Host, Oracle, Source, Ticket};
+use crate::appraisal::Appraiser;
+use crate::archive::Findings;
 use crate::problem::{Response, Space};
 
 /// Early in a run, a search is set aside after as many evaluations as this many gradients take.
@@ -39,6 +42,9 @@ pub struct Scheduler {
     spent: u64,
     spent_on_resumed: u64,
     round: Round,
+    appraiser: Appraiser,
+    /// Whether appraisals go first.
+    is_closing: bool,
 }
 
 struct Job {
@@ -49,6 +55,8 @@ struct Job {
     /// What it may have spent before it is set aside.
     limit: u64,
     is_resumed: bool,
+    /// If it is an appraisal and no search, its expected cost.
+    appraisal: Option<u64>,
     /// In a stream: the points that it has sent and not been told of, and what has come back.
     sent: VecDeque<(Ticket, Option<Arc<Response>>)>,
 }
@@ -56,9 +64,9 @@ struct Job {
 impl Scheduler {
     /// For rounds of up to `concurrency` points. At 1 a single search runs, and all the points
     /// that it asks for at once are passed on at once. A source with a stream sets its own pace.
-    pub fn new(space: &Space, concurrency: usize) -> Self {
+    pub fn new(findings: &Rc<Findings>, concurrency: usize) -> Self {
+        let space = Rc::new(findings.archive().space().clone());
         Self {
-            space: Rc::new(space.clone()),
             concurrency,
             running: VecDeque::new(),
             set_aside: Vec::new(),
@@ -66,6 +74,9 @@ impl Scheduler {
             spent: 0,
             spent_on_resumed: 0,
             round: Round::default(),
+            appraiser: Appraiser::new(findings),
+            is_closing: false,
+            space,
         }
     }
 
@@ -87,18 +98,38 @@ impl Scheduler {
 
     /// How many searches are under way, short of those set aside.
     pub fn running(&self) -> usize {
-        self.running.len()
+        self.running
+            .iter()
+            .filter(|it| it.appraisal.is_none())
+            .count()
     }
 
-    /// One more search that has points to be evaluated.
-    fn next_job(&mut self, start: &mut impl FnMut(Oracle) -> Option<Task>) -> Option<Job> {
+    /// One more job that has points to be evaluated.
+    fn next_job(
+        &mut self,
+        start: &mut impl FnMut(Oracle) -> Option<Task>,
+        host: &mut dyn Host,
+    ) -> Option<Job> {
+        let appraisal = self.next_appraisal(host);
+        if appraisal.is_some() || self.holds_searches() {
+            return appraisal;
+        }
+        self.next_search(start, host)
+            .or_else(|| self.last_appraisal(host))
+    }
+
+    fn next_search(
+        &mut self,
+        start: &mut impl FnMut(Oracle) -> Option<Task>,
+        host: &mut dyn Host,
+    ) -> Option<Job> {
         loop {
             let is_due = 2 * self.spent_on_resumed <= self.spent;
             let due = if is_due { self.resume() } else { None };
             let mut job = due
                 .or_else(|| self.begin(start))
                 .or_else(|| self.resume())?;
-            if job.poll() {
+            if job.poll(host) {
                 return Some(job);
             }
         }
@@ -107,12 +138,9 @@ impl Scheduler {
     fn begin(&self, start: &mut impl FnMut(Oracle) -> Option<Task>) -> Option<Job> {
         let oracle = Oracle::new(&self.space);
         Some(Job {
-            task: start(oracle.clone())?,
-            oracle,
             born: self.spent,
             limit: self.slice(),
-            is_resumed: false,
-            sent: VecDeque::new(),
+            ..Job::new(start(oracle.clone())?, oracle)
         })
     }
 
@@ -136,9 +164,12 @@ impl Scheduler {
     }
 
     /// Lets a search that has all its answers go on. Returns it, unless it ends or is set aside.
-    fn advance(&mut self, mut job: Job, note: impl FnMut(Note)) -> Option<Job> {
-        let goes_on = job.poll();
-        job.oracle.take_notes().into_iter().for_each(note);
+    fn advance(&mut self, mut job: Job, host: &mut dyn Host) -> Option<Job> {
+        let goes_on = job.poll(host);
+        job.oracle
+            .take_notes()
+            .into_iter()
+            .for_each(|it| host.note(it));
         if goes_on && job.oracle.spent() > job.limit {
             self.set_aside.push(job);
             return None;
@@ -148,9 +179,26 @@ impl Scheduler {
 }
 
 impl Job {
+    fn new(task: Task, oracle: Oracle) -> Self {
+        Self {
+            task,
+            oracle,
+            born: 0,
+            limit: u64::MAX,
+            is_resumed: false,
+            appraisal: None,
+            sent: VecDeque::new(),
+        }
+    }
+
     /// Runs it until it next asks for values, and returns false if it ends instead.
-    fn poll(&mut self) -> bool {
+    fn poll(&mut self, host: &mut dyn Host) -> bool {
         let context = &mut Context::from_waker(Waker::noop());
-        self.task.as_mut().poll(context).is_pending()
+        while self.task.as_mut().poll(context).is_pending() {
+            if !self.oracle.tell_fingerprint(host) {
+                return self.appraisal.is_none() || self.charge(host);
+            }
+        }
+        false
     }
 }

@@ -22,9 +22,12 @@ impl Scheduler {
         source: &mut S,
     ) -> Result<bool, S::Error> {
         loop {
-            let mut asked: usize = self.running.iter().map(|job| job.oracle.unanswered()).sum();
+            self.make_way(source);
+            let may_ask = self.askers();
+            let askers = self.running.iter().filter(|job| may_ask(job));
+            let mut asked: usize = askers.map(|job| job.oracle.unanswered()).sum();
             while asked < self.concurrency
-                && let Some(job) = self.next_job(&mut start)
+                && let Some(job) = self.next_job(&mut start, source)
             {
                 asked += job.oracle.unanswered();
                 self.running.push_back(job);
@@ -47,6 +50,10 @@ impl Scheduler {
             1 => MOST_RESPONSES,
             size => size,
         };
+        let may_ask = self.askers();
+        if self.holds_searches() {
+            (self.running.make_contiguous()).sort_by_key(|job| !may_ask(job));
+        }
         let Round {
             rows,
             wanted,
@@ -54,7 +61,7 @@ impl Scheduler {
         } = &mut self.round;
         rows.clear();
         wanted.clear();
-        for job in &self.running {
+        for job in self.running.iter().take_while(|job| may_ask(job)) {
             let count = job.oracle.hand_over(0..size - wanted.len(), rows);
             wanted.resize(wanted.len() + count, job.oracle.wants_derivatives());
         }
@@ -82,7 +89,7 @@ impl Scheduler {
                 self.running.push_front(job);
                 break;
             }
-            let job = self.advance(job, |note| source.note(note));
+            let job = self.advance(job, source);
             self.running.extend(job);
         }
         Ok(())
@@ -98,6 +105,22 @@ mod tests {
 
     /// Gives each point its coordinate as its value, and notes the rounds, until there have been so many.
     struct Echo(Space, Vec<Vec<f64>>, usize);
+
+    impl crate::Host for Echo {
+        fn note(&mut self, _: crate::Note) {}
+
+        fn fingerprint(&mut self, _: &[f64]) -> Option<Vec<f64>> {
+            None
+        }
+
+        fn best(&mut self) -> Option<crate::Point> {
+            None
+        }
+
+        fn outlook(&self) -> Option<crate::Outlook> {
+            None
+        }
+    }
 
     impl Source for Echo {
         type Error = ();
@@ -116,8 +139,6 @@ mod tests {
             Err(())
         }
 
-        fn note(&mut self, _: crate::Note) {}
-
         fn stream(&mut self) -> Option<&mut dyn crate::Stream<Error = ()>> {
             None
         }
@@ -126,7 +147,8 @@ mod tests {
     /// The first `count` rounds, when search number n asks `requests(n)` times for three points at n.
     fn rounds(concurrency: usize, count: usize, requests: fn(usize) -> usize) -> Vec<Vec<f64>> {
         let mut echo = Echo(Space::plain(1), Vec::new(), count);
-        let (mut scheduler, mut begun) = (Scheduler::new(&echo.0, concurrency), 0);
+        let findings = crate::Findings::new(&echo.0, crate::Goal::Every);
+        let (mut scheduler, mut begun) = (Scheduler::new(&findings, concurrency), 0);
         let mut start = |oracle: Oracle| -> Option<Task> {
             let number = begun;
             begun += 1;

@@ -1,7 +1,7 @@
 //! Gives each free worker a point at once, and each search its answers as they come.
 
 use super::{Job, Scheduler, Task};
-use crate::runtime::{Arrival, Oracle, Stream};
+use crate::runtime::{Arrival, Host, Oracle, Stream};
 
 impl Scheduler {
     /// With one point out at a time, it does just what rounds of one do.
@@ -12,7 +12,8 @@ impl Scheduler {
     ) -> Result<bool, E> {
         loop {
             if stream.has_room() {
-                if let Some(job) = self.sender(&mut start) {
+                self.make_way(stream);
+                if let Some(job) = self.sender(&mut start, stream) {
                     job.send(stream)?;
                     continue;
                 } else if self.running.is_empty() {
@@ -29,10 +30,15 @@ impl Scheduler {
     }
 
     /// The oldest search with a point to send, so that the younger only fill the gaps.
-    fn sender(&mut self, start: &mut impl FnMut(Oracle) -> Option<Task>) -> Option<&mut Job> {
-        let has_point = |job: &Job| job.sent.len() < job.oracle.unanswered();
+    fn sender(
+        &mut self,
+        start: &mut impl FnMut(Oracle) -> Option<Task>,
+        host: &mut dyn Host,
+    ) -> Option<&mut Job> {
+        let may_ask = self.askers();
+        let has_point = |job: &Job| may_ask(job) && job.sent.len() < job.oracle.unanswered();
         if !self.running.iter().any(has_point) {
-            let job = self.next_job(start)?;
+            let job = self.next_job(start, host)?;
             self.running.push_back(job);
         }
         self.running.iter_mut().find(|job| has_point(job))
@@ -59,7 +65,7 @@ impl Scheduler {
         }
         if job.oracle.unanswered() == 0
             && let Some(job) = self.running.remove(index)
-            && let Some(job) = self.advance(job, |note| stream.pass_on(note))
+            && let Some(job) = self.advance(job, stream)
         {
             self.running.insert(index, job);
         }
