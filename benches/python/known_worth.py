@@ -24,9 +24,14 @@ class Case:
 
 def _frame(rng: Generator, size: int) -> tuple[list[tuple[float, float]], Callable[[Array], Array]]:
     """A box of uneven sides, and the map from it to turned coordinates of about unit size."""
-    widths, rotation = 10 ** rng.uniform(-2, 2, size), np.linalg.qr(rng.normal(size=(size, size)))[0]
+    widths, rotation = (
+        10 ** rng.uniform(-2, 2, size),
+        np.linalg.qr(rng.normal(size=(size, size)))[0],
+    )
     middle, centre = widths * rng.normal(size=size), rng.uniform(-0.3, 0.3, size)
-    bounds = [(float(a), float(b)) for a, b in zip(middle - 2 * widths, middle + 2 * widths, strict=True)]
+    bounds = [
+        (float(a), float(b)) for a, b in zip(middle - 2 * widths, middle + 2 * widths, strict=True)
+    ]
     return bounds, lambda x: rotation @ ((x - middle) / widths - centre)
 
 
@@ -59,9 +64,19 @@ def _set(kind: str, aim: str) -> Callable[[Generator], Case]:
             return Case(mmop.roots, residuals, bounds, truth)
         if aim == "fit":
             mixing = np.linalg.qr(rng.normal(size=(20, rank + 1)))[0]
-            return Case(mmop.least_squares, lambda x: scale * mixing @ [*residuals(x), 0.1 * offset], bounds, truth)
+            return Case(
+                mmop.least_squares,
+                lambda x: scale * mixing @ [*residuals(x), 0.1 * offset],
+                bounds,
+                truth,
+            )
         power = 1 if kind == "kinked" else 2
-        return Case(mmop.minimize, lambda x: scale * (offset + np.sum(np.abs(residuals(x)) ** power)), bounds, truth)
+        return Case(
+            mmop.minimize,
+            lambda x: scale * (offset + np.sum(np.abs(residuals(x)) ** power)),
+            bounds,
+            truth,
+        )
 
     return draw
 
@@ -90,7 +105,11 @@ SETS = {
 def _waves(rng: Generator, size: int) -> tuple[Callable[[Array], Any], ...]:
     """A tilted bowl with waves on it, its gradient and its Hessian."""
     waves, phases = 3 * rng.normal(size=(size + 1, size)) / size**0.5, rng.uniform(0, 7, size + 1)
-    centre, offset, scale = rng.uniform(0.3, 4.5, size), 10 ** rng.uniform(-2, 4), 10 ** rng.uniform(-4, 4)
+    centre, offset, scale = (
+        rng.uniform(0.3, 4.5, size),
+        10 ** rng.uniform(-2, 4),
+        10 ** rng.uniform(-4, 4),
+    )
     return (
         lambda x: scale * (offset + (x - centre) @ (x - centre) + np.cos(waves @ x + phases).sum()),
         lambda x: scale * (2 * (x - centre) - np.sin(waves @ x + phases) @ waves),
@@ -102,9 +121,18 @@ def _smooth(*, log_scale: bool = False, has_gradient: bool = False) -> Callable[
     def draw(rng: Generator) -> Case:
         size, sign = int(rng.integers(1, 7)), rng.choice([-1, 1])
         value, gradient, hessian = _waves(rng, size)
-        keywords = {"log_scale": log_scale, "jac": (lambda x: sign * gradient(x)) if has_gradient else None}
+        keywords = {
+            "log_scale": log_scale,
+            "jac": (lambda x: sign * gradient(x)) if has_gradient else None,
+        }
         solve = mmop.minimize if sign > 0 else mmop.maximize
-        return Case(solve, lambda x: sign * value(x), [(0.1, 4.0)] * size, {"hessian": lambda x: sign * hessian(x)}, keywords)
+        return Case(
+            solve,
+            lambda x: sign * value(x),
+            [(0.1, 4.0)] * size,
+            {"hessian": lambda x: sign * hessian(x)},
+            keywords,
+        )
 
     return draw
 
@@ -125,7 +153,13 @@ def _constrained(rng: Generator) -> Case:
         return found * [is_active, 1][: 1 + has_plane]
 
     truth = {"hessian": hessian, "multipliers": multipliers}
-    return Case(mmop.minimize, value, [(0.1, 4.0)] * size, truth, {"constraints": [ball, plane][: 1 + has_plane]})
+    return Case(
+        mmop.minimize,
+        value,
+        [(0.1, 4.0)] * size,
+        truth,
+        {"constraints": [ball, plane][: 1 + has_plane]},
+    )
 
 
 SMOOTH = {
@@ -136,7 +170,12 @@ SMOOTH = {
 }
 
 
-def _system(rates: Callable[[Array], Array], jacobian: Callable[[Array], Array], bounds: list[tuple[float, float]], **keywords: Any) -> Case:
+def _system(
+    rates: Callable[[Array], Array],
+    jacobian: Callable[[Array], Array],
+    bounds: list[tuple[float, float]],
+    **keywords: Any,
+) -> Case:
     def is_stable(x: Array) -> bool | None:
         values = np.linalg.eigvals(jacobian(x))
         growth = values.real.max()
@@ -148,7 +187,10 @@ def _system(rates: Callable[[Array], Array], jacobian: Callable[[Array], Array],
 def _network(rng: Generator) -> Case:
     """Neurons whose time scales span up to six decades."""
     size = int(rng.integers(1, 6))
-    links, speeds = 2 * rng.normal(size=(size, size)) + 1.5 * np.eye(size), 10 ** rng.uniform(-3, 3, size)
+    links, speeds = (
+        2 * rng.normal(size=(size, size)) + 1.5 * np.eye(size),
+        10 ** rng.uniform(-3, 3, size),
+    )
     return _system(
         lambda x: speeds * (links @ np.tanh(x) - x + 0.1),
         lambda x: speeds[:, None] * (links / np.cosh(x) ** 2 - np.eye(size)),
@@ -159,7 +201,10 @@ def _network(rng: Generator) -> Case:
 def _species(rng: Generator) -> Case:
     """Lotka and Volterra's competitors, whose extinct states lie on the bounds."""
     size = int(rng.integers(2, 5))
-    links, growth = rng.uniform(0.1, 1.6, (size, size)) + 0.2 * np.eye(size), rng.uniform(0.5, 2, size)
+    links, growth = (
+        rng.uniform(0.1, 1.6, (size, size)) + 0.2 * np.eye(size),
+        rng.uniform(0.5, 2, size),
+    )
     return _system(
         lambda x: growth * x * (1 - links @ x),
         lambda x: growth[:, None] * (np.diag(1 - links @ x) - x[:, None] * links),
@@ -171,7 +216,10 @@ def _species(rng: Generator) -> Case:
 def _near_hopf(rng: Generator) -> Case:
     """An oscillator whose damping is tiny, of either sign, or none."""
     damping, centre = rng.choice([-1, 0, 1]) * 10 ** rng.uniform(-9, -2), rng.uniform(-0.5, 0.5, 2)
-    turn, shape = np.array([[damping, -1], [1, damping]]), np.eye(2) + 0.4 * rng.uniform(-1, 1, (2, 2))
+    turn, shape = (
+        np.array([[damping, -1], [1, damping]]),
+        np.eye(2) + 0.4 * rng.uniform(-1, 1, (2, 2)),
+    )
     linear = shape @ turn @ np.linalg.inv(shape)
     return _system(
         lambda x: linear @ (x - centre) + 0.1 * (x - centre) ** 2,

@@ -34,33 +34,62 @@ def our_cluster(atoms: int, seed: int) -> tuple[float, mmop.Result]:
             calls.append(result.nfev)
 
     bounds = [(-CLUSTER_REACH, CLUSTER_REACH)] * (3 * atoms)
-    result = mmop.minimize(lennard_jones, bounds, jac=True, fingerprint=distances, seed=seed, callback=note)
+    result = mmop.minimize(
+        lennard_jones, bounds, jac=True, fingerprint=distances, seed=seed, callback=note
+    )
     return min(calls), result
 
 
-def restarted(atoms: int, energies: Array, seed: int) -> float:
+def restarted(atoms: int, energies: Array, seed: int, *, is_bounded: bool) -> float:
     """The calls until L-BFGS-B, from random starts, has ended at each energy. It checks none."""
     counted, rng, size = Counted(lennard_jones), np.random.default_rng(seed), 3 * atoms
+    bounds = [(-CLUSTER_REACH, CLUSTER_REACH)] * size if is_bounded else None
     while len(energies) and counted.calls < MAX_CALLS:
         start = rng.uniform(-CLUSTER_REACH, CLUSTER_REACH, size)
-        end = optimize.minimize(counted, start, jac=True, bounds=[(-CLUSTER_REACH, CLUSTER_REACH)] * size)
-        energies = energies[abs(energies - end.fun) > ENERGY_ERROR]
+        end = optimize.minimize(counted, start, jac=True, method="L-BFGS-B", bounds=bounds)
+        energies = energies[~(abs(energies - end.fun) <= ENERGY_ERROR)]
     return math.inf if len(energies) else counted.calls
 
 
 def clusters(seeds: range, sizes: list[int]) -> None:
-    head("atoms", "minima", "runs that list just those", "calls until then", "L-BFGS-B", "ratio", "calls of the whole run")
+    head(
+        "atoms",
+        "minima",
+        "runs that list just those",
+        "calls until then",
+        "L-BFGS-B",
+        "ratio",
+        "calls of the whole run",
+    )
     for atoms in sizes:
         calls, results = zip(*(our_cluster(atoms, seed) for seed in seeds), strict=True)
         exact = [it for it in results if len(it.xl) == it.converged.sum() == MINIMA[atoms]]
-        peer = median(restarted(atoms, exact[0].funl, seed) for seed in seeds) if exact else math.nan
+        energies = max(results, key=lambda it: len(it.funl)).funl
+        peer = min(
+            median(restarted(atoms, energies, seed, is_bounded=it) for seed in seeds)
+            for it in (True, False)
+        )
         whole = median(it.nfev for it in results)
-        row(atoms, MINIMA[atoms], f"{len(exact)} of {len(seeds)}", f"{median(calls):,.0f}", f"{peer:,.0f}", f"{median(calls) / peer:.2f}", f"{whole:,.0f}")
+        row(
+            atoms,
+            MINIMA[atoms],
+            f"{len(exact)} of {len(seeds)}",
+            f"{median(calls):,.0f}",
+            f"{peer:,.0f}",
+            f"{median(calls) / peer:.2f}",
+            f"{whole:,.0f}",
+        )
 
 
 def mixture(seeds: range) -> None:
     """Three bells of one weight, each with a mean and a width, fitted by their likelihood."""
-    head("fingerprint", "fits listed", "distinct", "evaluations until the best is listed with each copy", "of the whole run")
+    head(
+        "fingerprint",
+        "fits listed",
+        "distinct",
+        "evaluations until the best is listed with each copy",
+        "of the whole run",
+    )
     for fingerprint in [None, lambda p: np.sort(p[:3] + 1j * p[3:]).view(float)]:
         figures = []
         for seed in seeds:
@@ -77,10 +106,14 @@ def mixture(seeds: range) -> None:
                 [(-6, 6)] * 3 + [(0.3, 3)] * 3,
                 fingerprint=fingerprint,
                 seed=seed,
-                callback=lambda result, lists=lists: lists.append((result.nfev, result.funl[result.converged])),
+                callback=lambda result, lists=lists: lists.append(
+                    (result.nfev, result.funl[result.converged])
+                ),
             )
             copies = 1 if fingerprint else 6
-            listed = (calls for calls, values in lists if (values < result.fun + 1e-6).sum() >= copies)
+            listed = (
+                calls for calls, values in lists if (values < result.fun + 1e-6).sum() >= copies
+            )
             distinct = 1 + (np.diff(result.funl) > 1e-6).sum()
             figures.append((len(result.xl), distinct, next(listed, math.inf), result.nfev))
         row("yes" if fingerprint else "no", *(f"{it:,.0f}" for it in np.median(figures, axis=0)))

@@ -80,7 +80,7 @@ pub fn warn_of_unused(problem: &Problem, inputs: &Inputs) {
 
 fn inner_value(variable: &Variable, fraction: f64) -> f64 {
     let Variable { from, to, .. } = *variable;
-    let x = variable.start.unwrap_or(match variable.log {
+    let x = variable.start.unwrap_or(match variable.log && from > 0.0 {
         true => (from.ln() + fraction * (to.ln() - from.ln())).exp(),
         false => from + fraction * (to - from),
     });

@@ -79,6 +79,43 @@ impl Domain {
         Ok(self)
     }
 
+    /// The same with the variable at `index` held at `value`, for a sweep.
+    pub(crate) fn with_fixed(&self, index: usize, value: f64) -> Result<Self, InvalidInput> {
+        let Some(variable) = self.variables.get(index) else {
+            let allowed = format!("below the number of variables, {}", self.variables.len());
+            return Err(InvalidInput::new(
+                "the index of the swept variable",
+                index,
+                allowed,
+            ));
+        };
+        self.check_value(index, value, "the sweep")?;
+        let mut domain = self.clone();
+        domain.variables[index] = Variable::new(index, value, value)?;
+        domain.variables[index].is_integer = variable.is_integer;
+        Ok(domain)
+    }
+
+    /// The mean of some points, on the scales that are searched.
+    pub(crate) fn amid<'a>(&self, points: impl Iterator<Item = &'a [f64]> + Clone) -> Vec<f64> {
+        let mean = |(index, variable): (usize, &Variable)| {
+            let mut all = points.clone().map(|it| it[index]);
+            if !variable.is_free() || variable.is_integer || variable.is_periodic {
+                return all.next().unwrap_or(variable.lower);
+            }
+            let fraction =
+                all.map(|x| variable.fraction_at(x)).sum::<f64>() / points.clone().count() as f64;
+            variable.at(fraction, |it| {
+                if variable.log_scaled {
+                    variable.exponential(it)
+                } else {
+                    it
+                }
+            })
+        };
+        self.variables.iter().enumerate().map(mean).collect()
+    }
+
     pub(crate) fn aimed_at(self, aim: Aim) -> Result<Self, Error> {
         if self.maximizes {
             let (field, allowed) = ("the direction of the domain", "minimize, for residuals");
@@ -159,25 +196,31 @@ impl Domain {
         }
         let mut unit = Vec::new();
         for (index, (&x, variable)) in point.iter().zip(&self.variables).enumerate() {
-            let (lower, upper) = (variable.lower, variable.upper);
-            if !(lower..=upper).contains(&x) || (variable.is_integer && x.fract() != 0.0) {
-                let kind = if variable.is_integer {
-                    "a whole number "
-                } else {
-                    ""
-                };
-                let allowed = format!("{kind}from {lower:?} to {upper:?}");
-                return Err(InvalidInput::new(
-                    format!("variable {} of {name}", self.names.label(index)),
-                    x,
-                    allowed,
-                ));
-            }
+            self.check_value(index, x, name)?;
             if variable.is_free() {
                 unit.push(variable.fraction_at(variable.principal(x)));
             }
         }
         Ok(unit)
+    }
+
+    fn check_value(&self, index: usize, x: f64, name: &str) -> Result<(), InvalidInput> {
+        let variable = &self.variables[index];
+        let (lower, upper) = (variable.lower, variable.upper);
+        if !(lower..=upper).contains(&x) || (variable.is_integer && x.fract() != 0.0) {
+            let kind = if variable.is_integer {
+                "a whole number "
+            } else {
+                ""
+            };
+            let allowed = format!("{kind}from {lower:?} to {upper:?}");
+            return Err(InvalidInput::new(
+                format!("variable {} of {name}", self.names.label(index)),
+                x,
+                allowed,
+            ));
+        }
+        Ok(())
     }
 
     pub(crate) fn at_bounds(&self, point: &[f64]) -> impl Iterator<Item = usize> {

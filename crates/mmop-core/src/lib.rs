@@ -29,6 +29,7 @@ mod settings;
 mod shape;
 mod starts;
 mod stop;
+mod sweep;
 mod translation;
 mod variable;
 
@@ -58,4 +59,5 @@ pub mod prelude {
     pub use crate::problem::Problem;
     pub use crate::progress::Progress;
     pub use crate::settings::{Cancel, Settings};
+    pub use crate::sweep::{Branch, Sweep, SweepError, SweepEvent, SweepEventKind};
 }

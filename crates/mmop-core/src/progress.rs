@@ -9,6 +9,7 @@ pub struct Progress<'a> {
     pub(crate) evaluations: u64,
     pub(crate) replayed: u64,
     pub(crate) budget: u64,
+    pub(crate) values_searched: Option<usize>,
     pub(crate) candidates: &'a dyn Fn() -> Vec<Candidate>,
     pub(crate) best: Option<&'a Candidate>,
     pub(crate) describe: &'a dyn Fn(Vec<Candidate>) -> Vec<Optimum>,
@@ -28,6 +29,12 @@ impl Progress<'_> {
     /// The budget of the whole run.
     pub fn budget(&self) -> u64 {
         self.budget
+    }
+
+    /// In a [sweep](crate::Sweep), how many of its values have been searched. The counts above are then
+    /// those of the whole sweep, and the points below those of one value.
+    pub fn values_searched(&self) -> Option<usize> {
+        self.values_searched
     }
 
     /// The best point so far, if any was valid and feasible.

@@ -1,8 +1,10 @@
 //! The one loop that runs every optimizer.
 
+use std::sync::Arc;
+
 use mmop_local::{Aim, Goal, Response, Source};
 
-use crate::calls::{Permission, with_workers};
+use crate::calls::{Caller, Permission, with_workers};
 use crate::refine::Refinement;
 use crate::stop::Cause;
 use crate::{
@@ -24,31 +26,29 @@ pub(crate) fn run(
 ) -> Result<Outcome, Error> {
     settings.check()?;
     let variables = problem.domain.free_variables().count();
+    let can_stop = can_stop_at_unseen(optimizer, variables, &settings)?;
+    let settings = &settings.with_ending(variables, can_stop);
+    let permission = &Permission::new(settings);
+    with_workers(&problem.function, settings, permission, |workers| {
+        let connect = || Caller::new(problem, settings, permission.clone()).map(Arc::new);
+        let mut evaluator = Evaluator::new(problem, &problem.domain, settings, connect)?;
+        evaluator.begin(settings, workers)?;
+        Run::new(evaluator, settings.clone(), u64::MAX).search_from(optimizer, Vec::new())
+    })
+}
+
+/// Whether a run of so many free `variables` may end by its estimate. One that must and cannot is refused.
+pub(crate) fn can_stop_at_unseen(
+    optimizer: Optimizer,
+    variables: usize,
+    settings: &Settings,
+) -> Result<bool, Error> {
     let can_stop = settings.may_stop_at_unseen() && estimates_unseen(optimizer, variables)?;
     if let Some(chance) = settings.stop_at_unseen.filter(|_| !can_stop) {
         let allowed = "left unset, because this optimizer does not estimate what is unseen";
         return Err(InvalidInput::new("stop_at_unseen", chance, allowed).into());
     }
-    let settings = &settings.with_ending(variables, can_stop);
-    let permission = &Permission::new(settings);
-    with_workers(&problem.function, settings, permission, |workers| {
-        let mut run = Run {
-            evaluator: Evaluator::new(problem, settings, permission.clone(), workers)?,
-            settings,
-            answer: Vec::new(),
-            unfinished: Vec::new(),
-            unseen: None,
-            goal: Goal::Every,
-        };
-        let stop = if run.evaluator.dimension() == 0 {
-            run.evaluate_only_point()
-        } else if settings.refine {
-            run.search_and_refine(optimizer)
-        } else {
-            run.search(optimizer)
-        };
-        run.conclude(stop)
-    })
+    Ok(can_stop)
 }
 
 /// For an optimizer that does not say, a search is rehearsed on a bowl, at no cost in the user's evaluations.
@@ -65,16 +65,74 @@ fn estimates_unseen(optimizer: Optimizer, variables: usize) -> Result<bool, Erro
     Ok(run(optimizer, &bowl, settings)?.unseen.is_some())
 }
 
-struct Run<'a> {
-    evaluator: Evaluator<'a>,
-    settings: &'a Settings,
-    answer: Vec<Candidate>,
+pub(crate) struct Run<'a> {
+    pub evaluator: Evaluator<'a>,
+    pub settings: Settings,
+    pub answer: Vec<Candidate>,
     unfinished: Vec<Candidate>,
     unseen: Option<f64>,
-    goal: Goal,
+    pub goal: Goal,
+    /// A search that has found nothing ends after so many evaluations.
+    patience: u64,
+    /// What its observer is told of the rest of a sweep.
+    pub sweep: Option<Tally>,
 }
 
-impl Run<'_> {
+#[derive(Clone, Copy)]
+pub(crate) struct Tally {
+    /// Those of the other runs.
+    pub evaluations: u64,
+    pub budget: u64,
+    /// How many have been searched.
+    pub values: usize,
+}
+
+impl<'a> Run<'a> {
+    pub fn new(evaluator: Evaluator<'a>, settings: Settings, patience: u64) -> Self {
+        Self {
+            evaluator,
+            settings,
+            answer: Vec::new(),
+            unfinished: Vec::new(),
+            unseen: None,
+            goal: Goal::Every,
+            patience,
+            sweep: None,
+        }
+    }
+
+    /// The whole run, with these points of the unit cube as further starting points.
+    pub fn search_from(
+        &mut self,
+        optimizer: Optimizer,
+        starts: Vec<Vec<f64>>,
+    ) -> Result<Outcome, Error> {
+        self.evaluator.add_starts(starts);
+        self.evaluator.set_budget(self.settings.budget);
+        let stop = if self.evaluator.dimension() == 0 {
+            self.evaluate_only_point()
+        } else if self.settings.refine {
+            self.search_and_refine(optimizer)
+        } else {
+            self.search(optimizer)
+        };
+        self.conclude(stop)
+    }
+
+    /// Adds to a run that has ended what descents from these points find.
+    pub fn descend_from(&mut self, starts: Vec<Vec<f64>>) -> Result<Outcome, Error> {
+        self.evaluator.set_budget(self.settings.budget);
+        let mut candidates = self.answer.clone();
+        let stop = match self.evaluator.candidates_at(starts) {
+            Ok(starts) => {
+                candidates.extend(starts);
+                self.refine(candidates)
+            }
+            Err(stop) => stop,
+        };
+        self.conclude(stop)
+    }
+
     fn evaluate_only_point(&mut self) -> Stop {
         let result = self.evaluator.evaluate_one(&[]);
         let is_for_roots = self.evaluator.space().aim == Aim::Roots;
@@ -105,13 +163,12 @@ impl Run<'_> {
         let mut idle_steps = 0;
         let stop = loop {
             self.observe(&|| search.candidates());
-            let is_reached = |goal| search.unseen().is_some_and(|unseen| unseen <= goal);
-            if self.evaluator.best().is_some()
-                && self.settings.stop_at_unseen.is_some_and(is_reached)
-            {
-                break Stop(Cause::LittleUnseen);
-            }
             let before = self.evaluator.used();
+            if self.evaluator.best().is_some() && self.is_little(|| search.unseen()) {
+                break Stop(Cause::LittleUnseen);
+            } else if before >= self.patience && search.unseen() == Some(1.0) {
+                break Stop::finished();
+            }
             if let Err(stop) = search.step(&mut self.evaluator) {
                 break stop;
             }
@@ -159,6 +216,14 @@ impl Run<'_> {
         if share > 0.0 {
             candidates.extend_from_slice(self.evaluator.starting_points());
         }
+        self.refine(candidates)
+    }
+
+    fn is_little(&self, unseen: impl FnOnce() -> Option<f64>) -> bool {
+        (self.settings.stop_at_unseen).is_some_and(|goal| unseen().is_some_and(|it| it <= goal))
+    }
+
+    fn refine(&mut self, candidates: Vec<Candidate>) -> Stop {
         let mut refinement = Refinement::new(
             &mut self.evaluator,
             self.goal,
@@ -171,9 +236,10 @@ impl Run<'_> {
                 Err(stop) => break stop,
             }
         };
+        self.evaluator.await_stragglers();
         (self.answer, self.unfinished) = refinement.finish(&mut self.evaluator);
-        match (&stop.0, &end.0) {
-            (Cause::LittleUnseen, Cause::Finished) => stop,
+        match end.0 {
+            Cause::Finished if self.is_little(|| self.unseen) => Stop(Cause::LittleUnseen),
             _ => end,
         }
     }
@@ -181,9 +247,11 @@ impl Run<'_> {
     fn observe(&self, candidates: &dyn Fn() -> Vec<Candidate>) {
         if let Some(observer) = &self.settings.observer {
             observer.0(&Progress {
-                evaluations: self.evaluator.evaluations(),
+                evaluations: self.evaluator.evaluations()
+                    + self.sweep.map_or(0, |it| it.evaluations),
+                values_searched: self.sweep.map(|it| it.values),
                 replayed: self.evaluator.replayed().values,
-                budget: self.settings.budget,
+                budget: self.sweep.map_or(self.settings.budget, |it| it.budget),
                 candidates,
                 best: self.evaluator.best(),
                 describe: &|candidates| self.evaluator.describe_all(candidates),
@@ -191,7 +259,7 @@ impl Run<'_> {
         }
     }
 
-    fn conclude(mut self, stop: Stop) -> Result<Outcome, Error> {
+    fn conclude(&mut self, stop: Stop) -> Result<Outcome, Error> {
         let is_empty = !self.answer.iter().any(|it| self.evaluator.allows(it));
         let reason = match stop.0 {
             Cause::Refused(input) => return Err(Error::Invalid(*input)),
@@ -212,13 +280,13 @@ impl Run<'_> {
         self.evaluator.best().filter(|it| self.evaluator.allows(it))
     }
 
-    fn outcome(self, stop_reason: StopReason) -> Outcome {
+    pub fn outcome(&self, stop_reason: StopReason) -> Outcome {
         let evaluator = &self.evaluator;
         let (space, seen) = (
             evaluator.space(),
             self.feasible_best().map(|it| evaluator.describe(it)),
         );
-        let mut optima = evaluator.appraise_all(self.answer);
+        let mut optima = evaluator.appraise_all(self.answer.clone());
         let best = match (optima.first(), seen) {
             (Some(first), Some(seen)) if first.value == seen.value => Some(first.clone()),
             // It may be feasible only to within the tolerance, or a root that a probe has beaten.
@@ -233,7 +301,7 @@ impl Run<'_> {
         Outcome {
             variables: evaluator.domain().legend(),
             optima,
-            unfinished: evaluator.describe_all(self.unfinished),
+            unfinished: evaluator.describe_all(self.unfinished.clone()),
             least_violation: (evaluator.best().filter(|_| best.is_none()))
                 .map(|it| evaluator.describe(it)),
             best,

@@ -23,6 +23,12 @@ const CAP_PER_VARIABLE: u64 = 50_000;
 const BUDGET_PER_VARIABLE: u64 = 5_000;
 /// Derived: either way, a cheap function is done within a minute or so.
 const LARGEST_DEFAULT_BUDGET: u64 = 1_000_000;
+/// In a sweep, up to this many neighbouring values share the search that one run would make, since most
+/// branches span that many. Tuned on `sweeps.py`.
+const SHARING_VALUES: u64 = 25;
+/// A value at which nothing is found gets this many evaluations for each variable, over the chance at
+/// which its search would end. Derived: about what that takes where there are roots.
+const PATIENCE: f64 = 10.0;
 
 /// The budget of a run, and everything optional about it. It is checked when the run starts.
 #[derive(Clone, Debug)]
@@ -39,7 +45,7 @@ pub struct Settings {
     pub(crate) is_asynchronous: bool,
     pub(crate) stop_at_unseen: Option<f64>,
     pub(crate) starting_points: Vec<Vec<f64>>,
-    pub(crate) known: Vec<(Vec<f64>, Evaluation)>,
+    pub(crate) known: Arc<[(Vec<f64>, Evaluation)]>,
     pub(crate) time_limit: Option<Duration>,
     pub(crate) cancel: Option<Cancel>,
     pub(crate) observer: Option<Observer>,
@@ -75,7 +81,7 @@ impl Settings {
             is_asynchronous: false,
             stop_at_unseen: None,
             starting_points: Vec::new(),
-            known: Vec::new(),
+            known: Arc::default(),
             time_limit: None,
             cancel: None,
             observer: None,
@@ -257,6 +263,58 @@ impl Settings {
             self.stop_at_unseen = self.stop_at_unseen.or(usual);
         }
         self
+    }
+
+    /// The same for a sweep of so many `values`, and the evaluations after which it gives up on a value
+    /// that has nothing.
+    pub(crate) fn for_sweep(
+        self,
+        values: usize,
+        variables: usize,
+        estimates_unseen: bool,
+    ) -> Result<(Self, u64), InvalidInput> {
+        let (count, lacks_budget, unseen) = (values as u64, self.lacks_budget, self.stop_at_unseen);
+        if variables == 0 {
+            return Err(InvalidInput::new(
+                "the number of other free variables",
+                0,
+                "at least 1 for a sweep",
+            ));
+        } else if self.budget < count {
+            let allowed =
+                format!("at least the number of values, {count}, since it is for the whole sweep");
+            return Err(InvalidInput::new("the budget", self.budget, allowed));
+        }
+        let (mut settings, sharers) = (
+            self.with_ending(variables, estimates_unseen).refine(true),
+            count.min(SHARING_VALUES),
+        );
+        if lacks_budget {
+            settings.budget = 2 * count * settings.budget / sharers;
+            settings.stop_at_unseen =
+                unseen.or(settings.stop_at_unseen.map(|it| it * sharers as f64));
+        }
+        let patience = settings
+            .stop_at_unseen
+            .map(|it| PATIENCE * variables as f64 / it);
+        Ok((settings, patience.map_or(u64::MAX, |it| it as u64)))
+    }
+
+    /// Those of the run in which this `variable` has this `value`.
+    pub(crate) fn at_value(&self, variable: usize, value: f64) -> Self {
+        let is_own =
+            |it: &&(Vec<f64>, Evaluation)| it.0.get(variable).is_none_or(|it| *it == value);
+        let mut own = Self {
+            known: self.known.iter().filter(is_own).cloned().collect(),
+            // Each value searches elsewhere than its neighbours.
+            seed: self.seed ^ value.to_bits(),
+            ..self.clone()
+        };
+        (own.starting_points
+            .iter_mut()
+            .filter_map(|it| it.get_mut(variable)))
+        .for_each(|it| *it = value);
+        own
     }
 
     pub(crate) fn check(&self) -> Result<(), InvalidInput> {

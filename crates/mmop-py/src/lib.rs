@@ -9,6 +9,7 @@ mod objective;
 mod report;
 mod request;
 mod samples;
+mod sweep;
 mod watch;
 mod worth;
 
@@ -25,6 +26,7 @@ mod _native {
     use crate::report::Ending;
     use crate::request::{Plan, Space};
     use crate::samples::Samples;
+    use crate::sweep::Swept;
     use crate::watch::{Observer, Watch};
 
     #[pymodule_export]
@@ -46,6 +48,27 @@ mod _native {
         let result = py
             .detach(|| optimizer.optimize(&functions.problem(domain, &watch, &samples), settings));
         Ending::new(py, result, &watch, &samples)
+    }
+
+    /// The same for each of the `values` of the last variable.
+    #[pyfunction]
+    fn sweep(
+        py: Python<'_>,
+        method: Method,
+        space: Space,
+        values: Vec<f64>,
+        plan: Plan,
+        functions: Functions,
+        observer: Option<Observer>,
+    ) -> PyResult<Swept> {
+        let (optimizer, domain) = (method.optimizer()?, space.domain()?);
+        let (watch, samples, last) = (Watch::new(), Samples::new(&[]), space.bounds.len() - 1);
+        let settings = watch.over(plan.settings(&space), observer);
+        let result = py.detach(|| {
+            let problem = functions.problem(domain, &watch, &samples);
+            mmop_core::Sweep::run(&optimizer, &problem, last, &values, settings)
+        });
+        Swept::new(py, result, &watch)
     }
 
     /// Runs the command `mmop`, and returns its exit status.

@@ -1,6 +1,6 @@
 //! What a run has found, as the dictionaries that Python makes a result from.
 
-use mmop_core::{Error, Optimum, Outcome, Progress};
+use mmop_core::{Error, Optimum, Outcome, Progress, StopReason, Sweep};
 use numpy::PyArray1;
 use pyo3::exceptions::PyBaseException;
 use pyo3::prelude::*;
@@ -55,6 +55,7 @@ pub struct Report {
     evaluations: u64,
     budget: u64,
     replayed: u64,
+    values_searched: Option<usize>,
     invalid_values: u64,
     unseen: Option<f64>,
     /// The stored name of the reason for stopping, and its words. A run in progress has none.
@@ -63,8 +64,6 @@ pub struct Report {
 
 impl Report {
     pub fn of_outcome(outcome: &Outcome, budget: u64) -> Self {
-        let reason = outcome.stop_reason();
-        let name = serde_json::to_value(reason).unwrap_or_default();
         let best = outcome.best().or(outcome.least_violation());
         Self {
             optima: outcome.optima().iter().map(row).collect(),
@@ -76,9 +75,18 @@ impl Report {
             evaluations: outcome.evaluations(),
             budget,
             replayed: outcome.replayed(),
+            values_searched: None,
             invalid_values: outcome.invalid_values(),
             unseen: outcome.unseen(),
-            reason: Some((name.as_str().unwrap_or_default().into(), reason.to_string())),
+            reason: Some(reason(outcome.stop_reason())),
+        }
+    }
+
+    pub fn of_sweep(sweep: &Sweep) -> Self {
+        Self {
+            evaluations: sweep.evaluations(),
+            reason: Some(reason(sweep.stop_reason())),
+            ..Self::default()
         }
     }
 
@@ -91,9 +99,15 @@ impl Report {
             evaluations: progress.evaluations(),
             budget: progress.budget(),
             replayed: progress.replayed(),
+            values_searched: progress.values_searched(),
             ..Self::default()
         }
     }
+}
+
+fn reason(reason: StopReason) -> (String, String) {
+    let name = serde_json::to_value(reason).unwrap_or_default();
+    (name.as_str().unwrap_or_default().into(), reason.to_string())
 }
 
 fn residuals(point: Option<&Optimum>) -> Vec<f64> {

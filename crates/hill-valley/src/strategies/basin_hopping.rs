@@ -24,8 +24,9 @@ const DISTINCT: f64 = 0.02;
 const SHARE: f64 = 48.0;
 
 pub(super) struct BasinHopping {
-    /// The archive's entries, the lowest first.
+    /// The archive's entries, the lowest first and short of copies, and how many it has looked at.
     ranking: Vec<usize>,
+    ranked: usize,
     spread: Rc<Cell<f64>>,
 }
 
@@ -33,12 +34,14 @@ impl BasinHopping {
     pub fn new() -> Self {
         Self {
             ranking: Vec::new(),
+            ranked: 0,
             spread: Rc::new(Cell::new(FIRST_SPREAD)),
         }
     }
 
     fn rank(&mut self, archive: &Archive) {
-        for number in self.ranking.len()..archive.entries().len() {
+        let first = std::mem::replace(&mut self.ranked, archive.entries().len());
+        for number in (first..self.ranked).filter(|&it| archive.root(it) == it) {
             let value = archive[number].point.value;
             let rank = (self.ranking).partition_point(|&it| archive[it].point.value <= value);
             self.ranking.insert(rank, number);

@@ -1,6 +1,6 @@
 //! The folders of the calls, of which few are kept.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -20,7 +20,7 @@ pub struct Calls {
     valid: BTreeMap<u64, String>,
     failures: BTreeMap<String, usize>,
     /// The points that must keep their folders.
-    listed: Vec<String>,
+    listed: BTreeSet<String>,
     last: u64,
     window: usize,
     keeps_all: bool,
@@ -34,7 +34,7 @@ impl Calls {
             run: run.to_owned(),
             valid: BTreeMap::new(),
             failures: BTreeMap::new(),
-            listed: Vec::new(),
+            listed: BTreeSet::new(),
             last: failed.keys().copied().max().unwrap_or(0),
             window: WINDOW_PER_WORKER * workers,
             keeps_all,
@@ -106,7 +106,11 @@ impl Calls {
     }
 
     pub fn keep<'a>(&mut self, points: impl IntoIterator<Item = &'a [f64]>) {
-        self.listed = points.into_iter().map(numbers).collect();
+        self.listed.extend(points.into_iter().map(numbers));
+    }
+
+    pub fn keep_none(&mut self) {
+        self.listed.clear();
     }
 
     /// The folder of a point, from the run's own.

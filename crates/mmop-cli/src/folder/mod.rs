@@ -19,6 +19,7 @@ pub const JOURNAL: &str = "journal.csv";
 pub const SETUP: &str = "setup.json";
 pub const FAILURES: &str = "failures.csv";
 pub const OPTIMA: &str = "optima.csv";
+pub const EVENTS: &str = "events.csv";
 pub const OUTCOME: &str = "outcome.json";
 pub const REPORT: &str = "report.html";
 pub const CALLS: &str = "calls";
@@ -35,7 +36,7 @@ pub struct Folder {
 
 impl Folder {
     pub fn open(given: &Path) -> Result<Self, Error> {
-        let mut own = [FAILURES, OPTIMA, OUTCOME, REPORT, CALLS].into_iter();
+        let mut own = [FAILURES, OPTIMA, EVENTS, OUTCOME, REPORT, CALLS].into_iter();
         let is_new = !given.join(LOCK).exists() && !given.join(SETUP).exists();
         if let Some(name) = own.find(|it| is_new && given.join(it).exists()) {
             let given = given.display();

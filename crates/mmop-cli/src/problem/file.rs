@@ -9,6 +9,7 @@ use std::time::Duration;
 use serde::Deserialize;
 use toml::Spanned;
 
+use super::sweep::Values;
 use crate::error::Error;
 
 #[derive(Deserialize)]
@@ -44,6 +45,11 @@ pub struct File {
     pub check_journal: bool,
     #[serde(default)]
     pub keep_folders: bool,
+    pub appraise: Option<bool>,
+    #[serde(default)]
+    pub absolute_sigma: bool,
+    #[serde(default)]
+    pub sweep: BTreeMap<Spanned<String>, Values>,
     pub variables: BTreeMap<Spanned<String>, Variable>,
 }
 

@@ -2,6 +2,7 @@
 
 mod file;
 mod inputs;
+mod sweep;
 mod template;
 mod variables;
 
@@ -15,6 +16,7 @@ use regex::RegexBuilder;
 use self::file::{File, Source};
 pub use self::file::{Goal, Variable};
 pub use self::inputs::{Inputs, Word};
+use self::sweep::Sweep;
 use crate::call::{Output, Reader};
 use crate::error::Error;
 
@@ -33,7 +35,9 @@ pub struct Problem {
     /// Of the file, for messages.
     pub name: String,
     pub text: String,
+    /// The parameter of a sweep is the last.
     pub variables: Vec<(String, Variable)>,
+    pub sweep: Option<Sweep>,
     pub domain: Domain,
     pub start: Option<Vec<f64>>,
     pub reader: Reader,
@@ -89,7 +93,9 @@ impl Problem {
             }
             _ => Error::Mistake(format!("{name}: {}", it.message())),
         })?;
-        let (variables, domain, start) = variables::read(&file, source)?;
+        let sweep = Sweep::read(&file, source)?;
+        let (variables, domain, start) = variables::read(&file, sweep.as_ref(), source)?;
+        let least_budget = sweep.as_ref().map_or(1, |it| it.values.len());
         if let Some(chance) = file
             .unseen
             .as_ref()
@@ -100,10 +106,11 @@ impl Problem {
         }
         Ok(Self {
             variables,
+            sweep,
             domain,
             start,
             reader: reader(&file, source)?,
-            budget: source.whole("budget", &file.budget, 1..=MAX_COUNT)?,
+            budget: source.whole("budget", &file.budget, least_budget..=MAX_COUNT)?,
             unseen: file.unseen.as_ref().map(|it| *it.get_ref()),
             workers: source
                 .whole("workers", &file.workers, 1..=MAX_WORKERS)?

@@ -3,6 +3,7 @@
 use mmop_core::Domain;
 
 use super::file::{File, Goal, Source, Variable};
+use super::sweep::Sweep;
 use crate::error::Error;
 
 /// A placeholder, and a column of `optima.csv`.
@@ -11,11 +12,12 @@ const RESERVED: [&str; 2] = ["point", "value"];
 /// Each with its name, the domain, and any starting point.
 type Read = (Vec<(String, Variable)>, Domain, Option<Vec<f64>>);
 
-pub fn read(file: &File, source: Source) -> Result<Read, Error> {
+pub fn read(file: &File, sweep: Option<&Sweep>, source: Source) -> Result<Read, Error> {
     let mut written = Vec::from_iter(&file.variables);
     written.sort_by_key(|it| it.0.span().start);
     let has_start = written.iter().any(|it| it.1.start.is_some());
-    let mut variables = Vec::new();
+    let (mut variables, parameter) = (Vec::new(), sweep.map(|it| (&it.name, it.variable())));
+    written.extend(parameter.as_ref().map(|it| (it.0, &it.1)));
     for (key, variable) in written {
         let named = (key.get_ref().clone(), variable.clone());
         check(&named, has_start).map_err(|cause| source.mistake(key.span(), cause))?;

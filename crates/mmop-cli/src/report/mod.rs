@@ -1,22 +1,29 @@
 //! What a run has found, for the terminal and as files.
 
+mod diagram;
 mod html;
 mod picture;
+mod table;
 
 use std::path::Path;
 
-use mmop_core::{Optimum, Outcome, StopReason};
+use mmop_core::StopReason;
 
+use self::table::{Cell, Table};
 use crate::error::Error;
-use crate::folder::{Calls, Folder, OPTIMA, OUTCOME, REPORT, failures};
+use crate::folder::{Calls, EVENTS, Folder, OPTIMA, OUTCOME, REPORT, failures};
 use crate::problem::Problem;
+use crate::search::Found;
 use crate::text::number;
 
 /// The outcome's own table and remarks, in the command's terms.
-pub fn text(outcome: &Outcome, folder: &Path) -> String {
+pub fn text(found: &Found, folder: &Path) -> String {
     let failures = failures::summary(folder);
-    let text = (outcome.to_string())
-        .replace("{:#} prints all", &format!("{OPTIMA} holds all"))
+    let (text, whole) = match found {
+        Found::Once(outcome) => (outcome.to_string(), format!("{OPTIMA} holds all")),
+        Found::Swept(sweep) => (sweep.to_string(), format!("{OPTIMA} and {EVENTS} hold all")),
+    };
+    let text = (text.replace("{:#} prints all", &whole))
         .replace(
             &format!("Stopped: {}", StopReason::Cancelled),
             "The run has not ended",
@@ -29,50 +36,30 @@ pub fn text(outcome: &Outcome, folder: &Path) -> String {
     Vec::from_iter(text.lines().filter(is_said).chain(failures.as_deref())).join("\n")
 }
 
-pub fn write(
-    problem: &Problem,
-    outcome: &Outcome,
-    calls: &Calls,
-    folder: &Folder,
-) -> Result<(), Error> {
-    let json = serde_json::to_string_pretty(outcome).map_err(|it| Error::Failed(it.to_string()))?;
-    folder.write(OUTCOME, json + "\n")?;
-    folder.write(OPTIMA, optima(problem, outcome, calls))?;
-    folder.write(REPORT, html::page(problem, outcome, calls, &folder.path))
+pub fn write(problem: &Problem, found: &Found, calls: &Calls, folder: &Folder) -> Result<(), Error> {
+    let json = match found {
+        Found::Once(outcome) => serde_json::to_string_pretty(outcome),
+        Found::Swept(sweep) => serde_json::to_string_pretty(sweep.outcomes()),
+    };
+    folder.write(OUTCOME, json.map_err(|it| Error::Failed(it.to_string()))? + "\n")?;
+    let optima = Table::of_optima(problem, found, calls);
+    folder.write(OPTIMA, csv(&optima))?;
+    if let Some(sweep) = found.sweep() {
+        folder.write(EVENTS, csv(&Table::of_events(sweep)))?;
+    }
+    folder.write(REPORT, html::page(problem, found, &optima, &folder.path))
 }
 
-fn optima(problem: &Problem, outcome: &Outcome, calls: &Calls) -> Vec<u8> {
-    let names = problem.names();
-    // A variable keeps its name, so a column of our own gives way.
-    let own = |title: &str| {
-        let mut titles = (0..).map(|it| format!("{title}{}", "_".repeat(it)));
-        titles
-            .find(|it| !names.contains(&it.as_str()))
-            .unwrap_or_default()
+fn csv(table: &Table) -> Vec<u8> {
+    let text = |cell: &Cell| match cell {
+        Cell::Empty => String::new(),
+        Cell::Number(x) => number(*x),
+        Cell::Word(text) | Cell::Folder(text) => text.clone(),
     };
-    let titles = (["value".into()].into_iter())
-        .chain(names.iter().map(|it| spreadsheet(it)))
-        .chain(["converged", "on_boundary", "folder"].map(own));
-    let row = |it: &Optimum| {
-        let numbers = [it.value()]
-            .into_iter()
-            .chain(it.position().iter().copied())
-            .map(number);
-        let folder = calls.of(it.position()).unwrap_or_default();
-        Vec::from_iter(numbers.chain([
-            it.converged().to_string(),
-            it.on_boundary().to_string(),
-            folder,
-        ]))
-    };
-    let mut table = csv::Writer::from_writer(Vec::new());
-    for row in [titles.collect()]
-        .into_iter()
-        .chain(outcome.optima().iter().map(row))
-    {
-        _ = table.write_record(row);
-    }
-    table.into_inner().unwrap_or_default()
+    let mut file = csv::Writer::from_writer(Vec::new());
+    _ = file.write_record(table.titles().map(spreadsheet));
+    table.rows().for_each(|row| _ = file.write_record(row.map(text)));
+    file.into_inner().unwrap_or_default()
 }
 
 /// An apostrophe keeps a spreadsheet from running a formula, also one that splits cells at semicolons.

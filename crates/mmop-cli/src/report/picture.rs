@@ -9,17 +9,19 @@ use crate::problem::{Problem, Variable};
 use crate::text::{html, number};
 
 /// In pixels: the square of the box, and the room around it for labels.
-const SIDE: f64 = 340.0;
+pub const SIDE: f64 = 340.0;
 const MARGIN: f64 = 60.0;
 /// More pictures or numbers than these are not looked at.
-const MAX_PICTURES: usize = 6;
+pub const MAX_PICTURES: usize = 6;
 const MAX_NUMBERED: usize = 20;
+/// As the optimizer has it: a log scale that starts at 0 turns linear at this share of its upper bound.
+const KNEE: f64 = 1e-9;
 
 /// A column of the journal.
-struct Axis<'a> {
+pub struct Axis<'a> {
     column: usize,
     name: &'a str,
-    ends: [f64; 2],
+    pub ends: [f64; 2],
     is_log: bool,
 }
 
@@ -33,20 +35,7 @@ pub fn pictures(problem: &Problem, outcome: &Outcome, journal: &Path) -> String 
             .iter()
             .map(|it| [it.position(), &[it.value()]].concat()),
     );
-    let free = problem
-        .variables
-        .iter()
-        .enumerate()
-        .filter(|(_, it)| it.1.from < it.1.to);
-    let mut axes = Vec::from_iter(free.map(|(column, (name, variable))| {
-        let Variable { from, to, log, .. } = *variable;
-        Axis {
-            column,
-            name,
-            ends: [from, to],
-            is_log: log,
-        }
-    }));
+    let mut axes = Axis::of_free_variables(problem);
     if axes.len() == 1 {
         let values = calls.iter().map(|it| it[width]).filter(|it| it.is_finite());
         let ends = [
@@ -102,31 +91,50 @@ fn draw([across, up]: [&Axis; 2], calls: &[Vec<f64>], optima: &[Vec<f64>]) -> St
             number.unwrap_or_default()
         )
     });
+    let dots = format!(
+        r##"<path d="{}" stroke="#aaa" stroke-width="3" stroke-linecap="round"/>
+<path d="{}" stroke="#d55e00" stroke-width="1.5"/>"##,
+        path(false, "h0"),
+        path(true, "m-3 -3l6 6m0 -6l-6 6"),
+    );
+    frame([across, up], &(dots + &String::from_iter(marks)))
+}
+
+/// A picture of these `marks`, with its box and its labels.
+pub fn frame([across, up]: [&Axis; 2], marks: &str) -> String {
     let (size, middle) = (SIDE + 1.5 * MARGIN, SIDE / 2.0);
     format!(
         r##"<svg width="{size}" viewBox="-{MARGIN} -{} {size} {size}" role="img">
 <rect width="{SIDE}" height="{SIDE}" fill="none" stroke="#888"/>
-<path d="{}" stroke="#aaa" stroke-width="3" stroke-linecap="round"/>
-<path d="{}" stroke="#d55e00" stroke-width="1.5"/>{}
+{marks}
 <g transform="translate(0 {})">{}</g>
 <g transform="translate(-10 {SIDE}) rotate(-90)">{}</g>
 </svg>
 "##,
         MARGIN / 2.0,
-        path(false, "h0"),
-        path(true, "m-3 -3l6 6m0 -6l-6 6"),
-        String::from_iter(marks),
         SIDE + 20.0,
         across.labels(middle),
         up.labels(middle),
     )
 }
 
-impl Axis<'_> {
+impl<'a> Axis<'a> {
+    pub fn of_free_variables(problem: &'a Problem) -> Vec<Self> {
+        let has_log_sweep = problem.sweep.as_ref().is_some_and(|it| it.is_log);
+        let axis = |(column, (name, variable)): (usize, &'a (String, Variable))| Self {
+            column,
+            name,
+            ends: [variable.from, variable.to],
+            is_log: variable.log || (has_log_sweep && column + 1 == problem.variables.len()),
+        };
+        (problem.variables.iter().enumerate().map(axis)).filter(|it| it.ends[0] < it.ends[1]).collect()
+    }
+
     /// A failure has no value, and lies on the lower edge.
-    fn pixel(&self, row: &[f64]) -> f64 {
+    pub fn pixel(&self, row: &[f64]) -> f64 {
+        let knee = f64::from(self.ends[0] == 0.0) * KNEE * self.ends[1];
         let [x, from, to] = [row[self.column], self.ends[0], self.ends[1]]
-            .map(|it| if self.is_log { it.ln() } else { it });
+            .map(|it| if self.is_log { (it + knee).ln() } else { it });
         if x.is_nan() {
             0.0
         } else {

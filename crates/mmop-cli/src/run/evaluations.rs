@@ -5,12 +5,13 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
-use mmop_core::{Cancel, Outcome, Settings};
+use mmop_core::{Cancel, Settings};
 
 use crate::bar::Bar;
 use crate::call::{Call, Program, Reading};
 use crate::error::Error;
 use crate::folder::{Calls, Folder};
+use crate::search::Found;
 use crate::text::count;
 
 /// As often as a person can notice.
@@ -29,10 +30,10 @@ pub struct Evaluations<'a> {
 }
 
 impl<'a> Evaluations<'a> {
-    pub fn new(program: Program<'a>, folder: &'a Folder, earlier: &Outcome) -> Self {
+    pub fn new(program: Program<'a>, folder: &'a Folder, earlier: &Found) -> Self {
         let problem = program.problem;
         let calls = Calls::open(&folder.path, problem.workers, problem.file.keep_folders);
-        if let Some(best) = earlier.best().filter(|it| !it.residuals().is_empty()) {
+        if let Some(best) = earlier.bests().find(|it| !it.residuals().is_empty()) {
             problem
                 .reader
                 .leading
@@ -44,7 +45,7 @@ impl<'a> Evaluations<'a> {
             bar: Arc::new(Bar::new(problem.budget, problem.workers, calls.failures())),
             calls: Arc::new(Mutex::new(calls)),
             cancel: Cancel::new(),
-            has_a_value: super::has_a_value(earlier).into(),
+            has_a_value: earlier.has_a_value().into(),
             first_failure: OnceLock::new(),
             ending: OnceLock::new(),
         }
@@ -65,7 +66,12 @@ impl<'a> Evaluations<'a> {
                     listed.iter().filter(|it| it.converged()).count(),
                     progress.evaluations(),
                 );
-                lock(&calls).keep(listed.iter().chain(&best).map(|it| it.position()));
+                let mut calls = lock(&calls);
+                // In a sweep, it shows the list of only one value.
+                if progress.values_searched().is_none() {
+                    calls.keep_none();
+                }
+                calls.keep(listed.iter().chain(&best).map(|it| it.position()));
                 *glanced = Some(Instant::now());
             }
         })

@@ -6,7 +6,7 @@ use std::fs;
 use std::io::ErrorKind;
 use std::path::Path;
 
-use mmop_core::{Outcome, StopReason};
+use mmop_core::Outcome;
 
 use self::evaluations::Evaluations;
 use crate::call::{Program, end_strays};
@@ -14,6 +14,7 @@ use crate::error::Error;
 use crate::folder::{CALLS, Change, Folder, JOURNAL, OUTCOME, SETUP, Setup};
 use crate::interrupt::Interrupt;
 use crate::problem::Problem;
+use crate::search::Found;
 use crate::text::{complain, say};
 use crate::{check, report, search};
 
@@ -54,42 +55,34 @@ pub fn run(path: &Path, out: &Path, force: bool) -> Result<(), Error> {
     folder.free_reserve();
     let (mut calls, busy, ending) = evaluations.finish();
 
-    let (outcome, ending) = match result {
-        Ok(outcome) => (outcome, ending),
+    let (found, ending) = match result {
+        Ok(found) => (found, ending),
         // It counts the calls that were cut short, which the journal does not.
-        Err(mmop_core::Error::Objective { outcome, .. }) => {
-            (search::replay(problem, journal).unwrap_or(*outcome), ending)
+        Err((error, Some(found))) if matches!(*error, mmop_core::Error::Objective { .. }) => {
+            (search::replay(problem, journal).unwrap_or(found), ending)
         }
-        Err(error) => match error.outcome() {
-            Some(outcome) => (outcome.clone(), Err(Error::Failed(error.to_string()))),
-            None => return Err(refusal(error)),
-        },
+        Err((error, Some(found))) => (found, Err(Error::Failed(error.to_string()))),
+        Err((error, None)) => return Err(refusal(*error)),
     };
-    say(report::text(&outcome, &folder.path));
+    say(report::text(&found, &folder.path));
     if let Some(busy) = busy.filter(|_| problem.workers > 1) {
         say(format!(
             "On average {busy:.1} of {} workers were busy.",
             problem.workers
         ));
     }
-    if ending.is_ok() && outcome.stop_reason() != StopReason::OutOfTime {
-        calls.keep(
-            outcome
-                .optima()
-                .iter()
-                .chain(outcome.best())
-                .map(|it| it.position()),
-        );
+    if ending.is_ok() && !found.is_out_of_time() {
+        calls.keep(found.optima().chain(found.bests()).map(|it| it.position()));
         calls.prune();
     }
-    let mut written = report::write(problem, &outcome, &calls, folder);
+    let mut written = report::write(problem, &found, &calls, folder);
     if written.is_ok() {
         say(format!(
             "Report: {}",
             out.join(crate::folder::REPORT).display()
         ));
     }
-    if matches!(ending, Err(Error::Failed(_))) && !has_a_value(&outcome) {
+    if matches!(ending, Err(Error::Failed(_))) && !found.has_a_value() {
         written = written.and(folder.set_journal_aside());
     } else if is_doubted && ending.is_ok() {
         written = written.and(folder.write(SETUP, setup.to_json()));
@@ -108,8 +101,8 @@ pub fn show(folder: &Path) -> Result<(), Error> {
     // Another release may have searched in another way, which this one cannot replay.
     let stored = fs::read(folder.join(OUTCOME)).ok();
     let stored = stored.and_then(|it| serde_json::from_slice::<Outcome>(&it).ok());
-    let stored = stored.filter(|it| it.evaluations() >= so_far.evaluations());
-    say(report::text(&stored.unwrap_or(so_far), folder));
+    let stored = stored.filter(|it| it.evaluations() >= so_far.outcomes().iter().map(Outcome::evaluations).sum());
+    say(report::text(&stored.map_or(so_far, |it| Found::Once(Box::new(it))), folder));
     Ok(())
 }
 
@@ -122,7 +115,7 @@ fn is_doubted(folder: &Folder, setup: &Setup) -> Result<bool, Error> {
     let change = earlier.change_to(setup)?;
     if matches!(change, Change::None) || !journal.exists() {
         return Ok(false);
-    } else if !has_a_value(&search::replay(&earlier.problem()?, &journal)?) {
+    } else if !search::replay(&earlier.problem()?, &journal)?.has_a_value() {
         return folder.set_journal_aside().map(|()| false);
     }
     match change {
@@ -132,10 +125,6 @@ fn is_doubted(folder: &Folder, setup: &Setup) -> Result<bool, Error> {
         ))),
         _ => Ok(true),
     }
-}
-
-fn has_a_value(outcome: &Outcome) -> bool {
-    outcome.best().or(outcome.least_violation()).is_some()
 }
 
 fn refusal(error: mmop_core::Error) -> Error {

@@ -42,7 +42,7 @@ impl Evaluator<'_> {
     }
 
     /// The valid and feasible ones, best first. Roots are all as good, and go by their positions.
-    pub(super) fn in_order(&self, mut candidates: Vec<Candidate>) -> Vec<Candidate> {
+    pub(crate) fn in_order(&self, mut candidates: Vec<Candidate>) -> Vec<Candidate> {
         candidates.retain(|candidate| self.allows(candidate));
         for candidate in &mut candidates {
             // Roots share one score in the archive.

@@ -10,6 +10,7 @@ mod stream;
 mod worth;
 
 use std::collections::HashSet;
+use std::sync::Arc;
 
 use mmop_local::Space;
 use ndarray::{Array2, ArrayView2, s};
@@ -18,7 +19,7 @@ use rand::SeedableRng;
 use self::cache::Cache;
 use self::repeats::Repeats;
 use self::stream::InFlight;
-use crate::calls::{Caller, Dispatcher, Permission, Workers};
+use crate::calls::{Caller, Dispatcher, Workers};
 use crate::interruption::Interruption;
 use crate::kept::Kept;
 use crate::outcome::Replay;
@@ -50,7 +51,8 @@ pub struct Evaluator<'a> {
     fingerprint_length: Option<usize>,
     has_absolute_sigma: bool,
     space: Space,
-    caller: Caller,
+    /// The runs of a sweep share it.
+    caller: Arc<Caller>,
     /// Only an asynchronous run has one.
     dispatcher: Option<Dispatcher<'a>>,
     in_flight: InFlight,
@@ -215,13 +217,13 @@ impl Evaluator<'_> {
 }
 
 impl<'a> Evaluator<'a> {
+    /// For the problem on this `domain`. It does not `connect` until the settings' points have been accepted.
     pub(crate) fn new(
         problem: &'a Problem<'a>,
+        domain: &'a Domain,
         settings: &Settings,
-        permission: Permission,
-        workers: Option<Box<dyn Workers + 'a>>,
+        connect: impl FnOnce() -> Result<Arc<Caller>, Error>,
     ) -> Result<Self, Error> {
-        let domain = &problem.domain;
         let mut exact_starts = Vec::new();
         let (mut starts, mut seen) = (Vec::new(), HashSet::new());
         for (index, point) in settings.starting_points.iter().enumerate() {
@@ -238,11 +240,6 @@ impl<'a> Evaluator<'a> {
             starts.push(Candidate::new(unit, f64::NEG_INFINITY));
         }
         let known = known::locate(domain, &settings.known)?;
-        let caller = Caller::new(problem, settings, permission)?;
-        let interruption = match settings.check_journal {
-            true => caller.check_journal(&problem.function)?,
-            false => None,
-        };
         let space = Space {
             aim: domain.aim,
             axes: domain.free_variables().map(|it| it.axis()).collect(),
@@ -264,8 +261,8 @@ impl<'a> Evaluator<'a> {
             space,
             kept: Kept::default(),
             residues: Residues::new(domain),
-            caller,
-            dispatcher: workers.map(|it| Dispatcher::new(it, settings.points_at_once())),
+            caller: connect()?,
+            dispatcher: None,
             in_flight: InFlight::default(),
             widths: domain
                 .free_variables()
@@ -283,11 +280,49 @@ impl<'a> Evaluator<'a> {
             exact_starts: ExactStarts::new(exact_starts),
             starts,
             known,
-            interruption,
+            interruption: None,
             points: Vec::new(),
             values: Vec::new(),
             was_recalled: Vec::new(),
         })
+    }
+
+    /// Checks the journal if it is to, and takes on any asynchronous workers.
+    pub(crate) fn begin(
+        &mut self,
+        settings: &Settings,
+        workers: Option<Box<dyn Workers + 'a>>,
+    ) -> Result<(), Error> {
+        if settings.check_journal {
+            self.interruption = self.caller.check_journal(self.function)?;
+        }
+        self.dispatcher = workers.map(|it| Dispatcher::new(it, settings.points_at_once()));
+        Ok(())
+    }
+
+    pub(crate) fn caller(&self) -> Arc<Caller> {
+        Arc::clone(&self.caller)
+    }
+
+    pub(crate) fn take_workers(&mut self, other: &mut Self) {
+        self.dispatcher = other.dispatcher.take();
+    }
+
+    /// Frees the cache of a run that has ended.
+    pub(crate) fn forget_answers(&mut self) {
+        self.cache = Cache::new(self.domain.variables.len(), &self.space);
+    }
+
+    pub(crate) fn add_starts(&mut self, positions: Vec<Vec<f64>>) {
+        self.starts.extend(unscored(positions));
+    }
+
+    pub(crate) fn candidates_at(
+        &mut self,
+        positions: Vec<Vec<f64>>,
+    ) -> Result<Vec<Candidate>, Stop> {
+        let mut candidates = Vec::from_iter(unscored(positions));
+        self.score_candidates(&mut candidates).map(|()| candidates)
     }
 
     pub(crate) fn domain(&self) -> &'a Domain {
@@ -311,22 +346,20 @@ impl<'a> Evaluator<'a> {
 
     pub(crate) fn evaluate_starts(&mut self) -> Result<(), Stop> {
         let mut starts = std::mem::take(&mut self.starts);
-        let rows: Vec<f64> = starts
-            .iter()
-            .flat_map(Candidate::position)
-            .copied()
-            .collect();
-        let mut scores = vec![f64::NEG_INFINITY; starts.len()];
+        let result = self.score_candidates(&mut starts);
+        starts.sort_by(Candidate::best_first);
+        self.starts = starts;
+        result
+    }
+
+    fn score_candidates(&mut self, candidates: &mut [Candidate]) -> Result<(), Stop> {
+        let rows = Vec::from_iter(candidates.iter().flat_map(Candidate::position).copied());
+        let mut scores = vec![f64::NEG_INFINITY; candidates.len()];
         let result = match self.is_refined {
             true => self.score(&rows, &mut scores, Repeats::Free),
             false => self.score_rows(&rows, &mut scores),
         };
-        starts
-            .iter_mut()
-            .zip(scores)
-            .for_each(|(start, score)| start.score = score);
-        starts.sort_by(Candidate::best_first);
-        self.starts = starts;
+        (candidates.iter_mut().zip(scores)).for_each(|(it, score)| it.score = score);
         result
     }
 
@@ -356,4 +389,10 @@ impl<'a> Evaluator<'a> {
     pub(crate) fn kept(&mut self) -> &mut Kept {
         &mut self.kept
     }
+}
+
+fn unscored(positions: Vec<Vec<f64>>) -> impl Iterator<Item = Candidate> {
+    positions
+        .into_iter()
+        .map(|it| Candidate::new(it, f64::NEG_INFINITY))
 }

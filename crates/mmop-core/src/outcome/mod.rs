@@ -18,6 +18,7 @@ use crate::names::Names;
 pub use optimum::Optimum;
 pub(crate) use optimum::Outputs;
 pub(crate) use worth::Worth;
+pub(crate) use {display::count, table::significant};
 
 /// What a run found, and why it stopped.
 ///

@@ -126,7 +126,7 @@ fn digits_that_tell_apart(optima: &[Optimum]) -> usize {
 }
 
 /// Like C's `%#g`: plain where that is short, and with an exponent elsewhere.
-pub(super) fn significant(x: f64, digits: usize) -> String {
+pub(crate) fn significant(x: f64, digits: usize) -> String {
     let scientific = format!("{x:.*e}", digits - 1);
     let exponent = scientific.split_once('e').map(|(_, e)| e.parse::<i64>());
     match exponent {

@@ -13,12 +13,13 @@ fn optimum(position: &[f64], value: f64) -> Optimum {
         converged: true,
         on_boundary: false,
         outputs: None,
+        appraisal: Default::default(),
     }
 }
 
 fn outcome(optima: Vec<Optimum>) -> Outcome {
     Outcome {
-        names: Default::default(),
+        variables: Default::default(),
         least_violation: None,
         best: optima.first().cloned(),
         optima,

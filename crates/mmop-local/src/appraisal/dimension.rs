@@ -14,8 +14,8 @@ use crate::archive::Entry;
 use crate::certify::tie_tolerance;
 use crate::descent::{Descent, History};
 use crate::numerics::span::Span;
-use crate::numerics::vector::{length, unit, 
-    along, along_or_turn, any_direction, difference, distance, is_in_cube,
+use crate::numerics::vector::{
+    along, along_or_turn, any_direction, difference, distance, is_in_cube, length, unit,
 };
 use crate::policy;
 use crate::problem::{Aim, CAUTIOUS_STEP, Merit, Point, Response};

@@ -107,25 +107,25 @@ fn stop_at_known_point(
     }
 }
 
-/// The same if a symmetric copy of a minimum is within that radius.
+/// The same if a symmetric copy of a minimum is within that radius. A fingerprint hides how far apart two
+/// points are, so no guess is made from it.
 async fn stop_at_known_copy(
     search: &LocalSearch,
     end: &[f64],
     radius: f64,
     value: f64,
 ) -> Result<(), Termination> {
-    let Some(fingerprint) = search.oracle.fingerprint(end).await else {
-        return Ok(());
-    };
-    let archive = &mut *search.findings.archive_mut();
-    match archive.class_of(&fingerprint, |it| it.may_reach(value).then_some(radius)) {
-        Some(root) if radius <= FORECAST_ERROR * CAUTIOUS_STEP => {
+    if radius <= FORECAST_ERROR * CAUTIOUS_STEP
+        && let Some(fingerprint) = search.oracle.fingerprint(end).await
+    {
+        let archive = &mut *search.findings.archive_mut();
+        let radius = |it: &Entry| it.may_reach(value).then(|| it.precision().max(radius));
+        if let Some(root) = archive.class_of(&fingerprint, radius) {
             archive.meet_copy(root, end);
-            Err(archive.revisit(root))
+            return Err(archive.revisit(root));
         }
-        Some(_) => Err(Termination::Guessed(radius)),
-        None => Ok(()),
     }
+    Ok(())
 }
 
 /// Ends a search that has only this `decrease` left, if a known set is level with it. It is most likely

@@ -1,10 +1,13 @@
 //! Minima that a symmetry maps onto one another, told by the user's fingerprint.
 
 use super::{Archive, Entry};
-use crate::numerics::differences::beside;
-use crate::numerics::vector::{HAIR, square};
+use crate::numerics::vector::{HAIR, along_or_turn, square};
 use crate::problem::{CAUTIOUS_STEP, Point};
 use crate::state::LocalSearch;
+
+/// Slopes are measured along this many random directions. Along an axis, a sorted number between equal
+/// ones would not move. Derived: one is then ten times too low about once in ten million.
+const DIRECTIONS: u32 = 8;
 
 /// The fingerprint of a minimum.
 #[derive(Debug)]
@@ -17,18 +20,18 @@ pub(crate) struct Class {
 impl Class {
     /// That of the minimum at `position`, which has this `fingerprint`.
     pub async fn measure(
-        search: &LocalSearch,
+        search: &mut LocalSearch,
         position: &[f64],
         fingerprint: Vec<f64>,
     ) -> Option<Self> {
+        let (problem, centre) = search.problem.around(position);
         let mut squares = vec![0.0; fingerprint.len()];
-        for axis in search.problem.space().real_axes() {
-            let other = search
-                .oracle
-                .fingerprint(&beside(position, axis, CAUTIOUS_STEP))
-                .await?;
+        for _ in 0..DIRECTIONS {
+            let other = along_or_turn(&centre, &search.any_direction(&problem), CAUTIOUS_STEP);
+            let other = search.oracle.fingerprint(&problem.place(&other)).await?;
             for (sum, (a, b)) in squares.iter_mut().zip(fingerprint.iter().zip(other)) {
-                *sum += square((a - b) / CAUTIOUS_STEP);
+                *sum +=
+                    square((a - b) / CAUTIOUS_STEP) * centre.len() as f64 / f64::from(DIRECTIONS);
             }
         }
         let slopes = squares.into_iter().map(f64::sqrt).collect();

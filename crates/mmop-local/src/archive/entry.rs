@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::class::Class;
 use crate::appraisal::{Corrector, Facts};
-use crate::problem::{Point, RESOLUTION, rounding};
+use crate::problem::{CAUTIOUS_STEP, Point, RESOLUTION, rounding};
 
 /// What is known of an [`Entry`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -96,6 +96,11 @@ impl Entry {
             dimension,
             ..Facts::default()
         }));
+    }
+
+    /// How far its point may be from the nearest one of its minimum. A set is located this well across itself.
+    pub(crate) fn precision(&self) -> f64 {
+        self.extent.min(CAUTIOUS_STEP)
     }
 
     /// Whether neither is known to be better than the other.

@@ -54,7 +54,11 @@ fn a_best_point_joins_the_set_that_passes_it_or_none_and_is_then_found_there() {
             ..minimum(x, 0.0, 1.0)
         };
         let trail = vec![Point::new([passed], 0.0)];
-        archive.record(Listing { entry, trail });
+        archive.record(Listing {
+            entry,
+            trail,
+            descents: 0,
+        });
     }
     assert!(!archive.account_for(&Point::new([0.61], -0.5), None));
     let best = Point::new([0.52], -0.5);

@@ -10,17 +10,23 @@ from . import _native
 from ._api import least_squares, maximize, minimize, roots
 from ._ask_tell import AskTell
 from ._curve_fit import curve_fit
+from ._diagram import Branch, Event, Sweep
 from ._optimum import Optimum
 from ._result import Result
+from ._sweep import sweep
 
 __all__ = [
     "AskTell",
+    "Branch",
+    "Event",
     "Optimum",
     "Result",
+    "Sweep",
     "curve_fit",
     "least_squares",
     "maximize",
     "minimize",
     "roots",
+    "sweep",
 ]
 __version__ = _native.VERSION

@@ -1,7 +1,7 @@
 """The records that pass to and from the Rust half, whose source describes each field."""
 
 from collections.abc import Callable
-from typing import Any, Literal, NamedTuple, TypedDict
+from typing import Any, Literal, NamedTuple, TypedDict, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +22,7 @@ class Report(TypedDict):
     evaluations: int
     budget: int
     replayed: int
+    values_searched: int | None
     invalid_values: int
     unseen: float | None
     reason: tuple[str, str] | None
@@ -31,6 +32,18 @@ class Ending(TypedDict):
     report: Report
     samples: Array
     failure: BaseException | None
+
+
+class Swept(TypedDict):
+    values: list[float]
+    reports: list[Report]
+    branches: list[list[tuple[int, int]]]
+    events: list[tuple[str, tuple[float, float], list[int], list[float]]]
+    report: Report
+    failure: BaseException | None
+
+
+End = TypeVar("End", Ending, Swept)
 
 
 class Method(NamedTuple):

@@ -7,7 +7,7 @@ from concurrent.futures import BrokenExecutor, CancelledError, Future
 from functools import partial
 from typing import Any
 
-from ._bridge import Array, Ending, Function, Functions
+from ._bridge import Array, End, Function, Functions
 from ._checks import show
 from ._relay import Relay
 from ._transit import receiving
@@ -82,7 +82,7 @@ class Calls:
         for future in self._pending.copy():
             future.cancel()
 
-    def amended(self, ending: Ending) -> Ending:
+    def amended(self, ending: End) -> End:
         """Rust takes a call that never began for one that failed."""
         report, failure = ending["report"].copy(), ending["failure"]
         report["evaluations"] -= len(self._unevaluated)

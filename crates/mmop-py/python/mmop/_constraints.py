@@ -31,10 +31,12 @@ class Constraint:
     upper: Array
     # How many values it has given in this process.
     count: int | None = None
+    # Whether its functions take the parameter of a sweep.
+    is_swept: bool = False
 
-    def values(self, x: Array) -> tuple[Array, Array]:
+    def values(self, x: Array, *parameter: float) -> tuple[Array, Array]:
         """The inequalities and the equalities at a point, or at each column."""
-        given = self.fun(x.copy(), *self.args)
+        given = self.fun(x.copy(), *parameter[: self.is_swept], *self.args)
         values = returned(self.name, given, x, (-1,))
         if np.isnan(values).all() and values.size:
             # One NaN marks a failure, however many values there are otherwise.
@@ -47,10 +49,10 @@ class Constraint:
         with np.errstate(invalid="ignore"):  # an infinite value less a limit that is not used
             return self._sort(lower - values, values - upper)
 
-    def derivatives(self, x: Array) -> tuple[Array, Array] | None:
+    def derivatives(self, x: Array, *parameter: float) -> tuple[Array, Array] | None:
         """The same rows, each with a derivative for every variable, or None if jac failed."""
         assert self.jac is not None
-        given = self.jac(x.copy(), *self.args)
+        given = self.jac(x.copy(), *parameter[: self.is_swept], *self.args)
         if marks_failure(given, x):
             return None
         rows = returned(f"the jac of {self.name}", given, x, (*self._length, len(x)))
@@ -70,7 +72,9 @@ class Constraint:
         return np.concatenate([below, above]), rows(excesses, ~is_range)
 
 
-def restate(constraints: list[Constraint], x: Array, rows: int) -> tuple[Array, Array, Array]:
+def restate(
+    constraints: list[Constraint], x: Array, rows: int, *parameter: float
+) -> tuple[Array, Array, Array]:
     """The way back from Rust's rows to the values of the user's functions.
 
     For each row: the index of the value that it is about, its sign, and the limit that it is from.
@@ -89,7 +93,7 @@ def restate(constraints: list[Constraint], x: Array, rows: int) -> tuple[Array, 
     found = layout([it.count or len(it.lower) for it in constraints])
     if len(found) != rows:  # only workers or a journal have seen how many values there are
         for it in constraints:
-            it.values(x)
+            it.values(x, *parameter)
         found = layout([it.count or len(it.lower) for it in constraints])
     return found[:, 0], found[:, 1], found[:, 2]
 

@@ -54,8 +54,8 @@ def arguments(fun: Callable[..., Any], args: object) -> tuple[Any, ...]:
         unpacked = tuple(args)
     else:
         return (args,)
-    if _takes(fun, 1 + len(unpacked), follow_wrapped=True):
-        if not _takes(fun, 2, follow_wrapped=False):
+    if takes(fun, 1 + len(unpacked), follow_wrapped=True):
+        if not takes(fun, 2, follow_wrapped=False):
             return unpacked
         if not isinstance(args, np.ndarray):  # which is nearly always data
             _warn(
@@ -66,7 +66,7 @@ def arguments(fun: Callable[..., Any], args: object) -> tuple[Any, ...]:
     return (args,)
 
 
-def _takes(function: Callable[..., Any], count: int, follow_wrapped: bool) -> bool:
+def takes(function: Callable[..., Any], count: int, follow_wrapped: bool) -> bool:
     """Whether it may take so many arguments. A built-in may have no signature to tell."""
     try:
         signature = inspect.signature(function, follow_wrapped=follow_wrapped)

@@ -1,6 +1,7 @@
 """Calls the user's functions, each with an array of its own, and checks what they return.
 
-A `Model` is what travels to a worker. Its methods take one point, or columns of points.
+A `Model` is what travels to a worker. Its methods take one point, or columns of points, and in a
+sweep the parameter too.
 """
 
 import math
@@ -28,15 +29,15 @@ class Model:
     constraints: list[Constraint]
     has_residuals: bool
 
-    def value(self, x: Array) -> float | Array:
-        value = self.fun(x.copy(), *self.args)
+    def value(self, x: Array, *parameter: float) -> float | Array:
+        value = self.fun(x.copy(), *parameter, *self.args)
         if isinstance(value, float) and x.ndim == 1:
             return value
         return returned("fun", value, x, ())
 
-    def outputs(self, x: Array) -> tuple[Array, Array, Array, Array | None]:
+    def outputs(self, x: Array, *parameter: float) -> tuple[Array, Array, Array, Array | None]:
         """The value or the residuals, the inequalities, the equalities, and any derivatives."""
-        given, derivatives = self.fun(x.copy(), *self.args), None
+        given, derivatives = self.fun(x.copy(), *parameter, *self.args), None
         if self.jac is True:
             if isinstance(given, tuple | list) and len(given) == 2:
                 given, derivatives = given
@@ -55,18 +56,20 @@ class Model:
             derivatives = None if is_failure else self._rows("fun, as its jac,", derivatives, x)
         if not self.constraints:
             return own, own[:0], own[:0], derivatives
-        inequalities, equalities = zip(*[it.values(x) for it in self.constraints], strict=True)
+        inequalities, equalities = zip(
+            *[it.values(x, *parameter) for it in self.constraints], strict=True
+        )
         return own, np.concatenate(inequalities), np.concatenate(equalities), derivatives
 
-    def jacobian(self, x: Array) -> Array:
+    def jacobian(self, x: Array, *parameter: float) -> Array:
         assert callable(self.jac)
-        given = self.jac(x.copy(), *self.args)
+        given = self.jac(x.copy(), *parameter, *self.args)
         if self.has_residuals and _is_complex(given):
             given = _as_real_rows(given, x)
         return self._rows("jac", given, x)
 
-    def constraint_jacobian(self, x: Array) -> Array:
-        parts = [it.derivatives(x) for it in self.constraints]
+    def constraint_jacobian(self, x: Array, *parameter: float) -> Array:
+        parts = [it.derivatives(x, *parameter) for it in self.constraints]
         if None in parts:  # its rows cannot be counted, so differences stand in for all
             return _no_derivatives(x)
         inequalities, equalities = zip(*filter(None, parts), strict=True)
@@ -159,9 +162,9 @@ def functions(
     return calls.through(lambda it: partial(_by_columns, it)) if vectorized else calls
 
 
-def _by_columns(function: Function, points: Array) -> list[Any]:
+def _by_columns(function: Callable[..., Any], points: Array, *parameter: float) -> list[Any]:
     """Rust has a row for each point, and SciPy a column."""
-    answer = function(points.T)
+    answer = function(points.T, *parameter)
     if not isinstance(answer, tuple):
         return list(answer.T)
     parts = [[None] * len(points) if part is None else part.T for part in answer]

@@ -1,8 +1,8 @@
 from typing import Self, final
 
-from ._bridge import Ending, Functions, Method, Observer, Plan, Space
+from ._bridge import Ending, Functions, Method, Observer, Plan, Space, Swept
 
-__all__ = ["VERSION", "Desk", "command", "run"]
+__all__ = ["VERSION", "Desk", "command", "run", "sweep"]
 
 VERSION: str
 
@@ -26,3 +26,11 @@ def command(arguments: list[str]) -> int: ...
 def run(
     method: Method, space: Space, plan: Plan, functions: Functions, observer: Observer | None
 ) -> Ending: ...
+def sweep(
+    method: Method,
+    space: Space,
+    values: list[float],
+    plan: Plan,
+    functions: Functions,
+    observer: Observer | None,
+) -> Swept: ...

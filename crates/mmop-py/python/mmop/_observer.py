@@ -30,6 +30,17 @@ class Onlookers:
             return None
         return Observer(self._notify, every_step=self._callback is not None)
 
+    def count_values(self, total: int) -> None:
+        """Has the bar count the values of a sweep."""
+        self._has_goal = False
+        if self._bar is not None:
+            self._bar.total, self._bar.unit = total, " values"
+
+    def show_values(self, searched: int, evaluations: int) -> None:
+        if self._bar is not None:
+            self._bar.set_postfix_str(f"{evaluations:,} evaluations", refresh=False)
+            self._bar.update(searched - self._bar.n)
+
     def show(self, result: Result, budget: int) -> None:
         if self._bar is not None:
             self._bar.total = self._bar.total or (budget if self._has_goal else None)
@@ -45,7 +56,10 @@ class Onlookers:
         if not report["evaluations"]:
             return False
         result = self._describe(report)
-        self.show(result, report["budget"])
+        if report["values_searched"] is None:
+            self.show(result, report["budget"])
+        else:
+            self.show_values(report["values_searched"], report["evaluations"])
         try:
             return self._callback is not None and bool(self._callback(result))
         except StopIteration:

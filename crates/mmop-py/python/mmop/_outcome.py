@@ -30,6 +30,7 @@ def describe(
     samples: Array | None = None,
     failure: BaseException | None = None,
     stopper: str = "the callback",
+    parameter: tuple[float, ...] = (),
 ) -> Result:
     variables, optima = len(space.bounds), report["optima"]
 
@@ -62,24 +63,26 @@ def describe(
         _space=space._asdict(),
         _calling=calling,
         _samples=samples,
-        _worth=[_restated(it, constraints, np.array(x)) for it in report["worth"]],
+        _worth=[_restated(it, constraints, np.array(x), *parameter) for it in report["worth"]],
     )
 
 
-def _restated(worth: dict[str, Any], constraints: list[Constraint], x: Array) -> dict[str, Any]:
+def _restated(
+    worth: dict[str, Any], constraints: list[Constraint], x: Array, *parameter: float
+) -> dict[str, Any]:
     worth = {name: value for name, value in worth.items() if value is not None}
     if "eigenvalues" in worth:
         worth["eigenvalues"] = worth["eigenvalues"] @ [1, 1j]
     if "constraints" in worth:
-        indices, signs, limits = restate(constraints, x, len(worth["constraints"]))
-        places, count = indices.astype(int), sum(it.count or len(it.lower) for it in constraints)
+        indices, signs, limits = restate(constraints, x, len(worth["constraints"]), *parameter)
+        places, size = indices.astype(int), sum(it.count or len(it.lower) for it in constraints)
         # A value with no limits has no row. Of two rows, the nearer limit keeps more digits.
-        rows, values = worth["constraints"], np.full(count, math.nan)
+        rows, values = worth["constraints"], np.full(size, math.nan)
         order = np.argsort(-abs(limits))
         values[places[order]] = (limits + signs * rows)[order]
         worth["constraints"] = values
         if "multipliers" in worth:
-            worth["multipliers"] = np.bincount(places, worth["multipliers"], count)
+            worth["multipliers"] = np.bincount(places, worth["multipliers"], size)
     return worth
 
 
@@ -103,8 +106,8 @@ def _reason(
 
 
 def _summary(space: Space, report: Report, reason: str) -> str:
-    found = _count(sum(row[2] for row in report["optima"]), *_NOUNS[space.aim])
-    return f"{found} from {_count(report['evaluations'], 'evaluation', 'evaluations')}: {reason}."
+    found = count(sum(row[2] for row in report["optima"]), *_NOUNS[space.aim])
+    return f"{found} from {count(report['evaluations'], 'evaluation', 'evaluations')}: {reason}."
 
 
 def _remarks(space: Space, report: Report) -> list[str]:
@@ -131,9 +134,9 @@ def _remarks(space: Space, report: Report) -> list[str]:
             f"Small values are easily missed on bounds that span so many decades: give {some_of(wide)} a log_scale."
         )
     if invalid := report["invalid_values"]:
-        remarks.append(f"{_count(invalid, 'value was', 'values were')} NaN or the worst infinity.")
+        remarks.append(f"{count(invalid, 'value was', 'values were')} NaN or the worst infinity.")
     if unfinished := len(report["unfinished"]):
-        left = _count(unfinished, "candidate was", "candidates were")
+        left = count(unfinished, "candidate was", "candidates were")
         remarks.append(f"{left} left unfinished, so some may be missing.")
     return remarks
 
@@ -141,7 +144,7 @@ def _remarks(space: Space, report: Report) -> list[str]:
 def _remarks_on_worth(space: Space, report: Report) -> list[str]:
     remarks, worth = [], report["worth"]
     if sets := sum(bool(it["dimension"]) for it in worth):
-        subject = "It is" if len(worth) == 1 else _count(sets, "of them is", "of them are")
+        subject = "It is" if len(worth) == 1 else count(sets, "of them is", "of them are")
         remarks.append(f"{subject} not isolated: the point shown is one of a set that is as good.")
     if space.aim != "least_squares" or not (worth and report["optima"][0][2]):
         return remarks
@@ -154,5 +157,5 @@ def _remarks_on_worth(space: Space, report: Report) -> list[str]:
     return remarks
 
 
-def _count(number: int, one: str, many: str) -> str:
+def count(number: int, one: str, many: str) -> str:
     return f"{number:,} {one if number == 1 else many}"

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import Any, TypeVar
 
-from ._bridge import Ending
+from ._bridge import End
 
 T = TypeVar("T")
 
@@ -28,9 +28,9 @@ class Relay:
         self._errands: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
         self._abandoned: Future[None] = Future()
 
-    def run(self, search: Callable[[], Ending], chore: Callable[[], None]) -> Ending:
+    def run(self, search: Callable[[], End], chore: Callable[[], None]) -> End:
         """Runs errands and `chore` until `search` ends. An interruption becomes its failure."""
-        ending: Future[Ending] = Future()
+        ending: Future[End] = Future()
         ending.add_done_callback(lambda _: self.wake())
         thread = threading.Thread(
             target=_settle, args=(ending, search, BaseException), name="mmop", daemon=True

@@ -20,8 +20,24 @@ if TYPE_CHECKING:
 _PICKLE_VERSION = 2
 
 
+class Versioned:
+    """Its pickle says which version of the format it is in."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"version": _PICKLE_VERSION, **vars(self)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        state = dict(state)
+        if (version := state.pop("version")) > _PICKLE_VERSION:
+            raise ValueError(
+                f"this result was stored in version {version} of the format, "
+                f"but this mmop reads only up to {_PICKLE_VERSION}: upgrade it"
+            )
+        vars(self).update(state)
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Result:
+class Result(Versioned):
     """The k distinct optima that a run found in n variables, best first, or roots by position.
 
     It prints as a table, and it pickles. It holds no reference to the objective.
@@ -122,13 +138,10 @@ class Result:
         """
         import pandas
 
-        columns = [("fun", self.funl), *zip(self.names, self.xl.T, strict=True)]
-        columns += [("converged", self.converged), ("on_boundary", self.on_boundary)]
-        series = [pandas.Series(column, name=name) for name, column in columns]
-        if worth:
-            further = _table.worth_columns(self.optima, self.names)
-            series += [pandas.Series(it, name=name, dtype=kind) for name, it, kind in further]
-        return pandas.concat(series, axis=1)
+        columns = _table.columns(self.optima, self.names, worth=worth)
+        return pandas.concat(
+            [pandas.Series(it, name=name, dtype=kind) for name, it, kind in columns], axis=1
+        )
 
     def plot(
         self,
@@ -176,15 +189,3 @@ class Result:
 
     def _repr_html_(self) -> str:
         return _table.html(self)
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {"version": _PICKLE_VERSION, **vars(self)}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        state = dict(state)
-        if (version := state.pop("version")) > _PICKLE_VERSION:
-            raise ValueError(
-                f"this result was stored in version {version} of the format, "
-                f"but this mmop reads only up to {_PICKLE_VERSION}: upgrade it"
-            )
-        vars(self).update(state)

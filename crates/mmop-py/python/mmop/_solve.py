@@ -70,6 +70,7 @@ class Request(NamedTuple):
     workers: Any
     # The further arguments of all the functions.
     args: list[object]
+    constraints: list[_constraints.Constraint]
     result_of: Callable[..., Result]
 
 
@@ -122,7 +123,7 @@ def read(aim: Aim, fun: object, bounds: object, args: object, keywords: Keywords
     calling = {"jac": given("jac") is True, "vectorized": functions.is_batch}
     all_args = [args, *(it.args for it in constraints)]
     result_of = partial(describe, space, plan, calling, constraints)
-    return Request(method, space, plan, functions, workers, all_args, result_of)
+    return Request(method, space, plan, functions, workers, all_args, constraints, result_of)
 
 
 def solve(aim: Aim, fun: object, bounds: object, args: object, keywords: Keywords) -> Result:
@@ -131,7 +132,7 @@ def solve(aim: Aim, fun: object, bounds: object, args: object, keywords: Keyword
 
 
 def run(request: Request, keywords: Keywords) -> Result:
-    method, space, plan, functions, workers, all_args, result_of = request
+    method, space, plan, functions, workers, all_args, _, result_of = request
     progress = flag("progress", keywords.get("progress", False))
     onlookers = Onlookers(keywords.get("callback"), progress, plan, result_of)
     with contextlib.closing(onlookers):
@@ -144,7 +145,7 @@ def run(request: Request, keywords: Keywords) -> Result:
     return result
 
 
-def carrying(result: Result, failure: BaseException) -> BaseException:
+def carrying(result: object, failure: BaseException) -> BaseException:
     """The traceback shows the table too, so a script that catches nothing still loses nothing."""
     note = f"mmop had found this, which is the exception's attribute mmop_result:\n{result}"
     # Not by assignment, which an exception that is a frozen dataclass refuses.

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 # What fits on one screen.
 _MAX_ROWS = 20
 _MAX_VARIABLES = 6
-_WIDTH = 100
+WIDTH = 100
 _USUAL_DIGITS = 7
 # Enough to tell any two floats apart.
 _MAX_DIGITS = 17
@@ -39,7 +39,7 @@ def text(result: Result) -> str:
     rows = _cells(result)
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = ["  ".join([*map(str.rjust, row[:-1], widths), row[-1]]).rstrip() for row in rows]
-    return "\n".join(lines + [textwrap.fill(line, _WIDTH) for line in _footer(result)])
+    return "\n".join(lines + [textwrap.fill(line, WIDTH) for line in _footer(result)])
 
 
 def html(result: Result) -> str:
@@ -72,17 +72,17 @@ def _cells(result: Result) -> list[list[str]]:
     choices = map(rounded, range(_USUAL_DIGITS, _MAX_DIGITS + 1))
     points = next(it for it in choices if len(set(it)) == distinct)
 
-    columns = [["", *map(str, range(len(shown)))]]
-    columns += [["fun", *(_number(it.fun, _USUAL_DIGITS) for it in optima)]]
+    cells = [["", *map(str, range(len(shown)))]]
+    cells += [["fun", *(_number(it.fun, _USUAL_DIGITS) for it in optima)]]
     for index, name in enumerate(result.names[:_MAX_VARIABLES]):
-        columns += [[visible(name), *(point[index] for point in points)]]
+        cells += [[visible(name), *(point[index] for point in points)]]
         errors = [np.nan if it.stderr is None else it.stderr[index] for it in optima]
         if not np.isnan(errors).all():
-            columns += [
+            cells += [
                 ["", *("" if np.isnan(it) else f"± {_number(it, _ERROR_DIGITS)}" for it in errors)]
             ]
-    columns += [["", *(_note(it, space) for it in optima)]]
-    return [list(row) for row in zip(*columns, strict=True)]
+    cells += [["", *(_note(it, space) for it in optima)]]
+    return [list(row) for row in zip(*cells, strict=True)]
 
 
 def _note(optimum: Optimum, space: Space) -> str:
@@ -120,18 +120,26 @@ def some_of(names: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
-def worth_columns(optima: list[Optimum], names: list[str]) -> list[tuple[str, list[Any], str]]:
-    """The title, the cells and pandas's type of each that is not empty."""
-    columns = [
-        (
-            f"stderr({name})",
-            [it.stderr if it.stderr is None else it.stderr[index] for it in optima],
-            "float",
+def columns(
+    optima: list[Optimum], names: list[str], *, worth: bool
+) -> list[tuple[str, list[Any], str]]:
+    """The title, the cells and pandas's type of each column of a frame."""
+
+    def each(
+        name: str, kind: str, index: int | None = None, title: str = ""
+    ) -> tuple[str, list[Any], str]:
+        cells = [getattr(it, name) for it in optima]
+        return (
+            title or name,
+            [it if it is None or index is None else it[index] for it in cells],
+            kind,
         )
-        for index, name in enumerate(names)
-    ]
-    columns += [(name, [getattr(it, name) for it in optima], kind) for name, kind in _KINDS.items()]
-    return [it for it in columns if any(cell is not None for cell in it[1])]
+
+    usual = [each("fun", "float"), *(each("x", "float", *it) for it in enumerate(names))]
+    usual += [each("converged", "bool"), each("on_boundary", "bool")]
+    further = [each("stderr", "float", index, f"stderr({it})") for index, it in enumerate(names)]
+    further += [each(*it) for it in _KINDS.items()]
+    return usual + [it for it in further if worth and any(cell is not None for cell in it[1])]
 
 
 def _number(x: float, digits: int) -> str:

@@ -8,12 +8,11 @@ from functools import partial
 from typing import Any
 
 from . import _calls, _processes
-from ._bridge import Array, Ending, Function, Functions, Observer, Plan
+from ._bridge import Array, End, Function, Functions, Observer, Plan
 from ._checks import must_be, show, whole
 from ._relay import Relay
 from ._transit import receiving, sending
 
-Search = Callable[[Plan, Functions, Observer | None], Ending]
 
 # The limits of Rust's settings.
 MAX_THREADS = 1_024
@@ -74,12 +73,12 @@ def _is_dask(executor: object) -> bool:
 
 def run(
     workers: Any,
-    search: Search,
+    search: Callable[[Plan, Functions, Observer | None], End],
     plan: Plan,
     functions: Functions,
     observer: Observer | None,
     args: object,
-) -> Ending:
+) -> End:
     """`args` holds the further arguments of all the functions."""
     if workers is None:
         return search(plan, functions, observer)

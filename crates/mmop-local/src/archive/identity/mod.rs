@@ -17,7 +17,7 @@ use crate::Termination;
 use crate::appraisal::Corrector;
 use crate::certify::{Certificate, tie_tolerance};
 use crate::descent::Descent;
-use crate::problem::{CAUTIOUS_STEP, Point, RESOLUTION};
+use crate::problem::{Point, RESOLUTION};
 use crate::runtime::{Note, ablation::is_on, trace::Event};
 use crate::state::LocalSearch;
 
@@ -106,11 +106,10 @@ pub(crate) async fn identify(
 }
 
 /// Gives `entry` its class, and returns the known minimum that it is a copy of.
-async fn classify(search: &LocalSearch, entry: &mut Entry) -> Option<usize> {
-    let (position, extent) = (&entry.point.position, entry.extent);
+async fn classify(search: &mut LocalSearch, entry: &mut Entry) -> Option<usize> {
+    let position = &entry.point.position;
     let fingerprint = search.oracle.fingerprint(position).await?;
-    // A set has no extent, but is located this well across itself.
-    let radius = |it: &Entry| Some(it.extent.max(extent).min(CAUTIOUS_STEP));
+    let radius = |it: &Entry| Some(it.precision().max(entry.precision()));
     let original = search.findings.archive().class_of(&fingerprint, radius);
     original.inspect(|it| search.findings.archive_mut().meet_copy(*it, position));
     entry.class = match original {

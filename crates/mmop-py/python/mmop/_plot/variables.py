@@ -133,7 +133,8 @@ def _mark(ax: Axes, view: View, result: Result) -> None:
             style = {"color": _MARK, "edgecolors": "white", **style}
             ax.scatter(x, y, size, label=kind, zorder=3, clip_on=False, **style)
     for place, axis in enumerate("xy"[: len(view.free)]):
-        view.set_axis(ax, axis, place)
+        view.set_scale(ax, axis, place)
+        ax.set(**{f"{axis}label": view.titles[place], f"{axis}lim": view.bounds[place]})
     _error_bars(ax, view, result, places)
     if len(view.free) == 2:
         _flat_directions(ax, view, result)

@@ -63,15 +63,14 @@ class View:
         unit: Array = (scaled[2:] - scaled[0]) / (scaled[1] - scaled[0])
         return unit
 
-    def set_axis(self, ax: Axes, axis: str, place: int) -> None:
-        """Gives the x or the y axis to a free variable."""
+    def set_scale(self, ax: Axes, axis: str, place: int) -> None:
+        """Suits the x or the y axis to a free variable."""
         if self.is_log[place] and self.bounds[place, 0] == 0:
             getattr(ax, f"set_{axis}scale")("symlog", linthresh=self.knees[place])
         elif self.is_log[place]:
             getattr(ax, f"set_{axis}scale")("log")
         elif self.free[place] in self.space.integrality:
             getattr(ax, f"{axis}axis").set_major_locator(MaxNLocator("auto", integer=True))
-        ax.set(**{f"{axis}label": self.titles[place], f"{axis}lim": self.bounds[place]})
 
     @property
     def colours(self) -> str:
