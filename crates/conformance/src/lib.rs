@@ -7,6 +7,10 @@ use mmop_core::{Error, MultimodalOptimizer, Problem, Settings};
 struct Guide;
 
 #[cfg(doctest)]
+#[doc = include_str!("../../../docs/worth.md")]
+struct Worth;
+
+#[cfg(doctest)]
 #[doc = include_str!("../../../docs/problems.md")]
 struct Problems;
 

@@ -90,12 +90,21 @@ pub fn optimize(
     };
     let Some(sweep) = &problem.sweep else {
         let found = |it: Outcome| Found::Once(Box::new(it));
-        return optimizer.optimize(&function, settings).map(found).map_err(|error| {
-            let so_far = error.outcome().cloned().map(found);
-            (Box::new(error), so_far)
-        });
+        return optimizer
+            .optimize(&function, settings)
+            .map(found)
+            .map_err(|error| {
+                let so_far = error.outcome().cloned().map(found);
+                (Box::new(error), so_far)
+            });
     };
-    let result = Sweep::run(&optimizer, &function, problem.variables.len() - 1, &sweep.values, settings);
+    let result = Sweep::run(
+        &optimizer,
+        &function,
+        problem.variables.len() - 1,
+        &sweep.values,
+        settings,
+    );
     result.map(Found::Swept).map_err(|error| {
         let (error, so_far) = error.into_parts();
         (Box::new(error), so_far.map(Found::Swept))

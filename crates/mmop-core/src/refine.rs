@@ -84,14 +84,19 @@ impl Refinement {
 
     /// Goes on until a candidate has been dealt with.
     pub fn step(&mut self, evaluator: &mut Evaluator) -> Result<(), Stop> {
+        // The best point seen may take an optimum's place, which is then to be appraised.
+        let is_busy = self.descend(evaluator)?
+            || self.queue_stray_best(evaluator)
+            || self.descend(evaluator)?;
+        is_busy.then_some(()).ok_or_else(Stop::finished)
+    }
+
+    fn descend(&mut self, evaluator: &mut Evaluator) -> Result<bool, Stop> {
         let start = |oracle: Oracle| {
             let search = LocalSearch::new("refinement", oracle, &mut self.seeds, &self.findings);
             next_task(&self.queue, search)
         };
-        let is_busy = self.scheduler.step(start, evaluator)?;
-        (is_busy || self.queue_stray_best(evaluator))
-            .then_some(())
-            .ok_or_else(Stop::finished)
+        self.scheduler.step(start, evaluator)
     }
 
     /// The optima so far.
@@ -101,7 +106,7 @@ impl Refinement {
 
     /// The optima with the best point seen among them, and the points that have not converged.
     pub fn finish(self, evaluator: &mut Evaluator) -> (Vec<Candidate>, Vec<Candidate>) {
-        let stray = self.findings.account_for_best(evaluator);
+        let stray = self.findings.account_for_best(evaluator, f64::INFINITY);
         let (queue, archive) = (self.queue.borrow(), self.findings.archive());
         let is_open = |point: &&Point| {
             let is_at = |best: &Point| {
@@ -122,7 +127,7 @@ impl Refinement {
     }
 
     fn queue_stray_best(&mut self, evaluator: &mut Evaluator) -> bool {
-        let stray = self.findings.account_for_best(evaluator);
+        let stray = self.findings.account_for_best(evaluator, f64::INFINITY);
         let Some(best) = stray.filter(|it| it.value < self.tried_value) else {
             return false;
         };

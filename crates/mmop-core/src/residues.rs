@@ -5,7 +5,7 @@
 
 use std::collections::HashSet;
 
-use mmop_local::{Aim, Response};
+use mmop_local::{Aim, Response, TOLERANCE};
 
 use crate::Domain;
 use crate::kept::bits;
@@ -24,6 +24,9 @@ pub(crate) struct Residues {
     /// The points where they have been cleared, and those where one was that has changed since.
     cleared: Vec<Vec<u64>>,
     mistaken: HashSet<Vec<u64>>,
+    /// The rows and the residues of those that have changed, until they have changed by so much that
+    /// the residue is as good as zero. A starting point at a root has such a one.
+    doubted: Vec<(usize, f64)>,
 }
 
 impl Residues {
@@ -32,9 +35,10 @@ impl Residues {
         let fixed = domain.variables.iter().filter(|it| !it.is_free());
         let size = fixed.map(|it| it.lower.abs()).sum::<f64>().max(1.0);
         Self {
-            largest: (f64::from(1 << MOST_BITS) * f64::EPSILON * size * size).min(1e-9),
+            largest: (f64::from(1 << MOST_BITS) * f64::EPSILON * size * size).min(TOLERANCE),
             cleared: Vec::new(),
             mistaken: HashSet::new(),
+            doubted: Vec::new(),
             aim: domain.aim,
             constant: all_are_free.then(Vec::new),
         }
@@ -55,7 +59,8 @@ impl Residues {
             rows.filter(|it| is_residue(it.1, self.largest)).collect()
         });
         let before = constant.len();
-        constant.retain(|&(row, residue)| outputs[row] == residue);
+        (self.doubted).extend(constant.extract_if(.., |(row, residue)| outputs[*row] != *residue));
+        (self.doubted).retain(|&(row, residue)| residue.abs() > TOLERANCE * outputs[row].abs());
         if constant.len() < before {
             self.mistaken.extend(self.cleared.drain(..));
         }
@@ -66,7 +71,7 @@ impl Residues {
 
     /// Whether an output was cleared at this point, and has turned out to depend on a free variable.
     pub fn was_mistaken_at(&self, position: &[f64]) -> bool {
-        !self.mistaken.is_empty() && self.mistaken.contains(&bits(position))
+        !self.doubted.is_empty() && self.mistaken.contains(&bits(position))
     }
 
     /// A response as the user's code gave it.

@@ -286,7 +286,10 @@ impl<'a> Run<'a> {
             evaluator.space(),
             self.feasible_best().map(|it| evaluator.describe(it)),
         );
-        let mut optima = evaluator.appraise_all(self.answer.clone());
+        let mut optima = match self.settings.refine {
+            true => evaluator.appraise_all(self.answer.clone()),
+            false => evaluator.describe_all(self.answer.clone()),
+        };
         let best = match (optima.first(), seen) {
             (Some(first), Some(seen)) if first.value == seen.value => Some(first.clone()),
             // It may be feasible only to within the tolerance, or a root that a probe has beaten.

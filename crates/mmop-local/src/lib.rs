@@ -23,7 +23,7 @@ pub use certify::Diagnosis;
 pub use numerics::kd_tree::{KdTree, isolations, most_isolated_last};
 pub use numerics::{line_search::GROWTH, noise::DEVIATIONS, vector};
 pub use problem::{Aim, Axis, Lattice, Point, Response, Space, Subproblem};
-pub use problem::{CAUTIOUS_STEP, INFEASIBLE, RESOLUTION, finite, rounding};
+pub use problem::{CAUTIOUS_STEP, INFEASIBLE, RESOLUTION, TOLERANCE, finite, rounding};
 pub use runtime::{Account, Arrival, Host, Note, Oracle, Scheduler, Source, Stream, Task, Ticket};
 pub use runtime::{ablation, trace};
 pub use solver::ma_es::MaEs;

@@ -18,13 +18,22 @@ def examples(page):
     return re.findall(r"^```python\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
 
 
-@pytest.mark.parametrize("page", [PAGE, CRATE / "README.md"], ids=lambda page: page.name)
-def test_the_examples_run_as_one_script(page, python):
+@pytest.mark.parametrize(
+    ("page", "words"),
+    [
+        (PAGE, "4 minima"),
+        (CRATE / "README.md", "4 minima"),
+        (PAGE.with_name("examples.md"), "do not determine gain and amount"),
+        (PAGE.with_name("sweeps.md"), "3 branches"),
+    ],
+    ids=["python", "readme", "examples", "sweeps"],
+)
+def test_the_examples_run_as_one_script(page, words, python):
     script = "\n".join(it for it in examples(page) if NEEDS_SLURM not in it)
     process = python("-c", script)
     printed, errors = process.communicate()
     assert process.returncode == 0, errors
-    assert "4 minima" in printed
+    assert words in " ".join(printed.split())
 
 
 @pytest.mark.skipif("MMOP_SLURM" not in os.environ, reason="needs .ci/with-slurm")
@@ -57,6 +66,11 @@ def test_the_page_names_every_keyword_and_attribute():
         it for it in keywords + attributes if not re.search(rf"[`.]{it}\b", PAGE.read_text())
     ] == []
     assert [it for it in keywords if it not in mmop.minimize.__doc__] == []
+
+
+def test_the_page_on_worth_names_every_attribute():
+    page = PAGE.with_name("worth.md").read_text()
+    assert [it for it in mmop.Optimum.__annotations__ if it[0] != "_" and f"`{it}`" not in page] == []
 
 
 def test_the_docstring_of_the_package():

@@ -40,11 +40,18 @@ impl Sweep {
         let (name, written) = match entries[..] {
             [] => return Ok(None),
             [only] => only,
-            [_, second, ..] => return Err(source.mistake(second.0.span(), "a sweep has only one parameter")),
+            [_, second, ..] => {
+                return Err(source.mistake(second.0.span(), "a sweep has only one parameter"));
+            }
         };
-        let values = written.list().map_err(|cause| source.mistake(name.span(), cause))?;
+        let values = written
+            .list()
+            .map_err(|cause| source.mistake(name.span(), cause))?;
         if file.variables.contains_key(name) {
-            return Err(source.mistake(name.span(), format!("{:?} is among the variables too", name.get_ref())));
+            return Err(source.mistake(
+                name.span(),
+                format!("{:?} is among the variables too", name.get_ref()),
+            ));
         }
         Ok(Some(Self {
             name: name.clone(),
@@ -73,17 +80,33 @@ impl Values {
             Self::Spaced { count, .. } => *count,
         };
         if !(1..=MAX_VALUES).contains(&count) {
-            return Err(format!("the sweep has {count} values, but must have from 1 to {MAX_VALUES}"));
+            return Err(format!(
+                "the sweep has {count} values, but must have from 1 to {MAX_VALUES}"
+            ));
         }
         let values = match *self {
-            Self::Spaced { from, to, log: true, .. } if from <= 0.0 || to <= 0.0 => {
+            Self::Spaced {
+                from,
+                to,
+                log: true,
+                ..
+            } if from <= 0.0 || to <= 0.0 => {
                 return Err("a sweep on a log scale must lie above 0".into());
             }
-            Self::Spaced { from, to, count, log } => (0..count).map(|it| spaced(from, to, it, count, log)).collect(),
+            Self::Spaced {
+                from,
+                to,
+                count,
+                log,
+            } => (0..count)
+                .map(|it| spaced(from, to, it, count, log))
+                .collect(),
             Self::Listed(ref values) => values.clone(),
         };
         match values.iter().find(|it| !(-LARGEST..=LARGEST).contains(*it)) {
-            Some(value) => Err(format!("a value of the sweep is {value:?}, but must be within {LARGEST:e} of 0")),
+            Some(value) => Err(format!(
+                "a value of the sweep is {value:?}, but must be within {LARGEST:e} of 0"
+            )),
             None => Ok(values),
         }
     }
@@ -93,6 +116,10 @@ impl Values {
 fn spaced(from: f64, to: f64, index: usize, count: usize, is_log: bool) -> f64 {
     let (ahead, steps) = (index as f64, (count - 1).max(1) as f64);
     let between = |from: f64, to: f64| (from * (steps - ahead) + to * ahead) / steps;
-    let value = if is_log { between(from.ln(), to.ln()).exp() } else { between(from, to) };
+    let value = if is_log {
+        between(from.ln(), to.ln()).exp()
+    } else {
+        between(from, to)
+    };
     format!("{value:.13e}").parse().unwrap_or(value)
 }

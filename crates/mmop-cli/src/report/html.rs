@@ -25,10 +25,14 @@ pub fn page(problem: &Problem, found: &Found, optima: &Table, folder: &Path) -> 
     );
     let text = super::text(found, folder);
     // The summary is the first line that is no row of a table.
-    let remarks = text.lines().skip_while(|it| !it.contains(" evaluation") || it.contains("  "));
+    let remarks = text
+        .lines()
+        .skip_while(|it| !it.contains(" evaluation") || it.contains("  "));
     let remarks = Vec::from_iter(remarks.map(html)).join("<br>\n");
     let body = match found {
-        Found::Once(outcome) => table(optima) + &picture::pictures(problem, outcome, &folder.join(JOURNAL)),
+        Found::Once(outcome) => {
+            table(optima) + &picture::pictures(problem, outcome, &folder.join(JOURNAL))
+        }
         Found::Swept(sweep) => format!(
             "{}{}<h2>The optima</h2>\n{}",
             diagram::pictures(problem, sweep),
@@ -53,7 +57,13 @@ fn table(table: &Table) -> String {
         Cell::Folder(path) => format!("<td><a href=\"{path}/\">{path}</a></td>"),
     };
     let titles = String::from_iter(table.titles().map(|it| format!("<th>{}</th>", html(it))));
-    let row = |(index, cells): (usize, _)| format!("<tr><td>{}</td>{}</tr>\n", index + 1, String::from_iter(Iterator::map(cells, cell)));
+    let row = |(index, cells): (usize, _)| {
+        format!(
+            "<tr><td>{}</td>{}</tr>\n",
+            index + 1,
+            String::from_iter(Iterator::map(cells, cell))
+        )
+    };
     let rows = String::from_iter(table.rows().enumerate().take(MAX_ROWS).map(row));
     let whole = format!("<table>\n<tr><th>#</th>{titles}</tr>\n{rows}</table>\n");
     match table.rows().len() {

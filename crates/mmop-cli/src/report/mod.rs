@@ -36,12 +36,20 @@ pub fn text(found: &Found, folder: &Path) -> String {
     Vec::from_iter(text.lines().filter(is_said).chain(failures.as_deref())).join("\n")
 }
 
-pub fn write(problem: &Problem, found: &Found, calls: &Calls, folder: &Folder) -> Result<(), Error> {
+pub fn write(
+    problem: &Problem,
+    found: &Found,
+    calls: &Calls,
+    folder: &Folder,
+) -> Result<(), Error> {
     let json = match found {
         Found::Once(outcome) => serde_json::to_string_pretty(outcome),
         Found::Swept(sweep) => serde_json::to_string_pretty(sweep.outcomes()),
     };
-    folder.write(OUTCOME, json.map_err(|it| Error::Failed(it.to_string()))? + "\n")?;
+    folder.write(
+        OUTCOME,
+        json.map_err(|it| Error::Failed(it.to_string()))? + "\n",
+    )?;
     let optima = Table::of_optima(problem, found, calls);
     folder.write(OPTIMA, csv(&optima))?;
     if let Some(sweep) = found.sweep() {
@@ -58,7 +66,9 @@ fn csv(table: &Table) -> Vec<u8> {
     };
     let mut file = csv::Writer::from_writer(Vec::new());
     _ = file.write_record(table.titles().map(spreadsheet));
-    table.rows().for_each(|row| _ = file.write_record(row.map(text)));
+    table
+        .rows()
+        .for_each(|row| _ = file.write_record(row.map(text)));
     file.into_inner().unwrap_or_default()
 }
 

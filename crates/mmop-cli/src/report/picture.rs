@@ -127,7 +127,9 @@ impl<'a> Axis<'a> {
             ends: [variable.from, variable.to],
             is_log: variable.log || (has_log_sweep && column + 1 == problem.variables.len()),
         };
-        (problem.variables.iter().enumerate().map(axis)).filter(|it| it.ends[0] < it.ends[1]).collect()
+        (problem.variables.iter().enumerate().map(axis))
+            .filter(|it| it.ends[0] < it.ends[1])
+            .collect()
     }
 
     /// A failure has no value, and lies on the lower edge.

@@ -101,8 +101,12 @@ pub fn show(folder: &Path) -> Result<(), Error> {
     // Another release may have searched in another way, which this one cannot replay.
     let stored = fs::read(folder.join(OUTCOME)).ok();
     let stored = stored.and_then(|it| serde_json::from_slice::<Outcome>(&it).ok());
-    let stored = stored.filter(|it| it.evaluations() >= so_far.outcomes().iter().map(Outcome::evaluations).sum());
-    say(report::text(&stored.map_or(so_far, |it| Found::Once(Box::new(it))), folder));
+    let stored = stored
+        .filter(|it| it.evaluations() >= so_far.outcomes().iter().map(Outcome::evaluations).sum());
+    say(report::text(
+        &stored.map_or(so_far, |it| Found::Once(Box::new(it))),
+        folder,
+    ));
     Ok(())
 }
 

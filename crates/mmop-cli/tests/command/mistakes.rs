@@ -26,6 +26,11 @@ fn in_a_key() {
         ("launcher = ['no-such-launcher']", "no-such-launcher"),
         ("templates = ['absent.dat']", "absent.dat"),
         ("files = [{ from = 'simulate', to = '../up' }]", "within"),
+        ("sweep.p = []", "has 0 values"),
+        ("sweep.p = [nan]", "NaN"),
+        ("sweep.p = { from = 0, to = 1 }", "count = 11"),
+        ("sweep.x = [1, 2]", "among the variables too"),
+        ("sweep = { p = [1], q = [2] }", "only one parameter"),
         ("outputs = [{ pattern = '(' }]", "unclosed group"),
         ("outputs = [{ file = '../result' }]", "within"),
     ] {
@@ -38,7 +43,7 @@ fn in_a_variable() {
     for (variable, cause) in [
         ("y = { from = 2, to = 1 }", r#"variable "y""#),
         ("y = { from = 0, to = inf }", r#"variable "y""#),
-        ("y = { from = 0, to = 1, log = true }", r#"variable "y""#),
+        ("y = { from = -1, to = 1, log = true }", r#"variable "y""#),
         ("y = { from = 0.2, to = 0.8, integer = true }", r#""y""#),
         ("y = { from = 0 }", "missing field `to`"),
         ("y = { from = 0, to = 1, whole = true }", "`whole`"),

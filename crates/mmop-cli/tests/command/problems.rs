@@ -147,3 +147,45 @@ fn names_and_paths_stay_text() {
     assert!(page.contains("=A1,&quot;&lt;b&gt;&amp;$(touch hit)"));
     assert!(!["<b>", "<i>", "<u>"].iter().any(|it| page.contains(it)));
 }
+
+#[test]
+fn a_fit_has_its_errors() {
+    let program = r#"calculate "($1) - 1, ($1) - 2, ($1) - 3""#;
+    let project = Project::new("goal = 'least-squares'\nbudget = 150", program);
+    project.run().ends(0).says("± 0.58");
+    project.lists("stderr(x)", &[3.0_f64.sqrt().recip()]);
+}
+
+#[test]
+fn a_sweep_has_branches_and_events_and_resumes() {
+    let project = Project::empty();
+    let problem = r#"
+        goal = "roots"
+        command = ["./simulate", "{x}", "{load}"]
+        budget = 700
+        workers = 2
+        variables.x = { from = -2, to = 3 }
+        sweep.load = { from = -0.1, to = 0.7, count = 5 }"#;
+    project.write("problem.toml", problem);
+    project.program("simulate", r#"calculate "($2) - ($1) ^ 2""#);
+    project
+        .mmop(&["check", "problem.toml"])
+        .ends(0)
+        .says("load = -0.1");
+    let fold = "fold between load = -0.10000 and 0.10000";
+    project.run().ends(0).says(fold);
+    project.lists("load", &[0.1, 0.1, 0.3, 0.3, 0.5, 0.5, 0.7, 0.7]);
+    for row in project.table("out/optima.csv") {
+        assert_eq!(row["stable"] == "true", !row["x"].starts_with('-'));
+    }
+    assert_eq!(
+        project.read("out/events.csv"),
+        "event,from,to,branches\nfold,-0.1,0.1,0 1\n"
+    );
+    assert!(project.read("out/report.html").contains(">fold</text>"));
+
+    let calls = project.lines("asked").len();
+    project.run().ends(0).says(fold);
+    project.mmop(&["show", "out"]).ends(0).says(fold);
+    assert_eq!(project.lines("asked").len(), calls);
+}

@@ -153,7 +153,10 @@ const CALLS_OUTSIDE_THE_BOX: Subject = Subject::Run(|problem, settings| {
 });
 
 const FAVOURS_A_KIND_OF_PROBLEM: Subject = Subject::Run(|problem, settings| {
-    let is_batch = matches!(problem.function, Function::Plain(Objective::Batch(_)));
+    let is_batch = matches!(
+        problem.function,
+        Function::Plain(Objective::Batch(_) | Objective::Desk(_))
+    );
     let is_special = is_batch || problem.domain.maximizes || settings.threads > 1;
     let seed = settings.seed;
     let outcome = Subject::Sound.optimize(problem, settings.seed(seed + u64::from(is_special)))?;

@@ -383,19 +383,18 @@ fn a_count_that_comes_from_the_journal_is_said_to() {
 
 #[test]
 fn version_2_of_the_outcome_opens_whole_and_is_used_only_where_needed() {
-    let outcome = Walkers
-        .optimize(&sample_problem(&AtomicU64::new(0)), sample_settings())
-        .unwrap();
-    assert_eq!(
-        outcome.optima()[0].inequalities(),
-        [-4.0, f64::NEG_INFINITY]
-    );
     let (json, bytes) = (
         include_str!("../samples/outcome-v2.json"),
         include_bytes!("../samples/outcome-v2.postcard"),
     );
+    let outcome: Outcome = serde_json::from_str(json).unwrap();
+    let best = &outcome.optima()[0];
+    assert_eq!(
+        (best.position(), best.inequalities()),
+        (&[4.0, 1.0, 4.0][..], &[-4.0, f64::NEG_INFINITY][..])
+    );
+    assert_eq!((best.dimension(), best.on_boundary()), (None, true));
     assert_eq!(serde_json::to_string(&outcome).unwrap(), json.trim_end());
-    assert_eq!(serde_json::from_str::<Outcome>(json).unwrap(), outcome);
     assert_eq!(postcard::to_allocvec(&outcome).unwrap(), bytes);
     assert_eq!(postcard::from_bytes::<Outcome>(bytes).unwrap(), outcome);
 
@@ -410,7 +409,9 @@ fn version_2_of_the_outcome_opens_whole_and_is_used_only_where_needed() {
         toml::from_str::<Outcome>(&toml::to_string(&infeasible).unwrap()).unwrap(),
         infeasible
     );
-    let whole = solve(&Problem::new(square().integer(0).unwrap(), wells));
+    let whole = Walkers
+        .optimize(&Problem::new(square(), wells), raw(50))
+        .unwrap();
     assert!(
         serde_json::to_string(&whole)
             .unwrap()

@@ -9,6 +9,7 @@ use rand::SeedableRng;
 use super::{Stage, appraise};
 use crate::Generator;
 use crate::archive::Findings;
+use crate::problem::CAUTIOUS_STEP;
 use crate::runtime::{Host, Oracle, Task};
 use crate::state::LocalSearch;
 
@@ -84,7 +85,8 @@ impl Appraiser {
         if outlook.best_value < self.best_value.min(self.findings.archive().best_value()) {
             self.best_value = outlook.best_value;
             if self.findings.archive().best_has_other_points() {
-                self.findings.account_for_best(host);
+                // Farther off, it may be on a tied set that has yet to be found.
+                self.findings.account_for_best(host, CAUTIOUS_STEP);
             }
         }
     }

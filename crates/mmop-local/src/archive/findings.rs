@@ -55,15 +55,15 @@ impl Findings {
         self.archive.borrow_mut()
     }
 
-    /// The best point seen, if it beats every minimum and is part of none. If it is part of one, it takes
-    /// that one's place.
-    pub fn account_for_best(&self, host: &mut dyn Host) -> Option<Point> {
+    /// The best point seen, if it beats every minimum and is part of none. If it is part of one, and within
+    /// `range` of a known point of that, it takes that one's place.
+    pub fn account_for_best(&self, host: &mut dyn Host, range: f64) -> Option<Point> {
         let best = host.best()?;
         let is_lower = best.value < self.archive().best_value();
         let fingerprint = is_lower.then(|| host.fingerprint(&best.position)).flatten();
         (!self
             .archive_mut()
-            .account_for(&best, fingerprint.as_deref()))
+            .account_for(&best, fingerprint.as_deref(), range))
         .then_some(best)
     }
 

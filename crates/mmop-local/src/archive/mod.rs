@@ -314,8 +314,8 @@ impl Archive {
     }
 
     /// Whether a listed minimum is as good as `best`. A probe can beat a minimum by a hair, and then
-    /// takes its place, unless it may as well be on another.
-    fn account_for(&mut self, best: &Point, fingerprint: Option<&[f64]>) -> bool {
+    /// takes its place, if it is within `range` of a known point of it and may not as well be on another.
+    fn account_for(&mut self, best: &Point, fingerprint: Option<&[f64]>, range: f64) -> bool {
         let listed = || self.minima.iter().filter(|it| !self.doubtful.contains(it));
         if listed().any(|&it| self[it].point.value <= best.value) {
             return true;
@@ -328,8 +328,8 @@ impl Archive {
                 &self[part.flatten().map_or(root, |it| it.1)].point.position,
                 &best.position,
             );
-            let is_level =
-                self[root].may_reach(best.value) && away < self[root].extent.max(CAUTIOUS_STEP);
+            let is_level = self[root].may_reach(best.value)
+                && away < self[root].extent.clamp(CAUTIOUS_STEP, range);
             (away < RESOLUTION || is_level).then_some((away, root))
         };
         let mut near = Vec::from_iter(self.minima.iter().filter_map(on_it));

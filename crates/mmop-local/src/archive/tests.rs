@@ -60,9 +60,9 @@ fn a_best_point_joins_the_set_that_passes_it_or_none_and_is_then_found_there() {
             descents: 0,
         });
     }
-    assert!(!archive.account_for(&Point::new([0.61], -0.5), None));
+    assert!(!archive.account_for(&Point::new([0.61], -0.5), None, f64::INFINITY));
     let best = Point::new([0.52], -0.5);
-    assert!(archive.account_for(&best, None));
+    assert!(archive.account_for(&best, None, f64::INFINITY));
     assert_eq!(places(&archive), [0.52, 0.7]);
     assert_eq!(archive.find(&best, RESOLUTION), Some(0));
 }

@@ -6,8 +6,8 @@ mod response;
 mod space;
 mod subproblem;
 
-pub use point::{CAUTIOUS_STEP, Point, RESOLUTION, finite, rounding};
-pub(crate) use point::{FINEST_STEP, SHORT_STEP, TOLERANCE};
+pub use point::{CAUTIOUS_STEP, Point, RESOLUTION, TOLERANCE, finite, rounding};
+pub(crate) use point::{FINEST_STEP, SHORT_STEP};
 pub(crate) use response::Merit;
 pub use response::{INFEASIBLE, Response};
 pub use space::{Aim, Axis, Lattice, Space};

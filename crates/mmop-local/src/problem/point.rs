@@ -11,7 +11,7 @@ pub const RESOLUTION: f64 = 1e-5;
 pub const CAUTIOUS_STEP: f64 = 1e-3;
 /// An equation or a constraint holds if its zero is no farther off than this.
 /// Derived: a tenth of a forward difference, which is how far a Jacobian can be trusted to lead.
-pub(crate) const TOLERANCE: f64 = 1e-9;
+pub const TOLERANCE: f64 = 1e-9;
 /// No shorter step changes which minimum a point stands for. Derived: a tenth of the resolution.
 pub(crate) const SHORT_STEP: f64 = 1e-06;
 /// No solver that is led by slopes locates a minimum more finely. Derived: ε^(2/3), the error of a
