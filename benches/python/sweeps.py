@@ -2,6 +2,7 @@
 
 import argparse
 from collections import Counter
+from itertools import pairwise
 from statistics import geometric_mean
 
 import numpy as np
@@ -12,10 +13,10 @@ from large_problems import Array
 from tables import head, row
 
 VALUES = 101
-# A point is on a branch within this. At a fold or a crossing, a root is located less well than usual.
+# A point is on a branch within this. At a fold or a crossing, a root is located only roughly.
 NEAR = 1e-3
 # Of the separate runs, every so many is made, and counts for those between.
-STRIDE = 10
+STRIDE = 20
 FAULTS = ["points", "missed", "false", "mixed branches", "broken branches", "wrong events"]
 
 
@@ -37,7 +38,7 @@ def missed(system: System, value: float, result: mmop.Result) -> int:
 
 
 def faults(system: System, sweep: mmop.Sweep) -> Counter[str]:
-    """A mixed branch lies on no one exact branch. A broken one is an exact branch in several pieces."""
+    """A mixed branch lies on no one exact branch. A broken one is an exact one in pieces."""
     tally = Counter(points=sum(len(it.xl) for it in sweep.results))
     tally["missed"] = sum(missed(system, *it) for it in zip(sweep.over, sweep.results, strict=True))
     pieces: Counter[str] = Counter()
@@ -48,24 +49,32 @@ def faults(system: System, sweep: mmop.Sweep) -> Counter[str]:
         tally["mixed branches"] += not common
         pieces.update(common if len(common) == 1 else [])
     there: list[set[str]] = [set(), *(set(exact(system, it)) for it in sweep.over)]
-    stretches = Counter(name for before, now in zip(there, there[1:], strict=False) for name in now - before)
+    stretches = Counter(name for before, now in pairwise(there) for name in now - before)
     tally["broken branches"] = (pieces - stretches).total()
     if system.events is not None:
-        are_right = [kind == it.kind and it.between[0] - 1e-9 <= value <= it.between[1] + 1e-9 for (kind, value), it in zip(system.events, sweep.events, strict=False)]
+        are_right = [
+            kind == it.kind and it.between[0] - 1e-9 <= value <= it.between[1] + 1e-9
+            for (kind, value), it in zip(system.events, sweep.events, strict=False)
+        ]
         tally["wrong events"] = max(len(system.events), len(sweep.events)) - sum(are_right)
     return tally
 
 
 def separate(system: System, over: Array, seed: int) -> tuple[float, float]:
-    """The evaluations of separate runs that end by themselves, and of those with the least budget, in
-    doublings, at which all of the values that are tried are complete."""
+    """The evaluations of separate runs that end by themselves, and of those whose budget is chosen
+    with hindsight: the least, in doublings, at which all are complete."""
     values = over[::STRIDE]
 
     def runs(budget: int | None) -> list[mmop.Result]:
-        return [system.solve(system.fun, system.bounds, args=(it,), seed=seed, budget=budget) for it in values]
+        return [
+            system.solve(system.fun, system.bounds, args=(it,), seed=seed, budget=budget)
+            for it in values
+        ]
 
     budget = 25
-    while budget < 25_000 and any(missed(system, *it) for it in zip(values, runs(budget), strict=True)):
+    while budget < 25_000 and any(
+        missed(system, *it) for it in zip(values, runs(budget), strict=True)
+    ):
         budget *= 2
     return len(over) * float(np.mean([it.nfev for it in runs(None)])), len(over) * budget
 
@@ -88,16 +97,27 @@ def measure(name: str, systems: list[System], seeds: range, compared: int) -> No
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=5, help="sweeps of each named system")
-    parser.add_argument("--generated", type=int, default=40, help="generated systems")
-    parser.add_argument("--compared", type=int, default=2, help="sweeps of each row that separate runs are made for")
-    parser.add_argument("--first-seed", type=int, default=1000, help="lower ones served development")
+    parser.add_argument("--seeds", type=int, default=4, help="sweeps of each named system")
+    parser.add_argument("--generated", type=int, default=24, help="generated systems")
+    parser.add_argument(
+        "--compared", type=int, default=1, help="sweeps of each row that separate runs are made for"
+    )
+    parser.add_argument(
+        "--first-seed", type=int, default=1000, help="lower ones served development"
+    )
     flags = parser.parse_args()
     head("system", *FAULTS, "evaluations", "over those of separate runs", "with hindsight")
     for name, system in NAMED.items():
-        measure(name, [system] * flags.seeds, range(flags.first_seed, flags.first_seed + flags.seeds), flags.compared)
+        measure(
+            name,
+            [system] * flags.seeds,
+            range(flags.first_seed, flags.first_seed + flags.seeds),
+            flags.compared,
+        )
     seeds = range(flags.first_seed, flags.first_seed + flags.generated)
-    measure("generated", [generated(np.random.default_rng(it)) for it in seeds], seeds, flags.compared)
+    measure(
+        "generated", [generated(np.random.default_rng(it)) for it in seeds], seeds, flags.compared
+    )
 
 
 if __name__ == "__main__":

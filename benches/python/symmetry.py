@@ -2,6 +2,7 @@
 
 import argparse
 import math
+from functools import partial
 from statistics import median
 
 import numpy as np
@@ -16,7 +17,7 @@ from tables import head, row
 # The numbers of minima (Hoare and McInnes, 1976; Doye and Wales, 2002).
 MINIMA = {6: 2, 7: 4, 8: 8, 9: 21}
 # A method that is not done by then has failed.
-MAX_CALLS = 1_000_000
+MAX_CALLS = 500_000
 # The closest two energies of 9 atoms are more than twice this apart.
 ENERGY_ERROR = 1e-4
 
@@ -58,7 +59,6 @@ def clusters(seeds: range, sizes: list[int]) -> None:
         "runs that list just those",
         "calls until then",
         "L-BFGS-B",
-        "ratio",
         "calls of the whole run",
     )
     for atoms in sizes:
@@ -75,10 +75,13 @@ def clusters(seeds: range, sizes: list[int]) -> None:
             MINIMA[atoms],
             f"{len(exact)} of {len(seeds)}",
             f"{median(calls):,.0f}",
-            f"{peer:,.0f}",
-            f"{median(calls) / peer:.2f}",
+            f"{peer:,.0f}" if peer < math.inf else f"over {MAX_CALLS:,}",
             f"{whole:,.0f}",
         )
+
+
+def _note(lists: list[tuple[int, Array]], result: mmop.Result) -> None:
+    lists.append((result.nfev, result.funl[result.converged]))
 
 
 def mixture(seeds: range) -> None:
@@ -106,9 +109,7 @@ def mixture(seeds: range) -> None:
                 [(-6, 6)] * 3 + [(0.3, 3)] * 3,
                 fingerprint=fingerprint,
                 seed=seed,
-                callback=lambda result, lists=lists: lists.append(
-                    (result.nfev, result.funl[result.converged])
-                ),
+                callback=partial(_note, lists),
             )
             copies = 1 if fingerprint else 6
             listed = (
@@ -124,7 +125,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--measures", nargs="+", choices=measures, default=measures)
     parser.add_argument("--atoms", nargs="+", type=int, choices=MINIMA, default=MINIMA)
-    parser.add_argument("--seeds", type=int, default=7, help="runs behind each median")
+    parser.add_argument("--seeds", type=int, default=3, help="runs behind each median")
     parser.add_argument("--first-seed", type=int, default=100, help="lower ones served development")
     flags = parser.parse_args()
     seeds = range(flags.first_seed, flags.first_seed + flags.seeds)

@@ -3,7 +3,7 @@
 import argparse
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,7 @@ from large_problems import Array
 from problems import PROBLEMS
 from tables import head, row
 
-Families = dict[str, Callable[[np.random.Generator], Case]]
+Families = Mapping[str, Callable[[np.random.Generator], Case]]
 # Runs end early, as for a costly function. That leaves least for appraisals.
 ENDING: dict[str, Any] = {"unseen": 0.02, "budget": 10_000}
 NIST_BUDGET = 20_000
@@ -115,7 +115,7 @@ def derivatives(seeds: range) -> None:
 
 
 def nist(seeds: range) -> None:
-    """Where a model's terms can change places, any of the best fits has the same errors in another order."""
+    """Where a model's terms can change places, each best fit has the errors in another order."""
     head("data set", "greatest relative error of `stderr`", "on log scales")
     for name, (model, bounds) in NIST.items():
         text = Path(os.environ["MMOP_NIST_DATA"], f"{name}.dat").read_text()
@@ -123,7 +123,7 @@ def nist(seeds: range) -> None:
             np.array(re.findall(r"^ *b\d+ *=.* (\S+) *$", text, re.MULTILINE), float)
         )
         (y, t), cells = np.loadtxt(text.splitlines()[60:]).T, []
-        for log_scale in [False, [lower >= 0 for lower, _ in bounds]]:
+        for log_scale in [[is_on and lower >= 0 for lower, _ in bounds] for is_on in (False, True)]:
             with np.errstate(all="ignore"):
                 fits = mmop.curve_fit(
                     model,
@@ -216,7 +216,7 @@ def _steepest(fun: Callable[[Array], float], start: Array) -> Any:
     while step > 1e-3:
         slope = optimize.approx_fprime(x, fun)
         slope[((x == 0) & (slope > 0)) | ((x == 1) & (slope < 0))] = 0
-        other = np.clip(x - step * slope / max(np.linalg.norm(slope), 1e-300), 0, 1)
+        other = np.clip(x - step * slope / max(float(np.linalg.norm(slope)), 1e-300), 0, 1)
         x, value, step = (other, fun(other), step) if fun(other) < value else (x, value, step / 2)
     return _quasi_newton(fun, x)
 

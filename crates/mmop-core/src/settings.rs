@@ -290,7 +290,8 @@ impl Settings {
             count.min(SHARING_VALUES),
         );
         if lacks_budget {
-            settings.budget = 2 * count * settings.budget / sharers;
+            // Only a hard problem gets there, and more searching then finds little that the passes do not.
+            settings.budget = count * settings.budget / (2 * sharers);
             settings.stop_at_unseen =
                 unseen.or(settings.stop_at_unseen.map(|it| it * sharers as f64));
         }

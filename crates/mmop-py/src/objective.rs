@@ -68,7 +68,11 @@ impl Functions {
     pub fn fingerprint(&self, watch: &Watch) -> Option<impl Fn(&[f64]) -> Vec<f64> + use<>> {
         let function = self.fingerprint.as_ref()?;
         let (function, watch) = (Python::attach(|py| function.clone_ref(py)), watch.clone());
-        Some(move |x: &[f64]| call(&function, x).map_err(|it| watch.fail(it)).unwrap_or_default())
+        Some(move |x: &[f64]| {
+            call(&function, x)
+                .map_err(|it| watch.fail(it))
+                .unwrap_or_default()
+        })
     }
 
     /// All that there is to say of one point.

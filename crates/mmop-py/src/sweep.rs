@@ -31,11 +31,26 @@ impl Swept {
             Err((error, Some(sweep))) => (sweep, Some(raised(error))),
             Err((error, None)) => return Err(raised(error)),
         };
-        let event = |it: &SweepEvent| (it.kind().to_string(), it.between(), it.branches().to_vec(), it.position().to_vec());
+        let event = |it: &SweepEvent| {
+            (
+                it.kind().to_string(),
+                it.between(),
+                it.branches().to_vec(),
+                it.position().to_vec(),
+            )
+        };
         Ok(Self {
             values: sweep.values().to_vec(),
-            reports: sweep.outcomes().iter().map(|it| Report::of_outcome(it, u64::MAX)).collect(),
-            branches: sweep.branches().iter().map(|it| it.indices().to_vec()).collect(),
+            reports: sweep
+                .outcomes()
+                .iter()
+                .map(|it| Report::of_outcome(it, u64::MAX))
+                .collect(),
+            branches: sweep
+                .branches()
+                .iter()
+                .map(|it| it.indices().to_vec())
+                .collect(),
             events: sweep.events().iter().map(event).collect(),
             report: Report::of_sweep(&sweep),
             failure: watch.take_failure().or(failure).map(|it| it.into_value(py)),

@@ -27,9 +27,15 @@ pub struct Worth {
 
 impl From<&Optimum> for Worth {
     fn from(it: &Optimum) -> Self {
-        let matrix = |rows: &[Vec<f64>]| Array(rows.concat(), vec![rows.len(), it.position().len()]);
+        let matrix =
+            |rows: &[Vec<f64>]| Array(rows.concat(), vec![rows.len(), it.position().len()]);
         let list = |all: &[f64]| (!all.is_empty()).then(|| Array(all.to_vec(), vec![all.len()]));
-        let pairs = |all: &[(f64, f64)]| Array(all.iter().flat_map(|it| [it.0, it.1]).collect(), vec![all.len(), 2]);
+        let pairs = |all: &[(f64, f64)]| {
+            Array(
+                all.iter().flat_map(|it| [it.0, it.1]).collect(),
+                vec![all.len(), 2],
+            )
+        };
         Self {
             dimension: it.dimension(),
             flat_directions: it.flat_directions().map(matrix),

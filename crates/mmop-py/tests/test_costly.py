@@ -48,7 +48,7 @@ def test_asynchronous_workers_on_dask(client):
 
 @pytest.mark.parametrize("whole_rounds", [{"workers": map}, {"vectorized": True}])
 def test_what_takes_whole_rounds_cannot_be_asynchronous(whole_rounds):
-    with pytest.raises(ValueError, match="asynchronous.*round"):
+    with pytest.raises(ValueError, match=r"asynchronous.*round"):
         mmop.minimize(himmelblau, BOX, asynchronous=True, **whole_rounds)
 
 

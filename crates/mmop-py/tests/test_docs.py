@@ -70,7 +70,9 @@ def test_the_page_names_every_keyword_and_attribute():
 
 def test_the_page_on_worth_names_every_attribute():
     page = PAGE.with_name("worth.md").read_text()
-    assert [it for it in mmop.Optimum.__annotations__ if it[0] != "_" and f"`{it}`" not in page] == []
+    assert [
+        it for it in mmop.Optimum.__annotations__ if it[0] != "_" and f"`{it}`" not in page
+    ] == []
 
 
 def test_the_docstring_of_the_package():

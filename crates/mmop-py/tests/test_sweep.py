@@ -23,7 +23,11 @@ def assert_follows(sweep, *curves):
     assert len(sweep.branches) == len(curves), sweep
     for curve in curves:
         with np.errstate(invalid="ignore"):
-            (branch,) = [it for it in sweep.branches if np.allclose(it.x[:, 0], curve(it.parameter), atol=1e-3)]
+            (branch,) = [
+                it
+                for it in sweep.branches
+                if np.allclose(it.x[:, 0], curve(it.parameter), atol=1e-3)
+            ]
             assert len(branch.parameter) >= (abs(curve(sweep.over)) < 2).sum() - 1
 
 
@@ -42,28 +46,46 @@ def test_branches_and_their_event(fun, curves, kind, over):
     sweep = mmop.sweep(mmop.roots, fun, BOX, over)
     assert_follows(sweep, *curves)
     assert (kinds(sweep), sweep.success) == ([kind], True)
-    assert sweep.events[0].between[0] <= 0 <= sweep.events[0].between[1] < sweep.events[0].between[0] + 0.11
+    assert (
+        sweep.events[0].between[0]
+        <= 0
+        <= sweep.events[0].between[1]
+        < sweep.events[0].between[0] + 0.11
+    )
 
 
 def test_an_isola_and_a_hopf_point():
     def rates(x, p):
-        return [(x[0] + 1) * (0.1 - (x[0] - 1) ** 2 - p**2), (p - 0.65) * x[1] - x[2], x[1] + (p - 0.65) * x[2]]
+        return [
+            (x[0] + 1) * (0.1 - (x[0] - 1) ** 2 - p**2),
+            (p - 0.65) * x[1] - x[2],
+            x[1] + (p - 0.65) * x[2],
+        ]
 
     sweep = mmop.sweep(mmop.roots, rates, BOX * 3, ON_THE_GRID)
     assert kinds(sweep) == ["fold", "fold", "stability"]
     assert [len(it.x) for it in sweep.branches] == [21, 7, 7]
     ax = sweep.plot()
     assert [it.get_ylabel() for it in ax.figure.axes] == ["x0", "x1", "x2"]
-    assert {it.get_text() for it in ax.get_legend().texts} == {"stable", "unstable", "fold", "change of stability"}
+    assert {it.get_text() for it in ax.get_legend().texts} == {
+        "stable",
+        "unstable",
+        "fold",
+        "change of stability",
+    }
     assert {it.get_linestyle() for it in ax.lines if it.get_label() == "stable"} == {"-"}
 
 
-@pytest.mark.parametrize(("only_best", "events"), [(False, ["fold", "best", "fold"]), (True, ["best"])])
+@pytest.mark.parametrize(
+    ("only_best", "events"), [(False, ["fold", "best", "fold"]), (True, ["best"])]
+)
 def test_the_best_well_changes_sides(only_best, events):
     def well(x, tilt, depth):
         return x[0] ** 4 / 4 - depth * x[0] ** 2 / 2 - tilt * x[0]
 
-    sweep = mmop.sweep(mmop.minimize, well, {"x": (-2, 2)}, GRIDS[1], args=(1,), only_best=only_best)
+    sweep = mmop.sweep(
+        mmop.minimize, well, {"x": (-2, 2)}, GRIDS[1], args=(1,), only_best=only_best
+    )
     assert (kinds(sweep), len(sweep.branches)) == (events, 2)
     assert all(np.ptp(np.sign(it.x)) == 0 for it in sweep.branches)
     frame = sweep.to_frame()
@@ -77,7 +99,13 @@ def test_values_may_be_unsorted_repeat_or_have_no_root():
     over = [1, -1, 0.25, 1, 0.64]
     sweep = mmop.sweep(mmop.roots, lambda x, p: asked.add(p) or fold(x, p), BOX, over)
     assert asked == set(over)
-    assert [it.xl[:, 0].round(6).tolist() for it in sweep.results] == [[-1, 1], [], [-0.5, 0.5], [-1, 1], [-0.8, 0.8]]
+    assert [it.xl[:, 0].round(6).tolist() for it in sweep.results] == [
+        [-1, 1],
+        [],
+        [-0.5, 0.5],
+        [-1, 1],
+        [-0.8, 0.8],
+    ]
     assert sweep.results[1].stop_reason == "no_root"
     assert [it.parameter.tolist() for it in sweep.branches] == [[0.25, 0.64, 1]] * 2
     assert sweep.branches[0].optima[0].jacobian.shape == (1, 1)
@@ -118,7 +146,9 @@ def test_an_exception_loses_nothing_and_the_journal_goes_on(tmp_path):
     ids=lambda it: " ".join(it),
 )
 def test_the_keywords_of_a_run(keywords, capsys):
-    sweep = mmop.sweep(mmop.roots, fold, BOX, [0.5, 0.6, 0.7, 0.8], budget=2000, progress=True, **keywords)
+    sweep = mmop.sweep(
+        mmop.roots, fold, BOX, [0.5, 0.6, 0.7, 0.8], budget=2000, progress=True, **keywords
+    )
     assert_follows(sweep, np.sqrt, lambda p: -np.sqrt(p))
     assert sweep.nfev <= 2000
     assert "4/4" in capsys.readouterr().err
@@ -126,9 +156,18 @@ def test_the_keywords_of_a_run(keywords, capsys):
 
 def test_a_design_against_its_load():
     strong_enough = {"type": "ineq", "fun": lambda x, load: x[0] ** 2 - load}
-    sweep = mmop.sweep(mmop.minimize, lambda x, _: x[0], [(0, 2)], [0.5, 1, 1.5], constraints=strong_enough, budget=900)
+    sweep = mmop.sweep(
+        mmop.minimize,
+        lambda x, _: x[0],
+        [(0, 2)],
+        [0.5, 1, 1.5],
+        constraints=strong_enough,
+        budget=900,
+    )
     assert_follows(sweep, np.sqrt)
-    assert [it.multipliers[0] for it in sweep.branches[0].optima] == pytest.approx(0.5 / np.sqrt(sweep.over))
+    assert [it.multipliers[0] for it in sweep.branches[0].optima] == pytest.approx(
+        0.5 / np.sqrt(sweep.over)
+    )
 
 
 @pytest.mark.parametrize(
@@ -145,4 +184,6 @@ def test_a_design_against_its_load():
 )
 def test_bad_input_is_refused(change, cause):
     with pytest.raises((TypeError, ValueError), match=cause):
-        mmop.sweep(**{"solve": mmop.roots, "fun": fold, "bounds": BOX, "over": ON_THE_GRID} | change)
+        mmop.sweep(
+            **{"solve": mmop.roots, "fun": fold, "bounds": BOX, "over": ON_THE_GRID} | change
+        )

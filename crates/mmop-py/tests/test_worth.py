@@ -14,7 +14,12 @@ DECAY = 3 * np.exp(-T) + 0.02 * np.random.default_rng(0).normal(size=len(T))
 
 
 def hessian(x):
-    return np.array([[12 * x[0] ** 2 + 4 * x[1] - 42, 4 * x.sum()], [4 * x.sum(), 4 * x[0] + 12 * x[1] ** 2 - 26]])
+    return np.array(
+        [
+            [12 * x[0] ** 2 + 4 * x[1] - 42, 4 * x.sum()],
+            [4 * x.sum(), 4 * x[0] + 12 * x[1] ** 2 - 26],
+        ]
+    )
 
 
 def redundant(p):
@@ -76,7 +81,9 @@ def test_only_the_parameters_of_a_flat_direction_lose_their_errors(log_scale):
     (fixed,) = mmop.least_squares(redundant, bounds | {"b": (1, 1)}, budget=500).optima
     assert fit.stderr == pytest.approx([np.inf, fixed.stderr[1], np.inf], rel=1e-5)
     assert fixed.stderr[2] == 0
-    assert abs(fit.flat_directions[0]) == pytest.approx(fit.x * [1, 0, 1] / np.hypot(*fit.x[::2]), abs=1e-6)
+    assert abs(fit.flat_directions[0]) == pytest.approx(
+        fit.x * [1, 0, 1] / np.hypot(*fit.x[::2]), abs=1e-6
+    )
     assert "do not determine a and b" in result.message
     assert "± inf  a curve" in str(result)
 
@@ -114,7 +121,13 @@ def test_constraints_and_multipliers_are_in_the_users_terms(workers):
             {"type": "ineq", "fun": lambda x: x[2] - least},
             LinearConstraint([[0, 0, 1, 1]], level, level),
         ]
-        return mmop.maximize(lambda x: x[0] + x[1] - x[2] + x[3], [(-3, 3)] * 4, constraints=constraints, budget=600, workers=workers).optima[0]
+        return mmop.maximize(
+            lambda x: x[0] + x[1] - x[2] + x[3],
+            [(-3, 3)] * 4,
+            constraints=constraints,
+            budget=600,
+            workers=workers,
+        ).optima[0]
 
     it = best()
     assert it.constraints == pytest.approx([4, 2**0.5, 0, 1], abs=1e-6)
@@ -125,7 +138,9 @@ def test_constraints_and_multipliers_are_in_the_users_terms(workers):
 def test_basin_shares_are_the_widths_of_the_basins():
     result = mmop.minimize(lambda x: (x[0] ** 2 - 1) ** 2, [(-1.5, 4.5)])
     for it in result.optima:
-        assert abs(it.basin_share - (0.25 if it.x[0] < 0 else 0.75)) < 2 * it.basin_share_error < 0.15
+        assert (
+            abs(it.basin_share - (0.25 if it.x[0] < 0 else 0.75)) < 2 * it.basin_share_error < 0.15
+        )
     assert result.plot(kind="basins").get_xlabel().startswith("share of the box")
     swarm = mmop.minimize(himmelblau, BOX, method="dfss", budget=3000)
     assert swarm.optima[0].basin_share is None
@@ -138,7 +153,9 @@ def test_appraisals_add_at_most_fifteen_percent_and_keep_to_the_budget():
     def ripples(x):
         return float(np.sum(x**2 - np.cos(9 * x)))
 
-    plain, whole = (mmop.minimize(ripples, [(-1, 1)] * 3, unseen=0.3, appraise=it) for it in (False, True))
+    plain, whole = (
+        mmop.minimize(ripples, [(-1, 1)] * 3, unseen=0.3, appraise=it) for it in (False, True)
+    )
     assert plain.nfev < whole.nfev <= 1.15 * plain.nfev
     assert (plain.optima[0].hessian, whole.optima[0].hessian.shape) == (None, (3, 3))
     counted = Counted()
@@ -147,7 +164,12 @@ def test_appraisals_add_at_most_fifteen_percent_and_keep_to_the_budget():
 
 def test_names_stay_text():
     names = ["<b>$a^$", "two\nlines"]
-    result = mmop.minimize(lambda x: himmelblau(x), dict(zip(names, [(0, 6), (0, 1)], strict=True)), integrality=names[:1], budget=300)
+    result = mmop.minimize(
+        lambda x: himmelblau(x),
+        dict(zip(names, [(0, 6), (0, 1)], strict=True)),
+        integrality=names[:1],
+        budget=300,
+    )
     assert result.optima[0][names[0]] == 3
     assert str(result).splitlines()[0].split() == ["fun", "<b>$a^$", r"two\nlines"]
     assert str(result).splitlines()[1].split()[2] == "3"
@@ -179,7 +201,9 @@ def test_bad_names_are_refused(keywords, cause):
 
 def test_bounds_that_span_many_decades_get_advice():
     def run(**keywords):
-        return mmop.minimize(lambda x: np.log(x[0] / 1e-12) ** 2, {"C": (1e-15, 1e-3)}, budget=200, **keywords)
+        return mmop.minimize(
+            lambda x: np.log(x[0] / 1e-12) ** 2, {"C": (1e-15, 1e-3)}, budget=200, **keywords
+        )
 
     assert "give C a log_scale" in run().message
     assert "log_scale" not in run(log_scale=True).message
@@ -195,10 +219,14 @@ def sorted_wells(x):
     return float(np.sum((np.sort(x) - [-1, 0.5, 2]) ** 2))
 
 
-@pytest.mark.parametrize("keywords", [{}, {"method": "niche-pso"}, {"workers": 2, "asynchronous": True}])
+@pytest.mark.parametrize(
+    "keywords", [{}, {"method": "niche-pso"}, {"workers": 2, "asynchronous": True}]
+)
 def test_a_fingerprint_lists_copies_once(keywords):
     counted = Counted(np.sort)
-    result = mmop.minimize(sorted_wells, [(-3, 3)] * 3, budget=3000, fingerprint=counted, **keywords)
+    result = mmop.minimize(
+        sorted_wells, [(-3, 3)] * 3, budget=3000, fingerprint=counted, **keywords
+    )
     (it,) = result.optima
     assert np.sort(it.x) == pytest.approx([-1, 0.5, 2], abs=1e-5)
     assert 1 < it.copies <= 6
@@ -227,13 +255,25 @@ def test_tied_sets_with_other_fingerprints_stay_apart():
 def test_a_fingerprint_that_fails_ends_the_run_and_loses_nothing(late, error, cause):
     counted = Counted()
     with pytest.raises(error, match=cause) as caught:
-        mmop.minimize(counted, BOX, fingerprint=lambda x: x if len(counted.points) < 500 else late())
+        mmop.minimize(
+            counted, BOX, fingerprint=lambda x: x if len(counted.points) < 500 else late()
+        )
     assert_lists(caught.value.mmop_result, MINIMA)
 
 
 def test_pickles_of_version_2_open_whole():
-    fit, sweep = pickle.loads((CRATE / "tests" / "samples" / "fit-and-sweep-v2.pickle").read_bytes())
-    assert (fit.names, fit.optima[0].dimension, fit.optima[0].stderr[0]) == (["a", "rate", "b"], 1, np.inf)
+    fit, sweep = pickle.loads(
+        (CRATE / "tests" / "samples" / "fit-and-sweep-v2.pickle").read_bytes()
+    )
+    assert (fit.names, fit.optima[0].dimension, fit.optima[0].stderr[0]) == (
+        ["a", "rate", "b"],
+        1,
+        np.inf,
+    )
     assert len(fit.plot().figure.axes) == 2
-    assert ([it.kind for it in sweep.events], len(sweep.branches), len(sweep.results)) == (["fold"], 2, 6)
+    assert ([it.kind for it in sweep.events], len(sweep.branches), len(sweep.results)) == (
+        ["fold"],
+        2,
+        6,
+    )
     assert str(pickle.loads(pickle.dumps(sweep))) == str(sweep)

@@ -22,7 +22,7 @@ fn cost(
     let problem = Problem::minimize(vec![(-1.5, 1.5); variables], nine_wells)?;
     let (start, mut evaluations) = (Instant::now(), Ok(0));
     let memory = allocation_counter::measure(|| {
-        let outcome = optimizer.optimize(&problem, Settings::budget(budget));
+        let outcome = optimizer.optimize(&problem, Settings::budget(budget).appraise(false));
         evaluations = outcome.map(|outcome| outcome.evaluations());
     });
     let seconds = start.elapsed().as_secs_f64();

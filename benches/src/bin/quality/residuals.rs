@@ -36,8 +36,11 @@ pub fn report() -> Result<(), Error> {
         let problem = Problem::least_squares(bounds, residuals)?;
 
         let (start, mut outcome) = (Instant::now(), None);
-        let run =
-            || outcome = Some(HillValley::default().optimize(&problem, Settings::budget(BUDGET)));
+        let run = || {
+            outcome = Some(
+                HillValley::default().optimize(&problem, Settings::budget(BUDGET).appraise(false)),
+            )
+        };
         let bytes = allocation_counter::measure(run).bytes_max;
         let (time, start) = (start.elapsed(), Instant::now());
         (0..BUDGET).for_each(|_| {

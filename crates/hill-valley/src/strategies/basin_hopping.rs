@@ -41,7 +41,7 @@ impl BasinHopping {
 
     fn rank(&mut self, archive: &Archive) {
         let first = std::mem::replace(&mut self.ranked, archive.entries().len());
-        for number in (first..self.ranked).filter(|&it| archive.root(it) == it) {
+        for number in (first..self.ranked).filter(|&it| !archive.is_copy(it)) {
             let value = archive[number].point.value;
             let rank = (self.ranking).partition_point(|&it| archive[it].point.value <= value);
             self.ranking.insert(rank, number);

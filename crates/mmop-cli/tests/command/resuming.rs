@@ -28,7 +28,8 @@ fn the_same_command_makes_no_call_and_a_larger_budget_makes_only_new_ones() {
 #[test]
 fn another_command_or_template_is_refused_unless_forced() {
     let keys = "budget = 30\ntemplates = ['input.dat']";
-    let changes: [(&str, fn(String) -> String, &str); 2] = [
+    type Edit = fn(String) -> String;
+    let changes: [(&str, Edit, &str); 2] = [
         (
             "input.dat",
             |it| it + " finer",

@@ -101,7 +101,7 @@ impl Reader<'_> {
         let changes = self.changes_of_stability().chain(self.changes_of_best());
         let is_explained = |change: &Sign| {
             let is_then =
-                |it: &&Sign| it.values.0 <= change.values.1 && change.values.0 <= it.values.1;
+                |it: &&Sign| it.values.0 < change.values.1 && change.values.0 < it.values.1;
             signs.iter().filter(is_then).any(|it| {
                 change
                     .branches

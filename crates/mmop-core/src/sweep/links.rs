@@ -9,6 +9,8 @@ use super::diagram::{Diagram, Node, Way};
 const CANDIDATES: usize = 4;
 /// A match is clear if any other misses by this many times as much. Tuned on `sweeps.py`.
 const CLEAR: f64 = 2.0;
+/// Changes of partners could go in a circle. Tuned on `sweeps.py`.
+const MOST_PASSES: usize = 20;
 
 /// The node at the lower value first.
 type Link = (Node, Node);
@@ -18,6 +20,7 @@ impl Diagram<'_> {
         let mut open = Vec::from_iter((1..self.spots.len()).map(|value| self.candidates(value)));
         loop {
             while self.link_clear_ones(&open) {}
+            self.uncross(&open);
             let mut made = open
                 .iter()
                 .flatten()
@@ -154,6 +157,30 @@ impl Diagram<'_> {
             }
         }
         has_linked
+    }
+
+    /// Two branches that run closer together than a step may have been matched before either had a
+    /// secant. They change partners if that bends them less.
+    fn uncross(&mut self, open: &[Vec<Link>]) {
+        for _ in 0..MOST_PASSES {
+            let mut has_changed = false;
+            for &(a, d) in open.iter().flatten() {
+                let (Some(b), Some(c)) = (self.linked(a, Way::Up), self.linked(d, Way::Down))
+                else {
+                    continue;
+                };
+                let is_better =
+                    self.cost((a, d)) + self.cost((c, b)) < self.cost((a, b)) + self.cost((c, d));
+                if is_better && open[a.0].contains(&(c, b)) {
+                    self.set((a, d), true);
+                    self.set((c, b), true);
+                    has_changed = true;
+                }
+            }
+            if !has_changed {
+                break;
+            }
+        }
     }
 
     fn is_free(&self, (a, b): Link) -> bool {

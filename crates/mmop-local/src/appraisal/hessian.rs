@@ -2,7 +2,6 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::MOST_ENTRIES;
 use super::stencil::{ACCURACY, FIRST_STEP, LINE_POINTS, Site, Stencil, extrapolate};
 use crate::numerics::line_search::GROWTH;
 use crate::numerics::noise::SIGNIFICANT;
@@ -27,7 +26,6 @@ pub(super) async fn measure(
     search: &mut LocalSearch,
     site: &Site,
 ) -> Option<(DMatrix<f64>, Vec<f64>)> {
-    (site.size() * site.size() <= MOST_ENTRIES).then_some(())?;
     let mut steps = vec![FIRST_STEP; site.size()];
     for tries in 0..MOST_TRIES {
         let mut near = Differences::along_axes(site, site.stencil(&steps), search.noise).await?;

@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use nalgebra::{DMatrix, DVector};
 
-use super::MOST_ENTRIES;
 use super::matrix::{orthonormal, row_lengths, rows};
 use super::stencil::{ACCURACY, FIRST_STEP, LINE_POINTS, Site, Stencil, extrapolate};
 use crate::archive::Entry;
@@ -23,6 +22,9 @@ const BEND: f64 = 1e-4;
 /// An error that was measured along one line may be this many times larger along another. Tuned on
 /// `worth.py`.
 const SAFETY: f64 = 10.0;
+
+/// A larger one is used, but not kept. Derived: 8 MB for each minimum.
+const MOST_ENTRIES: usize = 1_000_000;
 
 /// About the evaluations that it takes.
 pub(super) fn cost(size: usize) -> usize {

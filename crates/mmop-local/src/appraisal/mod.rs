@@ -26,8 +26,9 @@ use crate::archive::Entry;
 use crate::problem::{Aim, Space};
 use crate::state::LocalSearch;
 
-/// A larger matrix is not measured, or not kept. Derived: 8 MB for each minimum.
-const MOST_ENTRIES: usize = 1_000_000;
+/// In more real variables, nothing is measured. Derived: the points of a Hessian then take 64 MB, and the
+/// eigenvalues of a Jacobian some seconds.
+const MOST_VARIABLES: usize = 200;
 
 /// All that has been measured at a minimum, along the real axes of the cube. Matrices are by rows.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -71,7 +72,7 @@ impl Stage {
             + usize::from(entry.is_set()) * (curvature + dimension::cost(size, has_gradient));
         let has_hessian = facts.is_some_and(|it| it.hessian.is_some());
         match facts.and_then(|it| it.stage) {
-            _ if size == 0 || !entry.point.value.is_finite() => None,
+            _ if !(1..=MOST_VARIABLES).contains(&size) || !entry.point.value.is_finite() => None,
             None if first > 0 => Some((Self::Slopes, first as u64)),
             Some(Self::Curvature) => None,
             _ if space.aim == Aim::Roots || has_hessian => None,
@@ -111,7 +112,11 @@ async fn appraise(mut search: LocalSearch, number: usize, stage: Stage) {
         let candidates = dimension::candidates(&mut search, &site, jacobian.as_ref(), &facts).await;
         facts.flat_directions =
             dimension::flat_directions(&mut search, &site, &entry, candidates).await;
-        facts.dimension = facts.flat_directions.as_ref().map(Vec::len);
+        facts.dimension = facts
+            .flat_directions
+            .as_ref()
+            .map(Vec::len)
+            .or(facts.dimension);
     }
     if let Some(jacobian) = jacobian.filter(|_| aim == Aim::LeastSquares) {
         let dimension = facts.dimension.or((!entry.is_set()).then_some(0));

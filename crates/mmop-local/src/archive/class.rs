@@ -60,6 +60,11 @@ impl Archive {
         (self.minima.iter().copied()).find(|&it| is_copy(&self[it]) == Some(true))
     }
 
+    /// Whether this entry is one more point of a minimum that has a fingerprint.
+    pub fn is_copy(&self, number: usize) -> bool {
+        self.parents[number] != number && self[number].class.is_some()
+    }
+
     /// Notes that this `root` has a copy at `position`. Later searches then know it by its place too.
     pub(crate) fn meet_copy(&mut self, root: usize, position: &[f64]) {
         let nearest = self.nearest_part(position, |it| it == root);

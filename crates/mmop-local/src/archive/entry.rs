@@ -89,13 +89,16 @@ impl Entry {
         (self.facts.as_ref().and_then(|it| it.dimension)).or(is_point.then_some(0))
     }
 
-    /// Drops the facts that do not hold all over its set or its class.
-    pub(crate) fn forget_place(&mut self) {
-        let dimension = self.dimension();
-        self.facts = Some(Arc::new(Facts {
-            dimension,
+    /// Those of its facts that hold all over its set or its class. Along a set, the parameters that are
+    /// determined stay as they are.
+    pub(crate) fn lasting_facts(&self) -> Option<Arc<Facts>> {
+        let facts = self.facts.as_deref()?;
+        let is_lasting = self.is_set() && self.class.is_none();
+        Some(Arc::new(Facts {
+            dimension: facts.dimension,
+            covariance: facts.covariance.clone().filter(|_| is_lasting),
             ..Facts::default()
-        }));
+        }))
     }
 
     /// How far its point may be from the nearest one of its minimum. A set is located this well across itself.

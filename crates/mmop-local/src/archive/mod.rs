@@ -355,7 +355,7 @@ impl Archive {
         let old = self[root].point.clone();
         if self.space.distance(&old.position, &best.position) > RESOLUTION {
             self.push_copy(root, &old.position);
-            self.entries[root].forget_place();
+            self.entries[root].facts = self[root].lasting_facts();
         }
         self.tree.relocate(root, &best.position);
         let entry = &mut self.entries[root];
@@ -401,6 +401,7 @@ impl Archive {
         let (kept, merged) = if is_lower { (new, old) } else { (old, new) };
         if self[kept].ties_with(&self[merged]) {
             self.entries[kept].extent = self[kept].extent.max(self[merged].extent);
+            self.entries[kept].facts = self[kept].facts.clone().or(self[merged].lasting_facts());
         }
         self.doubtful.retain(|&it| it != old && it != new);
         self.parents[merged] = kept;

@@ -81,13 +81,13 @@ def restate(
     """
 
     def layout(counts: list[int]) -> Array:
-        inequalities, equalities, first = [], [], 0
+        parts, first = [], 0
         for it, count in zip(constraints, counts, strict=True):
             index, first = np.arange(first, first + count), first + count
             lower = np.column_stack(np.broadcast_arrays(index, -1, it.lower))
             upper = np.column_stack(np.broadcast_arrays(index, 1, it.upper))
-            ranges, targets = it._sort(lower, upper)
-            inequalities, equalities = [*inequalities, ranges], [*equalities, targets]
+            parts.append(it._sort(lower, upper))
+        inequalities, equalities = zip(*parts, strict=True)
         return np.concatenate(inequalities + equalities)
 
     found = layout([it.count or len(it.lower) for it in constraints])

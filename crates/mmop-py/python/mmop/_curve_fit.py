@@ -133,8 +133,9 @@ class _Misfit:
             values = np.broadcast_to(values, shape)
         if not is_number or values.size != np.prod(shape) or (row and values.shape[-1] != len(x)):
             got = f"{values.dtype} of shape {values.shape}"
+            allowed = f"{self.y.dtype} of shape {shape}"
             raise ValueError(
-                f"{name} returned {got} at {show(x.tolist())}, but must return {self.y.dtype} of shape {shape}"
+                f"{name} returned {got} at {show(x.tolist())}, but must return {allowed}"
             )
         return values.astype(self.y.dtype)
 

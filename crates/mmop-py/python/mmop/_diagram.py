@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import textwrap
 from dataclasses import dataclass
+from functools import cached_property
 from html import escape
 from typing import TYPE_CHECKING, Any
 
@@ -114,11 +115,11 @@ class Sweep(Versioned):
     _branches: list[list[tuple[int, int]]]
     _events: list[tuple[str, tuple[float, float], list[int], list[float]]]
 
-    @property
+    @cached_property
     def results(self) -> list[Result]:
         return [self._results[it] for it in np.searchsorted(self._values, self.over)]
 
-    @property
+    @cached_property
     def branches(self) -> list[Branch]:
         found = [it.optima for it in self._results]
 
@@ -133,7 +134,7 @@ class Sweep(Versioned):
 
         return [branch(it) for it in self._branches]
 
-    @property
+    @cached_property
     def events(self) -> list[Event]:
         return [
             Event(kind=kind, between=between, branches=list(branches), x=np.array(x))
@@ -164,8 +165,8 @@ class Sweep(Versioned):
         Parameters
         ----------
         variable : str or int, optional
-            What goes up: a variable's name or index, or "fun". By default there is a panel for each of
-            the first three free variables and, but for roots, for the value.
+            What goes up: a variable's name or index, or "fun". By default there is a panel for
+            each of the first three free variables and, but for roots, for the value.
         ax : Axes, optional
             Where to draw one of them. By default, in a new figure.
         """
@@ -188,4 +189,5 @@ class Sweep(Versioned):
 
 
 def _point(x: Array) -> str:
-    return f"({', '.join([f'{it:.5g}' for it in x[:_MAX_VARIABLES]] + ['...'] * (len(x) > _MAX_VARIABLES))})"
+    shown = [f"{it:.5g}" for it in x[:_MAX_VARIABLES]] + ["..."] * (len(x) > _MAX_VARIABLES)
+    return f"({', '.join(shown)})"

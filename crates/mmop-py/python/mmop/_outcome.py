@@ -39,6 +39,8 @@ def describe(
 
     x, fun, *_ = report["best"] or ([math.nan] * variables, math.nan)
     converged = np.array([row[2] for row in optima], dtype=bool)
+    # The share of the budget that one value of a sweep has is no cap.
+    plan = plan._replace(has_cap=plan.has_cap and not parameter)
     is_whole, reason = _reason(plan, report, failure, stopper)
     # The few calls that checked a journal would make a misleading picture.
     if samples is None or report["replayed"] == report["evaluations"]:
@@ -131,7 +133,8 @@ def _remarks(space: Space, report: Report) -> list[str]:
         if 0 < _WIDE * lower <= upper and index not in space.log_scale + space.periodic
     ]:
         remarks.append(
-            f"Small values are easily missed on bounds that span so many decades: give {some_of(wide)} a log_scale."
+            "Small values are easily missed on bounds that span so many decades: "
+            f"give {some_of(wide)} a log_scale."
         )
     if invalid := report["invalid_values"]:
         remarks.append(f"{count(invalid, 'value was', 'values were')} NaN or the worst infinity.")

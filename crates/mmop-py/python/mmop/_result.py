@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, NoReturn
 
 import numpy as np
@@ -24,7 +25,9 @@ class Versioned:
     """Its pickle says which version of the format it is in."""
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"version": _PICKLE_VERSION, **vars(self)}
+        # What is cached can be made again.
+        own = {name: it for name, it in vars(self).items() if name in type(self).__annotations__}
+        return {"version": _PICKLE_VERSION, **own}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         state = dict(state)
@@ -115,7 +118,7 @@ class Result(Versioned):
     def names(self) -> list[str]:
         return Space(**self._space).titles()
 
-    @property
+    @cached_property
     def optima(self) -> list[Optimum]:
         names = tuple(self.names)
         return [
@@ -168,8 +171,8 @@ class Result(Versioned):
             Where to draw. By default, in a new figure.
         kind : str, optional
             "variables" is the picture above, with a fit's error bars. "basins" has each optimum's
-            value against its basin's share. "fit", the default after `curve_fit`, has the data, each
-            plausible fit, and the residuals.
+            value against its basin's share. "fit", the default after `curve_fit`, has the data,
+            each plausible fit, and the residuals.
         """
         from . import _plot
 

@@ -36,7 +36,7 @@ def sweep(
 ) -> Sweep:
     """Follows every optimum as a parameter changes, and says where branches fold, merge or cross.
 
-    Each value starts from its neighbours' optima, in both directions, and searches for new ones too.
+    Each value starts from its neighbours' optima, in both directions, and searches for new ones.
 
     Parameters
     ----------
@@ -198,7 +198,11 @@ def _describe(request: _solve.Request, over: Array, name: str, swept: Swept) -> 
             own = min(unbegun, report["evaluations"])
             report.update({"reason": whole["reason"], "evaluations": report["evaluations"] - own})
             unbegun -= own
-        results.append(request.result_of(_stripped(report), failure=failure if is_cut else None, parameter=(value,)))
+        results.append(
+            request.result_of(
+                _stripped(report), failure=failure if is_cut else None, parameter=(value,)
+            )
+        )
     reason, words = whole["reason"] or ("", "")
     if failure is not None:
         reason, words = "failed", f"the sweep was ended by {type(failure).__name__}"
@@ -206,13 +210,17 @@ def _describe(request: _solve.Request, over: Array, name: str, swept: Swept) -> 
         count(len(swept["branches"]), "branch", "branches"),
         count(len(swept["events"]), "event", "events"),
     ]
+    values, evaluations = (
+        count(len(results), "value", "values"),
+        count(nfev, "evaluation", "evaluations"),
+    )
     return Sweep(
         over=over,
         name=name,
         nfev=nfev,
         success=reason == "finished" and bool(swept["branches"]),
         stop_reason=reason,
-        message=f"{' and '.join(counts)} over {count(len(results), 'value', 'values')}, from {count(nfev, 'evaluation', 'evaluations')}: {words}.",
+        message=f"{' and '.join(counts)} over {values}, from {evaluations}: {words}.",
         _values=np.array(swept["values"]),
         _results=results,
         _branches=swept["branches"],

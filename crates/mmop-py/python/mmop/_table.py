@@ -162,7 +162,7 @@ def _footer(result: Result) -> list[str]:
         and "stderr" not in result.message
     ):
         lines.append(
-            "No stderr was measured: that takes smooth residuals, and a run that has evaluations left for it."
+            "No stderr was measured: that takes smooth residuals, and evaluations to spare."
         )
     if result.replayed:
         values = "1 value was" if result.replayed == 1 else f"{result.replayed:,} values were"

@@ -13,7 +13,6 @@ from ._checks import must_be, show, whole
 from ._relay import Relay
 from ._transit import receiving, sending
 
-
 # The limits of Rust's settings.
 MAX_THREADS = 1_024
 MAX_CONCURRENCY = 4_096

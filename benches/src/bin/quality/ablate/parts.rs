@@ -43,6 +43,7 @@ pub const ALL: &[(&str, &[&str])] = &[
     ("translation", &[EASY_CEC]),
     ("centroid", &["crowded"]),
     ("basin-hopping", &[GRADIENTS]),
+    ("random-evolution", &[EASY_CEC, HARD_CEC]),
     ("funnel", &[HARD_CEC, RATES]),
     // Rules of the solvers.
     ("self-scaling", &[EFFORT]),
@@ -94,6 +95,7 @@ pub const ALL: &[(&str, &[&str])] = &[
     ("countless", &[RATES, CONSTRAINED]),
     ("deflation", &[HARD_CEC]),
     ("hand-over", &[EASY_CEC, RATES]),
+    ("left-behind", &[HARD_CEC]),
     ("recombination", &[HARD_CEC, RATES]),
     (
         "fine-perturbation",

@@ -19,7 +19,8 @@ def draw(result: Result, ax: Axes | None) -> Axes:
     optima = [it for it in result.optima if it.converged]
     if not optima or any(it.basin_share is None for it in optima):
         raise ValueError(
-            "no basin_share is known: that takes hill-valley or multistart, and a run with optima that has ended and was long enough"
+            "no basin_share is known: that takes hill-valley or multistart, "
+            "and a run with optima that has ended and was long enough"
         )
     if ax is None:
         _, ax = pyplot.subplots(layout="constrained")

@@ -21,7 +21,7 @@ _FEW = 200
 def draw(result: Result, ax: Axes | None) -> Axes:
     data = result._fit or {}
     y, weights = data["y"], data["weights"]
-    t = np.arange(len(y)) if data["t"] is None else data["t"]
+    t = np.arange(len(y), dtype=float) if data["t"] is None else data["t"]
     ax, below = _panels(ax)
     size, order = 3.5 if len(y) <= _FEW else 1, np.argsort(t)
     # The factor that makes misfits of residuals.

@@ -1,5 +1,7 @@
 """The optima of many variables, each as a line in parallel coordinates."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -72,7 +74,7 @@ def _fits(ax: Axes, view: View, result: Result) -> None:
             else np.nan_to_num(fit.stderr[view.free], posinf=np.inf)
         )
         middle, low, high = view.unit(np.clip([x, x - errors, x + errors], lower, upper))
-        style = {"color": colour, "zorder": 4 - rank / _DISTINCT_COLOURS}
+        style: dict[str, Any] = {"color": colour, "zorder": 4 - rank / _DISTINCT_COLOURS}
         ax.plot(across, middle, marker="o", markersize=3, label=f"{index}: {fit.fun:.4g}", **style)
         known = np.isfinite(errors)
         bars = np.abs([middle - low, high - middle])[:, known]

@@ -49,8 +49,7 @@ class View:
         self.free = [index for index, (lower, upper) in enumerate(space.bounds) if lower < upper]
         self.bounds = np.array(space.bounds)[self.free]
         self.is_log = np.isin(self.free, space.log_scale)
-        lower, upper = self.bounds.reshape(-1, 2).T
-        self.knees = np.where(lower == 0, upper, lower) * _KNEE
+        self.knees = _KNEE * np.array([lower or upper for lower, upper in self.bounds])
         self.titles = [plain(space.titles()[index]) for index in self.free]
         self.has_residuals = space.aim in ("roots", "least_squares")
         self.value_name = "sum of squares" if self.has_residuals else "value"
