@@ -89,16 +89,18 @@ impl Entry {
         (self.facts.as_ref().and_then(|it| it.dimension)).or(is_point.then_some(0))
     }
 
-    /// Those of its facts that hold all over its set or its class. Along a set, the parameters that are
-    /// determined stay as they are.
-    pub(crate) fn lasting_facts(&self) -> Option<Arc<Facts>> {
-        let facts = self.facts.as_deref()?;
-        let is_lasting = self.is_set() && self.class.is_none();
-        Some(Arc::new(Facts {
-            dimension: facts.dimension,
-            covariance: facts.covariance.clone().filter(|_| is_lasting),
+    /// Whether it has been appraised, and a point with this `value` is better by no more than its error.
+    pub(crate) fn is_settled_above(&self, value: f64) -> bool {
+        self.facts.as_ref().is_some_and(|it| it.stage.is_some()) && self.may_reach(value)
+    }
+
+    /// Drops the facts that do not hold all over its set or its class.
+    pub(crate) fn forget_place(&mut self) {
+        let facts = Facts {
+            dimension: self.dimension(),
             ..Facts::default()
-        }))
+        };
+        self.facts = Some(Arc::new(facts));
     }
 
     /// How far its point may be from the nearest one of its minimum. A set is located this well across itself.

@@ -354,8 +354,12 @@ impl Archive {
     fn relocate(&mut self, root: usize, best: &Point) {
         let old = self[root].point.clone();
         if self.space.distance(&old.position, &best.position) > RESOLUTION {
+            // Only a plain problem promises that the best point seen is listed.
+            if !self.space.is_plain && self[root].is_settled_above(best.value) {
+                return;
+            }
             self.push_copy(root, &old.position);
-            self.entries[root].facts = self[root].lasting_facts();
+            self.entries[root].forget_place();
         }
         self.tree.relocate(root, &best.position);
         let entry = &mut self.entries[root];
@@ -397,11 +401,11 @@ impl Archive {
     }
 
     fn merge(&mut self, old: usize, new: usize) -> usize {
-        let is_lower = self[new].point.value < self[old].point.value;
+        let value = self[new].point.value;
+        let is_lower = value < self[old].point.value && !self[old].is_settled_above(value);
         let (kept, merged) = if is_lower { (new, old) } else { (old, new) };
         if self[kept].ties_with(&self[merged]) {
             self.entries[kept].extent = self[kept].extent.max(self[merged].extent);
-            self.entries[kept].facts = self[kept].facts.clone().or(self[merged].lasting_facts());
         }
         self.doubtful.retain(|&it| it != old && it != new);
         self.parents[merged] = kept;
