@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use mmop_core::{Candidate, Evaluator, Generator, Search, Stop};
 use mmop_local::{
-    Census, Findings, Goal, LocalSearch, Oracle, Point, Scheduler, Source, Task, Termination,
+    Census, Findings, Goal, Host, LocalSearch, Oracle, Point, Scheduler, Source, Task, Termination,
 };
 use mmop_local::{ablation::is_on, trace::Event};
 
@@ -106,7 +106,8 @@ impl Launcher {
 impl Search for Exploration {
     fn step(&mut self, evaluator: &mut Evaluator) -> Result<(), Stop> {
         self.take_stock(evaluator);
-        let spent = evaluator.used();
+        let appraised = evaluator.outlook().map_or(0, |it| it.appraised);
+        let spent = evaluator.used().saturating_sub(appraised);
         let start = |oracle| self.launcher.launch(oracle, spent);
         self.scheduler.step(start, evaluator).map(drop)
     }

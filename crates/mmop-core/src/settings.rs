@@ -23,6 +23,10 @@ const CAP_PER_VARIABLE: u64 = 50_000;
 const BUDGET_PER_VARIABLE: u64 = 5_000;
 /// Derived: either way, a cheap function is done within a minute or so.
 const LARGEST_DEFAULT_BUDGET: u64 = 1_000_000;
+/// The most that appraisals add to the other evaluations of a run, and of one value of a sweep. That
+/// finds its optima for little, and is made for their stability. Cited: the manual promises both.
+const APPRAISAL_SHARE: f64 = 0.15;
+const APPRAISAL_SHARE_IN_SWEEP: f64 = 1.0;
 /// In a sweep, up to this many neighbouring values share the search that one run would make, since most
 /// branches span that many. Tuned on `sweeps.py`.
 const SHARING_VALUES: u64 = 25;
@@ -40,6 +44,7 @@ pub struct Settings {
     pub(crate) seed: u64,
     pub(crate) refine: bool,
     pub(crate) appraise: bool,
+    pub(crate) appraisal_share: f64,
     pub(crate) threads: usize,
     pub(crate) concurrency: Option<usize>,
     pub(crate) is_asynchronous: bool,
@@ -76,6 +81,7 @@ impl Settings {
             seed: 0,
             refine: true,
             appraise: true,
+            appraisal_share: APPRAISAL_SHARE,
             threads: 1,
             concurrency: None,
             is_asynchronous: false,
@@ -309,6 +315,7 @@ impl Settings {
             known: self.known.iter().filter(is_own).cloned().collect(),
             // Each value searches elsewhere than its neighbours.
             seed: self.seed ^ value.to_bits(),
+            appraisal_share: APPRAISAL_SHARE_IN_SWEEP,
             ..self.clone()
         };
         (own.starting_points

@@ -22,7 +22,7 @@ pub fn pictures(problem: &Problem, sweep: &Sweep) -> String {
         .any(|it| it.stable().is_some())
     {
         true => {
-            "Solid blue branches are stable, dashed orange ones unstable, and grey ones too close to call."
+            "Solid blue branches are stable, dashed orange ones unstable, and grey ones not known."
         }
         false => "Each line is a branch.",
     };

@@ -60,15 +60,16 @@ impl<'a> Evaluations<'a> {
         );
         settings.cancel_on(&self.cancel).observer(move |progress| {
             let mut glanced = lock(&glanced);
-            if glanced.is_none_or(|it| it.elapsed() >= GLANCE) {
+            // A sweep shows the list of one value at a time, and each is to be kept.
+            let is_sweep = progress.values_searched().is_some();
+            if is_sweep || glanced.is_none_or(|it| it.elapsed() >= GLANCE) {
                 let (listed, best) = (progress.candidates(), progress.best());
                 bar.has_found(
                     listed.iter().filter(|it| it.converged()).count(),
                     progress.evaluations(),
                 );
                 let mut calls = lock(&calls);
-                // In a sweep, it shows the list of only one value.
-                if progress.values_searched().is_none() {
+                if !is_sweep {
                     calls.keep_none();
                 }
                 calls.keep(listed.iter().chain(&best).map(|it| it.position()));

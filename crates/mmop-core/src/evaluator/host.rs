@@ -45,14 +45,15 @@ impl Host for Evaluator<'_> {
         None
     }
 
-    fn best(&mut self) -> Option<Point> {
+    fn keep_best(&mut self) -> Option<Point> {
         self.kept.insert_best();
-        Evaluator::best(self).map(Point::from)
+        self.best().map(Point::from)
     }
 
     fn outlook(&self) -> Option<Outlook> {
         Some(Outlook {
             appraised: self.appraised?,
+            share: self.appraisal_share,
             used: self.used(),
             remaining: self.remaining(),
             best_value: -self.best.score,

@@ -70,6 +70,7 @@ pub struct Evaluator<'a> {
     charged: u64,
     /// The points that appraisals have asked for, if there are to be any.
     appraised: Option<u64>,
+    appraisal_share: f64,
     best: Candidate,
     exact_starts: ExactStarts,
     starts: Vec<Candidate>,
@@ -276,6 +277,7 @@ impl<'a> Evaluator<'a> {
             invalid: 0,
             charged: 0,
             appraised: (settings.refine && settings.appraise).then_some(0),
+            appraisal_share: settings.appraisal_share,
             best: Candidate::new([], f64::NEG_INFINITY),
             exact_starts: ExactStarts::new(exact_starts),
             starts,

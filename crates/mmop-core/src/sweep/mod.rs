@@ -93,7 +93,7 @@ impl Sweep {
         self.outcomes.iter().map(Outcome::evaluations).sum()
     }
 
-    /// `Finished`, or what has cut it short.
+    /// `Finished`, `BudgetSpent`, or what has cut it short.
     pub fn stop_reason(&self) -> StopReason {
         self.stop_reason
     }

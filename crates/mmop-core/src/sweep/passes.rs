@@ -163,7 +163,10 @@ impl Passes<'_> {
                 }
             }
             if self.followed.len() == before {
-                return Ok(());
+                let is_spent = self.spent() >= self.budget;
+                return (!is_spent)
+                    .then_some(())
+                    .ok_or(Ending::Stopped(StopReason::BudgetSpent));
             }
         }
     }

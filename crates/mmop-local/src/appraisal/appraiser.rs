@@ -13,10 +13,8 @@ use crate::problem::CAUTIOUS_STEP;
 use crate::runtime::{Host, Oracle, Task};
 use crate::state::LocalSearch;
 
-/// Appraisals add at most this share to the evaluations of a run. Cited: the guide promises it.
-const SHARE: f64 = 0.15;
-/// They add this share before its end is in sight, for a run that is cut short. Tuned: too little to
-/// show in the evaluations until all optima are listed.
+/// Appraisals add this share to a run before its end is in sight, for one that is cut short. Tuned: too
+/// little to show in the evaluations until all optima are listed.
 const EARLY_SHARE: f64 = 0.02;
 /// The end is in sight once the budget has only this many times their expected cost left. Tuned on
 /// `worth.py`: what a set costs is hard to foretell, and what is not needed goes back to the searches.
@@ -31,6 +29,8 @@ pub struct Outlook {
     pub remaining: u64,
     /// The points that appraisals have asked for.
     pub appraised: u64,
+    /// The most that they may add, as a share of the other evaluations.
+    pub share: f64,
     /// The lowest value seen.
     pub best_value: f64,
 }
@@ -38,7 +38,7 @@ pub struct Outlook {
 impl Outlook {
     /// The points that appraisals may still ask for.
     pub(crate) fn allowance(self) -> u64 {
-        self.left_of(SHARE).min(self.remaining)
+        self.left_of(self.share).min(self.remaining)
     }
 
     fn left_of(self, share: f64) -> u64 {
@@ -95,7 +95,8 @@ impl Appraiser {
     pub fn must_go_first(&mut self, outlook: Outlook, asked: u64) -> bool {
         self.read_news();
         let whole = outlook.used.saturating_add(outlook.remaining) as f64;
-        let most = ((whole * SHARE / (1.0 + SHARE)) as u64).saturating_sub(outlook.appraised);
+        let most = ((whole * outlook.share / (1.0 + outlook.share)) as u64)
+            .saturating_sub(outlook.appraised);
         self.cost > 0 && outlook.remaining <= asked + most.min(MARGIN * self.cost)
     }
 

@@ -58,7 +58,7 @@ impl Findings {
     /// The best point seen, if it beats every minimum and is part of none. If it is part of one, and within
     /// `range` of a known point of that, it takes that one's place.
     pub fn account_for_best(&self, host: &mut dyn Host, range: f64) -> Option<Point> {
-        let best = host.best()?;
+        let best = host.keep_best()?;
         let is_lower = best.value < self.archive().best_value();
         let fingerprint = is_lower.then(|| host.fingerprint(&best.position)).flatten();
         (!self

@@ -14,7 +14,7 @@ pub trait Host {
     fn fingerprint(&mut self, position: &[f64]) -> Option<Vec<f64>>;
 
     /// The best point seen, which may be reported from now on.
-    fn best(&mut self) -> Option<Point>;
+    fn keep_best(&mut self) -> Option<Point>;
 
     /// How its budget stands, if minima are to be appraised.
     fn outlook(&self) -> Option<Outlook>;

@@ -218,7 +218,7 @@ def _describe(request: _solve.Request, over: Array, name: str, swept: Swept) -> 
         over=over,
         name=name,
         nfev=nfev,
-        success=reason == "finished" and bool(swept["branches"]),
+        success=reason in ("finished", "budget_spent") and bool(swept["branches"]),
         stop_reason=reason,
         message=f"{' and '.join(counts)} over {values}, from {evaluations}: {words}.",
         _values=np.array(swept["values"]),

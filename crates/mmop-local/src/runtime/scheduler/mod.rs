@@ -155,9 +155,14 @@ impl Scheduler {
         (FIRST_SLICE * self.gradient_cost).max(self.spent / SLICES)
     }
 
-    /// Takes note of so many answered `points`, and of their responses if they have any.
-    fn count(&mut self, points: usize, responses: &[Arc<Response>]) {
+    /// Takes note of so many answered `points` of a job, and of their responses if they have any. Searches
+    /// go as they would with no appraisals.
+    fn count(&mut self, job: &Job, points: usize, responses: &[Arc<Response>]) {
+        if job.appraisal.is_some() {
+            return;
+        }
         self.spent += points as u64;
+        self.spent_on_resumed += if job.is_resumed { points as u64 } else { 0 };
         if responses.iter().any(|it| !it.derivatives.is_empty()) {
             self.gradient_cost = self.gradient_cost.min(GIVEN_GRADIENT);
         }

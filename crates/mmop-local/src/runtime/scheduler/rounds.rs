@@ -72,14 +72,17 @@ impl Scheduler {
             true => source.values(rows, values)?,
             false => responses = source.respond(rows, wanted)?,
         }
-        self.count(count, &responses);
 
         let mut told = 0;
         while told < count
             && let Some(job) = self.running.pop_front()
         {
             let own = told..count.min(told + job.oracle.unanswered());
-            self.spent_on_resumed += if job.is_resumed { own.len() as u64 } else { 0 };
+            self.count(
+                &job,
+                own.len(),
+                responses.get(own.clone()).unwrap_or_default(),
+            );
             told = own.end;
             match self.space.is_plain {
                 true => job.oracle.tell_values(&self.round.values[own]),
@@ -113,7 +116,7 @@ mod tests {
             None
         }
 
-        fn best(&mut self) -> Option<crate::Point> {
+        fn keep_best(&mut self) -> Option<crate::Point> {
             None
         }
 

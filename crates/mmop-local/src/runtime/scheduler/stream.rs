@@ -45,15 +45,16 @@ impl Scheduler {
     }
 
     fn deliver<E>(&mut self, arrival: Arrival, stream: &mut dyn Stream<Error = E>) {
-        self.count(1, std::slice::from_ref(&arrival.response));
         let place_in = |job: &Job| job.sent.iter().position(|it| it.0 == arrival.ticket);
         let mut jobs = self.running.iter().enumerate();
         let Some((index, place)) = jobs.find_map(|(index, job)| Some((index, place_in(job)?)))
         else {
             return;
         };
-        let job = &mut self.running[index];
-        self.spent_on_resumed += u64::from(job.is_resumed);
+        let Some(mut job) = self.running.remove(index) else {
+            return;
+        };
+        self.count(&job, 1, std::slice::from_ref(&arrival.response));
         job.sent[place].1 = Some(arrival.response);
         // A search is told of its points in the order in which it asked.
         while let Some(response) = job.sent.front_mut().and_then(|it| it.1.take()) {
@@ -63,12 +64,12 @@ impl Scheduler {
                 false => job.oracle.tell_responses(&[response]),
             }
         }
-        if job.oracle.unanswered() == 0
-            && let Some(job) = self.running.remove(index)
-            && let Some(job) = self.advance(job, stream)
-        {
-            self.running.insert(index, job);
-        }
+        let job = match job.oracle.unanswered() {
+            0 => self.advance(job, stream),
+            _ => Some(job),
+        };
+        job.into_iter()
+            .for_each(|it| self.running.insert(index, it));
     }
 }
 

@@ -18,7 +18,7 @@ _MAX_PANELS = 3
 _STYLES: dict[str, dict[str, Any]] = {
     "stable": {"color": "tab:blue", "linewidth": 2},
     "unstable": {"color": "tab:red", "linestyle": "dashed"},
-    "too close to call": {"color": "0.5", "linestyle": "dotted"},
+    "stability not known": {"color": "0.5", "linestyle": "dotted"},
     "root": {"color": "tab:blue"},
     "best": {"color": "tab:blue", "linewidth": 2.5},
     "local": {"color": "tab:orange", "linewidth": 1.2},
@@ -99,7 +99,7 @@ def _kinds(sweep: Sweep, branches: list[Branch], view: View) -> list[list[str]]:
         ]
     flags = [[optimum.stable for optimum in it.optima] for it in branches]
     is_system = any(flag is not None for own in flags for flag in own)
-    names = {True: "stable", False: "unstable", None: "too close to call" if is_system else "root"}
+    names = {True: "stable", False: "unstable", None: "stability not known" if is_system else "root"}
     # One point in doubt is where the branch changes, and is not worth a style.
     for own in flags:
         for index in (it for it in range(len(own)) if own[it] is None):
