@@ -78,7 +78,7 @@ impl Variable {
                 field,
                 lower,
                 if may_start_at_zero {
-                    "at least 0"
+                    "above 0, or 0 itself"
                 } else {
                     "above 0"
                 },

@@ -43,7 +43,7 @@ fn bad_bounds(_: &Trial) -> Verdict {
         expect_refusal(Domain::minimize(bounds), &words)?;
     }
     let log_scaled = Domain::minimize([(-1.0, 1.0)])?.log_scale(0);
-    expect_refusal(log_scaled, &["log-scaled", "-1.0", "at least 0"])
+    expect_refusal(log_scaled, &["log-scaled", "-1.0", "above 0"])
 }
 
 fn no_budget(trial: &Trial) -> Verdict {

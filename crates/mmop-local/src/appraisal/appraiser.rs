@@ -19,6 +19,8 @@ const EARLY_SHARE: f64 = 0.02;
 /// The end is in sight once the budget has only this many times their expected cost left. Tuned on
 /// `worth.py`: what a set costs is hard to foretell, and what is not needed goes back to the searches.
 const MARGIN: u64 = 8;
+/// The last chance to measure a set is at this many times its expected cost. Tuned on `worth.py`.
+const LAST_MARGIN: u64 = 2;
 
 /// How a run's budget stands.
 #[derive(Clone, Copy)]
@@ -63,9 +65,10 @@ pub(crate) struct Appraiser {
     cost: u64,
     /// Each is tried once.
     met: BTreeSet<(Stage, i64, usize)>,
-    /// How much of the archive's news it has read, and the lowest value that it has heard of.
+    /// How much of the archive's news it has read.
     read: usize,
-    best_value: f64,
+    /// The best value, the number of entries and the range, when it last tried to follow that value.
+    followed: Option<(f64, usize, f64)>,
 }
 
 impl Appraiser {
@@ -76,18 +79,30 @@ impl Appraiser {
             cost: 0,
             met: BTreeSet::new(),
             read: 0,
-            best_value: f64::INFINITY,
+            followed: None,
         }
     }
 
-    /// The best point seen will stand for its set or its class, so that is where to measure.
-    pub fn follow_best(&mut self, outlook: Outlook, host: &mut dyn Host) {
-        if outlook.best_value < self.best_value.min(self.findings.archive().best_value()) {
-            self.best_value = outlook.best_value;
-            if self.findings.archive().best_has_other_points() {
-                // Farther off, it may be on a tied set that has yet to be found.
-                self.findings.account_for_best(host, CAUTIOUS_STEP);
-            }
+    /// The best point seen will stand for its set or its class, so that is where to measure. If it is far
+    /// from the known points, it may be on a tied set that has yet to be found, and waits till the last.
+    pub fn follow_best(&mut self, outlook: Outlook, asked: u64, host: &mut dyn Host) {
+        let archive = self.findings.archive();
+        let Some(best) = archive
+            .best_with_other_points()
+            .filter(|it| outlook.best_value < it.point.value)
+        else {
+            return;
+        };
+        let cost = Stage::after(None, best, archive.space()).map_or(0, |it| it.1);
+        let range = if outlook.remaining <= asked + LAST_MARGIN * cost {
+            f64::INFINITY
+        } else {
+            CAUTIOUS_STEP
+        };
+        let occasion = Some((outlook.best_value, archive.entries().len(), range));
+        drop(archive);
+        if std::mem::replace(&mut self.followed, occasion) != occasion {
+            self.findings.account_for_best(host, range);
         }
     }
 
@@ -150,7 +165,11 @@ impl Appraiser {
     fn item(&self, number: usize) -> Option<Item> {
         let archive = self.findings.archive();
         archive.is_listed(number).then_some(())?;
-        let (stage, cost) = Stage::next(&archive[number], archive.space())?;
+        let (stage, cost) = Stage::after(
+            archive[number].facts.as_deref(),
+            &archive[number],
+            archive.space(),
+        )?;
         let bits = archive[number].point.value.to_bits() as i64;
         let rank = if bits < 0 { bits ^ i64::MAX } else { bits };
         Some(Item {

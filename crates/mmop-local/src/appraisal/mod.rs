@@ -58,9 +58,9 @@ pub(crate) enum Stage {
 }
 
 impl Stage {
-    /// The one that is due for a minimum, and about the evaluations that it takes.
-    fn next(entry: &Entry, space: &Space) -> Option<(Self, u64)> {
-        let (facts, corrector) = (entry.facts.as_deref(), entry.corrector.as_ref()?);
+    /// The one that is due for a minimum with these `facts`, and about the evaluations that it takes.
+    fn after(facts: Option<&Facts>, entry: &Entry, space: &Space) -> Option<(Self, u64)> {
+        let corrector = entry.corrector.as_ref()?;
         let (size, has_gradient) = (space.real_axes().count(), corrector.has_gradient);
         let sides = 1 + usize::from(stencil::is_beside_bound(space, &entry.point.position));
         let (slopes, curvature) = (

@@ -268,10 +268,9 @@ impl Archive {
         }
     }
 
-    /// Whether the best minimum is a set, or may have copies.
-    pub(crate) fn best_has_other_points(&self) -> bool {
-        self.best
-            .is_some_and(|it| self[it].is_set() || self[it].class.is_some())
+    /// The best minimum, if it is a set or may have copies.
+    pub(crate) fn best_with_other_points(&self) -> Option<&Entry> {
+        Some(&self[self.best?]).filter(|it| it.is_set() || it.class.is_some())
     }
 
     /// Counts one more search as having reached a known minimum.

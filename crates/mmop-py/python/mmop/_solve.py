@@ -29,7 +29,6 @@ Kind: TypeAlias = ArrayLike | Iterable[str] | None
 class AskingKeywords(TypedDict, total=False):
     """Those that a run has whoever calls its function."""
 
-    names: Iterable[str] | None
     budget: float | None
     unseen: float | None
     seed: Seed
@@ -43,6 +42,7 @@ class AskingKeywords(TypedDict, total=False):
     constraints: Any
     fingerprint: Callable[[Any], ArrayLike] | None
     appraise: bool
+    names: Iterable[str] | None
     integrality: Kind
     periodic: Kind
     log_scale: Kind

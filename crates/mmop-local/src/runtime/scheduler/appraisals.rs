@@ -9,8 +9,8 @@ impl Scheduler {
         let Some(outlook) = host.outlook().filter(|_| !self.holds_searches()) else {
             return;
         };
-        self.appraiser.follow_best(outlook, host);
         let asked: usize = self.running.iter().map(|job| job.oracle.unanswered()).sum();
+        self.appraiser.follow_best(outlook, asked as u64, host);
         self.is_closing = self.appraiser.must_go_first(outlook, asked as u64);
         if self.is_closing
             && let Some(job) = self.next_appraisal(host)

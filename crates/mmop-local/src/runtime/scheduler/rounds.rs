@@ -22,7 +22,6 @@ impl Scheduler {
         source: &mut S,
     ) -> Result<bool, S::Error> {
         loop {
-            self.make_way(source);
             let may_ask = self.askers();
             let askers = self.running.iter().filter(|job| may_ask(job));
             let mut asked: usize = askers.map(|job| job.oracle.unanswered()).sum();
@@ -32,6 +31,7 @@ impl Scheduler {
                 asked += job.oracle.unanswered();
                 self.running.push_back(job);
             }
+            self.make_way(source);
             let running = self.running.len();
             if running == 0 {
                 return Ok(false);

@@ -99,7 +99,11 @@ def _kinds(sweep: Sweep, branches: list[Branch], view: View) -> list[list[str]]:
         ]
     flags = [[optimum.stable for optimum in it.optima] for it in branches]
     is_system = any(flag is not None for own in flags for flag in own)
-    names = {True: "stable", False: "unstable", None: "stability not known" if is_system else "root"}
+    names = {
+        True: "stable",
+        False: "unstable",
+        None: "stability not known" if is_system else "root",
+    }
     # One point in doubt is where the branch changes, and is not worth a style.
     for own in flags:
         for index in (it for it in range(len(own)) if own[it] is None):

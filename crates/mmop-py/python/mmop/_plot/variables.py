@@ -28,12 +28,13 @@ _MARGIN = 0.05
 _TANGENT = 0.06
 _MARK = "tab:red"
 _SHADE = "0.8"
-_STYLES: dict[str, dict[str, Any]] = {
-    "_converged": {},
-    "stable": {},
-    "unstable": {"color": "white", "edgecolors": _MARK, "linewidths": 1.5},
-    "implausible": {"color": IMPLAUSIBLE},
-    "unconverged": {"marker": "X"},
+# Of a mark's face and edge.
+_COLOURS = {
+    "converged": (_MARK, "white"),
+    "unconverged": (_MARK, "white"),
+    "stable": (_MARK, "white"),
+    "unstable": ("white", _MARK),
+    "implausible": (IMPLAUSIBLE, "white"),
 }
 
 
@@ -127,11 +128,14 @@ def _mark(ax: Axes, view: View, result: Result) -> None:
     places = np.column_stack([result.xl[:, view.free], result.funl])[:, :2]
     size = 45 if len(places) <= MAX_NUMBERED else 15
     kinds = np.array([_kind(it) for it in result.optima])
-    for kind, style in _STYLES.items():
-        if (chosen := kinds == kind).any():
+    for chosen, marker in [(result.converged, "o"), (~result.converged, "X")]:
+        if chosen.any():
+            faces, edges = zip(*(_COLOURS[it] for it in kinds[chosen]), strict=True)
             x, y = places[chosen].T
-            style = {"color": _MARK, "edgecolors": "white", **style}
-            ax.scatter(x, y, size, label=kind, zorder=3, clip_on=False, **style)
+            ax.scatter(x, y, size, faces, marker=marker, edgecolors=edges, zorder=3, clip_on=False)
+            for kind in sorted(set(kinds[chosen]) - {"converged"}):
+                face, edge = _COLOURS[kind]
+                ax.plot([], [], marker, markerfacecolor=face, markeredgecolor=edge, label=kind)
     for place, axis in enumerate("xy"[: len(view.free)]):
         view.set_scale(ax, axis, place)
         ax.set(**{f"{axis}label": view.titles[place], f"{axis}lim": view.bounds[place]})
@@ -149,7 +153,7 @@ def _kind(optimum: Optimum) -> str:
         return "stable" if optimum.stable else "unstable"
     if optimum.plausible is False:
         return "implausible"
-    return "_converged" if optimum.converged else "unconverged"
+    return "converged" if optimum.converged else "unconverged"
 
 
 def _error_bars(ax: Axes, view: View, result: Result, places: Array) -> None:
