@@ -187,3 +187,12 @@ def test_bad_input_is_refused(change, cause):
         mmop.sweep(
             **{"solve": mmop.roots, "fun": fold, "bounds": BOX, "over": ON_THE_GRID} | change
         )
+
+
+def test_a_root_that_leaves_as_another_enters_disturbs_none_between():
+    sweep = mmop.sweep(mmop.roots, lambda x, p: np.sin(x + p), [(0, 2 * np.pi)], np.r_[0:7:36j])
+    assert set(kinds(sweep)) == {"boundary"}
+    turns = [(it.x[:, 0] + it.parameter) / np.pi for it in sweep.branches]
+    assert all(np.ptp(it) < 1e-4 for it in turns)
+    numbers = [round(it[0]) for it in turns]
+    assert len(set(numbers)) == len(numbers) >= 4

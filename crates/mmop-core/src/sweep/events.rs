@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use mmop_local::Axis;
 use mmop_local::vector::{along, difference, dot, length};
+use mmop_local::{Axis, RESOLUTION};
 
 use super::diagram::{ACCELERATION, Diagram, Node, Way};
 
@@ -222,7 +222,7 @@ impl Reader<'_> {
         let axes = diagram.space.iter().flat_map(|it| &it.axes);
         let leaves = axes
             .zip(ahead)
-            .any(|(axis, x)| matches!(axis, Axis::Bounded { .. }) && !(0.0..=1.0).contains(x));
+            .any(|(axis, x)| matches!(axis, Axis::Bounded { .. }) && x.min(1.0 - x) <= RESOLUTION);
         let is_met = |next: Node| {
             diagram
                 .miss(end.node, next)

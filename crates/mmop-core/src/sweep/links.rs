@@ -33,9 +33,9 @@ impl Diagram<'_> {
             if wrong.is_empty() {
                 return;
             }
-            for link in wrong {
-                // Where it splits, no other match is any better.
-                let is_split = Way::BOTH.map(|way| self.splits(link, way));
+            // Where it splits, no other match is any better.
+            let splits = |link| Way::BOTH.map(|way| !self.is_jump(link) && self.splits(link, way));
+            for (link, is_split) in Vec::from_iter(wrong.into_iter().map(|it| (it, splits(it)))) {
                 open[link.0.0].retain(|it| {
                     *it != link
                         && !(is_split[0] && it.1 == link.1)
@@ -101,7 +101,6 @@ impl Diagram<'_> {
                 .reach(end, value)
                 .is_some_and(|it| self.distance(end, tip) <= it);
             self.linked(tip, way).is_none()
-                && self.beside(value, way).is_some()
                 && is_reached
                 && self.linked(tip, way.back()).is_some_and(is_beside)
         })
@@ -169,8 +168,11 @@ impl Diagram<'_> {
                 else {
                     continue;
                 };
+                let [old, new] =
+                    [[(a, b), (c, d)], [(a, d), (c, b)]].map(|it| it.map(|it| self.cost(it)));
+                // A good match is not given up to shorten a jump.
                 let is_better =
-                    self.cost((a, d)) + self.cost((c, b)) < self.cost((a, b)) + self.cost((c, d));
+                    new[0] + new[1] < old[0] + old[1] && new[0].min(new[1]) < old[0].min(old[1]);
                 if is_better && open[a.0].contains(&(c, b)) {
                     self.set((a, d), true);
                     self.set((c, b), true);
