@@ -165,6 +165,8 @@ def test_a_point_that_kills_its_process_is_named(is_borrowed):
 
 
 def test_a_point_that_kills_each_worker_of_dask_is_named(small_client):
+    # Dask does not always restart a worker that dies again at once.
+    small_client.cluster.scheduler.allowed_failures = 0
     with pytest.raises(KilledWorker) as caught:
         mmop.minimize(fatal, BOX, workers=small_client, x0=STARTS)
     assert "x = [0.375, 0.0]" in str(caught.value)
