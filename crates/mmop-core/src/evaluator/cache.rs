@@ -144,16 +144,16 @@ impl Cache {
     }
 
     fn insert(&mut self, key: Key, stored: Stored) {
-        if self.held + stored.size() > self.capacity {
+        // A large Jacobian is not worth its room.
+        if stored.size() > self.capacity {
+            return;
+        } else if self.held + stored.size() > self.capacity {
             std::mem::swap(&mut self.newer, &mut self.older);
             self.newer.clear();
             self.held = 0;
         }
-        // A large Jacobian is not worth its room.
-        if stored.size() <= self.capacity {
-            self.held += stored.size();
-            self.newer.insert(key, stored);
-        }
+        self.held += stored.size();
+        self.newer.insert(key, stored);
     }
 
     fn key(&mut self, point: &[f64]) -> Key {
@@ -309,5 +309,14 @@ mod tests {
             );
         }
         assert_eq!(paid(cache, &[1.0], false, large), [0]);
+    }
+
+    #[test]
+    fn an_answer_that_is_too_large_to_keep_pushes_no_other_out() {
+        let cache = &mut empty();
+        paid(cache, &[0.0], false, Evaluation::value);
+        let huge = |x| Evaluation::residuals(vec![x; GENERATION / 8]);
+        paid(cache, &[1.0, 2.0, 3.0], false, huge);
+        assert_eq!(paid(cache, &[0.0, 1.0], false, huge), [1]);
     }
 }
