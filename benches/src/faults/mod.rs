@@ -109,6 +109,7 @@ pub fn rows() -> Result<Vec<Row>, String> {
     let plain = || surfaces::four_minima(himmelblau, Tolerance::SMOOTH);
     let single = surfaces::four_minima(surfaces::himmelblau_f32, Tolerance::SMOOTH);
     let printed = surfaces::four_minima(|x| six_digits(100.0 + himmelblau(x)), Tolerance::PRINTED);
+    let stepped = surfaces::four_minima(|x| himmelblau(x).floor(), Tolerance::new(0.03, 0.5));
     let cluster = (0..100).map(|i| [3.0 + 0.001 * f64::from(i), 2.0]).collect();
 
     // A point that is no optimum is marked converged.
@@ -150,6 +151,7 @@ pub fn rows() -> Result<Vec<Row>, String> {
             .asking(Demand::AllOrHighUnseen),
         // Level values and a pointed minimum.
         row("G staircase", 4_000, surfaces::staircase()),
+        row("G Himmelblau in whole steps", 2_000, stepped),
         row("G plateau with a cusp", 5_000, surfaces::plateau_with_a_cusp()),
         row("G cone", 5_000, surfaces::cone()),
         // The published problems that are not above.

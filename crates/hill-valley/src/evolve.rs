@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use mmop_core::rand::RngExt;
-use mmop_local::vector::{distance, square, squared_distance};
+use mmop_local::vector::{square, squared_distance};
 use mmop_local::{
     CAUTIOUS_STEP, Effort, Enclosure, Goal, LocalSearch, MaEs, Point, RESOLUTION, Termination,
 };
@@ -64,7 +64,7 @@ pub(crate) async fn evolve(search: &mut LocalSearch, mut population: MaEs) -> Te
         if let Err(termination) = enclosure.stop_in_known_basin(&findings.archive(), &population) {
             return termination;
         } else if best.is_valid() && is_hopeless(best.value, left, findings.archive().cutoff()) {
-            return search.give_up(best, uncertainty(&population));
+            return search.give_up(best, population.spread());
         } else if has_halted {
             return search.finish_evolution(best, population.spread()).await;
         }
@@ -106,14 +106,4 @@ async fn deflate(search: &mut LocalSearch, population: &mut MaEs) {
         }
     }
     population.forget();
-}
-
-/// How far the best point may be from its minimum, along each axis. The population may have left it behind.
-fn uncertainty(population: &MaEs) -> f64 {
-    let centre = population.centre().position;
-    let behind = distance(&population.best().position, &centre) / (centre.len() as f64).sqrt();
-    match behind > square(ORDER) * population.spread() && is_on("left-behind") {
-        true => behind * ORDER.recip(),
-        false => population.spread(),
-    }
 }

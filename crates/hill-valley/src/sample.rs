@@ -93,6 +93,16 @@ impl Sample {
         })
     }
 
+    /// So many of the points nearest to `centre` that are no lower, the nearest last.
+    pub fn around(&self, centre: &Point, count: usize) -> Vec<Point> {
+        let nearest = (self.points).nearest(&centre.position, count + 1, |it| it >= self.known);
+        let point = |&(_, it): &(f64, usize)| Point::new(self.points.point(it), self.values[it]);
+        let others = nearest.iter().filter(|it| it.0 > 0.0).rev().map(point);
+        others
+            .filter(|it| it.value >= centre.value && it.is_valid())
+            .collect()
+    }
+
     /// Puts the true `value` of a known point in place of the one that was claimed.
     pub fn correct(&mut self, number: usize, value: f64) {
         self.values[number] = value;

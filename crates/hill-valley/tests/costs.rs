@@ -131,3 +131,54 @@ fn default_settings_end_by_themselves() {
         (StopReason::BudgetSpent, 50_000)
     );
 }
+
+#[test]
+fn one_basin_or_no_root_ends_a_run_early() {
+    let run = |problem: Problem| HillValley::default().optimize(&problem, Settings::default());
+    let parabola =
+        run(Problem::minimize([(-3.0, 5.0)], |x| (x[0] - 1.0).powi(2)).unwrap()).unwrap();
+    assert!(
+        parabola.optima().len() == 1 && parabola.evaluations() < 1_000,
+        "{parabola}"
+    );
+    let no_root = run(Problem::roots([(-3.0, 5.0)], |x| [x[0] * x[0] + 1.0]).unwrap()).unwrap();
+    assert_eq!(no_root.stop_reason(), StopReason::NoRoot);
+    assert!(no_root.evaluations() < 15_000, "{no_root}");
+}
+
+/// Fits 50 parameters, each to two data, so that each is best at ln 2. The first entry of the Jacobian
+/// is multiplied by `error`.
+fn large_fit(error: f64) -> Outcome {
+    const SIZE: usize = 50;
+    let data = || (0..2 * SIZE).map(|row| (row % SIZE, if row < SIZE { 1.9 } else { 2.1 }));
+    let residuals = |p: &[f64]| Vec::from_iter(data().map(|(it, y)| p[it].exp() - y));
+    let jacobian = |p: &[f64]| {
+        let row =
+            |(own, _): (usize, f64)| (0..SIZE).map(move |it| f64::from(it == own) * p[it].exp());
+        let mut rows = Vec::from_iter(data().map(row).map(Vec::from_iter));
+        rows[0][0] *= error;
+        rows
+    };
+    let problem = Problem::least_squares([(-1.0, 2.0); SIZE], residuals).unwrap();
+    let settings = Settings::budget(200)
+        .starting_points([[0.0; SIZE]])
+        .appraise(false);
+    (HillValley::default().optimize(&problem.jacobian(jacobian), settings)).unwrap()
+}
+
+#[test]
+fn a_large_fit_is_checked_without_its_hessian_and_a_wrong_jacobian_passes_no_false_one() {
+    let is_right =
+        |it: &hill_valley::Optimum| it.position().iter().all(|p| (p - 2_f64.ln()).abs() < 1e-4);
+    let (right, wrong) = (large_fit(1.0), large_fit(2.0));
+    assert!(
+        right.optima().len() == 1 && right.optima()[0].converged() && is_right(&right.optima()[0])
+    );
+    assert!(
+        wrong
+            .optima()
+            .iter()
+            .all(|it| is_right(it) || !it.converged()),
+        "{wrong}"
+    );
+}

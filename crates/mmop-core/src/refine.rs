@@ -163,7 +163,7 @@ fn next_task(queue: &Rc<RefCell<Queue>>, mut search: LocalSearch) -> Option<Task
         if effort == Effort::Quick
             && matches!(
                 termination,
-                Termination::Guessed(_) | Termination::Abandoned(_)
+                Termination::Guessed(_) | Termination::DeadEnd(_) | Termination::Abandoned(_)
             )
         {
             queue.deferred.push(start);

@@ -166,7 +166,10 @@ impl<'a> Run<'a> {
             let before = self.evaluator.used();
             if self.evaluator.best().is_some() && self.is_little(|| search.unseen()) {
                 break Stop(Cause::LittleUnseen);
-            } else if before >= self.patience && search.unseen() == Some(1.0) {
+            } else if before >= self.patience
+                && search.unseen().is_some()
+                && search.candidates().is_empty()
+            {
                 break Stop::finished();
             }
             if let Err(stop) = search.step(&mut self.evaluator) {

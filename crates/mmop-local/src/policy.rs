@@ -11,15 +11,16 @@ use crate::descent::{Descent, History};
 use crate::problem::{CAUTIOUS_STEP, Evaluated, Merit, Point, RESOLUTION, SHORT_STEP, Subproblem};
 use crate::runtime::ablation::is_on;
 use crate::solver::{Method, Needs, Smoothness, Start};
-use crate::solver::{bfgs, lbfgs, levenberg_marquardt, ma_es, sqp, vu};
+use crate::solver::{bfgs, lbfgs, levenberg_marquardt, ma_es, sqp, trust_region, vu};
 use crate::state::LocalSearch;
 
 /// Each solver, and the diagnoses that call for it. The first row that fits is taken, so the cheap
 /// solvers come first and the robust ones last.
-static POLICY: [(&Method, &[Diagnosis]); 7] = [
+static POLICY: [(&Method, &[Diagnosis]); 8] = [
     (&levenberg_marquardt::METHOD, &[Unknown, NotStationary]),
     (&sqp::METHOD, &[Unknown, NotStationary, LargeResiduals]),
     (&lbfgs::METHOD, &[Unknown]),
+    (&trust_region::METHOD, &[Distant]),
     (
         &bfgs::FORWARD,
         &[
@@ -39,6 +40,9 @@ static POLICY: [(&Method, &[Diagnosis]); 7] = [
 /// A point that fails the check this often is left uncertified. Tuned on valleys: most pass at once,
 /// and a kink takes three.
 const MOST_CHECKS: usize = 30;
+/// A model takes ten times as long a step as BFGS does. A run that has made this many descents has a
+/// cheap function, and does without. Derived: they take some tens of milliseconds.
+const MOST_MODELS: u64 = 500;
 
 /// The solver for a point with this `diagnosis`, after the `current` one.
 ///
@@ -75,7 +79,11 @@ pub(crate) async fn first(
         return None;
     }
     let mut at = problem.with_response(Point::new(local, start.value)).await;
-    let method = choose(Unknown, None, &problem, &at).filter(|_| at.1.is_valid())?;
+    let mut method = choose(Unknown, None, &problem, &at).filter(|_| at.1.is_valid())?;
+    if method.needs == Needs::Values && may_model(search, &problem) {
+        search.findings.models.update(|count| count + 1);
+        method = choose(Distant, None, &problem, &at).unwrap_or(method);
+    }
     if method.needs != Needs::Values {
         // Its points are to have the objective's own value, feasible or not.
         problem = problem.with_merit(Merit::Penalty(vec![0.0; at.1.outputs.len()]));
@@ -85,8 +93,16 @@ pub(crate) async fn first(
     let history = History::new(at.0.clone(), spread);
     let shape = common_shape(&search.findings.archive(), &start.position);
     (search.noise, search.difference_step) = (0.0, search.findings.difference_step.get());
-    search.has_missed = false;
+    (search.has_missed, search.is_distant) = (false, false);
     Some(begin(search, method, problem, at, radius, shape, history))
+}
+
+/// Whether a model of the values will save evaluations, and enough to be worth its time. A test for
+/// roughness needs differences, and those would use up what it saves.
+pub(crate) fn may_model(search: &LocalSearch, problem: &Subproblem) -> bool {
+    (search.is_distant && !search.needs_smooth_start)
+        && (1..=trust_region::MOST_VARIABLES).contains(&problem.dimension())
+        && search.findings.models.get() < MOST_MODELS
 }
 
 pub(crate) fn begin(
@@ -105,6 +121,7 @@ pub(crate) fn begin(
         difference_step: search.difference_step,
         inverse_hessian,
         anchor: history.start.clone(),
+        nearby: search.nearby.clone(),
     });
     Descent::new(problem, method, solver, history)
 }
@@ -146,7 +163,9 @@ pub(crate) async fn react(
     descent: &mut Descent,
     refutation: Refutation,
 ) -> Result<(), Termination> {
-    descent.history.checks += 1;
+    // A model that has stalled is not checked.
+    let has_stalled = matches!(&refutation, Refutation::Diagnosed(it) if it.diagnosis == Stalled);
+    descent.history.checks += usize::from(descent.uses_jacobian() || !has_stalled);
     let uncertified = Termination::Uncertified(descent.history.checks);
     let next = match refutation {
         Refutation::Ended(termination) => return Err(termination),
@@ -194,6 +213,22 @@ mod tests {
         assert_eq!(chain(Aim::LeastSquares, 1, &[]), ["sqp"]);
         assert_eq!(chain(Aim::LeastSquares, 0, &[]), ["levenberg-marquardt"]);
         assert_eq!(chain(Aim::Roots, 1, &[]), ["levenberg-marquardt"]);
+    }
+
+    #[test]
+    fn a_distant_start_in_few_variables_gets_a_model_until_the_run_has_made_many() {
+        let solver = |size: usize, is_distant: bool, models: u64| {
+            crate::testing::run(size, bowl, async |problem| {
+                let (search, start) = (&mut search(problem), problem.probe(vec![0.5; size]).await);
+                search.is_distant = is_distant;
+                search.findings.models.set(models);
+                first(search, start, 0.1, None).await.unwrap().method.name
+            })
+        };
+        assert_eq!(solver(2, true, 0), "trust-region");
+        assert_eq!(solver(2, false, 0), "bfgs");
+        assert_eq!(solver(trust_region::MOST_VARIABLES + 1, true, 0), "bfgs");
+        assert_eq!(solver(2, true, MOST_MODELS), "bfgs");
     }
 
     #[test]

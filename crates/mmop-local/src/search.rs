@@ -8,7 +8,8 @@
 
 use std::pin::Pin;
 
-use crate::archive::{Entry, Status, identify, is_hopeless, stop_in_known_basin};
+use crate::archive::{Entry, Status, identify, is_hopeless};
+use crate::archive::{may_be_nearing_known_minimum, stop_in_known_basin, stop_on_known_set};
 use crate::certify::{Certificate, certify, is_feasible};
 use crate::descent::Descent;
 use crate::numerics::differences::gradient_holds;
@@ -37,6 +38,13 @@ impl LocalSearch {
     ) -> Pending<'_, Termination> {
         self.effort = effort;
         self.search(start, radius, None)
+    }
+
+    /// Whether points around its start would be of use to it.
+    pub fn takes_nearby_points(&self) -> bool {
+        self.problem.space().is_plain
+            && self.findings.archive().goal() == crate::Goal::Every
+            && policy::may_model(self, &self.problem)
     }
 
     /// The same from the best point of a population that has halted with this `spread`.
@@ -74,6 +82,7 @@ impl LocalSearch {
             for _ in 0..MOST_ROUNDS {
                 self.oracle.trace(Event::Solve(descent.method.name));
                 let halt = self.solve(descent).await?;
+                stop_on_known_set(self, descent, halt).await?;
                 self.oracle.trace(Event::Certify(halt));
                 match certify(self, descent, halt).await {
                     Ok(certificate) => return Ok(certificate),
@@ -93,7 +102,9 @@ impl LocalSearch {
             // Near a smooth minimum, to measure the Hessian costs less than to learn it.
             let may_pause = descent.history.checks == 0 && !descent.uses_jacobian();
             let newton_step = descent.solver.newton_step().map_or(f64::INFINITY, length);
-            let is_near_minimum = may_pause && newton_step < CAUTIOUS_STEP;
+            let is_near_minimum = may_pause
+                && newton_step < CAUTIOUS_STEP
+                && !may_be_nearing_known_minimum(self, descent, newton_step);
             if is_near_minimum && self.stop_if_hopeless(descent, || Some(0.0)).is_ok() {
                 return Ok(Cause::ClosingIn.at(newton_step, CAUTIOUS_STEP));
             }

@@ -1,6 +1,7 @@
 //! What one search carries from stage to stage.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use rand::SeedableRng;
 
@@ -8,7 +9,7 @@ use crate::archive::{Entry, Findings, Status};
 use crate::numerics::differences::FINEST_DIFFERENCE;
 use crate::numerics::noise::noise;
 use crate::numerics::vector::any_direction;
-use crate::problem::{Point, SHORT_STEP, Subproblem, rounding};
+use crate::problem::{Aim, Point, Response, SHORT_STEP, Subproblem, rounding};
 use crate::runtime::{Oracle, trace::Event};
 use crate::{Generator, Termination};
 
@@ -41,6 +42,10 @@ pub struct LocalSearch {
     pub entry: Option<usize>,
     /// Whether it is to end as [`Termination::Rough`] if its first gradient does not hold.
     pub needs_smooth_start: bool,
+    /// Whether its start may be far from its minimum.
+    pub is_distant: bool,
+    /// Points around that start whose values are known and finite, the nearest last.
+    pub nearby: Vec<Point>,
     pub(crate) effort: Effort,
     /// The noise level where it was last measured, or 0.
     pub(crate) noise: f64,
@@ -50,6 +55,8 @@ pub struct LocalSearch {
     pub(crate) difference_step: f64,
     /// If it only solves for the real variables of an integer neighbour, the value to beat.
     pub(crate) incumbent: Option<f64>,
+    /// The response of the fit that it has ended at, unless there are constraints.
+    pub(crate) fit: Option<Arc<Response>>,
     /// Where it has told the others that it is finishing.
     pub(crate) claim: Option<Rc<Point>>,
 }
@@ -70,11 +77,14 @@ impl LocalSearch {
             generator: Generator::from_rng(seeds),
             entry: None,
             needs_smooth_start: false,
+            is_distant: false,
+            nearby: Vec::new(),
             effort: Effort::Thorough,
             noise: 0.0,
             has_missed: false,
             difference_step: findings.difference_step.get(),
             incumbent: None,
+            fit: None,
             claim: None,
         }
     }
@@ -91,6 +101,12 @@ impl LocalSearch {
 
     pub(crate) fn record(&mut self, entry: Entry) {
         self.entry = Some(self.findings.archive_mut().insert(entry, &[]));
+    }
+
+    /// Notes the response where it has ended, for the walks from there.
+    pub(crate) fn end_at(&mut self, response: &Arc<Response>) {
+        let is_fit = self.problem.space().aim == Aim::LeastSquares;
+        self.fit = (is_fit && response.constraints().is_empty()).then(|| Arc::clone(response));
     }
 
     pub(crate) fn any_direction(&mut self, problem: &Subproblem) -> Vec<f64> {
@@ -123,10 +139,17 @@ impl LocalSearch {
             .level;
     }
 
+    /// The error of an `entry` and a `tolerance` together. Each allows for the noise, which counts once.
+    pub(crate) fn either_error(&self, entry: &Entry, tolerance: f64) -> f64 {
+        let noise = self.value_error(entry.point.value, 0.0);
+        entry.value_error + tolerance - noise.min(entry.value_error)
+    }
+
     /// How far below `value` a minimum may be, if a solver predicts this `decrease`.
     pub(crate) fn value_error(&self, value: f64, decrease: f64) -> f64 {
         let decrease = if decrease.is_finite() {
-            decrease.abs()
+            // What noise hides of it is counted once, as noise.
+            (decrease.abs() - self.noise).max(0.0)
         } else {
             0.0
         };

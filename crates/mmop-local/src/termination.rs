@@ -17,6 +17,8 @@ pub enum Termination {
     Untied(f64),
     /// It has reached no root or feasible point. This is the rank of where it ended.
     Infeasible(f64),
+    /// The same, this near to where another search has ended.
+    DeadEnd(f64),
     /// It was a quick search, and would have needed a dearer solver for this reason.
     Abandoned(Diagnosis),
     /// No solver could get further, and its point failed this many checks.

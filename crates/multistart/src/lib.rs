@@ -70,7 +70,7 @@ struct Starts {
 impl Starts {
     /// The user's points take turns with the sequence, so a cluster of them cannot use up the budget.
     fn next(&mut self, mut search: LocalSearch) -> Task {
-        self.taken += 1;
+        (self.taken, search.is_distant) = (self.taken + 1, true);
         if let Some(start) = self.given.pop_if(|_| self.taken % 2 == 1) {
             return Box::pin(
                 async move { _ = search.descend(start, RADIUS, Effort::Thorough).await },

@@ -79,6 +79,11 @@ pub fn figures(flags: &Flags) -> Result<Vec<Figure>, Box<dyn std::error::Error>>
     let shifted = |x: &[f64]| rastrigin(&Vec::from_iter(x.iter().map(|x| x - 1.3)));
     let funnel = Problem::minimize([(-5.0, 5.0); 6], shifted)?;
     let long_funnel = Problem::minimize([(-5.0, 5.0); 9], shifted)?;
+    // Schaffer's second function: a faint funnel, under ripples that crowd together away from its bottom.
+    let schaffer = Problem::minimize([(-70.0, 100.0), (-85.0, 100.0)], |x| {
+        let [a, b] = [x[0] * x[0], x[1] * x[1]];
+        0.5 + ((a - b).sin().powi(2) - 0.5) / (1.0 + 0.001 * (a + b)).powi(2)
+    })?;
     let in_disc = |x: &[f64]| match x[0].hypot(x[1]) > 1.0 {
         true => 1e20,
         false => x[0] * x[1],
@@ -100,7 +105,7 @@ pub fn figures(flags: &Flags) -> Result<Vec<Figure>, Box<dyn std::error::Error>>
     let uneven = uneven.gradient(|x| uneven_chain(x).1);
 
     #[rustfmt::skip]
-    let claims: [(&str, Entrant, &Problem, u64, Success); 17] = [
+    let claims: [(&str, Entrant, &Problem, u64, Success); 18] = [
         ("four minima", HillValley, &four, 400, Lists(4, 0.0)),
         ("four minima", Global, &four, 400, Lists(4, 0.0)),
         ("a cluster in a wide box", HillValley, &cluster, 20_000, Lists(4, 0.0)),
@@ -113,6 +118,7 @@ pub fn figures(flags: &Flags) -> Result<Vec<Figure>, Box<dyn std::error::Error>>
         ("the bottom of a funnel", HillValley, &funnel, 60_000, LeadsBelow(1e-6)),
         ("the bottom of a funnel", Global, &funnel, 40_000, Lists(1, 0.0)),
         ("the bottom of a funnel in 9 variables", Global, &long_funnel, 60_000, LeadsBelow(1e-6)),
+        ("the bottom of a faint funnel", Global, &schaffer, 6_000, LeadsBelow(1e-6)),
         ("two ties at a cliff", Global, &cliff, 20_000, Lists(2, -0.5)),
         ("the basin under a fractal", Multistart, &fractal, 20_000, LeadsBelow(1e-3)),
         ("by gradient, the 4 energies of 7 atoms", HillValley, &seven, 4_000, Values(4)),

@@ -32,6 +32,7 @@ impl StartStrategy for Centroid {
         let radius = SPREADS.start * spread * run.dimension.sqrt();
         Some(Box::pin(async move {
             let start = search.problem.probe(position).await;
+            search.is_distant = true;
             descend(&mut search, start, radius, Effort::Quick).await
         }))
     }

@@ -42,6 +42,7 @@ impl Given {
 
 impl StartStrategy for Given {
     fn start(&mut self, mut search: LocalSearch, run: &Standing) -> Option<Attempt> {
+        search.is_distant = !self.starts.is_empty();
         let start = self.starts.pop().or_else(|| self.stray(&search, run))?;
         Some(Box::pin(async move {
             search.descend(start, CAUTIOUS_STEP, Effort::Thorough).await

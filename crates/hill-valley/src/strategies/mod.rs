@@ -6,7 +6,6 @@ mod funnel;
 mod given;
 mod mutation;
 mod nearest_better;
-mod random_evolution;
 mod random_start;
 mod sampling;
 mod translation;
@@ -112,12 +111,6 @@ pub(crate) fn all(evaluator: &mut Evaluator, census: &Rc<RefCell<Census>>) -> Ve
         evolution,
         true,
         Box::new(funnel::Funnel::new(&sample)),
-    );
-    add(
-        "random-evolution",
-        evolution,
-        true,
-        Box::new(random_evolution::RandomEvolution(sequence())),
     );
     // Known points are a sample that is paid for, so the searches from them go first.
     let sampled = distinct_places(&known) as f64;

@@ -37,6 +37,10 @@ impl StartStrategy for NearestBetter {
                 sample.borrow_mut().correct(number, start.value);
             }
             let radius = (RADIUS * isolation).min(LONGEST_RADIUS * root);
+            search.is_distant = true;
+            if search.takes_nearby_points() {
+                search.nearby = sample.borrow().around(&start, 2 * start.position.len());
+            }
             match descend(&mut search, start.clone(), radius, Effort::Quick).await {
                 Termination::Rough => {
                     let spread =

@@ -67,6 +67,7 @@ impl StartStrategy for RandomStart {
         Some(Box::pin(async move {
             let effort = census.as_ref().map_or(Effort::Quick, |_| Effort::Thorough);
             let start = search.problem.probe(position).await;
+            search.is_distant = true;
             let termination = descend(&mut search, start, radius, effort).await;
             if termination != Termination::NoStart {
                 ruggedness

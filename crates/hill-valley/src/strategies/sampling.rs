@@ -13,6 +13,9 @@ use crate::strategy::{Attempt, Share, Standing, StartStrategy};
 /// A batch is an eighth of all those before, within this range. Fewer points say nothing of where the
 /// basins are, and more would hold up the searches. Tuned on `quality effort`.
 const BATCH: Range<usize> = 32..4_096;
+/// In few variables a batch may be as small as this for each. Tuned on `peers.py`: in one variable, 32
+/// points cost more than the descents that follow.
+const FIRST_BATCH_RATE: usize = 8;
 /// For the best it is divided by the variables: with many, a few samples serve as well as more. Tuned
 /// on `quality effort` and CEC 2013.
 const SHARE: Share = Share {
@@ -39,7 +42,8 @@ impl Sampling {
 
 impl StartStrategy for Sampling {
     fn start(&mut self, search: LocalSearch, run: &Standing) -> Option<Attempt> {
-        let count = (self.drawn / 8).clamp(BATCH.start, BATCH.end);
+        let least = BATCH.start.min(FIRST_BATCH_RATE * run.dimension as usize);
+        let count = (self.drawn / 8).clamp(least, BATCH.end);
         let positions = Vec::from_iter((0..count).map(|_| self.sequence.next_point(run.dimension)));
         self.drawn += count;
         let sample = Rc::clone(&self.sample);

@@ -87,6 +87,20 @@ pub(crate) async fn stop_in_known_basin(
     }
 }
 
+/// Whether a known minimum is so near, for a Newton step of this length, that the forecast may only
+/// have missed it. Another step then costs less than a check.
+pub(crate) fn may_be_nearing_known_minimum(
+    search: &LocalSearch,
+    descent: &Descent,
+    step: f64,
+) -> bool {
+    let archive = search.findings.archive();
+    let known = || archive.find(&descent.best_in_cube(), step / FORECAST_ERROR);
+    step > RESOLUTION
+        && is_on("step-before-check")
+        && known().is_some_and(|it| !archive[it].is_set())
+}
+
 /// Ends a search at `value` if a minimum, or a search that is lower, is within `radius` of its `end`.
 fn stop_at_known_point(
     findings: &Findings,

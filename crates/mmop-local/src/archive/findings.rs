@@ -17,6 +17,8 @@ pub struct Findings {
     pub(crate) difference_step: Cell<f64>,
     /// How often a solver that sees the outputs has failed.
     pub(crate) failures: Cell<u64>,
+    /// How many searches have begun with a model of the values.
+    pub(crate) models: Cell<u64>,
     /// Whether a search has been led by the user's gradient alone.
     pub has_gradient: Cell<bool>,
     /// Whether the check of such a search has had doubts. Later ones are then stricter, since among many
@@ -39,6 +41,7 @@ impl Findings {
             claims: RefCell::default(),
             difference_step: Cell::new(FINEST_DIFFERENCE),
             failures: Cell::new(0),
+            models: Cell::new(0),
             has_gradient: Cell::new(false),
             is_wary: Cell::new(false),
             first_on_lattice: OnceCell::new(),

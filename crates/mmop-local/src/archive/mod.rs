@@ -12,10 +12,10 @@ use std::ops::Index;
 use std::sync::Arc;
 
 pub use self::basin::Enclosure;
-pub(crate) use self::basin::{common_shape, stop_in_known_basin};
+pub(crate) use self::basin::{common_shape, may_be_nearing_known_minimum, stop_in_known_basin};
 pub use self::entry::{Entry, Listing, Status};
 pub use self::findings::Findings;
-pub(crate) use self::identity::{doubt_plateaus_above, identify};
+pub(crate) use self::identity::{doubt_plateaus_above, identify, stop_on_known_set};
 pub use self::unseen::Census;
 use crate::appraisal::Facts;
 use crate::numerics::kd_tree::KdTree;

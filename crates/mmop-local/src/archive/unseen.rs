@@ -21,12 +21,15 @@ pub struct Census {
     /// The weight of those that got no certificate. Each may have been at a minimum of its own.
     uncertified: f64,
     weight: f64,
+    /// Those that may each have ended at a minimum of its own that is not listed. One that ends on a set
+    /// counts too, since a plateau shows nothing of what lies beside it.
+    other_ends: u64,
 }
 
 impl Census {
     /// Counts one search, if it has shown where its start leads.
     pub fn count(&mut self, termination: Termination, archive: &mut Archive) {
-        use Termination::{Hopeless, Infeasible, Known, New, NoStart, Uncertified, Untied};
+        use Termination::*;
         if let New(number) | Known(number) = termination {
             let root = archive.root(number);
             archive.entries[root].arrivals += 1;
@@ -36,11 +39,15 @@ impl Census {
         match termination {
             New(number) => self.finds.push((number, weight)),
             Uncertified(_) => self.uncertified += weight,
-            Known(_) | Hopeless(_) | Untied(_) | Infeasible(_) => {}
+            Known(_) | Hopeless(_) | Untied(_) | Infeasible(_) | DeadEnd(_) => {}
             // Its start is a part of the box all the same.
             NoStart => return archive.descents += 1,
             _ => return,
         }
+        self.other_ends += u64::from(match termination {
+            New(number) | Known(number) => archive[archive.root(number)].is_set(),
+            _ => !matches!(termination, DeadEnd(_)),
+        });
         archive.descents += 1;
         self.searches += 1;
         self.weight += weight;
@@ -50,15 +57,21 @@ impl Census {
     /// one is to have been the only search to reach its minimum. A part of a find is added, because a
     /// few fruitless searches prove little. They prove more if other strategies have found most of the
     /// minima, since those will also have found most of what these searches would have missed.
+    ///
+    /// Where all have come to a few ends, that part is at most the share of the box that Boender and
+    /// Rinnooy Kan (1987) expect outside those basins, which falls with the square of the searches.
     pub fn unseen(&self, archive: &Archive) -> f64 {
-        if archive.minima().is_empty() {
+        let (searches, minima) = (self.searches as f64, archive.minima().len() as f64);
+        let ends = minima + self.other_ends as f64;
+        if minima == 0.0 && (self.uncertified > 0.0 || self.other_ends == 0) {
             return 1.0;
         }
         let singletons = self.finds.iter().filter(|it| archive.is_singleton(it.0));
         let share = singletons.fold(self.uncertified, |sum, it| sum + it.1) / self.weight.max(1.0);
-        let (searches, minima) = (self.searches as f64, archive.minima().len() as f64);
-        let own = (self.finds.len() as f64 / minima).max(FEW_SEARCHES / (searches + 1.0));
-        (share * searches + PRIOR * own.clamp(LEAST_SHARE, 1.0)) / (searches + 1.0)
+        let own = (self.finds.len() as f64 / minima.max(1.0)).max(FEW_SEARCHES / (searches + 1.0));
+        let worth = (searches + 1.0) / own.clamp(LEAST_SHARE, 1.0);
+        let few_basins = ends * (ends + 1.0) / (worth * (worth - 1.0));
+        share * searches / (searches + 1.0) + (PRIOR / worth).min(few_basins)
     }
 }
 
@@ -79,5 +92,30 @@ mod tests {
         census.count(archive.revisit(0), &mut archive);
         assert_eq!(census.unseen(&archive), PRIOR / 3.0);
         assert_eq!((archive[0].arrivals, archive.descents), (2, 2));
+    }
+
+    #[test]
+    fn many_searches_that_end_at_one_minimum_prove_more_than_those_that_end_apart() {
+        let after_forty = |end: fn(&mut Archive) -> Termination| {
+            let mut archive = Archive::new(&Space::plain(1), Goal::Every);
+            let mut census = Census::default();
+            let minimum = Entry::new(Point::new([0.5], 0.0), Status::Certified);
+            census.count(Termination::New(archive.insert(minimum, &[])), &mut archive);
+            (1..40).for_each(|_| census.count(end(&mut archive), &mut archive));
+            census.unseen(&archive)
+        };
+        let together = after_forty(|archive| archive.revisit(0));
+        assert!(5.0 * together < after_forty(|_| Termination::Untied(1.0)));
+    }
+
+    #[test]
+    fn searches_that_all_meet_one_dead_end_show_that_there_is_no_root() {
+        let mut archive = Archive::new(&Space::plain(1), Goal::Every);
+        let mut census = Census::default();
+        census.count(Termination::Infeasible(1.0), &mut archive);
+        (0..40).for_each(|_| census.count(Termination::DeadEnd(0.0), &mut archive));
+        assert!(census.unseen(&archive) < 0.002);
+        census.count(Termination::Uncertified(1), &mut archive);
+        assert_eq!(census.unseen(&archive), 1.0);
     }
 }

@@ -9,6 +9,7 @@
 mod feasibility;
 mod flatness;
 mod kkt;
+mod large_fit;
 mod lattice;
 mod matrix_free;
 mod refutation;
@@ -31,7 +32,7 @@ use crate::descent::Descent;
 use crate::numerics::vector::{distance, square};
 use crate::problem::{Aim, Evaluated, Merit, Point, RESOLUTION, Response, TOLERANCE, finite};
 use crate::runtime::Note;
-use crate::solver::{Cause, Halt, Needs, bfgs};
+use crate::solver::{Cause, Halt, Needs, bfgs, trust_region};
 use crate::state::LocalSearch;
 
 /// The numerical evidence that a point is a local minimum. Its private field keeps others from making one.
@@ -143,14 +144,22 @@ async fn by_values(
     descent: &mut Descent,
     halt: Halt,
 ) -> Result<Entry, Refutation> {
-    if descent.history.checks == 0 {
+    let is_modelled = descent.runs(&trust_region::METHOD);
+    if is_modelled && !halt.has_converged() {
+        let mut handover = Handover::new(Diagnosis::Stalled, descent.best());
+        handover.radius = descent.solver.step_length().max(handover.radius);
+        return Err(handover.into());
+    } else if descent.history.checks == 0 {
         doubt_plateaus_above(search, &descent.best_in_cube()).await;
     }
-    if !descent.runs(&bfgs::FORWARD) {
+    if !(is_modelled || descent.runs(&bfgs::FORWARD)) {
         return restart::test(search, descent, halt, restart::Hints::default()).await;
     }
     match second_order::test(search, descent.problem(), descent.best()).await {
         Ok(entry) => Ok(entry),
+        Err(handover) if is_modelled && handover.diagnosis != Diagnosis::Kinked => {
+            Err(Handover::new(Diagnosis::Inconclusive, &handover.point).into())
+        }
         // It only seemed to be closing in.
         Err(handover)
             if halt.cause == Cause::ClosingIn && handover.diagnosis != Diagnosis::Kinked =>
@@ -179,6 +188,8 @@ async fn by_jacobian(
         return Err(Handover::new(Diagnosis::Stalled, &here.0).into());
     } else if descent.method.needs == Needs::Gradient {
         return matrix_free::test(search, descent, halt).await;
+    } else if large_fit::is_one(descent, here) {
+        return large_fit::test(search, descent, halt, here).await;
     }
     let conditions = match here.1.constraints().is_empty() {
         true => kkt::unconstrained(search, descent, here).await,

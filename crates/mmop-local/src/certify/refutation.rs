@@ -28,9 +28,11 @@ pub(crate) enum Refutation {
 pub enum Diagnosis {
     /// Nothing yet.
     Unknown,
+    /// Only that it may be far from its minimum.
+    Distant,
     /// The equations or constraints do not hold where it has halted.
     Infeasible,
-    /// A solver that uses the Jacobian has not converged.
+    /// A solver that uses the Jacobian, or a model of the values, has not converged.
     Stalled,
     /// Gauss-Newton steps crawl, as they do where residuals stay so large that their own curvature matters.
     LargeResiduals,

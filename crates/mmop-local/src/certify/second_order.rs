@@ -18,7 +18,7 @@ use crate::state::LocalSearch;
 
 /// Past this many free variables, the Hessian would cost more than the restart test.
 /// Derived: its n²/2 evaluations are then those of 20 gradients.
-const MOST_VARIABLES: usize = 40;
+pub(super) const MOST_VARIABLES: usize = 40;
 /// Each Newton step must be at most this share of the last, or the model is wrong. Tuned on valleys.
 const CONTRACTION: f64 = 0.2;
 /// A curvature that is measured again may be off by this share. Tuned on valleys and ridges.

@@ -3,12 +3,13 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use super::compression::compressed;
 use super::linearisation::Linearisation;
 use super::vector::{dot, length, square};
 use crate::problem::rounding;
 
 /// A damped step may be this many times the radius. Cited: 1 + σ in Moré (1978), section 5.
-const OVERSHOOT: f64 = 1.1;
+pub(super) const OVERSHOOT: f64 = 1.1;
 /// Iterations for each singular value or eigenvalue. Cited: the limit of EISPACK and LINPACK.
 pub(crate) const MOST_ITERATIONS: usize = 30;
 
@@ -43,10 +44,14 @@ pub(crate) fn damped_step(
     while !free.is_empty() && !rows.is_empty() {
         free.iter().for_each(|&axis| step[axis] = 0.0);
         let left = here.extrapolate(values, &step, 1.0);
-        let entry = |a: usize, b: usize| weights[rows[a]] * jacobian[(rows[a], free[b])];
-        let target = DVector::from_fn(rows.len(), |a, _| -weights[rows[a]] * left[rows[a]]);
+        let entry = |a: usize, b: usize| match free.get(b) {
+            Some(&axis) => weights[rows[a]] * jacobian[(rows[a], axis)],
+            None => -weights[rows[a]] * left[rows[a]],
+        };
+        let system = compressed(rows.len(), free.len() + 1, entry);
+        let target = system.column(free.len()).into_owned();
         let unused = (square(radius) - dot(&step, &step)).max(square(0.5 * radius));
-        let matrix = DMatrix::from_fn(rows.len(), free.len(), entry);
+        let matrix = system.remove_column(free.len());
         let Some(found) = within(matrix, &target, unused.sqrt()) else {
             (step, is_damped) = (vec![0.0; x.len()], true);
             break;

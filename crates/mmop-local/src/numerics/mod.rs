@@ -1,5 +1,6 @@
 //! The numerical kernels that solvers and certificates share.
 
+pub mod compression;
 pub mod damped_step;
 pub mod differences;
 pub mod kd_tree;
@@ -8,6 +9,7 @@ pub mod limited_memory;
 pub mod line_search;
 pub mod linearisation;
 pub mod noise;
+pub mod quadratic_model;
 pub mod quadratic_program;
 pub mod span;
 pub mod vector;

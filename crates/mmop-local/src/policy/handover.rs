@@ -85,7 +85,7 @@ async fn merit_function(
     }
     let nearest = (search.findings.archive()).nearest(&at.1.position, 1, |_| true);
     if let Some(&(away, _)) = nearest.first().filter(|it| it.0 < CAUTIOUS_STEP) {
-        return Err(Termination::Guessed(away));
+        return Err(Termination::DeadEnd(away));
     } else if !descent.uses_jacobian() {
         return Err(Termination::Infeasible(at.1.sort_value()));
     }

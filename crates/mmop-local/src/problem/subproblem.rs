@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::chart::Chart;
 use super::{Axis, Merit, Point, Response, Space};
-use crate::numerics::vector::nearest_in_cube;
+use crate::numerics::vector::{difference, nearest_in_cube};
 use crate::runtime::{Oracle, Want};
 
 /// A point with its value by the merit function, and the response that the value was made of.
@@ -20,6 +20,8 @@ pub struct Subproblem {
     merit: Rc<Merit>,
     /// Whether the user's derivatives are asked for and believed.
     takes_derivatives: bool,
+    /// Its outputs are taken from those of every response.
+    origin: Option<Arc<Response>>,
 }
 
 impl Subproblem {
@@ -29,6 +31,7 @@ impl Subproblem {
             takes_derivatives: !oracle.space.is_lattice(),
             oracle,
             chart: None,
+            origin: None,
             merit: Rc::new(Merit::FeasibleFirst),
         }
     }
@@ -73,6 +76,23 @@ impl Subproblem {
         let mut other = self.clone();
         other.takes_derivatives = false;
         other
+    }
+
+    /// The same values, with outputs that are zero where they are those of `origin`.
+    pub(crate) fn less(&self, origin: Arc<Response>) -> Self {
+        let mut other = self.clone();
+        other.origin = Some(origin);
+        other
+    }
+
+    fn shifted(&self, response: Arc<Response>) -> Arc<Response> {
+        match &self.origin {
+            Some(origin) if response.is_valid() => Arc::new(Response {
+                outputs: difference(&response.outputs, &origin.outputs),
+                ..Arc::unwrap_or_clone(response)
+            }),
+            _ => response,
+        }
     }
 
     /// The space of the problem that it is part of.
@@ -165,7 +185,10 @@ impl Subproblem {
         let position = self.confine(position);
         let placed = self.place(&position);
         let response = self.oracle.respond(placed, self.takes_derivatives).await;
-        (Point::new(position, self.merit.of(&response)), response)
+        (
+            Point::new(position, self.merit.of(&response)),
+            self.shifted(response),
+        )
     }
 
     /// The response at a point whose value is known, which is all there is to many.
@@ -183,7 +206,8 @@ impl Subproblem {
         positions: impl IntoIterator<Item = Vec<f64>>,
     ) -> Vec<Arc<Response>> {
         let placed = Vec::from_iter(positions.into_iter().flat_map(|it| self.place(&it)));
-        self.oracle.ask(&placed, Want::Outputs).await.1
+        let responses = self.oracle.ask(&placed, Want::Outputs).await.1;
+        responses.into_iter().map(|it| self.shifted(it)).collect()
     }
 
     /// The same, with the user's derivatives.
@@ -192,7 +216,8 @@ impl Subproblem {
         positions: Vec<Vec<f64>>,
     ) -> Vec<Arc<Response>> {
         let placed = Vec::from_iter(positions.iter().flat_map(|it| self.place(it)));
-        self.oracle.ask(&placed, Want::Derivatives).await.1
+        let responses = self.oracle.ask(&placed, Want::Derivatives).await.1;
+        responses.into_iter().map(|it| self.shifted(it)).collect()
     }
 
     /// A periodic variable has no bounds, except in a chart.

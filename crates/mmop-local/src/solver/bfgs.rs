@@ -37,7 +37,7 @@ pub(crate) static CENTRAL: Method = Method {
 
 /// After a longer step than this, a short one is more often an accident than a sign of the minimum.
 /// Tuned on the generated smooth problems.
-const LAST_LONG_STEP: f64 = 0.03;
+pub(super) const LAST_LONG_STEP: f64 = 0.03;
 /// A model of two steps or more predicts about this many times too little at worst. Tuned on CEC 2013.
 pub(super) const UNDERESTIMATE: f64 = 10.0;
 /// On a smooth function the line search does not cut more steps than this short in a row. Tuned on minimax.

@@ -8,6 +8,7 @@ pub(crate) mod lbfgs;
 pub(crate) mod levenberg_marquardt;
 pub(crate) mod ma_es;
 pub(crate) mod sqp;
+pub(crate) mod trust_region;
 pub(crate) mod vu;
 
 use std::pin::Pin;
@@ -78,6 +79,8 @@ pub(crate) struct Start {
     pub inverse_hessian: Vec<f64>,
     /// A valid point, best one far from any hidden constraint.
     pub anchor: Point,
+    /// Points around it that have been evaluated already.
+    pub nearby: Vec<Point>,
 }
 
 /// What a solver steps with.

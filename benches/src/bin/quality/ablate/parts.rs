@@ -18,6 +18,7 @@ const REAL: &str = "stated real --quick";
 const NIST: &str = "stated nist --quick";
 const RECALL: &str = "recall --optimizers hill-valley --runs 30";
 const EFFORT: &str = "effort --optimizers hill-valley --optima 20 --runs 80 --budget 200000";
+const FEW_VARIABLES: &str = "effort --optimizers hill-valley --dimensions 2,4 --runs 60";
 const EASY_CEC: &str = "cec --problems 1,2,3,4,5,6,7,8,9,10,11,12,13 --runs 50";
 const HARD_CEC: &str = "cec --problems 14,15,16,17,18,19,20 --runs 20";
 const CLIFF: &str = "rates --only cliff --runs 200";
@@ -30,6 +31,7 @@ pub const ALL: &[(&str, &[&str])] = &[
     ("levenberg-marquardt", &[EQUATIONS, NIST]),
     ("sqp", &[CONSTRAINED]),
     ("l-bfgs", &[GRADIENTS]),
+    ("trust-region", &[FEW_VARIABLES]),
     ("central-bfgs", &[VALLEYS]),
     ("vu-bundle", &[KINKS, AWKWARD]),
     ("ma-es", &[AWKWARD, "noise"]),
@@ -43,11 +45,11 @@ pub const ALL: &[(&str, &[&str])] = &[
     ("translation", &[EASY_CEC]),
     ("centroid", &["crowded"]),
     ("basin-hopping", &[GRADIENTS]),
-    ("random-evolution", &[EASY_CEC, HARD_CEC]),
     ("funnel", &[HARD_CEC, RATES]),
     // Rules of the solvers.
     ("self-scaling", &[EFFORT]),
     ("common-shape", &[EFFORT]),
+    ("nearby-points", &[FEW_VARIABLES]),
     ("own-scales", &[GRADIENTS]),
     ("broyden", &[EQUATIONS]),
     ("straddle", &[EQUATIONS]),
@@ -80,6 +82,12 @@ pub const ALL: &[(&str, &[&str])] = &[
     ("hill-valley-guess", &[EFFORT]),
     ("guess-without-hessian", &[EFFORT, EASY_CEC]),
     ("quick-forecast", &[EQUATIONS, CONSTRAINED]),
+    (
+        "step-before-check",
+        &["ending --optimizers hill-valley --runs 6 --dimensions 4"],
+    ),
+    ("walk-before-check", &[SETS, STRUCTURED_SETS]),
+    ("same-residuals", &[STRUCTURED_SETS]),
     ("skip-copies", &[GRADIENTS]),
     ("curved-kink", &[AWKWARD]),
     ("doubt-plateaus", &[AWKWARD]),
@@ -95,7 +103,6 @@ pub const ALL: &[(&str, &[&str])] = &[
     ("countless", &[RATES, CONSTRAINED]),
     ("deflation", &[HARD_CEC]),
     ("hand-over", &[EASY_CEC, RATES]),
-    ("left-behind", &[HARD_CEC]),
     ("recombination", &[HARD_CEC, RATES]),
     (
         "fine-perturbation",

@@ -11,7 +11,7 @@ use crate::solver::{Needs, Smoothness};
 use crate::state::LocalSearch;
 
 /// Longer steps could cross to another set unnoticed. Tuned on ridges.
-const LONGEST_STEP: f64 = 0.05;
+pub(super) const LONGEST_STEP: f64 = 0.05;
 /// A step counts if its correction is at most this share of it. Tuned on ridges.
 const CORRECTION: f64 = 0.4;
 /// It takes aim again when this share of the distance is left. Tuned on ridges.
@@ -179,21 +179,27 @@ pub(super) async fn correct(
     level: f64,
     range: f64,
 ) -> Option<Point> {
-    let (problem, origin) = descent.problem().around(&start.position);
+    let (mut problem, origin) = descent.problem().around(&start.position);
     if start.value <= level || problem.dimension() == 0 {
         return Some(start).filter(|it| it.value <= level);
     }
-    let at = problem
+    let mut at = problem
         .with_response(Point::new(origin.clone(), start.value))
         .await;
+    let has_strayed =
+        |it: &Descent| distance(&it.best().position, &origin) > (1.0 + CORRECTION) * range;
+    let has_ended = |it: &Descent| it.best().value <= level || has_strayed(it);
+    if let Some(fit) = search.fit.clone().filter(|_| is_on("same-residuals")) {
+        // Along a redundant parameter the model does not change. To match it is a fit with no residuals,
+        // which converges far faster than one with large ones.
+        problem = problem.less(fit);
+        at = problem.respond(at.0.position).await;
+    }
     // A learnt curvature would send a smooth solver far along the set, where there is none.
     let mut corrector = match descent.method.assumes {
         Smoothness::Smooth => policy::corrector(search, descent, problem, at, FIRST_STEP * range)?,
         _ => descent.restarted(&problem, at, FIRST_STEP * range),
     };
-    let has_strayed =
-        |it: &Descent| distance(&it.best().position, &origin) > (1.0 + CORRECTION) * range;
-    let has_ended = |it: &Descent| it.best().value <= level || has_strayed(it);
     if corrector.run(search, has_ended).await.is_some()
         && descent.method.assumes == Smoothness::Smooth
         && corrector.method.needs != Needs::Gradient

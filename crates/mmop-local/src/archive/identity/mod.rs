@@ -6,11 +6,13 @@
 
 mod continuation;
 mod hill_valley;
+mod known_set;
 
 use std::sync::Arc;
 
 use self::continuation::Walker;
 use self::hill_valley::{are_one, share_a_kink};
+pub(crate) use self::known_set::stop_on_known_set;
 use super::class::Class;
 use super::{Archive, Entry, Status};
 use crate::Termination;
@@ -49,6 +51,7 @@ pub(crate) async fn identify(
         search.record(entry);
         return Termination::Untied(value - findings.archive().best_value());
     }
+    search.end_at(&response);
     entry.corrector = Some(Arc::new(Corrector::new(search, descent, &response)));
     let original = classify(search, &mut entry).await;
     if let Some(root) = original.filter(|&it| findings.archive()[it].may_reach(value)) {
@@ -138,9 +141,11 @@ impl Identity<'_> {
         while let Some((number, other, root)) = self.next_neighbour() {
             self.compared.push(number);
             // A plateau may lead down to two minima, and that does not make them one.
-            let level = self.lowest.max(root.point.value) + root.value_error;
-            if self.entry.may_reach(level)
-                && other.may_reach(level)
+            let level = self.lowest.max(root.point.value);
+            let is_level =
+                |it: &Entry| it.point.value - it.value_error.max(root.value_error) <= level;
+            if is_level(&self.entry)
+                && is_level(&other)
                 && (are_one(&problem, &self.entry, &other).await
                     || share_a_kink(self.search, self.descent, &self.entry, &other).await)
             {
@@ -170,7 +175,8 @@ impl Identity<'_> {
                     true => other.extent,
                     false => entry.extent,
                 };
-                archive.space.distance(x, &other.point.position) < extent
+                // The other point is itself located only to the resolution.
+                archive.space.distance(x, &other.point.position) < extent + RESOLUTION
                     && !self.compared.contains(&number)
                     && self.same.iter().all(|&it| archive.root(it) != root)
             })?;
@@ -186,7 +192,8 @@ impl Identity<'_> {
         let problem = self.descent.problem().unrestricted();
         (self.entry.is_set() || !findings.archive().sets.is_empty()).then_some(())?;
         let level = tie_tolerance(self.search, self.descent, &self.entry.point, &problem).await;
-        let (level, mut tried, mut trail) = (self.entry.value_error + level, Vec::new(), None);
+        let level = self.search.either_error(&self.entry, level);
+        let (mut tried, mut trail) = (Vec::new(), None);
         // Other searches may end meanwhile, and call for further walks.
         for _ in 0..NEIGHBOURS {
             self.compare_with_neighbours().await;
