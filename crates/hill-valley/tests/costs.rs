@@ -138,12 +138,12 @@ fn one_basin_or_no_root_ends_a_run_early() {
     let parabola =
         run(Problem::minimize([(-3.0, 5.0)], |x| (x[0] - 1.0).powi(2)).unwrap()).unwrap();
     assert!(
-        parabola.optima().len() == 1 && parabola.evaluations() < 1_000,
+        parabola.optima().len() == 1 && parabola.evaluations() < 1_300,
         "{parabola}"
     );
     let no_root = run(Problem::roots([(-3.0, 5.0)], |x| [x[0] * x[0] + 1.0]).unwrap()).unwrap();
     assert_eq!(no_root.stop_reason(), StopReason::NoRoot);
-    assert!(no_root.evaluations() < 15_000, "{no_root}");
+    assert!(no_root.evaluations() < 25_000, "{no_root}");
 }
 
 /// Fits 50 parameters, each to two data, so that each is best at ln 2. The first entry of the Jacobian
@@ -181,4 +181,14 @@ fn a_large_fit_is_checked_without_its_hessian_and_a_wrong_jacobian_passes_no_fal
             .all(|it| is_right(it) || !it.converged()),
         "{wrong}"
     );
+}
+
+#[test]
+fn a_run_that_ends_by_itself_lists_a_shallow_basin_of_a_thirtieth_of_the_box() {
+    let dented = |x: &[f64]| x[0] * x[0] - 0.095 * (-((x[0] - 0.7) / 0.05).powi(2)).exp();
+    let problem = Problem::minimize([(-1.0, 1.0)], dented).unwrap();
+    for seed in 0..10 {
+        let outcome = HillValley::default().optimize(&problem, Settings::default().seed(seed));
+        assert_eq!(outcome.unwrap().optima().len(), 2, "seed {seed}");
+    }
 }

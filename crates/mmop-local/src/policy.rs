@@ -40,7 +40,7 @@ static POLICY: [(&Method, &[Diagnosis]); 8] = [
 /// A point that fails the check this often is left uncertified. Tuned on valleys: most pass at once,
 /// and a kink takes three.
 const MOST_CHECKS: usize = 30;
-/// A model takes ten times as long a step as BFGS does. A run that has made this many descents has a
+/// A step of a model takes ten times the CPU time of one of BFGS. A run that has made this many descents has a
 /// cheap function, and does without. Derived: they take some tens of milliseconds.
 const MOST_MODELS: u64 = 500;
 

@@ -66,7 +66,7 @@ impl StartStrategy for BasinHopping {
             let gap = findings.archive().gap(base.value);
             let is_known = match termination {
                 Termination::Hopeless(it) => (it - gap).abs() < DISTINCT * gap,
-                Termination::Known(_) | Termination::Guessed(_) => true,
+                Termination::Known(_) | Termination::Guessed(_) | Termination::DeadEnd(_) => true,
                 _ => false,
             };
             let factor = if is_known { WIDENING } else { NARROWING };

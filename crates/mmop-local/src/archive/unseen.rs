@@ -62,16 +62,25 @@ impl Census {
     /// Rinnooy Kan (1987) expect outside those basins, which falls with the square of the searches.
     pub fn unseen(&self, archive: &Archive) -> f64 {
         let (searches, minima) = (self.searches as f64, archive.minima().len() as f64);
-        let ends = minima + self.other_ends as f64;
-        if minima == 0.0 && (self.uncertified > 0.0 || self.other_ends == 0) {
+        if minima == 0.0 && (self.uncertified > 0.0 || self.searches == 0) {
             return 1.0;
         }
         let singletons = self.finds.iter().filter(|it| archive.is_singleton(it.0));
         let share = singletons.fold(self.uncertified, |sum, it| sum + it.1) / self.weight.max(1.0);
-        let own = (self.finds.len() as f64 / minima.max(1.0)).max(FEW_SEARCHES / (searches + 1.0));
-        let worth = (searches + 1.0) / own.clamp(LEAST_SHARE, 1.0);
-        let few_basins = ends * (ends + 1.0) / (worth * (worth - 1.0));
-        share * searches / (searches + 1.0) + (PRIOR / worth).min(few_basins)
+        // With no minimum, every entry is a dead end, and no other strategy has shown its worth.
+        let (ends, own) = match minima {
+            0.0 => (
+                self.other_ends.max(archive.entries.len() as u64) as f64,
+                1.0,
+            ),
+            _ => (
+                minima + self.other_ends as f64,
+                self.finds.len() as f64 / minima,
+            ),
+        };
+        let prior = PRIOR * (own.max(FEW_SEARCHES / (searches + 1.0))).clamp(LEAST_SHARE, 1.0);
+        let few_basins = ends * (ends + 1.0) / (searches * (searches - 1.0).max(0.0));
+        share * searches / (searches + 1.0) + (prior / (searches + 1.0)).min(few_basins)
     }
 }
 
@@ -112,8 +121,11 @@ mod tests {
     fn searches_that_all_meet_one_dead_end_show_that_there_is_no_root() {
         let mut archive = Archive::new(&Space::plain(1), Goal::Every);
         let mut census = Census::default();
-        census.count(Termination::Infeasible(1.0), &mut archive);
-        (0..40).for_each(|_| census.count(Termination::DeadEnd(0.0), &mut archive));
+        // A search that is not counted has found it.
+        archive.insert(Entry::new(Point::new([0.5], 1.0), Status::Uncertified), &[]);
+        (0..20).for_each(|_| census.count(Termination::DeadEnd(0.0), &mut archive));
+        assert_eq!(census.unseen(&archive), 2.0 / (20.0 * 19.0));
+        (0..20).for_each(|_| census.count(Termination::DeadEnd(0.0), &mut archive));
         assert!(census.unseen(&archive) < 0.002);
         census.count(Termination::Uncertified(1), &mut archive);
         assert_eq!(census.unseen(&archive), 1.0);

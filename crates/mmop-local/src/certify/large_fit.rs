@@ -16,7 +16,7 @@ use crate::state::LocalSearch;
 /// Derived: a tenth of one parameter's part among the most that a problem may have.
 const JACOBIAN_ERROR: f64 = 0.003;
 
-pub(super) fn is_one(descent: &Descent, here: &Evaluated) -> bool {
+pub(super) fn applies(descent: &Descent, here: &Evaluated) -> bool {
     here.1.constraints().is_empty() && descent.problem().dimension() > MOST_VARIABLES
 }
 

@@ -188,7 +188,7 @@ async fn by_jacobian(
         return Err(Handover::new(Diagnosis::Stalled, &here.0).into());
     } else if descent.method.needs == Needs::Gradient {
         return matrix_free::test(search, descent, halt).await;
-    } else if large_fit::is_one(descent, here) {
+    } else if large_fit::applies(descent, here) {
         return large_fit::test(search, descent, halt, here).await;
     }
     let conditions = match here.1.constraints().is_empty() {

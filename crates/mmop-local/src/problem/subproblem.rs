@@ -20,7 +20,7 @@ pub struct Subproblem {
     merit: Rc<Merit>,
     /// Whether the user's derivatives are asked for and believed.
     takes_derivatives: bool,
-    /// Its outputs are taken from those of every response.
+    /// Its outputs are subtracted from those of every response.
     origin: Option<Arc<Response>>,
 }
 
@@ -79,7 +79,7 @@ impl Subproblem {
     }
 
     /// The same values, with outputs that are zero where they are those of `origin`.
-    pub(crate) fn less(&self, origin: Arc<Response>) -> Self {
+    pub(crate) fn relative_to(&self, origin: Arc<Response>) -> Self {
         let mut other = self.clone();
         other.origin = Some(origin);
         other

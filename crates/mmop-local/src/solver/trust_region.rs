@@ -31,8 +31,8 @@ const GOOD: f64 = 0.7;
 const EXACT: f64 = 0.2;
 /// A shorter step is left to the check. Tuned on the generated smooth problems.
 const SHORTEST: f64 = 1e-4;
-/// The points within this many lengths of a step must span every direction, or after a failure within
-/// its root. Tuned on the same: level from 10 to 30.
+/// The points within this many lengths of a step must span every direction. After a failure it is
+/// the square root of this many. Tuned on the same: level from 10 to 30.
 const REACH: f64 = 10.0;
 /// A point adds a direction if the sine of its angle to the others is above this, as in Wild's ORBIT
 /// (2008). Tuned on the same: level from 0.01 to 0.1.

@@ -192,7 +192,7 @@ pub(super) async fn correct(
     if let Some(fit) = search.fit.clone().filter(|_| is_on("same-residuals")) {
         // Along a redundant parameter the model does not change. To match it is a fit with no residuals,
         // which converges far faster than one with large ones.
-        problem = problem.less(fit);
+        problem = problem.relative_to(fit);
         at = problem.respond(at.0.position).await;
     }
     // A learnt curvature would send a smooth solver far along the set, where there is none.
