@@ -14,7 +14,7 @@ use crate::strategy::{Attempt, Share, Standing, StartStrategy};
 /// basins are, and more would hold up the searches. Tuned on `quality effort`.
 const BATCH: Range<usize> = 32..4_096;
 /// In few variables a batch may be as small as this for each. Tuned on `peers.py`: in one variable, 32
-/// points cost more than the descents that follow.
+/// points cost more than the descents that follow. A search for the best samples too seldom for that.
 const FIRST_BATCH_RATE: usize = 8;
 /// For the best it is divided by the variables: with many, a few samples serve as well as more. Tuned
 /// on `quality effort` and CEC 2013.
@@ -42,7 +42,10 @@ impl Sampling {
 
 impl StartStrategy for Sampling {
     fn start(&mut self, search: LocalSearch, run: &Standing) -> Option<Attempt> {
-        let least = BATCH.start.min(FIRST_BATCH_RATE * run.dimension as usize);
+        let least = match run.goal {
+            Goal::Every => BATCH.start.min(FIRST_BATCH_RATE * run.dimension as usize),
+            Goal::Best => BATCH.start,
+        };
         let count = (self.drawn / 8).clamp(least, BATCH.end);
         let positions = Vec::from_iter((0..count).map(|_| self.sequence.next_point(run.dimension)));
         self.drawn += count;
