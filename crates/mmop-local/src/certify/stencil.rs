@@ -4,6 +4,9 @@ use crate::numerics::noise::SIGNIFICANT;
 use crate::numerics::vector::{scaled_identity, square};
 use crate::problem::{CAUTIOUS_STEP, Point, RESOLUTION, Subproblem, rounding};
 
+/// The factors by which a cusp rises over twice the distance. Derived: around the square root's.
+const CUSP: std::ops::Range<f64> = 1.25..1.7;
+
 pub(super) struct Stencil<'a> {
     pub problem: &'a Subproblem,
     pub centre: Point,
@@ -137,6 +140,17 @@ impl<'a> Stencil<'a> {
         self.is_clear(curvature(&axis) * square(self.ray(axis).step)) && share < 0.75
     }
 
+    /// Whether the value rises like a root of the distance, along every ray.
+    /// Over twice the distance a kink rises twice as much, and a jump no more.
+    pub async fn is_cusp(&self) -> bool {
+        let rays = || self.rays.iter().enumerate();
+        let doubled = self
+            .cast(rays().map(|(index, it)| (index / 2, 2.0 * it.step)))
+            .await;
+        let is_root = |(near, far): (&Ray, &Ray)| CUSP.contains(&(far.change / near.change));
+        self.rays.iter().zip(&doubled).all(is_root)
+    }
+
     async fn cast(&self, moves: impl Iterator<Item = (usize, f64)>) -> Vec<Ray> {
         let (x, mut rows, mut ends) = (&self.centre.position, Vec::new(), Vec::new());
         for (axis, step) in moves {
@@ -184,6 +198,21 @@ mod tests {
             bowl(x)
         }));
         assert!(!is_kinked(bowl) && !is_kinked(|x| square(bowl(x))));
+    }
+
+    #[test]
+    fn it_tells_a_cusp_from_a_kink_and_a_jump() {
+        let is_cusp = |power: f64| {
+            let valley = |x: &[f64]| (x[0] + x[1] - 0.6).abs().powf(power);
+            look(
+                |x| valley(x) * f64::from(x != [0.3; 2]),
+                async |it| it.is_cusp().await,
+            )
+        };
+        assert_eq!(
+            [0.0, 0.5, 1.0, 2.0].map(is_cusp),
+            [false, true, false, false]
+        );
     }
 
     #[test]

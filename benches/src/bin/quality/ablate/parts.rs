@@ -74,6 +74,7 @@ pub const ALL: &[(&str, &[&str])] = &[
     ("finish-smooth", &[NARROW]),
     ("twin", &["faults --only sixfold --runs 200"]),
     ("vague", &[NARROW]),
+    ("cusp", &["faults --only Bukin --runs 1000"]),
     ("wedge", &[SPRING]),
     ("rise-to-bound", &["faults --only MGH10 --runs 300"]),
     ("staircase", &[AWKWARD, "noise"]),

@@ -144,6 +144,13 @@ async fn require_fit_solver(
             _ => {}
         }
     }
+    // A bundle method needs slopes that are bounded. In a valley with a cusp, it ties or returns by chance.
+    if descent.method.assumes == Smoothness::Piecewise && is_on("cusp") {
+        let stencil = Stencil::new(problem, point, 0.0, GROWTH, search.noise).await;
+        if stencil.is_cusp().await {
+            return Err(Handover::new(Diagnosis::Inconclusive, point).into());
+        }
+    }
     // A bundle method may stall at the very vertex, so it is tested even then, except in a wedge:
     // the thin region between two hidden constraints that meet at an acute angle.
     match !halt.has_converged() && (assumes_smooth || descent.solver.has_met_wedge()) {
