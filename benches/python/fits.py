@@ -59,11 +59,14 @@ class Watched:
         exact = fit.model(np.array(fit.truth))
         self.model, self.calls, self.hit = fit.model, 0, math.inf
         self.data = exact + np.random.default_rng(seed).normal(0, fit.noise, exact.shape)
-        best = optimize.least_squares(lambda p: fit.model(p) - self.data, fit.truth)
+        best = optimize.least_squares(self.residuals, fit.truth)
         self.level = 2 * best.cost + 1e-8 * (self.data @ self.data)
 
+    def residuals(self, p: Array) -> Array:
+        return self.model(p) - self.data
+
     def __call__(self, p: Array) -> Array:
-        residuals, self.calls = self.model(p) - self.data, self.calls + 1
+        residuals, self.calls = self.residuals(p), self.calls + 1
         if residuals @ residuals <= self.level:
             self.hit = self.calls
         if self.calls >= min(self.hit, MAX_CALLS):
