@@ -202,10 +202,15 @@ def test_kinds_of_variable():
     [(mmop.minimize, himmelblau, gradient), (mmop.roots, residuals, jacobian)],
 )
 def test_derivatives_are_used(solve, fun, jac):
-    without = solve(fun, BOX, jac="2-point")
-    for result in [solve(fun, BOX, jac=jac), solve(lambda x: (fun(x), jac(x)), BOX, jac=True)]:
-        assert_lists(result, MINIMA)
-        assert result.nfev < without.nfev
+    def cost(fun, jac):
+        def has_all(result):
+            return result.converged.sum() == len(MINIMA)
+
+        return sum(solve(fun, BOX, jac=jac, seed=it, callback=has_all).nfev for it in range(10))
+
+    for function, given in [(fun, jac), (lambda x: (fun(x), jac(x)), True)]:
+        assert_lists(solve(function, BOX, jac=given), MINIMA)
+        assert cost(function, given) < cost(fun, "2-point")
 
 
 @pytest.mark.parametrize("workers", [1, map])

@@ -233,11 +233,12 @@ def test_a_fingerprint_lists_copies_once(keywords):
     assert result.nfev <= 3000 < result.nfev + len(counted.points) or "method" in keywords
 
 
-def test_tied_sets_with_other_fingerprints_stay_apart():
+@pytest.mark.parametrize("seed", range(6))
+def test_tied_sets_with_other_fingerprints_stay_apart(seed):
     def rings(x):
         return ((x @ x - 1) * (x @ x - 4)) ** 2
 
-    run = mmop.AskTell([(-3, 3)] * 2, budget=10_000, fingerprint=np.linalg.norm)
+    run = mmop.AskTell([(-3, 3)] * 2, budget=10_000, fingerprint=np.linalg.norm, seed=seed)
     while (x := run.ask()) is not None:
         run.tell(x, rings(x))
     assert sorted(np.linalg.norm(run.result().xl, axis=1)) == pytest.approx([1, 2], abs=1e-4)

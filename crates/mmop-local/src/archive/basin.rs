@@ -134,7 +134,9 @@ async fn stop_at_known_copy(
     {
         let archive = &mut *search.findings.archive_mut();
         let radius = |it: &Entry| it.may_reach(value).then(|| it.precision().max(radius));
-        if let Some(root) = archive.class_of(&fingerprint, radius) {
+        // A set that is in doubt needs a second search to walk from it.
+        let original = archive.class_of(&fingerprint, radius);
+        if let Some(root) = original.filter(|&it| !archive.is_doubtful(it)) {
             archive.meet_copy(root, end);
             return Err(archive.revisit(root));
         }

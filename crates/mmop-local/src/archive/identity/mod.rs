@@ -54,7 +54,9 @@ pub(crate) async fn identify(
     search.end_at(&response);
     entry.corrector = Some(Arc::new(Corrector::new(search, descent, &response)));
     let original = classify(search, &mut entry).await;
-    if let Some(root) = original.filter(|&it| findings.archive()[it].may_reach(value)) {
+    let is_settled =
+        |archive: &Archive, it| archive[it].may_reach(value) && !archive.is_doubtful(it);
+    if let Some(root) = original.filter(|&it| is_settled(&findings.archive(), it)) {
         return findings.archive_mut().revisit(root);
     }
     let mut it = Identity {
