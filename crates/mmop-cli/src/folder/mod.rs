@@ -82,6 +82,21 @@ impl Folder {
             .context("write", &path)
     }
 
+    /// Whether any line of the journal has a value, though no search may come to its point.
+    pub fn has_a_value(&self) -> Result<bool, Error> {
+        let path = self.path.join(JOURNAL);
+        let bytes = match fs::read(&path) {
+            Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(false),
+            bytes => bytes.context("read", &path)?,
+        };
+        let text = String::from_utf8_lossy(&bytes);
+        // Only its titles have a column of that name, whatever an editor has put before them.
+        let mut rows = text.lines().map(|it| it.split(',').map(str::trim));
+        let column = rows.find_map(|mut row| row.position(|it| it == "value"));
+        let mut values = rows.filter_map(|mut row| row.nth(column?)?.parse::<f64>().ok());
+        Ok(values.any(|it| !it.is_nan()))
+    }
+
     /// Renames a journal that has nothing but failures, which a mended program would not repeat.
     pub fn set_journal_aside(&self) -> Result<(), Error> {
         for name in [JOURNAL, FAILURES] {

@@ -72,6 +72,12 @@ impl Setup {
         serde_json::from_value(stored).map_err(|it| refuse(it.to_string()))
     }
 
+    /// The same files, with the budget and the other settings of `problem`.
+    pub fn with_problem(self, problem: &Problem) -> Self {
+        let problem = problem.text.clone();
+        Self { problem, ..self }
+    }
+
     pub fn to_json(&self) -> String {
         serde_json::to_string_pretty(self).unwrap_or_default() + "\n"
     }

@@ -30,8 +30,15 @@ pub fn run(path: &Path, out: &Path, force: bool) -> Result<(), Error> {
         complain(
             &"The program or its files may have changed, so a few of the journal's values are checked.",
         );
+        if let Some(earlier) = Setup::read(&folder.path)? {
+            folder.write(SETUP, earlier.with_problem(problem).to_json())?;
+        }
     } else {
         folder.write(SETUP, setup.to_json())?;
+    }
+    if !journal.exists() {
+        // It is that of a run whose journal is gone, and `show` would take it for this one's.
+        _ = fs::remove_file(folder.path.join(OUTCOME));
     }
 
     end_strays(&folder.path.join(CALLS));
@@ -82,7 +89,7 @@ pub fn run(path: &Path, out: &Path, force: bool) -> Result<(), Error> {
             out.join(crate::folder::REPORT).display()
         ));
     }
-    if matches!(ending, Err(Error::Failed(_))) && !found.has_a_value() {
+    if matches!(ending, Err(Error::Failed(_))) && !folder.has_a_value()? {
         written = written.and(folder.set_journal_aside());
     } else if is_doubted && ending.is_ok() {
         written = written.and(folder.write(SETUP, setup.to_json()));
@@ -119,7 +126,7 @@ fn is_doubted(folder: &Folder, setup: &Setup) -> Result<bool, Error> {
     let change = earlier.change_to(setup)?;
     if matches!(change, Change::None) || !journal.exists() {
         return Ok(false);
-    } else if !search::replay(&earlier.problem()?, &journal)?.has_a_value() {
+    } else if !folder.has_a_value()? {
         return folder.set_journal_aside().map(|()| false);
     }
     match change {

@@ -105,3 +105,29 @@ fn a_folder_of_version_1_goes_on() {
     );
     project.run().ends(2).says("upgrade mmop");
 }
+
+#[test]
+fn a_journal_with_values_stays_though_a_search_from_elsewhere_fails_at_every_call() {
+    let project = finished("budget = 30");
+    let marked = format!("\u{feff}{}", project.read("out/journal.csv"));
+    project.write("out/journal.csv", &marked);
+    project.set_keys("budget = 60\nseed = 5\nlauncher = ['false']");
+    project.run().ends(1);
+    assert!(!project.has("out/journal.failed.csv"));
+    assert!(project.read("out/journal.csv").starts_with(&marked));
+}
+
+#[test]
+fn a_run_in_rounds_is_shown_whole_though_the_cache_has_answered_some() {
+    let project = Project::new("", WELLS);
+    project.set_keys("budget = 60\nasynchronous = false");
+    let problem = project.read("problem.toml");
+    project.write(
+        "problem.toml",
+        problem.replace("to = 3", "to = 300, integer = true"),
+    );
+    project.run().ends(0);
+    std::fs::remove_file(project.path("out/outcome.json")).unwrap();
+    let all = format!("{} evaluations", project.journalled().len());
+    project.mmop(&["show", "out"]).ends(0).says(&all);
+}
