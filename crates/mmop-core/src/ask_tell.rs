@@ -158,6 +158,12 @@ impl<'scope> AskTell<'scope> {
         &self.wanted
     }
 
+    /// Whether [`tell_one`](Self::tell_one) would take this point. It serves the Python package.
+    #[doc(hidden)]
+    pub fn awaits(&self, point: &[f64]) -> bool {
+        (self.out.iter().chain(&self.unasked)).any(|it| is_same(&it.point, point))
+    }
+
     /// Whether the run has ended, so that only [`finish`](Self::finish) is left to do.
     pub fn is_finished(&self) -> bool {
         self.worker.is_none()
@@ -272,6 +278,7 @@ impl<'scope> AskTell<'scope> {
     ) -> Result<Self, Error> {
         let (desk, pauses, wishes) = Desk::new();
         let (shape, points_at_once) = (Shape::new(&domain), settings.points_at_once());
+        let learnt = desk.shape.clone();
         let work = move || {
             let mut problem = match takes_values {
                 true => Problem::of_values(domain, Objective::Desk(&desk)),
@@ -298,6 +305,9 @@ impl<'scope> AskTell<'scope> {
             result: None,
         };
         run.wait();
+        if let Some(shape) = learnt.get() {
+            run.shape = shape.clone();
+        }
         match run.result.take_if(|result| result.is_err()) {
             Some(Err(refusal)) => Err(refusal),
             _ => Ok(run),

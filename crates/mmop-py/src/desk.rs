@@ -68,6 +68,10 @@ impl Desk {
         told.ok_or_else(ended)?.map_err(raised)
     }
 
+    fn awaits(&self, x: Vec<f64>) -> bool {
+        self.run().as_ref().is_some_and(|it| it.awaits(&x))
+    }
+
     fn is_finished(&self) -> bool {
         self.run().as_ref().is_none_or(AskTell::is_finished)
     }

@@ -150,3 +150,36 @@ def test_a_refused_value_changes_nothing_and_a_rounded_point_is_known():
         run.tell([7, 7], 1.0)
     run.tell(x.round(8), 1.0)
     assert (run.result().nfev, run.result().x.tolist()) == (1, x.tolist())
+
+
+def test_after_a_restart_a_value_goes_to_its_own_point_and_not_to_one_close_by(tmp_path):
+    def begin():
+        return mmop.AskTell([(-1, 1)] * 6, budget=900, seed=0, journal=tmp_path / "run.csv")
+
+    with begin() as run:
+        out = [run.ask(), run.ask()]
+        while abs(out[0] - out[1]).max() > 1e-6:
+            for x in out:
+                run.tell(x, x @ x)
+            out = [run.ask(), run.ask()]
+    with begin() as run:
+        assert run.ask().tolist() == out[0].tolist()
+        for x in reversed(out):
+            run.tell(x, x @ x)
+    lines = pandas.read_csv(tmp_path / "run.csv", comment="#", float_precision="round_trip")
+    assert lines["value"].tolist()[-2:] == [x @ x for x in reversed(out)]
+    assert lines.iloc[-1, :6].tolist() == out[0].tolist()
+
+
+def test_after_a_restart_residuals_of_another_count_are_refused_and_change_nothing(tmp_path):
+    def begin():
+        return mmop.AskTell(BOX, goal="least_squares", seed=0, journal=tmp_path / "run.csv")
+
+    with begin() as run:
+        run.tell(run.ask(), [1, 2, 3])
+    with begin() as run:
+        x = run.ask()
+        with pytest.raises(ValueError, match="residuals"):
+            run.tell(x, [1, 2])
+        run.tell(x, [1, 2, 3])
+        assert run.result().nfev == 2

@@ -59,6 +59,13 @@ impl Caller {
         );
         let has_rounds = !settings.is_asynchronous || settings.check_journal;
         let needs_pool = takes_one_point && has_rounds && settings.threads > 1;
+        let journal = settings.journal.as_deref().map(open_journal).transpose()?;
+        let shape = shape.after_journal();
+        if let Function::Plain(Objective::Desk(desk))
+        | Function::Structured(Objective::Desk(desk)) = &problem.function
+        {
+            _ = desk.shape.set(shape.clone());
+        }
         Ok(Self {
             variables: problem.domain.variables.len(),
             round: settings.concurrency.unwrap_or(usize::MAX),
@@ -66,9 +73,9 @@ impl Caller {
                 .then(|| start_pool(settings.threads))
                 .transpose()?,
             permission,
-            journal: settings.journal.as_deref().map(open_journal).transpose()?,
+            journal,
             calls_left: AtomicU64::new(settings.budget),
-            shape: shape.after_journal(),
+            shape,
             calls_without_value: AtomicU64::new(0),
         })
     }
@@ -91,6 +98,10 @@ impl Caller {
 
     pub fn replayed(&self) -> Replay {
         (self.journal.as_ref().map(Journal::replayed)).unwrap_or_default()
+    }
+
+    pub fn may_replay_more(&self) -> bool {
+        self.journal.as_ref().is_some_and(Journal::may_replay_more)
     }
 
     /// Calls that failed. They count against the budget all the same.

@@ -2,11 +2,12 @@
 
 use std::collections::VecDeque;
 use std::mem::take;
-use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use super::workers::{Call, Reply, Workers};
 use crate::Evaluation;
+use crate::shape::Shape;
 
 /// The run can do no more until it hears from its user.
 pub(crate) struct Pause {
@@ -25,14 +26,24 @@ pub(crate) enum Wish {
 pub(crate) struct Desk {
     pauses: Sender<Pause>,
     wishes: Mutex<Receiver<Wish>>,
+    /// What the run expects of an evaluation, once it has read its journal.
+    pub shape: Arc<OnceLock<Shape>>,
 }
 
 impl Desk {
     /// With the user's end of the line.
     pub fn new() -> (Self, Receiver<Pause>, Sender<Wish>) {
         let ((pauses, heard), (said, wishes)) = (channel(), channel());
-        let wishes = Mutex::new(wishes);
-        (Self { pauses, wishes }, heard, said)
+        let (wishes, shape) = (Mutex::new(wishes), Arc::default());
+        (
+            Self {
+                pauses,
+                wishes,
+                shape,
+            },
+            heard,
+            said,
+        )
     }
 
     /// Waits for the user, unless they have gone.

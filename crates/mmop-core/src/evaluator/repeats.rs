@@ -70,6 +70,8 @@ impl Evaluator<'_> {
         };
         let mut paid = vec![None; misses.rows.len()];
         match paid.is_empty() {
+            // A run that may make no call still replays.
+            true if self.caller.may_replay_more() => self.interruption = None,
             true => self.interruption = self.caller.permission.check().err(),
             false => self.pay(objective, new, &mut paid),
         }

@@ -31,6 +31,10 @@ impl Backlog {
             .push_back(value);
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.by_point.is_empty() && self.held_back.is_empty()
+    }
+
     pub fn take(&mut self, point: &[f64]) -> Option<Recorded> {
         let (key, mut values) = self.by_point.remove_entry(&bits(point))?;
         let value = values.pop_front();

@@ -31,6 +31,10 @@ use syncer::Syncer;
 /// A write outlives the process at once, but a power cut only after a sync, which is slow.
 const SYNC_INTERVAL: Duration = Duration::from_secs(1);
 
+/// After this many batches from the cache alone, the values that are left are taken for another run's.
+/// Derived: they take well under a second.
+const MOST_IDLE_BATCHES: u32 = 10_000;
+
 pub(crate) struct Journal {
     path: PathBuf,
     layout: Layout,
@@ -43,6 +47,8 @@ struct State {
     backlog: Backlog,
     landmarks: Landmarks,
     replay: Replay,
+    /// Those since a recorded value was last taken.
+    idle_batches: u32,
     /// Where a torn last line starts. It stays until the first write, in case the file is refused.
     torn: Option<u64>,
     /// How many points were out when an earlier run last wrote, if it said so.
@@ -96,6 +102,13 @@ impl Journal {
         self.state().replay
     }
 
+    /// Counts a batch that needed no value, and returns whether the run may yet take one from here.
+    pub fn may_replay_more(&self) -> bool {
+        let mut state = self.state();
+        state.idle_batches += 1;
+        !state.backlog.is_empty() && state.idle_batches < MOST_IDLE_BATCHES
+    }
+
     /// The point and the room of the next line that an asynchronous run has yet to come to.
     pub fn upcoming(&self) -> Option<(Vec<f64>, Option<usize>)> {
         self.state().backlog.upcoming()
@@ -118,7 +131,9 @@ impl Journal {
             let Some(recorded) = state.backlog.take(point) else {
                 continue;
             };
-            state.replay.values += u64::from(!matches!(recorded, Recorded::Whole(_)));
+            if !matches!(recorded, Recorded::Whole(_)) {
+                (state.replay.values, state.idle_batches) = (state.replay.values + 1, 0);
+            }
             let evaluation = match recorded {
                 Recorded::Value(value) => Evaluation::value(value),
                 Recorded::Whole(evaluation) => *evaluation,
@@ -258,6 +273,7 @@ impl State {
             backlog,
             landmarks,
             replay: Replay::default(),
+            idle_batches: 0,
             torn: is_torn.then_some(sound_length),
             left_out: format::read_out_note(&tail).unwrap_or(0),
             syncer: Syncer::start(SYNC_INTERVAL, move || synced.sync_data())?,

@@ -138,7 +138,8 @@ class AskTell:
         widths = np.maximum(np.ptp(bounds, axis=1), np.finfo(float).tiny)
         gaps = [float(np.max(abs(it[0] - point) / widths)) for it in self._out]
         near = [it for it, gap in zip(self._out, gaps, strict=True) if gap <= _MARGIN * min(gaps)]
-        if near and min(gaps) <= _ROUNDING and all(it[0] == near[0][0] for it in near):
+        rounding = 0.0 if self._desk.awaits(point.tolist()) else _ROUNDING
+        if near and min(gaps) <= rounding and all(it[0] == near[0][0] for it in near):
             return near[0]
         return point.tolist(), True
 
