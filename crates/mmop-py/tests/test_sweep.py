@@ -196,3 +196,24 @@ def test_a_root_that_leaves_as_another_enters_disturbs_none_between():
     assert all(np.ptp(it) < 1e-4 for it in turns)
     numbers = [round(it[0]) for it in turns]
     assert len(set(numbers)) == len(numbers) >= 4
+
+
+def test_a_variable_that_rests_on_a_bound_does_not_make_a_fold_a_boundary():
+    def wells(x, tilt):
+        return x[0] ** 4 / 4 - x[0] ** 2 / 2 - tilt * x[0] + x[1]
+
+    sweep = mmop.sweep(mmop.minimize, wells, [*BOX, (0, 1)], GRIDS[1], seed=0)
+    assert kinds(sweep) == ["fold", "best", "fold"]
+
+
+def test_the_diagram_tells_local_branches_in_any_units():
+    def wells(x, tilt):
+        return 1e-12 * (x[0] ** 4 / 4 - x[0] ** 2 / 2 - tilt * x[0])
+
+    legend = mmop.sweep(mmop.minimize, wells, BOX, GRIDS[1], seed=0).plot().get_legend()
+    assert any("local" in it.get_text() for it in legend.get_texts())
+
+
+def test_the_diagram_draws_tied_zeros_alike():
+    sweep = mmop.sweep(mmop.minimize, lambda x, p: (x[0] ** 2 - p) ** 2, BOX, GRIDS[1] + 2, seed=0)
+    assert len({it.get_linestyle() for it in sweep.plot().lines if len(it.get_xdata()) > 1}) == 1

@@ -219,10 +219,13 @@ impl Reader<'_> {
         // It may be speeding up.
         let ahead = diagram.forecast(end.node, end.beyond, 0.5 * ACCELERATION);
         let ahead = ahead.as_ref().unwrap_or(here);
+        // A bound that it slides along is not where it is going.
+        let moves = length(&diagram.offset(here, ahead)) > RESOLUTION;
         let axes = diagram.space.iter().flat_map(|it| &it.axes);
-        let leaves = axes
-            .zip(ahead)
-            .any(|(axis, x)| matches!(axis, Axis::Bounded { .. }) && x.min(1.0 - x) <= RESOLUTION);
+        let leaves = axes.zip(ahead.iter().zip(here)).any(|(axis, (x, before))| {
+            let rests = moves && (x - before).abs() <= RESOLUTION;
+            matches!(axis, Axis::Bounded { .. }) && x.min(1.0 - x) <= RESOLUTION && !rests
+        });
         let is_met = |next: Node| {
             diagram
                 .miss(end.node, next)

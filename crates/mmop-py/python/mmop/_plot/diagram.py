@@ -88,13 +88,22 @@ def _new_panels(count: int) -> list[Axes]:
     )
 
 
+def _unit(branches: list[Branch], view: View) -> float:
+    """1, or less if the function curves by less than that over its box."""
+    widths = np.ptp(view.space.bounds, axis=1)
+    hessians = (it.hessian for branch in branches for it in branch.optima if it.hessian is not None)
+    heights = (np.nansum(abs(np.diag(it)) * widths**2) for it in hessians)
+    return min(1.0, float(max(heights, default=1.0)))
+
+
 def _kinds(sweep: Sweep, branches: list[Branch], view: View) -> list[list[str]]:
     """The name of each point's style."""
     if view.space.aim != "roots":
         best = dict(zip(sweep._values, (it.fun for it in sweep._results), strict=True))
         pairs = (zip(it.fun, map(best.__getitem__, it.parameter), strict=True) for it in branches)
+        unit = _unit(branches, view)
         return [
-            ["best" if abs(a - b) <= _TIE * max(1, abs(b)) else "local" for a, b in it]
+            ["best" if abs(a - b) <= _TIE * max(unit, abs(b)) else "local" for a, b in it]
             for it in pairs
         ]
     flags = [[optimum.stable for optimum in it.optima] for it in branches]
