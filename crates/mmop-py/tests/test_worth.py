@@ -278,3 +278,25 @@ def test_pickles_of_version_2_open_whole():
         6,
     )
     assert str(pickle.loads(pickle.dumps(sweep))) == str(sweep)
+
+
+@pytest.mark.parametrize(
+    ("solve", "fun", "bounds", "keywords", "dimension"),
+    [
+        (mmop.least_squares, lambda x: [*x, x @ x - 1], [(-2, 2)] * 2, {}, 1),
+        (mmop.minimize, lambda x: (x[0] + x[0] ** 2) * (1 + x[1] ** 2), [(0, 1), (-1, 1)], {}, 1),
+        (mmop.roots, lambda x: [x[0] + x[1]], [(0, 1)] * 2, {}, 0),
+        (
+            mmop.minimize,
+            lambda x: x[0] ** 2 + 1e-4 * x[1] ** 2,
+            [(-1, 1), (-1, 1), (0, 1e6)],
+            {"integrality": [False, False, True]},
+            0,
+        ),
+    ],
+    ids=["large residuals", "a face", "a corner", "a plateau of integers"],
+)
+def test_the_dimension_where_derivatives_mislead(solve, fun, bounds, keywords, dimension):
+    (optimum,) = solve(fun, bounds, budget=20_000, seed=0, **keywords).optima
+    assert optimum.dimension == dimension
+    assert optimum.stderr is None

@@ -10,6 +10,8 @@ use crate::numerics::vector::{length, square};
 /// A singular value below this share of the greatest is 0. Derived: ten times the error of the
 /// differences.
 const SINGULAR: f64 = 1e-7;
+/// No greater one can be that of a flat direction. Derived: the root of the share of the curvature that one may have.
+const NULL: f64 = 0.03;
 
 /// The inverse of JᵀJ, in the directions that the data determine.
 #[derive(Clone, Debug, PartialEq)]
@@ -35,6 +37,8 @@ impl Covariance {
         let blur = values
             .get(rank)
             .map_or(0.0, |it| it.max(f64::EPSILON * greatest));
+        // The residuals change along the set, so their Jacobian does not describe it.
+        (blur <= NULL * greatest).then_some(())?;
         let limit = rank
             .checked_sub(1)
             .map_or(0.0, |last| (blur / values[last]).sqrt());

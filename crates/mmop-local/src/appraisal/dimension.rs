@@ -18,7 +18,7 @@ use crate::numerics::vector::{
     along, along_or_turn, any_direction, difference, distance, is_in_cube, length, unit,
 };
 use crate::policy;
-use crate::problem::{Aim, CAUTIOUS_STEP, Merit, Point, Response};
+use crate::problem::{Aim, CAUTIOUS_STEP, Merit, Point, RESOLUTION, Response};
 use crate::solver::{Method, Smoothness};
 use crate::state::LocalSearch;
 
@@ -144,7 +144,8 @@ pub(super) async fn candidates(
         Aim::Value => null_space_of_hessian(site, jacobian, facts),
         _ => jacobian.and_then(|it| null_space_of_residuals(site, it)),
     };
-    let Some(columns) = soft else {
+    // Large residuals, or a Hessian that is all error, can hide a set from the derivatives.
+    let Some(columns) = soft.filter(|it| aim == Aim::Roots || it.ncols() > 0) else {
         let tangents = jacobian.and_then(|it| it.tangents(site));
         return Candidates {
             columns: tangents.unwrap_or_else(|| DMatrix::identity(size, size)),
@@ -152,8 +153,14 @@ pub(super) async fn candidates(
         };
     };
     // The check has shown that a set is no point, but takes for one any root that it cannot tell of.
-    let is_settled = columns.ncols() <= usize::from(aim != Aim::Roots)
-        || (aim != Aim::Value && has_constant_rank(search, site, &columns).await);
+    // The set may be one of integers, though, and a bound or an inequality may cut off all but a point.
+    let space = site.problem.space();
+    let is_clear = site.size() == space.axes.len()
+        && site.position.iter().all(|x| x.min(1.0 - x) > RESOLUTION)
+        && (aim != Aim::Roots || site.response.inequalities.is_empty());
+    let is_settled = columns.ncols() == 0
+        || (is_clear && aim != Aim::Roots && columns.ncols() == 1)
+        || (is_clear && aim != Aim::Value && has_constant_rank(search, site, &columns).await);
     let kind = if is_settled { Kind::Flat } else { Kind::Soft };
     Candidates { columns, kind }
 }

@@ -48,8 +48,11 @@ impl Stability {
 
 /// A similar matrix whose rows and columns are of like sizes (Parlett and Reinsch, 1969).
 fn balanced(mut matrix: DMatrix<f64>) -> DMatrix<f64> {
+    // The balancing never ends if a square overflows. A power of two changes no digit.
+    let scale = libm::scalbn(1.0, libm::ilogb(matrix.amax().max(f64::MIN_POSITIVE)));
+    matrix /= scale;
     nalgebra::linalg::balancing::balance_parlett_reinsch(&mut matrix);
-    matrix
+    matrix * scale
 }
 
 fn eigenvalues(matrix: DMatrix<f64>) -> Option<Vec<(f64, f64)>> {
@@ -69,4 +72,18 @@ fn eigenvalues(matrix: DMatrix<f64>) -> Option<Vec<(f64, f64)>> {
     all.iter()
         .all(|it| it.0.is_finite() && it.1.is_finite())
         .then_some(all)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn entries_of_any_size_get_their_verdict() {
+        for size in [1e-300, 1.0, 1e300] {
+            let entry = |a: usize, b: usize| size * [[-2.0, 1.0], [0.0, -1.0]][a][b];
+            let stability = Stability::new(2, entry, |_, _| 0.0).unwrap();
+            assert_eq!(stability.is_stable, Some(true), "{size}");
+        }
+    }
 }
