@@ -74,12 +74,15 @@ pub(crate) async fn central_gradient(
     let (inner, outer): (Vec<_>, Vec<_>) = (0..size).partition(|&axis| room(axis) > step);
     // Dividing by a model's own entry keeps the units of the values out of the square roots.
     let scale = diagonal(inverse).fold(0.0, f64::max);
-    let entry = |a: usize, b: usize| inverse[inner[a] * size + inner[b]] / scale;
-    let factor = cholesky(DMatrix::from_fn(inner.len(), inner.len(), entry));
+    // With the inner variables first, the leading block of the factor is that of those alone.
+    let order = [&inner[..], &outer[..]].concat();
+    let entry = |a: usize, b: usize| inverse[order[a] * size + order[b]] / scale;
+    let whole = cholesky(DMatrix::from_fn(size, size, entry));
+    let factor = whole.view((0, 0), (inner.len(), inner.len()));
     // A curvature that is off by the most correction must still stand that far above the noise.
     let signal = MOST_CORRECTION * MOST_CORRECTION * noise;
 
-    let (mut directions, mut positions) = (Vec::new(), Vec::new());
+    let (mut spans, mut positions) = (Vec::new(), Vec::new());
     for column in factor.column_iter() {
         let mut direction = vec![0.0; size];
         (inner.iter().zip(column)).for_each(|(&axis, &d)| direction[axis] = d);
@@ -88,7 +91,7 @@ pub(crate) async fn central_gradient(
         let most = fitting.fold(WIDEST_DIFFERENCE / length(&direction), f64::min);
         let span = wanted.min(most);
         positions.extend([span, -span].map(|span| along(x, &direction, span)));
-        directions.push((direction, span, wanted < most));
+        spans.push((span, wanted < most));
     }
     // Beside a bound, both points lie inwards.
     let inwards = |axis: usize| {
@@ -107,15 +110,22 @@ pub(crate) async fn central_gradient(
     for (&axis, pair) in outer.iter().zip(one_sided.chunks_exact(2)) {
         gradient[axis] = (2.0 * pair[0] - 0.5 * pair[1]) / inwards(axis);
     }
-    for ((direction, span, can_grow), pair) in directions.iter().zip(central.chunks_exact(2)) {
-        slopes.push((pair[0] - pair[1]) / (2.0 * span));
+    let mut corrections = vec![1.0; size];
+    for ((span, can_grow), pair) in spans.iter().zip(central.chunks_exact(2)) {
         let correction = match pair[0] + pair[1] {
             curvature if curvature > MOST_CORRECTION * noise => span * span / scale / curvature,
             _ if *can_grow && noise > 0.0 => MOST_CORRECTION,
             _ => 1.0,
         };
-        let correction = correction.clamp(1.0 / MOST_CORRECTION, MOST_CORRECTION);
-        add_outer(inverse, (correction - 1.0) * scale, direction, direction);
+        corrections[slopes.len()] = correction.clamp(1.0 / MOST_CORRECTION, MOST_CORRECTION);
+        slopes.push((pair[0] - pair[1]) / (2.0 * span));
+    }
+    // Built anew from whole columns, the model is definite.
+    inverse.fill(0.0);
+    for (column, correction) in whole.column_iter().zip(corrections) {
+        let mut direction = vec![0.0; size];
+        (order.iter().zip(column)).for_each(|(&axis, &d)| direction[axis] = d);
+        add_outer(inverse, correction * scale, &direction, &direction);
     }
     let solved = factor.tr_solve_lower_triangular_unchecked(&DVector::from_vec(slopes));
     (inner.iter().zip(&solved)).for_each(|(&axis, &slope)| gradient[axis] = slope);
@@ -145,6 +155,20 @@ mod tests {
         };
         assert!(holds(bowl));
         assert!(!holds(|x| bowl(x) + 1e-6 * libm::sin(1e7 * (x[0] - 0.5))));
+    }
+
+    #[test]
+    fn a_correction_beside_a_bound_leaves_the_model_definite() {
+        run(2, bowl, async |problem| {
+            let point = problem.probe(vec![1.0, 0.5]).await;
+            let inverse = &mut [5.0, 4.9, 4.9, 5.0];
+            central_gradient(problem, &point, inverse, 1e-4, 0.0).await;
+            assert!((inverse[3] - 0.5).abs() < 1e-6, "{inverse:?}");
+            assert!(
+                inverse[0] * inverse[3] > inverse[1] * inverse[2],
+                "{inverse:?}"
+            );
+        });
     }
 
     #[test]
