@@ -2,7 +2,7 @@
 
 use nalgebra::DMatrix;
 
-/// The rows that are factorised at once, beside one for each column. Derived: with 100 columns they
+/// The rows that are factorised at once. Derived: with 100 columns they
 /// fit in a processor's cache.
 const BLOCK: usize = 512;
 
@@ -24,19 +24,47 @@ pub(crate) fn compressed(
         })
     };
     let scales = Vec::from_iter((0..columns).map(largest));
-    let mut factor = DMatrix::zeros(0, columns);
-    for first in (0..rows).step_by(BLOCK + columns) {
-        let count = (BLOCK + columns).min(rows - first);
-        let stacked = |row: usize, column: usize| match row.checked_sub(count) {
-            Some(row) => factor[(row, column)],
-            None => entry(first + row, column) / scales[column],
-        };
-        factor = DMatrix::from_fn(count + factor.nrows(), columns, stacked)
-            .qr()
-            .r();
+    let (mut factor, mut block) = (DMatrix::zeros(columns, columns), vec![0.0; BLOCK * columns]);
+    for first in (0..rows).step_by(BLOCK) {
+        block.fill(0.0);
+        for (column, numbers) in block.chunks_exact_mut(BLOCK).enumerate() {
+            for (row, number) in (first..rows).zip(numbers) {
+                *number = entry(row, column) / scales[column];
+            }
+        }
+        absorb(&mut factor, &mut block);
     }
     (factor.column_iter_mut().zip(scales)).for_each(|(mut column, scale)| column *= scale);
     factor
+}
+
+/// Reflects the columns of `block` into the triangular `factor` above them, by Householder's method.
+/// A general QR takes over twice as long, since it knows nothing of the zeros or of the layout.
+fn absorb(factor: &mut DMatrix<f64>, block: &mut [f64]) {
+    for pivot in 0..factor.ncols() {
+        let (own, rest) = block[pivot * BLOCK..].split_at_mut(BLOCK);
+        let (top, below) = (factor[(pivot, pivot)], product(own, own));
+        if below < f64::MIN_POSITIVE {
+            continue;
+        }
+        let size = (top * top + below).sqrt().copysign(top);
+        factor[(pivot, pivot)] = -size;
+        for (column, other) in (pivot + 1..).zip(rest.chunks_exact_mut(BLOCK)) {
+            let above = &mut factor[(pivot, column)];
+            let share = (*above + product(own, other) / (top + size)) / size;
+            *above -= share * (top + size);
+            (other.iter_mut().zip(&*own)).for_each(|(x, along)| *x -= share * along);
+        }
+    }
+}
+
+/// The scalar product of two columns of a block, as eight sums that a processor can form side by side.
+fn product(a: &[f64], b: &[f64]) -> f64 {
+    let mut sums = [0.0; 8];
+    for (a, b) in a.as_chunks::<8>().0.iter().zip(b.as_chunks::<8>().0) {
+        (0..8).for_each(|lane| sums[lane] += a[lane] * b[lane]);
+    }
+    sums.iter().sum()
 }
 
 #[cfg(test)]
