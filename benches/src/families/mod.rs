@@ -6,6 +6,7 @@
 
 mod bowls;
 mod geometry;
+mod lines;
 mod programs;
 mod ridges;
 mod roots;
@@ -15,6 +16,7 @@ use std::fmt;
 
 pub use bowls::crowded;
 use clap::ValueEnum;
+pub use lines::Shape;
 use mmop_core::Generator;
 use mmop_core::rand::SeedableRng;
 

@@ -11,31 +11,24 @@ use crate::descent::{Descent, History};
 use crate::problem::{CAUTIOUS_STEP, Evaluated, Merit, Point, RESOLUTION, SHORT_STEP, Subproblem};
 use crate::runtime::ablation::is_on;
 use crate::solver::{Method, Needs, Smoothness, Start};
-use crate::solver::{bfgs, lbfgs, levenberg_marquardt, ma_es, sqp, trust_region, vu};
+use crate::solver::{bfgs, brent, lbfgs, levenberg_marquardt, ma_es, sqp, trust_region, vu};
 use crate::state::LocalSearch;
 
-/// Each solver, and the diagnoses that call for it. The first row that fits is taken, so the cheap
-/// solvers come first and the robust ones last.
-static POLICY: [(&Method, &[Diagnosis]); 8] = [
-    (&levenberg_marquardt::METHOD, &[Unknown, NotStationary]),
-    (&sqp::METHOD, &[Unknown, NotStationary, LargeResiduals]),
-    (&lbfgs::METHOD, &[Unknown]),
-    (&trust_region::METHOD, &[Distant]),
-    (
-        &bfgs::FORWARD,
-        &[
-            Unknown,
-            NotStationary,
-            LargeResiduals,
-            Stalled,
-            Infeasible,
-            Inconclusive,
-        ],
-    ),
-    (&bfgs::CENTRAL, &[IllConditioned]),
-    (&vu::METHOD, &[IllConditioned, Kinked, Inconclusive]),
-    (&ma_es::METHOD, &[Kinked, Inconclusive, Staircase, Rugged]),
+/// Each solver, the most variables that it is for, and the diagnoses that call for it. The first row that
+/// fits is taken, so the cheap solvers come first and the robust ones last.
+#[rustfmt::skip]
+static POLICY: [(&Method, usize, &[Diagnosis]); 9] = [
+    (&levenberg_marquardt::METHOD, ANY, &[Unknown, NotStationary]),
+    (&sqp::METHOD, ANY, &[Unknown, NotStationary, LargeResiduals]),
+    (&lbfgs::METHOD, ANY, &[Unknown]),
+    (&trust_region::METHOD, trust_region::MOST_VARIABLES, &[Distant]),
+    (&brent::METHOD, 1, &[Stalled, IllConditioned, Kinked, Inconclusive]),
+    (&bfgs::FORWARD, ANY, &[Unknown, NotStationary, LargeResiduals, Stalled, Infeasible, Inconclusive]),
+    (&bfgs::CENTRAL, ANY, &[IllConditioned]),
+    (&vu::METHOD, ANY, &[IllConditioned, Kinked, Inconclusive]),
+    (&ma_es::METHOD, ANY, &[Kinked, Inconclusive, Staircase, Rugged]),
 ];
+const ANY: usize = usize::MAX;
 
 /// A point that fails the check this often is left uncertified. Tuned on valleys: most pass at once,
 /// and a kink takes three.
@@ -59,10 +52,13 @@ pub(crate) fn choose(
     // A population that has gone finer than a bundle method would leaves that nothing to do.
     let has_evolved = current.is_some_and(|it| it.history.spread.is_some_and(|it| it < RESOLUTION));
     let rows = POLICY.iter().skip(first_row.map_or(0, |it| it + 1));
-    let mut called_for = rows.filter(|it| it.1.contains(&diagnosis)).map(|it| it.0);
-    called_for.find(|method| {
+    // Where a bracket has once been of no help, it will not be again.
+    let was_inconclusive = current.is_some_and(|it| it.history.count(Inconclusive) > 0);
+    let called_for = rows.filter(|it| problem.dimension() <= it.1 && it.2.contains(&diagnosis));
+    called_for.map(|it| it.0).find(|method| {
         let goes_back = current.is_some_and(|it| method.needs.exceed(it.method.needs));
-        let is_needless = has_evolved && method.assumes == Smoothness::Piecewise;
+        let is_needless = (has_evolved && method.assumes == Smoothness::Piecewise)
+            || (was_inconclusive && method.name == brent::METHOD.name);
         method.needs.are_met(problem, &at.1) && !goes_back && !is_needless && is_on(method.name)
     })
 }

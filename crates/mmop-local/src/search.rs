@@ -9,7 +9,7 @@
 use std::pin::Pin;
 
 use crate::archive::{Entry, Status, identify, is_hopeless};
-use crate::archive::{may_be_nearing_known_minimum, stop_in_known_basin, stop_on_known_set};
+use crate::archive::{may_be_nearing_known_minimum, stop_in_known_basin, stop_on_known_minimum};
 use crate::certify::{Certificate, certify, is_feasible};
 use crate::descent::Descent;
 use crate::numerics::differences::gradient_holds;
@@ -82,7 +82,7 @@ impl LocalSearch {
             for _ in 0..MOST_ROUNDS {
                 self.oracle.trace(Event::Solve(descent.method.name));
                 let halt = self.solve(descent).await?;
-                stop_on_known_set(self, descent, halt).await?;
+                stop_on_known_minimum(self, descent, halt).await?;
                 self.oracle.trace(Event::Certify(halt));
                 match certify(self, descent, halt).await {
                     Ok(certificate) => return Ok(certificate),

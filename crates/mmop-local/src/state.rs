@@ -18,6 +18,8 @@ const PREDICTION_ERROR: f64 = 10.0;
 /// The least of many noisy values is up to this many noise levels below a typical one. Tuned on
 /// `quality noise`.
 const NOISE_LEVELS: f64 = 4.0;
+/// A noise level this many times that of rounding is the objective's own. Tuned on single and printed.
+const REAL_NOISE: f64 = 100.0;
 
 /// How hard a search tries.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -116,6 +118,11 @@ impl LocalSearch {
     /// Whether noise has called for longer differences.
     pub(crate) fn is_noisy(&self) -> bool {
         self.difference_step > FINEST_DIFFERENCE
+    }
+
+    /// Whether the noise that was measured near `point` is more than rounding explains.
+    pub(crate) fn has_real_noise(&self, point: &Point) -> bool {
+        self.noise > REAL_NOISE * rounding(point.value)
     }
 
     /// Points any closer would show nothing of a noise that is known to be coarse.

@@ -10,10 +10,11 @@ use crate::study::Study;
 use crate::table::heading;
 
 /// Each is a command line of its own, which prints the detail behind its figures.
-const STUDIES: [&str; 23] = [
+const STUDIES: [&str; 24] = [
     "truth",
     "truth --gradient --runs 4 --dimensions 2,3,5",
     "faults",
+    "line",
     "structured --runs 20",
     "stated equations --quick",
     "stated constrained --quick",

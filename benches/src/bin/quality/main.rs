@@ -12,6 +12,7 @@ mod faults;
 mod figure;
 mod growth;
 mod known;
+mod line;
 mod noise;
 mod plan;
 mod rates;

@@ -9,7 +9,7 @@ use crate::plan::Plan;
 use crate::{
     budget, cec, crowded, effort, ending, faults, growth, noise, rates, recall, residuals,
 };
-use crate::{known, rounds, stated, structured, truth, unseen, workers};
+use crate::{known, line, rounds, stated, structured, truth, unseen, workers};
 
 /// Studies of the optimizers' answers. Each prints a Markdown table.
 #[derive(Parser)]
@@ -26,6 +26,8 @@ pub enum Study {
     Faults(faults::Flags),
     /// False, repeated and missed optima on generated problems with kinks, ridges, rounding or ties.
     Truth(truth::Flags),
+    /// The cost and the truth of the list in one variable, for each shape of minimum.
+    Line(line::Flags),
     /// The share found of 20 tied bowls that crowd around one of them.
     Crowded(crowded::Flags),
     /// The peak ratio of `global()` on the CEC 2013 suite, and its evaluations against HillVallEA19.
@@ -62,6 +64,7 @@ impl Study {
             Self::Ending(flags) => ending::report(&flags),
             Self::Faults(flags) => faults::report(&flags)?,
             Self::Truth(flags) => truth::report(&flags),
+            Self::Line(flags) => line::report(&flags),
             Self::Crowded(flags) => crowded::report(&flags),
             Self::Cec(flags) => cec::report(&flags)?,
             Self::Rounds(flags) => rounds::report(&flags),
@@ -87,6 +90,7 @@ impl Study {
             Self::Ending(flags) => ending::figures(&flags),
             Self::Faults(flags) => faults::figures(&flags)?,
             Self::Truth(flags) => truth::figures(&flags),
+            Self::Line(flags) => line::figures(&flags),
             Self::Crowded(flags) => crowded::figures(&flags),
             Self::Cec(flags) => cec::figures(&flags)?,
             Self::Rounds(flags) => rounds::figures(&flags),

@@ -1,8 +1,8 @@
 //! How level a connected set of minima must be, going by how steeply the function rises beside it.
 
 use crate::descent::Descent;
-use crate::numerics::vector::along_or_turn;
-use crate::problem::{CAUTIOUS_STEP, Point, Subproblem};
+use crate::numerics::vector::{along_or_turn, square};
+use crate::problem::{CAUTIOUS_STEP, FINEST_STEP, Point, RESOLUTION, Subproblem};
 use crate::runtime::ablation::is_on;
 use crate::state::LocalSearch;
 
@@ -29,6 +29,11 @@ pub(super) async fn rise(
     let farther = problem.value(&place([2.0, -2.0][side] * away)).await - point.value;
     let is_slope = rise > 0.0 && rise.is_finite() && farther > SLOPING * rise;
     if is_slope { rise } else { 0.0 }
+}
+
+/// The value of a flat minimum is no surer than that of a round one which rises as far.
+pub(super) async fn blur(search: &mut LocalSearch, problem: &Subproblem, point: &Point) -> f64 {
+    square(FINEST_STEP / RESOLUTION) * rise(search, problem, point, RESOLUTION).await
 }
 
 /// How much the values along a set of minima through `point` may differ.

@@ -2,10 +2,12 @@
 //!
 //! A point needs three things. Its equations and constraints hold ([`feasibility`]). It is a minimum in its
 //! real variables: by the second-order conditions ([`second_order`], under constraints [`kkt`], with a
-//! gradient [`matrix_free`]), or, where no quadratic fits, by the restart test ([`restart`]). And no integer neighbour is better
-//! ([`lattice`]). A root needs only the first, and [`roots`] finds out whether it is isolated. A point
+//! gradient [`matrix_free`]), or, where no quadratic fits, by the restart test ([`restart`]) or in one
+//! variable by a [`bracket`]. And no integer neighbour is better ([`lattice`]).
+//! A root needs only the first, and [`roots`] finds out whether it is isolated. A point
 //! that fails, or cannot be shown to pass, gets a [`Refutation`], which tells the policy how to go on.
 
+mod bracket;
 mod feasibility;
 mod flatness;
 mod kkt;
@@ -29,10 +31,11 @@ pub use self::refutation::Diagnosis;
 pub(crate) use self::refutation::{Handover, Refutation};
 use crate::archive::{Entry, Status, doubt_plateaus_above};
 use crate::descent::Descent;
+use crate::numerics::linearisation::Linearisation;
 use crate::numerics::vector::{distance, square};
 use crate::problem::{Aim, Evaluated, Merit, Point, RESOLUTION, Response, TOLERANCE, finite};
-use crate::runtime::Note;
-use crate::solver::{Cause, Halt, Needs, bfgs, trust_region};
+use crate::runtime::{Note, ablation::is_on};
+use crate::solver::{Cause, Halt, Needs, bfgs, brent, trust_region};
 use crate::state::LocalSearch;
 
 /// The numerical evidence that a point is a local minimum. Its private field keeps others from making one.
@@ -152,7 +155,9 @@ async fn by_values(
     } else if descent.history.checks == 0 {
         doubt_plateaus_above(search, &descent.best_in_cube()).await;
     }
-    if !(is_modelled || descent.runs(&bfgs::FORWARD)) {
+    if descent.runs(&brent::METHOD) {
+        return bracket::test(search, descent).await;
+    } else if !(is_modelled || descent.runs(&bfgs::FORWARD)) {
         return restart::test(search, descent, halt, restart::Hints::default()).await;
     }
     match second_order::test(search, descent.problem(), descent.best()).await {
@@ -204,8 +209,14 @@ async fn by_jacobian(
         let may_retry =
             handover.diagnosis == Diagnosis::NotStationary && descent.history.checks < 2;
         if is_noisy && !may_retry {
-            handover.diagnosis = Diagnosis::Inconclusive;
-            handover.inverse_hessian.clear();
+            // Long forward differences have failed on the residuals, and would on their sum.
+            let fit = (descent.solver.linearisation())
+                .filter(|_| here.1.constraints().is_empty() && is_on("noisy-fit"));
+            (handover.diagnosis, handover.inverse_hessian) =
+                match fit.and_then(Linearisation::inverse_gauss_newton) {
+                    Some(inverse) => (Diagnosis::IllConditioned, inverse),
+                    None => (Diagnosis::Inconclusive, Vec::new()),
+                };
         }
         handover.into()
     })

@@ -31,8 +31,6 @@ pub(super) const LONGEST_STEP: f64 = 0.01;
 /// The noise levels by which a measured rise may be off. Derived: three values each have theirs,
 /// twice over.
 const BLUR: f64 = 6.0;
-/// A noise level this many times that of rounding is the objective's own. Tuned on single and printed.
-const REAL_NOISE: f64 = 100.0;
 
 /// The minimum that Newton's method reaches from `point`, or else a diagnosis of the function there.
 pub(super) async fn test(
@@ -55,7 +53,7 @@ pub(super) async fn test(
     }
     if !expects_noise {
         search.measure_noise(problem, point).await;
-        if has_real_noise(search, point) && stencil.is_blurred_by(search.noise) {
+        if search.has_real_noise(point) && stencil.is_blurred_by(search.noise) {
             stencil = Stencil::new(problem, point, step, GROWTH, search.noise).await;
         }
         if stencil.has_grown
@@ -67,16 +65,12 @@ pub(super) async fn test(
     Err(diagnose(search, &stencil, best).await)
 }
 
-fn has_real_noise(search: &LocalSearch, point: &Point) -> bool {
-    search.noise > REAL_NOISE * rounding(point.value)
-}
-
 /// Why the conditions have failed, and the differences that suit the noise here. `best` is where
 /// Newton's steps have got to.
 async fn diagnose(search: &mut LocalSearch, stencil: &Stencil<'_>, best: Point) -> Handover {
     let steps = (0..best.position.len()).map(|axis| stencil.difference_step(axis, search.noise));
     let suited = steps.fold(CAUTIOUS_STEP, f64::min).max(FINEST_DIFFERENCE);
-    let is_coarse = has_real_noise(search, &stencil.centre) && suited > GROWTH * FINEST_DIFFERENCE;
+    let is_coarse = search.has_real_noise(&stencil.centre) && suited > GROWTH * FINEST_DIFFERENCE;
     let step = if is_coarse { suited } else { FINEST_DIFFERENCE };
     let before = std::mem::replace(&mut search.difference_step, step);
     if let Merit::FeasibleFirst = stencil.problem.merit() {

@@ -80,6 +80,10 @@ impl<'a> Stencil<'a> {
         (self.rays.iter()).any(|ray| ray.change.abs() <= SIGNIFICANT * noise)
     }
 
+    pub fn rays(&self) -> impl Iterator<Item = &Ray> {
+        self.rays.iter()
+    }
+
     /// The first of the two rays along an axis.
     pub fn ray(&self, axis: usize) -> Ray {
         self.rays[2 * axis]

@@ -5,8 +5,12 @@ use std::sync::Arc;
 use nalgebra::DMatrix;
 
 use super::differences::beside;
-use super::vector::{dot, length};
+use super::vector::{difference, dot, length};
 use crate::problem::{Aim, Evaluated, Point, Response, Subproblem};
+
+/// The least curvature, as a share of the greatest. Derived: the square of the longest difference, which
+/// is about the error of a noisy Jacobian.
+const DAMPING: f64 = 1e-6;
 
 /// An iterate, with all that is known there.
 #[derive(Clone, Debug)]
@@ -95,6 +99,13 @@ impl Linearisation {
         columns.map(|column| 2.0 * dot(column, residuals)).collect()
     }
 
+    /// The inverse of Gauss and Newton's matrix for a fit with no constraints, damped so that it exists.
+    pub fn inverse_gauss_newton(&self) -> Option<Vec<f64>> {
+        let mut matrix = self.jacobian.tr_mul(&self.jacobian) * 2.0;
+        matrix.set_diagonal(&matrix.diagonal().add_scalar(DAMPING * matrix.amax()));
+        Some(matrix.cholesky()?.inverse().as_slice().to_vec())
+    }
+
     /// The distance to the farthest zero that one of these `rows` lacks, going by its slope.
     pub fn infeasibility(&self, rows: std::ops::Range<usize>) -> f64 {
         let distances = rows.map(|row| self.response.violation_of(row) / self.slope(row));
@@ -110,7 +121,8 @@ impl Linearisation {
     pub fn extrapolate(&self, values: &[f64], step: &[f64], factor: f64) -> Vec<f64> {
         let mut values = values.to_vec();
         for (column, s) in self.jacobian.column_iter().zip(step) {
-            (values.iter_mut().zip(column)).for_each(|(value, slope)| *value += factor * s * slope);
+            let pairs = values.iter_mut().zip(column.as_slice());
+            pairs.for_each(|(value, slope)| *value += factor * s * slope);
         }
         values
     }
@@ -118,10 +130,10 @@ impl Linearisation {
     /// Broyden's update (1965), after which the Jacobian accounts for `outputs` at the end of `step`.
     pub fn update(&mut self, step: &[f64], outputs: &[f64]) {
         let expected = self.extrapolate(&self.response.outputs, step, 1.0);
-        let squared = dot(step, step);
+        let (misses, squared) = (difference(outputs, &expected), dot(step, step));
         for (mut column, s) in self.jacobian.column_iter_mut().zip(step) {
-            for (slope, (found, expected)) in column.iter_mut().zip(outputs.iter().zip(&expected)) {
-                let updated = *slope + (found - expected) * (s / squared);
+            for (slope, miss) in column.as_mut_slice().iter_mut().zip(&misses) {
+                let updated = *slope + miss * (s / squared);
                 *slope = if updated.is_finite() { updated } else { *slope };
             }
         }

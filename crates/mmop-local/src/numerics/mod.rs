@@ -9,6 +9,7 @@ pub mod limited_memory;
 pub mod line_search;
 pub mod linearisation;
 pub mod noise;
+pub mod polyak;
 pub mod quadratic_model;
 pub mod quadratic_program;
 pub mod span;

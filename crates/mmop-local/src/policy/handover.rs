@@ -2,7 +2,7 @@
 
 use super::{begin, choose, first};
 use crate::Termination;
-use crate::certify::Diagnosis::{self, Infeasible, LargeResiduals, Stalled};
+use crate::certify::Diagnosis::{self, IllConditioned, Infeasible, LargeResiduals, Stalled};
 use crate::certify::{Handover, exact_penalty};
 use crate::descent::{Descent, History};
 use crate::numerics::line_search::GROWTH;
@@ -48,7 +48,11 @@ pub(super) async fn hand_over(
         let merit = merit_function(search, descent, diagnosis, &at, &mut history).await?;
         at.0.value = merit.of(&at.1);
         problem = problem.with_merit(merit);
-        (history.start, search.noise) = (at.0.clone(), 0.0);
+        history.start = at.0.clone();
+        // Central differences need the noise that the check has measured, in a fit's own values.
+        if !(diagnosis == IllConditioned && search.is_noisy()) {
+            search.noise = 0.0;
+        }
     }
     history.diagnoses.push(diagnosis);
     let radius = match method.assumes {

@@ -2,6 +2,7 @@
 //! it in a [`Method`], and give that a row of the policy.
 
 pub(crate) mod bfgs;
+pub(crate) mod brent;
 mod halt;
 mod kink;
 pub(crate) mod lbfgs;

@@ -12,6 +12,7 @@ const STRUCTURED: &str = "structured --runs 8";
 const SHORT: &str = "structured --runs 8 --rate 300";
 const STRUCTURED_SETS: &str =
     "structured --families curves-of-roots,redundant-fits,tied-edge --runs 12";
+const NOISY_FITS: &str = "structured --families noisy-fits --runs 100";
 const EQUATIONS: &str = "stated equations --quick";
 const CONSTRAINED: &str = "stated constrained --quick --runs 10";
 const REAL: &str = "stated real --quick";
@@ -32,6 +33,7 @@ pub const ALL: &[(&str, &[&str])] = &[
     ("sqp", &[CONSTRAINED]),
     ("l-bfgs", &[GRADIENTS]),
     ("trust-region", &[FEW_VARIABLES]),
+    ("brent", &["line"]),
     ("central-bfgs", &[VALLEYS]),
     ("vu-bundle", &[KINKS, AWKWARD]),
     ("ma-es", &[AWKWARD, "noise"]),
@@ -77,6 +79,7 @@ pub const ALL: &[(&str, &[&str])] = &[
     ("cusp", &["faults --only Bukin --runs 1000"]),
     ("wedge", &[SPRING]),
     ("rise-to-bound", &["faults --only MGH10 --runs 300"]),
+    ("noisy-fit", &[NOISY_FITS]),
     ("staircase", &[AWKWARD, "noise"]),
     ("rugged", &[EASY_CEC, RATES]),
     // Rules of the archive.
@@ -88,6 +91,8 @@ pub const ALL: &[(&str, &[&str])] = &[
         &["ending --optimizers hill-valley --runs 6 --dimensions 4"],
     ),
     ("walk-before-check", &[SETS, STRUCTURED_SETS]),
+    ("within-extent", &[NOISY_FITS]),
+    ("polyak", &[SETS]),
     ("same-residuals", &[STRUCTURED_SETS]),
     ("skip-copies", &[GRADIENTS]),
     ("curved-kink", &[AWKWARD]),

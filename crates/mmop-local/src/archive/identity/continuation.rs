@@ -1,8 +1,11 @@
 //! Walks along a connected set of minima, by a predictor and a corrector, as in numerical
 //! continuation (Allgower and Georg, 1990). The predictor is the secant, and the corrector a solver.
 
+use std::ops::Range;
+
 use crate::descent::Descent;
 use crate::numerics::line_search::GROWTH;
+use crate::numerics::polyak;
 use crate::numerics::vector::{along, between, difference, distance, dot, scaled, unit};
 use crate::policy;
 use crate::problem::{CAUTIOUS_STEP, Point, RESOLUTION};
@@ -47,11 +50,27 @@ type Heading = Option<Vec<f64>>;
 impl Walker<'_> {
     /// The entry of a goal that the set leads to from `origin`, first one way and then the other.
     pub async fn walk(&mut self, origin: &[f64]) -> Option<usize> {
+        self.forget_unshared_residuals().await;
         let heading = match self.leg(origin, None).await {
             Ok(number) => return Some(number),
             Err(heading) => heading?,
         };
         self.leg(origin, Some(scaled(&heading, -1.0))).await.ok()
+    }
+
+    /// A fit's corrector may match its residuals only if the goals have them too. They change along a
+    /// set where the parameters have a penalty.
+    async fn forget_unshared_residuals(&mut self) {
+        let Some(fit) = self.search.fit.clone() else {
+            return;
+        };
+        let place = |&it: &usize| self.search.findings.archive()[it].point.position.clone();
+        let places = Vec::from_iter(self.goals.iter().map(place));
+        let theirs = self.search.problem.respond_all(places).await;
+        let most = GROWTH * (self.ceiling - self.floor).sqrt();
+        if !(theirs.iter()).all(|it| distance(&it.outputs, &fit.outputs) <= most) {
+            self.search.fit = None;
+        }
     }
 
     /// Follows the set, and takes aim whenever a goal has come nearer. If it reaches none, it returns
@@ -159,7 +178,14 @@ impl Walker<'_> {
         let problem = self.descent.problem().unrestricted();
         let predicted = problem.probe(along(here, direction, size)).await;
         let height = self.ceiling.max(predicted.value) - self.floor;
-        let end = correct(self.search, self.descent, predicted, self.ceiling, size).await?;
+        let end = correct(
+            self.search,
+            self.descent,
+            predicted,
+            self.floor..self.ceiling,
+            size,
+        )
+        .await?;
         // A chord strays less far from its own set than a tangent does, but across a gap it strays more.
         let middle = problem.value(&between(here, &end.position, 0.5)).await;
         (middle - self.floor <= GROWTH * height).then_some(end)
@@ -171,30 +197,33 @@ fn is_ahead(moved: &[f64], direction: &[f64], size: f64) -> bool {
     dot(moved, direction) > FIRST_STEP * FIRST_STEP * size
 }
 
-/// Where a solver from `start` gets down to `level`, unless it has to go well beyond `range` for that.
+/// Where a solver from `start` gets down to the `levels` of a set, unless it has to go well beyond `range` for that.
 pub(super) async fn correct(
     search: &mut LocalSearch,
     descent: &Descent,
     start: Point,
-    level: f64,
+    levels: Range<f64>,
     range: f64,
 ) -> Option<Point> {
-    let (mut problem, origin) = descent.problem().around(&start.position);
+    let ((mut problem, origin), level) = (descent.problem().around(&start.position), levels.end);
     if start.value <= level || problem.dimension() == 0 {
         return Some(start).filter(|it| it.value <= level);
     }
-    let mut at = problem
-        .with_response(Point::new(origin.clone(), start.value))
-        .await;
-    let has_strayed =
-        |it: &Descent| distance(&it.best().position, &origin) > (1.0 + CORRECTION) * range;
-    let has_ended = |it: &Descent| it.best().value <= level || has_strayed(it);
+    let has_strayed = |it: &Point| distance(&it.position, &origin) > (1.0 + CORRECTION) * range;
+    let is_end = |it: &Point| it.value <= level || has_strayed(it);
+    let has_ended = |it: &Descent| is_end(it.best());
+    let mut from = Point::new(origin.clone(), start.value);
+    // The set's value is known, which saves a bundle method most of its work.
+    if descent.method.assumes == Smoothness::Piecewise && is_on("polyak") {
+        let lower = polyak::descend_to(&problem, from.clone(), levels.start, is_end).await;
+        from = if has_strayed(&lower) { from } else { lower };
+    }
     if let Some(fit) = search.fit.clone().filter(|_| is_on("same-residuals")) {
         // Along a redundant parameter the model does not change. To match it is a fit with no residuals,
         // which converges far faster than one with large ones.
         problem = problem.relative_to(fit);
-        at = problem.respond(at.0.position).await;
     }
+    let at = problem.with_response(from).await;
     // A learnt curvature would send a smooth solver far along the set, where there is none.
     let mut corrector = match descent.method.assumes {
         Smoothness::Smooth => policy::corrector(search, descent, problem, at, FIRST_STEP * range)?,
@@ -213,6 +242,6 @@ pub(super) async fn correct(
         .problem
         .space()
         .copy_near(&corrector.best_in_cube().position, &start.position);
-    (corrector.best().value <= level && !has_strayed(&corrector))
+    (corrector.best().value <= level && !has_strayed(corrector.best()))
         .then(|| Point::new(end, corrector.best().value))
 }

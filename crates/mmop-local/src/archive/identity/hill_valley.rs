@@ -55,7 +55,7 @@ pub(super) async fn share_a_kink(
     a: &Entry,
     b: &Entry,
 ) -> bool {
-    let [high, _] = higher_and_lower(a, b);
+    let [high, low] = higher_and_lower(a, b);
     let chord = distance(&a.point.position, &b.point.position);
     if descent.is_quasi_newton() || chord > LONGEST_CHORD || !is_on("curved-kink") {
         return false;
@@ -67,8 +67,10 @@ pub(super) async fn share_a_kink(
     let level = high.value_error + tie_tolerance(search, descent, &high.point, &problem).await;
     // The check locates neither point more finely than the resolution.
     let range = (LONGEST_CHORD.sqrt() * chord).max(RESOLUTION);
-    let end = correct(search, descent, start, high.point.value + level, range).await;
-    end.is_some()
+    let levels = low.point.value..high.point.value + level;
+    correct(search, descent, start, levels, range)
+        .await
+        .is_some()
 }
 
 #[cfg(test)]

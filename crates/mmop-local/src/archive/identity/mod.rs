@@ -6,13 +6,13 @@
 
 mod continuation;
 mod hill_valley;
-mod known_set;
+mod known_end;
 
 use std::sync::Arc;
 
 use self::continuation::Walker;
 use self::hill_valley::{are_one, share_a_kink};
-pub(crate) use self::known_set::stop_on_known_set;
+pub(crate) use self::known_end::stop_on_known_minimum;
 use super::class::Class;
 use super::{Archive, Entry, Status};
 use crate::Termination;
@@ -284,7 +284,7 @@ fn newest_plateaus(archive: &Archive) -> impl Iterator<Item = usize> {
 mod tests {
     use crate::Effort;
     use crate::numerics::vector::square;
-    use crate::testing::{bowl, run, search};
+    use crate::testing::{bowl, run, run_with_outputs, search};
 
     /// How many minima are listed after a descent from each start.
     fn listed(function: impl Fn(&[f64]) -> f64, starts: &[[f64; 2]]) -> usize {
@@ -312,6 +312,25 @@ mod tests {
         let rows = |x: &[f64]| square(libm::sin(21.0 * x[0] + libm::sin(6.0 * x[1]) / 3.0 - 1.0));
         let places = (0..600).map(|it| [f64::from(it) * 0.618 % 1.0, f64::from(it) * 0.414 % 1.0]);
         assert_eq!(listed(rows, &Vec::from_iter(places)), 7);
+    }
+
+    #[test]
+    fn a_ring_of_fits_is_one_minimum_though_its_residuals_change_along_it() {
+        let residuals = |x: &[f64]| {
+            let [a, b] = [0, 1].map(|it| 4.0 * x[it] - 2.0);
+            [vec![a, b, a * a + b * b - 1.0], Vec::new(), Vec::new()]
+        };
+        run_with_outputs(crate::Aim::LeastSquares, 2, residuals, async |problem| {
+            let search = &mut search(problem);
+            for index in (1..30).map(f64::from) {
+                let start = problem.probe(vec![index * 0.618 % 1.0, index * 0.414 % 1.0]);
+                search.descend(start.await, 0.1, Effort::Thorough).await;
+            }
+            assert_eq!(
+                search.findings.archive().listed::<crate::Listing>().len(),
+                1
+            );
+        });
     }
 
     #[test]

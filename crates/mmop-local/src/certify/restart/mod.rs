@@ -5,30 +5,32 @@
 //! way down. If it ends elsewhere and as low, the point is part of a connected set of minima.
 //! [`Test::decide`] is the table of what follows each restart.
 
+mod suitability;
 mod trial;
 
+use self::suitability::require_fit_solver;
 use self::trial::{Return, Trial};
-use super::flatness::{rise, tie_tolerance};
+use super::flatness::{blur, rise, tie_tolerance};
 use super::stencil::Stencil;
 use super::{Diagnosis, Handover, Refutation};
 use crate::archive::{Entry, Status};
 use crate::descent::Descent;
 use crate::numerics::differences::FINEST_DIFFERENCE;
-use crate::numerics::line_search::GROWTH;
 use crate::numerics::noise::SIGNIFICANT;
-use crate::numerics::vector::{along, between, length, scaled, square, unit};
+use crate::numerics::vector::{along, between, length, scaled, unit};
 use crate::problem::{FINEST_STEP, Point, RESOLUTION, SHORT_STEP};
 use crate::runtime::ablation::is_on;
-use crate::solver::{Cause, Halt, Smoothness};
+use crate::solver::{Halt, Smoothness};
 use crate::state::LocalSearch;
 
-/// A solver is back if it ends this many times nearer than it started. The first start is this many
-/// times the resolution away. Tuned on valleys.
+/// A solver is back if it ends this many times nearer than it started. Tuned on valleys.
 const APPROACH: f64 = 30.0;
+/// That of the first start. Derived: to be back is then to be within the resolution.
+pub(super) const FIRST_DISTANCE: f64 = APPROACH * RESOLUTION;
 /// Ties over this distance are a connected set of minima, and not the flat bottom of one. Once starts
 /// have come nearer, any tie is, and the archive decides what else is part of it. Tuned on ridges and
 /// multiple-roots.
-const WIDE: f64 = 0.01;
+pub(super) const WIDE: f64 = 0.01;
 /// The factor between one distance and the next. Tuned on valleys.
 const DISTANCE_FACTOR: f64 = 8.0;
 /// A first step as long as that distance would often lead back by chance, so it is this share of it.
@@ -119,46 +121,6 @@ pub(super) async fn test(
     Ok(entry)
 }
 
-/// Restarts show nothing unless the solver has finished, and is made for the function that it is on.
-async fn require_fit_solver(
-    search: &LocalSearch,
-    descent: &mut Descent,
-    halt: Halt,
-) -> Result<(), Refutation> {
-    if halt.cause == Cause::StepLimit {
-        let radius = descent.solver.step_length().max(RESOLUTION);
-        *descent = descent.restarted(descent.problem(), descent.here().await, radius);
-        return Err(Refutation::Unfinished);
-    }
-    let (problem, point) = (descent.problem(), descent.best());
-    let assumes_smooth = descent.method.assumes == Smoothness::Smooth;
-    // A search goes back to a smooth solver only so often, or two could take turns for ever.
-    let may_switch = descent.history.count(Diagnosis::IllConditioned) < 2;
-    if (assumes_smooth && halt.has_converged() || !assumes_smooth && may_switch)
-        && is_on("solver-suits")
-    {
-        let stencil = Stencil::new(problem, point, 0.0, GROWTH, search.noise).await;
-        match (assumes_smooth, stencil.is_kinked().await) {
-            (true, true) => return Err(Handover::new(Diagnosis::Kinked, point).into()),
-            (false, false) => return Err(Handover::ill_conditioned(point, &stencil).into()),
-            _ => {}
-        }
-    }
-    // A bundle method needs slopes that are bounded. In a valley with a cusp, it ties or returns by chance.
-    if descent.method.assumes == Smoothness::Piecewise && is_on("cusp") {
-        let stencil = Stencil::new(problem, point, 0.0, GROWTH, search.noise).await;
-        if stencil.is_cusp().await {
-            return Err(Handover::new(Diagnosis::Inconclusive, point).into());
-        }
-    }
-    // A bundle method may stall at the very vertex, so it is tested even then, except in a wedge:
-    // the thin region between two hidden constraints that meet at an acute angle.
-    match !halt.has_converged() && (assumes_smooth || descent.solver.has_met_wedge()) {
-        true => Err(Handover::new(Diagnosis::Inconclusive, point).into()),
-        false => Ok(()),
-    }
-}
-
 impl<'a> Test<'a> {
     fn new(
         search: &'a mut LocalSearch,
@@ -171,7 +133,7 @@ impl<'a> Test<'a> {
             has_converged: halt.has_converged(),
             search,
             descent,
-            distance: APPROACH * RESOLUTION,
+            distance: FIRST_DISTANCE,
             direction,
             has_narrowed: false,
             was_back: None,
@@ -320,9 +282,7 @@ impl<'a> Test<'a> {
         } else {
             best.value_error += rise(search, problem, &best.point, FINEST_STEP).await;
         }
-        // The value of a flat minimum is no surer than that of a round one which rises as far.
-        let height = rise(search, problem, &best.point, RESOLUTION).await;
-        best.value_error += square(FINEST_STEP / RESOLUTION) * height;
+        best.value_error += blur(search, problem, &best.point).await;
         best.extent = RESOLUTION.max(factor * self.distance);
         best
     }
@@ -341,7 +301,8 @@ fn entry(search: &LocalSearch, descent: &Descent, has_converged: bool) -> Entry 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::solver::{Method, bfgs, vu};
+    use crate::numerics::vector::square;
+    use crate::solver::{Cause, Method, bfgs, vu};
     use crate::testing::{bowl, descent, kinked_valley, run, search};
 
     /// The entry, or else the value of the point that the test has moved on to.
