@@ -26,7 +26,7 @@ static POLICY: [(&Method, usize, &[Diagnosis]); 9] = [
     (&bfgs::FORWARD, ANY, &[Unknown, NotStationary, LargeResiduals, Stalled, Infeasible, Inconclusive]),
     (&bfgs::CENTRAL, ANY, &[IllConditioned]),
     (&vu::METHOD, ANY, &[IllConditioned, Kinked, Inconclusive]),
-    (&ma_es::METHOD, ANY, &[Kinked, Inconclusive, Staircase, Rugged]),
+    (&ma_es::METHOD, ANY, &[Kinked, Inconclusive, Rugged]),
 ];
 const ANY: usize = usize::MAX;
 

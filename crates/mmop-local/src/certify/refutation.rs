@@ -3,12 +3,7 @@
 use super::stencil::Stencil;
 use crate::Termination;
 use crate::descent::Descent;
-use crate::numerics::vector::distance;
 use crate::problem::{CAUTIOUS_STEP, Point, Response};
-use crate::runtime::ablation::is_on;
-
-/// A population sees the slope of a staircase if it spans this many steps. Tuned on the staircase.
-const STAIRS_SPANNED: f64 = 3.0;
 
 /// A check that has failed. That need not mean that the point is no minimum.
 pub(crate) enum Refutation {
@@ -38,8 +33,6 @@ pub enum Diagnosis {
     LargeResiduals,
     /// There is a slope that the solver's differences did not show, or its derivatives are in doubt.
     NotStationary,
-    /// That has happened again and again, so the function is level between steps.
-    Staircase,
     /// It looks smooth, but the second-order conditions could not be shown: a narrow valley, a flat
     /// bottom or a saddle, or too many variables to measure a Hessian.
     IllConditioned,
@@ -81,16 +74,10 @@ impl Handover {
 
     /// Adds what the `descent` that it refutes has learnt.
     pub(super) fn after(mut self, descent: &Descent) -> Self {
-        let stairs = descent.history.count(Diagnosis::NotStationary);
-        let is_third = stairs >= 2 * (1 + descent.history.count(Diagnosis::Staircase));
-        match (self.diagnosis, descent.solver.inverse_hessian()) {
-            (Diagnosis::IllConditioned, Some(learnt)) => self.inverse_hessian = learnt.to_vec(),
-            (Diagnosis::NotStationary, _) if is_third && is_on("staircase") => {
-                let stair = distance(&self.point.position, &descent.best().position);
-                self.diagnosis = Diagnosis::Staircase;
-                self.radius = STAIRS_SPANNED * stair.max(CAUTIOUS_STEP);
-            }
-            _ => {}
+        if let (Diagnosis::IllConditioned, Some(learnt)) =
+            (self.diagnosis, descent.solver.inverse_hessian())
+        {
+            self.inverse_hessian = learnt.to_vec();
         }
         self
     }

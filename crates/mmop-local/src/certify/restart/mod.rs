@@ -16,7 +16,6 @@ use super::{Diagnosis, Handover, Refutation};
 use crate::archive::{Entry, Status};
 use crate::descent::Descent;
 use crate::numerics::differences::FINEST_DIFFERENCE;
-use crate::numerics::noise::SIGNIFICANT;
 use crate::numerics::vector::{along, between, length, scaled, unit};
 use crate::problem::{FINEST_STEP, Point, RESOLUTION, SHORT_STEP};
 use crate::runtime::ablation::is_on;
@@ -63,8 +62,6 @@ struct Test<'a> {
     streak: usize,
     /// How much values may differ and be tied, once that has been needed.
     tie_tolerance: Option<f64>,
-    /// A solver that has found a lower minimum close by.
-    lower_neighbour: Option<Descent>,
 }
 
 /// What follows a restart.
@@ -115,7 +112,7 @@ pub(super) async fn test(
         if let Some((lower, _)) = stencil.way_down().filter(|it| !entry.may_reach(it.0.value)) {
             search.difference_step = FINEST_DIFFERENCE;
             let handover = Handover::new(Diagnosis::NotStationary, &lower);
-            return Err(handover.after(descent).into());
+            return Err(handover.into());
         }
     }
     Ok(entry)
@@ -139,7 +136,6 @@ impl<'a> Test<'a> {
             was_back: None,
             streak: 0,
             tie_tolerance: None,
-            lower_neighbour: None,
         }
     }
 
@@ -184,10 +180,7 @@ impl<'a> Test<'a> {
             Return::Back => Action::Oppose,
             // The bottom may be flat.
             Return::Tied | Return::Partial if may_widen => Action::Widen,
-            // Among smooth ripples, starts come nearer until one basin holds them.
-            Return::Tied | Return::Lower if trial.is_beyond_ridge => narrow,
             Return::Tied if is_doubted => Action::Repeat,
-            Return::Tied if self.is_vague(&trial.end) => Action::GiveUp,
             Return::Tied => Action::PassAsSet,
             Return::Lower if self.is_rugged() => Action::GiveUp,
             Return::Lower | Return::Partial if trial.decrease > 0.0 => Action::Descend,
@@ -215,7 +208,7 @@ impl<'a> Test<'a> {
             Action::Narrow => {
                 self.distance /= DISTANCE_FACTOR;
                 (self.has_narrowed, self.was_back) = (true, None);
-                direction.retain(|_| trial.is_beyond_ridge);
+                direction.clear();
             }
             _ => {}
         }
@@ -227,8 +220,6 @@ impl<'a> Test<'a> {
         if trial.improves() {
             self.has_converged = trial.has_converged();
             (self.best, *self.descent) = (trial.end, trial.descent);
-        } else if trial.kind == Return::Lower {
-            self.lower_neighbour = Some(trial.descent);
         }
         if trial.kind == Return::Back && is_apart {
             self.best.value_error = self.best.value_error.max(trial.decrease.abs());
@@ -240,19 +231,7 @@ impl<'a> Test<'a> {
         self.has_narrowed && self.descent.method.assumes == Smoothness::Piecewise
     }
 
-    /// Whether solvers are too imprecise to tell a slope from the level.
-    fn is_vague(&self, end: &Entry) -> bool {
-        let noise = SIGNIFICANT * self.search.value_error(self.best.point.value, 0.0);
-        let error = self.best.value_error.max(end.value_error);
-        let is_imprecise = self.tie_tolerance.is_some_and(|it| error > it + noise);
-        is_imprecise && !self.descent.is_population() && is_on("vague")
-    }
-
-    fn give_up(self) -> Refutation {
-        if let Some(lower) = self.lower_neighbour {
-            *self.descent = lower;
-            return Refutation::Unfinished;
-        }
+    fn give_up(&self) -> Refutation {
         let mut handover = Handover::new(Diagnosis::Inconclusive, self.descent.best());
         if self.is_rugged() && is_on("rugged") {
             (handover.diagnosis, handover.radius) = (Diagnosis::Rugged, RUGGED_SPREAD);

@@ -5,8 +5,8 @@ use crate::Termination;
 use crate::archive::Entry;
 use crate::certify::tie_tolerance;
 use crate::descent::Descent;
-use crate::numerics::vector::{along_or_turn, between, difference, distance, length, square, unit};
-use crate::problem::{Point, RESOLUTION, finite};
+use crate::numerics::vector::{along_or_turn, difference, distance, length, square, unit};
+use crate::problem::{RESOLUTION, finite};
 use crate::runtime::ablation::is_on;
 use crate::solver::Halt;
 
@@ -34,8 +34,6 @@ pub(super) struct Trial {
     pub offset: Vec<f64>,
     pub decrease: f64,
     pub kind: Return,
-    /// Whether the end is another minimum close by.
-    pub is_beyond_ridge: bool,
 }
 
 impl Trial {
@@ -46,7 +44,7 @@ impl Trial {
     /// Whether its end takes the place of the point under test.
     pub fn improves(&self) -> bool {
         let is_same_basin = !matches!(self.kind, Return::Tied | Return::Higher);
-        self.decrease > 0.0 && is_same_basin && !self.is_beyond_ridge
+        self.decrease > 0.0 && is_same_basin
     }
 }
 
@@ -58,10 +56,7 @@ impl Test<'_> {
         let decrease = self.best.point.value - end.point.value;
         (self.search).stop_if_hopeless(self.descent, || Some(decrease.abs()))?;
         let kind = self.classify(&end, has_converged).await;
-        let may_be_another = (kind == Return::Lower && self.lower_neighbour.is_none())
-            || (kind == Return::Tied && self.has_narrowed);
         Ok(Trial {
-            is_beyond_ridge: may_be_another && self.is_beyond_ridge(&end.point).await,
             offset: difference(&self.best.point.position, &end.point.position),
             descent,
             halt,
@@ -140,13 +135,5 @@ impl Test<'_> {
                 *self.tie_tolerance.insert(measured)
             }
         }
-    }
-
-    async fn is_beyond_ridge(&self, end: &Point) -> bool {
-        let best = &self.best.point;
-        let middle = between(&best.position, &end.position, 0.5);
-        (self.descent.is_quasi_newton() && is_on("twin"))
-            && distance(&best.position, &end.position) < 2.0 * self.distance
-            && self.descent.problem().value(&middle).await > best.value + self.best.value_error
     }
 }
