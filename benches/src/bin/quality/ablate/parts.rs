@@ -69,7 +69,7 @@ pub const ALL: &[(&str, &[&str])] = &[
     // Rules of the check.
     ("solver-suits", &[VALLEYS, AWKWARD]),
     ("close-in", &[SHORT, EQUATIONS]),
-    ("short-return", &[AWKWARD]),
+    ("short-return", &["faults --only spring --runs 40"]),
     ("finish-stalled", &["faults --only F6 --runs 200"]),
     ("turn", &[NARROW]),
     ("third-return", &[NARROW]),
