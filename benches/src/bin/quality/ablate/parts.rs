@@ -4,7 +4,6 @@ const KINKS: &str =
     "truth --families linear-fence,linear-penalty,curved-fence,curved-penalty,minimax --runs 4";
 const VALLEYS: &str = "truth --families valleys,multiple-roots,ties --runs 8";
 const SETS: &str = "truth --families ridges,kinked-ridges --runs 8";
-const LARGE_SETS: &str = "truth --families kinked-ridges --dimensions 10,20 --runs 100";
 const AWKWARD: &str = "faults --runs 12";
 const NARROW: &str = "faults --only Bukin --only MGH10 --runs 1000";
 const SPRING: &str = "faults --only spring --runs 120";
@@ -97,7 +96,6 @@ pub const ALL: &[(&str, &[&str])] = &[
     ("skip-copies", &[GRADIENTS]),
     ("curved-kink", &[AWKWARD]),
     ("doubt-plateaus", &[AWKWARD]),
-    ("aim-in-passing", &[LARGE_SETS]),
     (
         "second-corrector",
         &["faults --only ring --only sine --runs 30"],
@@ -110,7 +108,13 @@ pub const ALL: &[(&str, &[&str])] = &[
     ("dense-sample", &["cec --problems 6,11,13 --runs 150"]),
     ("late-sampling", &[EQUATIONS]),
     ("countless", &[RATES, CONSTRAINED]),
-    ("deflation", &["cec --problems 15,16,17 --runs 160"]),
+    (
+        "deflation",
+        &[
+            "cec --problems 15,16,17 --runs 160",
+            "cec --problems 18,19,20 --runs 60",
+        ],
+    ),
     ("hand-over", &[EASY_CEC, RATES]),
     ("recombination", &[HARD_CEC, RATES]),
     (

@@ -25,9 +25,6 @@ const FIRST_AIMS: usize = 6;
 /// The steps that a walk may try without coming nearer.
 /// Derived: the longest ones then cross the cube four times.
 const LONGEST_DETOUR: usize = 80;
-/// It takes aim in passing a goal, if at under this share of the distance at the last pass. Tuned on
-/// ridges.
-const CLOSER_PASS: f64 = 0.9;
 /// A corrector starts with this share of the distance that it may have to go. Tuned on ridges.
 const FIRST_STEP: f64 = 0.1;
 
@@ -82,7 +79,7 @@ impl Walker<'_> {
         let mut next_aim = heading
             .as_ref()
             .map_or(f64::INFINITY, |_| AIM_AGAIN * at_first);
-        let (mut detour, mut last_pass) = (0, f64::INFINITY);
+        let mut detour = 0;
         // Where it last took aim, and its heading there. To pass that again is to have gone round.
         let (mut aimed_from, mut aimed) = (here.clone(), heading.clone());
         while step > shortest && detour < LONGEST_DETOUR {
@@ -96,11 +93,6 @@ impl Walker<'_> {
                 detour = 0;
                 aimed_from = here.clone();
                 aimed = heading.clone();
-            }
-            // Where it passes the goal, a set of two or more dimensions may lead nearer to one side.
-            let is_passing = heading.as_ref().is_some_and(|it| dot(it, &towards) < 0.0);
-            if is_passing && left < CLOSER_PASS * last_pass && is_on("aim-in-passing") {
-                (heading, last_pass) = (self.aim(&here, &towards, heading, left).await, left);
             }
             let Some(direction) = heading.clone() else {
                 break;
