@@ -7,6 +7,7 @@
 mod bowls;
 mod geometry;
 mod lines;
+mod noisy;
 mod programs;
 mod ridges;
 mod roots;
@@ -19,6 +20,7 @@ use clap::ValueEnum;
 pub use lines::Shape;
 use mmop_core::Generator;
 use mmop_core::rand::SeedableRng;
+pub use noisy::{NoisyCase, NoisyShape};
 
 use crate::case::Case;
 use crate::entrant::Entrant;

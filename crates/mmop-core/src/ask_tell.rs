@@ -161,7 +161,12 @@ impl<'scope> AskTell<'scope> {
     /// Whether [`tell_one`](Self::tell_one) would take this point. It serves the Python package.
     #[doc(hidden)]
     pub fn awaits(&self, point: &[f64]) -> bool {
-        (self.out.iter().chain(&self.unasked)).any(|it| is_same(&it.point, point))
+        self.place_of(point).is_some()
+    }
+
+    /// Among the calls that are out, and then those that may have been asked for before the run was resumed.
+    fn place_of(&self, point: &[f64]) -> Option<usize> {
+        (self.out.iter().chain(&self.unasked)).position(|it| is_same(&it.point, point))
     }
 
     /// Whether the run has ended, so that only [`finish`](Self::finish) is left to do.
@@ -211,9 +216,7 @@ impl<'scope> AskTell<'scope> {
         point: &[f64],
         evaluation: impl Into<Evaluation>,
     ) -> Result<(), Error> {
-        // The point may have been asked for before the run was resumed.
-        let mut calls = self.out.iter().chain(&self.unasked);
-        let Some(place) = calls.position(|it| is_same(&it.point, point)) else {
+        let Some(place) = self.place_of(point) else {
             let allowed = "one that was asked for, to the last digit, and has not been told";
             return Err(InvalidInput::new("the point that is told", point, allowed).into());
         };

@@ -11,20 +11,22 @@ use crate::descent::{Descent, History};
 use crate::problem::{CAUTIOUS_STEP, Evaluated, Merit, Point, RESOLUTION, SHORT_STEP, Subproblem};
 use crate::runtime::ablation::is_on;
 use crate::solver::{Method, Needs, Smoothness, Start};
-use crate::solver::{bfgs, brent, lbfgs, levenberg_marquardt, ma_es, sqp, trust_region, vu};
+use crate::solver::{bfgs, brent, lbfgs, levenberg_marquardt, ma_es};
+use crate::solver::{response_surface, sqp, trust_region, vu};
 use crate::state::LocalSearch;
 
 /// Each solver, the most variables that it is for, and the diagnoses that call for it. The first row that
 /// fits is taken, so the cheap solvers come first and the robust ones last.
 #[rustfmt::skip]
-static POLICY: [(&Method, usize, &[Diagnosis]); 9] = [
+static POLICY: [(&Method, usize, &[Diagnosis]); 10] = [
     (&levenberg_marquardt::METHOD, ANY, &[Unknown, NotStationary]),
     (&sqp::METHOD, ANY, &[Unknown, NotStationary, LargeResiduals]),
     (&lbfgs::METHOD, ANY, &[Unknown]),
     (&trust_region::METHOD, trust_region::MOST_VARIABLES, &[Distant]),
     (&brent::METHOD, 1, &[Stalled, IllConditioned, Kinked, Inconclusive]),
     (&bfgs::FORWARD, ANY, &[Unknown, NotStationary, LargeResiduals, Stalled, Infeasible, Inconclusive]),
-    (&bfgs::CENTRAL, ANY, &[IllConditioned]),
+    (&response_surface::METHOD, response_surface::MOST_VARIABLES, &[Noisy]),
+    (&bfgs::CENTRAL, ANY, &[IllConditioned, Noisy]),
     (&vu::METHOD, ANY, &[IllConditioned, Kinked, Inconclusive]),
     (&ma_es::METHOD, ANY, &[Kinked, Inconclusive, Rugged]),
 ];

@@ -9,7 +9,7 @@ use crate::archive::{Entry, Findings, Status};
 use crate::numerics::differences::FINEST_DIFFERENCE;
 use crate::numerics::noise::noise;
 use crate::numerics::vector::any_direction;
-use crate::problem::{Aim, Point, Response, SHORT_STEP, Subproblem, rounding};
+use crate::problem::{Aim, Merit, Point, Response, SHORT_STEP, Subproblem, rounding};
 use crate::runtime::{Oracle, trace::Event};
 use crate::{Generator, Termination};
 
@@ -118,6 +118,15 @@ impl LocalSearch {
     /// Whether noise has called for longer differences.
     pub(crate) fn is_noisy(&self) -> bool {
         self.difference_step > FINEST_DIFFERENCE
+    }
+
+    /// Suits its differences to the noise of `problem`.
+    pub(crate) fn set_difference_step(&mut self, problem: &Subproblem, step: f64) {
+        self.difference_step = step;
+        if let Merit::FeasibleFirst = problem.merit() {
+            // This is the objective's own noise, and other searches will meet it too.
+            self.findings.difference_step.set(step);
+        }
     }
 
     /// Whether the noise that was measured near `point` is more than rounding explains.

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::task::{Context, Poll, Waker};
 
-use rand::SeedableRng;
+use rand::{RngExt, SeedableRng};
 
 use crate::descent::Descent;
 use crate::numerics::differences::FINEST_DIFFERENCE;
@@ -198,6 +198,12 @@ pub fn bowl(x: &[f64]) -> f64 {
 pub fn rosenbrock(x: &[f64]) -> f64 {
     let (a, b) = (4.0 * x[0] - 2.0, 4.0 * x[1] - 2.0);
     100.0 * square(b - a * a) + square(1.0 - a)
+}
+
+/// A draw from -1 to 1 that follows from the point.
+pub fn jitter(x: &[f64]) -> f64 {
+    let seed = (x.iter()).fold(0, |seed: u64, x| seed.rotate_left(11) ^ x.to_bits());
+    Generator::seed_from_u64(seed).random_range(-1.0..1.0)
 }
 
 /// A sharp valley along the diagonal, which falls gently to 0 at (0.7, 0.7).

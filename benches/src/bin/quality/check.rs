@@ -10,7 +10,7 @@ use crate::study::Study;
 use crate::table::heading;
 
 /// Each is a command line of its own, which prints the detail behind its figures.
-const STUDIES: [&str; 24] = [
+const STUDIES: [&str; 25] = [
     "truth",
     "truth --gradient --runs 4 --dimensions 2,3,5",
     "faults",
@@ -34,6 +34,7 @@ const STUDIES: [&str; 24] = [
     "cec --problems 14,15,16,17,18,19,20 --runs 20",
     "rates --runs 50",
     "noise",
+    "noisy",
     "budget",
 ];
 

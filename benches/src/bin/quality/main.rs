@@ -14,6 +14,7 @@ mod growth;
 mod known;
 mod line;
 mod noise;
+mod noisy;
 mod plan;
 mod rates;
 mod recall;

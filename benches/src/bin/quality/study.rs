@@ -9,7 +9,7 @@ use crate::plan::Plan;
 use crate::{
     budget, cec, crowded, effort, ending, faults, growth, noise, rates, recall, residuals,
 };
-use crate::{known, line, rounds, stated, structured, truth, unseen, workers};
+use crate::{known, line, noisy, rounds, stated, structured, truth, unseen, workers};
 
 /// Studies of the optimizers' answers. Each prints a Markdown table.
 #[derive(Parser)]
@@ -50,6 +50,8 @@ pub enum Study {
     Growth,
     /// The minima found and the points reported on Himmelblau's function with added noise.
     Noise(noise::Flags),
+    /// False, repeated and missed optima under random noise, for each shape of minimum.
+    Noisy(noisy::Flags),
     /// Success rates on classic functions, one for each part of `hill-valley`.
     Rates(rates::Flags),
 }
@@ -76,6 +78,7 @@ impl Study {
             Self::Budget(flags) => budget::report(&flags)?,
             Self::Growth => growth::report()?,
             Self::Noise(flags) => noise::report(&flags)?,
+            Self::Noisy(flags) => noisy::report(&flags),
             Self::Rates(flags) => rates::report(&flags)?,
         }
         Ok(())
@@ -100,6 +103,7 @@ impl Study {
             Self::Structured(flags) => structured::figures(&flags)?,
             Self::Budget(flags) => budget::figures(&flags)?,
             Self::Noise(flags) => noise::figures(&flags)?,
+            Self::Noisy(flags) => noisy::figures(&flags),
             Self::Rates(flags) => rates::figures(&flags)?,
             Self::Residuals | Self::Growth => Vec::new(),
         })

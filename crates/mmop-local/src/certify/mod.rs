@@ -15,6 +15,7 @@ mod large_fit;
 mod lattice;
 mod matrix_free;
 mod refutation;
+mod regression;
 mod restart;
 mod roots;
 mod rounding;
@@ -155,22 +156,21 @@ async fn by_values(
     } else if descent.history.checks == 0 {
         doubt_plateaus_above(search, &descent.best_in_cube()).await;
     }
-    if descent.runs(&brent::METHOD) {
+    if let Some(region) = descent.solver.region() {
+        return regression::test(search, descent, halt, region).await;
+    } else if descent.runs(&brent::METHOD) {
         return bracket::test(search, descent).await;
     } else if !(is_modelled || descent.runs(&bfgs::FORWARD)) {
         return restart::test(search, descent, halt, restart::Hints::default()).await;
     }
     match second_order::test(search, descent.problem(), descent.best()).await {
         Ok(entry) => Ok(entry),
-        Err(handover) if is_modelled && handover.diagnosis != Diagnosis::Kinked => {
+        Err(it) if matches!(it.diagnosis, Diagnosis::Kinked | Diagnosis::Noisy) => Err(it.into()),
+        Err(handover) if is_modelled => {
             Err(Handover::new(Diagnosis::Inconclusive, &handover.point).into())
         }
         // It only seemed to be closing in.
-        Err(handover)
-            if halt.cause == Cause::ClosingIn && handover.diagnosis != Diagnosis::Kinked =>
-        {
-            Err(Refutation::Unfinished)
-        }
+        Err(_) if halt.cause == Cause::ClosingIn => Err(Refutation::Unfinished),
         Err(handover) => Err(handover.after(descent).into()),
     }
 }

@@ -36,6 +36,8 @@ pub enum Diagnosis {
     /// It looks smooth, but the second-order conditions could not be shown: a narrow valley, a flat
     /// bottom or a saddle, or too many variables to measure a Hessian.
     IllConditioned,
+    /// The values have random noise, which blurs a minimum beyond the resolution.
+    Noisy,
     /// There is a kink, a jump or a hidden constraint.
     Kinked,
     /// There are kinks on every scale.

@@ -4,6 +4,7 @@
 
 use nalgebra::DMatrix;
 
+use super::regression::stop_if_noisy;
 use super::stencil::Stencil;
 use super::{Diagnosis, Handover};
 use crate::archive::{Entry, Status};
@@ -13,7 +14,7 @@ use crate::numerics::line_search::GROWTH;
 use crate::numerics::vector::{
     add_outer, along, diagonal, distance, dot, is_in_cube, length, square, transform,
 };
-use crate::problem::{CAUTIOUS_STEP, Merit, Point, RESOLUTION, SHORT_STEP, Subproblem, rounding};
+use crate::problem::{CAUTIOUS_STEP, Point, RESOLUTION, SHORT_STEP, Subproblem, rounding};
 use crate::state::LocalSearch;
 
 /// Past this many free variables, the Hessian would cost more than the restart test.
@@ -46,6 +47,9 @@ pub(super) async fn test(
         search.measure_noise(problem, point).await;
     }
     let mut stencil = Stencil::new(problem, point, step, GROWTH, search.noise).await;
+    if expects_noise {
+        stop_if_noisy(search, &stencil).await?;
+    }
     if (expects_noise || !stencil.has_grown)
         && let Some(entry) = conditions(search, &stencil, &mut best).await
     {
@@ -56,6 +60,7 @@ pub(super) async fn test(
         if search.has_real_noise(point) && stencil.is_blurred_by(search.noise) {
             stencil = Stencil::new(problem, point, step, GROWTH, search.noise).await;
         }
+        stop_if_noisy(search, &stencil).await?;
         if stencil.has_grown
             && let Some(entry) = conditions(search, &stencil, &mut best).await
         {
@@ -68,15 +73,10 @@ pub(super) async fn test(
 /// Why the conditions have failed, and the differences that suit the noise here. `best` is where
 /// Newton's steps have got to.
 async fn diagnose(search: &mut LocalSearch, stencil: &Stencil<'_>, best: Point) -> Handover {
-    let steps = (0..best.position.len()).map(|axis| stencil.difference_step(axis, search.noise));
-    let suited = steps.fold(CAUTIOUS_STEP, f64::min).max(FINEST_DIFFERENCE);
+    let (suited, before) = (stencil.suited_step(search.noise), search.difference_step);
     let is_coarse = search.has_real_noise(&stencil.centre) && suited > GROWTH * FINEST_DIFFERENCE;
     let step = if is_coarse { suited } else { FINEST_DIFFERENCE };
-    let before = std::mem::replace(&mut search.difference_step, step);
-    if let Merit::FeasibleFirst = stencil.problem.merit() {
-        // This is the objective's own noise, and other searches will meet it too.
-        search.findings.difference_step.set(step);
-    }
+    search.set_difference_step(stencil.problem, step);
     let (lower, away) = stencil.way_down().unwrap_or((best.clone(), 0.0));
     let best = std::cmp::min_by(best, lower, Point::best_first);
     let was_hidden = away > CAUTIOUS_STEP || (away > 0.0 && suited > GROWTH * before);

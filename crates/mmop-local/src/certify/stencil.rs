@@ -1,5 +1,6 @@
 //! The values on both sides of a point along each axis, far enough out to show through the noise.
 
+use crate::numerics::differences::FINEST_DIFFERENCE;
 use crate::numerics::noise::SIGNIFICANT;
 use crate::numerics::vector::{scaled_identity, square};
 use crate::problem::{CAUTIOUS_STEP, Point, RESOLUTION, Subproblem, rounding};
@@ -98,6 +99,12 @@ impl<'a> Stencil<'a> {
     pub fn difference_step(&self, axis: usize, noise: f64) -> f64 {
         let balanced = |ray: Ray| 2.0 * ray.step.abs() * (noise / ray.change.abs()).sqrt();
         balanced(self.rays[2 * axis]).min(balanced(self.rays[2 * axis + 1]))
+    }
+
+    /// The same for all axes at once.
+    pub fn suited_step(&self, noise: f64) -> f64 {
+        let steps = (0..self.rays.len() / 2).map(|axis| self.difference_step(axis, noise));
+        steps.fold(CAUTIOUS_STEP, f64::min).max(FINEST_DIFFERENCE)
     }
 
     /// The inverse of a multiple of the identity that would account for the sharpest change.

@@ -12,5 +12,6 @@ pub mod noise;
 pub mod polyak;
 pub mod quadratic_model;
 pub mod quadratic_program;
+pub mod response_surface;
 pub mod span;
 pub mod vector;

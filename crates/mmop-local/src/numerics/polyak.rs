@@ -2,23 +2,32 @@
 //! (1975) so that it does not zigzag. It converges linearly on a kink, with no line search.
 
 use super::differences::{FINEST_DIFFERENCE, forward_gradient};
-use super::vector::{along, dot, length, unit};
+use super::vector::{along, between, dot, length, unit};
 use crate::problem::{Point, Subproblem};
 
 /// It gives up after this many steps in which its height has not halved. Tuned on kinked-ridges.
 const PATIENCE: usize = 5;
 
-/// The lowest point on its way from `start` to the value `floor`, which ends once one `is_done`.
+/// The lowest point on its way from `start` to the value `floor`, which ends once one `is_done`. Slopes
+/// are measured across the `blur` of any noise.
 pub(crate) async fn descend_to(
     problem: &Subproblem,
     start: Point,
     floor: f64,
+    blur: f64,
     is_done: impl Fn(&Point) -> bool,
 ) -> Point {
     let (mut here, mut best) = (start.clone(), start);
     let (mut heading, mut mark, mut idle) = (vec![0.0; here.position.len()], f64::INFINITY, 0);
     while here.is_valid() && !is_done(&here) && idle < PATIENCE {
-        let gradient = forward_gradient(problem, &here, |_| FINEST_DIFFERENCE).await;
+        let mut gradient = forward_gradient(problem, &here, |_| FINEST_DIFFERENCE.max(blur)).await;
+        if blur > 0.0 {
+            gradient = between(
+                &gradient,
+                &forward_gradient(problem, &here, |_| -blur).await,
+                0.5,
+            );
+        }
         let deflected = along(&gradient, &heading, -dot(&gradient, &heading).min(0.0));
         let size = (here.value - floor) / length(&deflected);
         if !size.is_normal() {
@@ -47,7 +56,7 @@ mod tests {
         let cone = |x: &[f64]| x.iter().enumerate().map(term).sum::<f64>().sqrt();
         run(10, cone, async |problem| {
             let start = problem.probe(vec![0.301; 10]).await;
-            let end = descend_to(problem, start, floor, |it| it.value < floor + 1e-6).await;
+            let end = descend_to(problem, start, floor, 0.0, |it| it.value < floor + 1e-6).await;
             (end.value, search(problem).oracle.spent())
         })
     }

@@ -143,7 +143,8 @@ impl QuadraticModel {
     }
 }
 
-fn principal_axes(hessian: DMatrix<f64>) -> Option<(DVector<f64>, DMatrix<f64>)> {
+/// The eigenvalues of a symmetric matrix, and its eigenvectors as columns.
+pub(super) fn principal_axes(hessian: DMatrix<f64>) -> Option<(DVector<f64>, DMatrix<f64>)> {
     // Dividing by one of its own entries keeps the units of the values out of the square roots.
     let (scale, size) = (hessian.amax().max(f64::MIN_POSITIVE), hessian.nrows());
     let hessian = Some(hessian / scale).filter(|it| it.iter().all(|entry| entry.is_finite()))?;

@@ -8,6 +8,7 @@ mod kink;
 pub(crate) mod lbfgs;
 pub(crate) mod levenberg_marquardt;
 pub(crate) mod ma_es;
+pub(crate) mod response_surface;
 pub(crate) mod sqp;
 pub(crate) mod trust_region;
 pub(crate) mod vu;
@@ -18,6 +19,7 @@ pub use self::halt::{Cause, Halt};
 use crate::Generator;
 use crate::numerics::limited_memory::LimitedMemory;
 use crate::numerics::linearisation::Linearisation;
+use crate::numerics::response_surface::Region;
 use crate::problem::{Aim, Evaluated, Point, Response, Subproblem};
 
 /// What the policy knows of a solver.
@@ -138,6 +140,11 @@ pub(crate) trait LocalSolver {
 
     /// The outputs at its best point and their Jacobian, if it sees them.
     fn linearisation(&self) -> Option<&Linearisation> {
+        None
+    }
+
+    /// The region around its best point over which it averages the values, if it does.
+    fn region(&self) -> Option<&Region> {
         None
     }
 

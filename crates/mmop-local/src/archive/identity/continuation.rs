@@ -6,6 +6,7 @@ use std::ops::Range;
 use crate::descent::Descent;
 use crate::numerics::line_search::GROWTH;
 use crate::numerics::polyak;
+use crate::numerics::response_surface::Region;
 use crate::numerics::vector::{along, between, difference, distance, dot, scaled, unit};
 use crate::policy;
 use crate::problem::{CAUTIOUS_STEP, Point, RESOLUTION};
@@ -74,8 +75,9 @@ impl Walker<'_> {
     /// the heading on which it set out, unless it has come round in a loop.
     async fn leg(&mut self, origin: &[f64], mut heading: Heading) -> Result<usize, Heading> {
         let (at_first, shortest) = (self.goal(origin).0, (GROWTH - 1.0) * RESOLUTION);
-        let arrival = (at_first / GROWTH / GROWTH).clamp(GROWTH * shortest, CAUTIOUS_STEP);
-        let (mut here, mut step, mut first_heading) = (origin.to_vec(), CAUTIOUS_STEP, None);
+        let short = self.short_step();
+        let arrival = (at_first / GROWTH / GROWTH).clamp(GROWTH * shortest, short);
+        let (mut here, mut step, mut first_heading) = (origin.to_vec(), short, None);
         let mut next_aim = heading
             .as_ref()
             .map_or(f64::INFINITY, |_| AIM_AGAIN * at_first);
@@ -106,7 +108,7 @@ impl Walker<'_> {
             let moved = difference(&next.position, &here);
             let is_straight = distance(&moved, &scaled(&direction, size)) <= CORRECTION * size;
             // A long step that has gone astray may be on the far side of a hairpin.
-            if is_straight || (size <= 2.0 * CAUTIOUS_STEP && is_ahead(&moved, &direction, size)) {
+            if is_straight || (size <= 2.0 * short && is_ahead(&moved, &direction, size)) {
                 heading = Some(unit(&moved));
             }
             let is_as_before = aimed.as_ref().is_some_and(|it| dot(it, &direction) > 0.0);
@@ -131,7 +133,7 @@ impl Walker<'_> {
         {
             return Some(towards.to_vec());
         }
-        let (size, mut direction) = (CAUTIOUS_STEP.min(0.5 * left), towards.to_vec());
+        let (size, mut direction) = (self.short_step().min(0.5 * left), towards.to_vec());
         for _ in 0..if old.is_some() { 1 } else { FIRST_AIMS } {
             if let Some(end) = self.step(here, &direction, size).await
                 && let moved = difference(&end.position, here)
@@ -145,6 +147,12 @@ impl Walker<'_> {
             direction = self.search.any_direction(&self.search.problem.clone());
         }
         old
+    }
+
+    /// A step that shows which way the set runs. It must leave the blur of any noise.
+    fn short_step(&self) -> f64 {
+        let blur = self.descent.solver.region().map_or(0.0, Region::longest);
+        blur.clamp(CAUTIOUS_STEP, LONGEST_STEP)
     }
 
     /// The distance to the nearest known point of the goals, its number and its direction.
@@ -205,9 +213,16 @@ pub(super) async fn correct(
     let is_end = |it: &Point| it.value <= level || has_strayed(it);
     let has_ended = |it: &Descent| is_end(it.best());
     let mut from = Point::new(origin.clone(), start.value);
+    if let Some(region) = descent.solver.region() {
+        // Half-way down is enough, and keeps the correction short beside a wide blur.
+        let (floor, blur) = (levels.start.midpoint(level), 0.5 * region.shortest());
+        let end = polyak::descend_to(&problem, from, floor, blur, is_end).await;
+        let place = (problem.space()).copy_near(&problem.place(&end.position), &start.position);
+        return (end.value <= level && !has_strayed(&end)).then(|| Point::new(place, end.value));
+    }
     // The set's value is known, which saves a bundle method most of its work.
     if descent.method.assumes == Smoothness::Piecewise && is_on("polyak") {
-        let lower = polyak::descend_to(&problem, from.clone(), levels.start, is_end).await;
+        let lower = polyak::descend_to(&problem, from.clone(), levels.start, 0.0, is_end).await;
         from = if has_strayed(&lower) { from } else { lower };
     }
     if let Some(fit) = search.fit.clone().filter(|_| is_on("same-residuals")) {

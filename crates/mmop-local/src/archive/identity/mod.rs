@@ -98,6 +98,13 @@ pub(crate) async fn identify(
     if leads_down || (same.is_empty() && (is_stuck || !trail.is_empty())) {
         archive.doubtful.insert(root);
     }
+    if is_new && may_hide_slopes(descent) {
+        // A higher set needs another walk, which may lead here.
+        let is_higher = |it: &&usize| !archive.entries[**it].may_reach(value);
+        archive
+            .doubtful
+            .extend(archive.sets.iter().filter(is_higher));
+    }
     archive.extend(root, [trail, ties].concat());
     if root == number {
         search.oracle.note(Note::End(response));
@@ -108,6 +115,11 @@ pub(crate) async fn identify(
     } else {
         Termination::Known(root)
     }
+}
+
+/// Under noise, a stretch of a valley can pass for a set and yet lead down to another minimum.
+fn may_hide_slopes(descent: &Descent) -> bool {
+    descent.solver.region().is_some() && is_on("hidden-slope")
 }
 
 /// Gives `entry` its class, and returns the known minimum that it is a copy of.
@@ -240,12 +252,14 @@ impl Identity<'_> {
             && are_one(&problem, entry, &Entry::new(lower, Status::Uncertified)).await
     }
 
-    /// The roots that are within `level` of it, and may be on one set with it.
+    /// The roots that are within `level` of it or that it may lead down to, and may be on one set with it.
     fn tied_sets(&self, archive: &Archive, level: f64) -> Vec<usize> {
+        let may_slope = self.entry.is_set() && may_hide_slopes(self.descent);
         let is_open = |root: usize, taken: &[usize]| {
             let other = &archive[root];
+            let height = other.point.value - self.entry.point.value;
             (other.is_set() || self.entry.is_set())
-                && (other.point.value - self.entry.point.value).abs() <= level + other.value_error
+                && (height.abs() <= level + other.value_error || (may_slope && height < 0.0))
                 && taken
                     .iter()
                     .chain(&self.same)
