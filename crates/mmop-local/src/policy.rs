@@ -26,7 +26,7 @@ static POLICY: [(&Method, usize, &[Diagnosis]); 10] = [
     (&brent::METHOD, 1, &[Stalled, IllConditioned, Kinked, Inconclusive]),
     (&bfgs::FORWARD, ANY, &[Unknown, NotStationary, LargeResiduals, Stalled, Infeasible, Inconclusive]),
     (&response_surface::METHOD, response_surface::MOST_VARIABLES, &[Noisy]),
-    (&bfgs::CENTRAL, ANY, &[IllConditioned, Noisy]),
+    (&bfgs::CENTRAL, ANY, &[IllConditioned]),
     (&vu::METHOD, ANY, &[IllConditioned, Kinked, Inconclusive]),
     (&ma_es::METHOD, ANY, &[Kinked, Inconclusive, Rugged]),
 ];

@@ -77,6 +77,8 @@ impl Corrector {
         let at = problem.respond(position).await;
         let method = match self.method.assumes {
             Smoothness::Smooth => policy::choose(crate::Diagnosis::Unknown, None, &problem, &at)?,
+            // Within the blur of the noise, every direction would seem flat.
+            Smoothness::Noisy => return None,
             _ => self.method,
         };
         let history = History::new(Point::new(site.position.clone(), site.response.value), None);

@@ -2,7 +2,7 @@
 //!
 //! A point needs three things. Its equations and constraints hold ([`feasibility`]). It is a minimum in its
 //! real variables: by the second-order conditions ([`second_order`], under constraints [`kkt`], with a
-//! gradient [`matrix_free`]), or, where no quadratic fits, by the restart test ([`restart`]) or in one
+//! gradient [`matrix_free`], under random noise [`regression`]), or, where no quadratic fits, by the restart test ([`restart`]) or in one
 //! variable by a [`bracket`]. And no integer neighbour is better ([`lattice`]).
 //! A root needs only the first, and [`roots`] finds out whether it is isolated. A point
 //! that fails, or cannot be shown to pass, gets a [`Refutation`], which tells the policy how to go on.
@@ -142,7 +142,8 @@ async fn without_real_variables(search: &mut LocalSearch, descent: &Descent) -> 
 }
 
 /// Optimality for a solver that sees only values. The conditions are cheap, so they come first. Once
-/// the function has called for more than forward differences, it is the restart test.
+/// the function has called for more than forward differences, it is the restart test, unless that solver
+/// has a test of its own.
 async fn by_values(
     search: &mut LocalSearch,
     descent: &mut Descent,

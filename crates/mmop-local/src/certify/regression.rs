@@ -1,16 +1,17 @@
 //! The second-order conditions under random noise: a fresh response surface over the solver's region must be
-//! level, and curve down nowhere. Unless it clearly curves up everywhere, the point may be part of a set.
+//! level, and nowhere clearly curve down. Unless it clearly curves up everywhere, the point may be part of a set.
 
 use super::stencil::Stencil;
 use super::{Diagnosis, Handover, Refutation};
 use crate::Termination;
 use crate::archive::{Entry, Status};
 use crate::descent::Descent;
-use crate::numerics::differences::beside;
 use crate::numerics::noise::{DEVIATIONS, SIGNIFICANT};
-use crate::numerics::response_surface::{Region, Surface};
-use crate::numerics::vector::{HAIR, square};
-use crate::problem::RESOLUTION;
+use crate::numerics::response_surface::{LONGEST_AXIS, Region, Surface};
+use crate::numerics::vector::{along_or_turn, square};
+use crate::problem::{Aim, FINEST_STEP, Point, RESOLUTION, Subproblem, TOLERANCE};
+use crate::runtime::ablation::is_on;
+use crate::solver::response_surface::{METHOD, MOST_VARIABLES};
 use crate::solver::{Cause, Halt};
 use crate::state::LocalSearch;
 
@@ -22,26 +23,38 @@ const SPARE: usize = 32;
 const CLEAR_RISE: f64 = 2.5;
 
 /// Calls for this test if the noise that was last measured is random, and blurs the centre of `stencil`
-/// beyond the resolution. Rounded values do not average out, and a fit would smooth a constraint away.
+/// beyond the resolution. A surface would smooth a constraint away, and residuals tell more than their sum.
 pub(super) async fn stop_if_noisy(
     search: &mut LocalSearch,
     stencil: &Stencil<'_>,
 ) -> Result<(), Handover> {
-    let (centre, blur) = (&stencil.centre, stencil.suited_step(search.noise));
-    if !(search.has_real_noise(centre) && blur > RESOLUTION) {
+    let (problem, centre) = (stencil.problem, &stencil.centre);
+    let blur = stencil.suited_step(search.noise);
+    let is_suited = (problem.space().aim == Aim::Value && problem.merit().is_objective())
+        && (problem.dimension() <= MOST_VARIABLES && is_on(METHOD.name));
+    if !(is_suited && search.has_real_noise(centre) && blur > RESOLUTION)
+        || !is_random(problem, centre, search.noise).await
+    {
         return Ok(());
     }
-    let (twin, response) = (stencil.problem.respond(beside(&centre.position, 0, HAIR))).await;
-    let is_random = (twin.value - centre.value).abs() > search.noise / square(SIGNIFICANT);
-    if !(is_random && response.constraints().is_empty()) {
-        return Ok(());
-    }
-    search.set_difference_step(stencil.problem, blur);
+    search.set_difference_step(problem, blur);
     Err(Handover {
-        diagnosis: Diagnosis::Noisy,
         radius: blur,
-        ..Handover::ill_conditioned(centre, stencil)
+        ..Handover::new(Diagnosis::Noisy, centre)
     })
+}
+
+/// Whether the value changes by its `noise` over no distance to speak of, as a rounded one does not, and by
+/// more than cancellation would leave of the values farther off.
+async fn is_random(problem: &Subproblem, centre: &Point, noise: f64) -> bool {
+    let diagonal = vec![1.0; centre.position.len()];
+    let change = async |away: f64| {
+        let place = along_or_turn(&centre.position, &diagonal, away);
+        (problem.value(&place).await - centre.value).abs()
+    };
+    let is_vast = |change: f64| change.is_finite() && TOLERANCE * change > noise;
+    change(FINEST_STEP).await > noise / square(SIGNIFICANT)
+        && !(is_vast(change(LONGEST_AXIS).await) && is_vast(change(-LONGEST_AXIS).await))
 }
 
 /// Tests the centre of the `region` where `descent` has halted.
@@ -86,7 +99,6 @@ pub(super) async fn test(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::solver::response_surface;
     use crate::testing::{bowl, descent, jitter, run, search};
     use crate::{Effort, Listing};
 
@@ -111,6 +123,18 @@ mod tests {
     }
 
     #[test]
+    fn neither_rounding_nor_cancellation_is_random() {
+        let verdict = |function: fn(&[f64]) -> f64, noise| {
+            run(1, function, async |problem| {
+                is_random(problem, &problem.probe(vec![0.3334]).await, noise).await
+            })
+        };
+        assert!(verdict(|x| bowl(x) + 1e-4 * jitter(x), 2e-4));
+        assert!(!verdict(|x| (1e4 * bowl(x)).round() / 1e4, 1e-4));
+        assert!(!verdict(|x| bowl(x) + 1e-15 * jitter(x), 2e-15));
+    }
+
+    #[test]
     fn a_slope_fails_and_so_does_a_region_that_is_too_small_to_show_one() {
         let noisy = |x: &[f64]| bowl(x) + 1e-4 * jitter(x);
         run(2, noisy, async |problem| {
@@ -120,7 +144,7 @@ mod tests {
                 (0.31, 0.024, false),
                 (0.31, 1e-4, false),
             ] {
-                let descent = descent(search, &response_surface::METHOD, &[x, 0.3]).await;
+                let descent = descent(search, &METHOD, &[x, 0.3]).await;
                 let (halt, region) = (Cause::SmallDecrease.at(0.0, 0.0), Region::round(2, radius));
                 let verdict = test(search, &descent, halt, &region).await;
                 assert_eq!(verdict.is_ok(), passes, "{x}, {radius}");

@@ -4,25 +4,24 @@
 use nalgebra::{DMatrix, DVector};
 use rand::RngExt;
 
-use super::differences::beside;
 use super::linearisation::Linearisation;
 use super::quadratic_model::principal_axes;
 use super::quadratic_program::solve;
-use super::vector::{HAIR, along, difference, dot, into_cube, length, square};
+use super::vector::{along, along_or_turn, difference, dot, into_cube, length, square};
 use crate::Generator;
-use crate::problem::{Evaluated, FINEST_STEP, Subproblem};
+use crate::problem::{Evaluated, FINEST_STEP, RESOLUTION, Subproblem};
 
 /// Over each half-axis of a region that suits the noise, the function rises by this many standard
 /// deviations of it. Tuned on `quality noisy`.
 pub(crate) const RISE: f64 = 10.0;
-/// Unless the residuals would then be over this many. Derived: even a solver's fit seldom takes noise alone
-/// for three quarters of that.
+/// A region is no longer than leaves residuals of this many deviations, and a rise of no more is in doubt.
+/// Derived: noise alone seldom gives a solver's fit residuals within `SETTLED` of that.
 const MISFIT: f64 = 2.2;
-/// A slope over a half-axis of this share of the residuals counts as none. Derived: two standard errors of
-/// a solver's fit.
-const LEVEL: f64 = 0.7;
+/// A region suits the noise if no axis is to change by this factor. Derived: twice the error of the ratio of
+/// a check's residuals to its noise.
+const SETTLED: f64 = 1.35;
 /// Derived: a region then spans half the cube.
-const LONGEST_AXIS: f64 = 0.25;
+pub(crate) const LONGEST_AXIS: f64 = 0.25;
 /// A fit says little of the function beyond this many half-axes, and an axis changes by no more than this
 /// at a time. Cited: the usual factor of trust-region methods.
 const REACH: f64 = 2.0;
@@ -85,20 +84,27 @@ impl Region {
         DMatrix::from_diagonal(&self.lengths.map(f64::recip)) * self.axes.transpose()
     }
 
+    /// A random move within it.
+    fn draw(&self, generator: &mut Generator) -> Vec<f64> {
+        let shares = DVector::from_fn(self.lengths.len(), |_, _| generator.random_range(-1.0..1.0));
+        (&self.axes * shares.component_mul(&self.lengths))
+            .data
+            .into()
+    }
+
     /// Random points in opposite pairs, which keep the slope apart from the curvature.
     fn design(&self, centre: &[f64], pairs: usize, generator: &mut Generator) -> Vec<Vec<f64>> {
-        let (moves, coordinates) = (self.moves(), self.coordinates());
+        let coordinates = self.coordinates();
         // A bound can push a point far across a narrow region. It is then drawn in.
         let is_near = |x: &Vec<f64>| {
             (&coordinates * DVector::from_vec(difference(x, centre))).amax() <= REACH
         };
         let mut points = Vec::new();
         for _ in 0..pairs {
-            let draw = DVector::from_fn(centre.len(), |_, _| generator.random_range(-1.0..1.0));
-            let offset = &moves * draw;
+            let offset = self.draw(generator);
             for sign in [1.0, -1.0] {
                 let shares = std::iter::successors(Some(sign), |it| Some(it / REACH));
-                let mut places = shares.map(|it| into_cube(along(centre, offset.as_slice(), it)));
+                let mut places = shares.map(|it| into_cube(along(centre, &offset, it)));
                 points.extend(places.find(is_near));
             }
         }
@@ -132,9 +138,10 @@ impl<'a> Surface<'a> {
         let pairs = Vec::from_iter((0..size).flat_map(|a| (0..=a).map(move |b| (a, b))));
         let count = size + 1 + pairs.len();
         // They are a hair apart, or the cache would answer them.
-        let repeats = (1..=spare).map(|it| beside(x, 0, it as f64 * HAIR));
-        let places = repeats.chain(region.design(x, count + spare, generator));
-        let points = problem.probe_all(places.collect()).await;
+        let hair = |_| along_or_turn(x, &region.draw(generator), RESOLUTION);
+        let mut places = Vec::from_iter((0..spare).map(hair));
+        places.extend(region.design(x, count + spare, generator));
+        let points = problem.probe_all(places).await;
         let (repeats, points) = points.split_at(spare);
         let value = repeats.iter().map(|it| it.value / spare as f64).sum();
         let errors = Vec::from_iter(repeats.iter().map(|it| it.value - value));
@@ -183,7 +190,8 @@ impl<'a> Surface<'a> {
             hessian.ger(2.0 * weight, &normal, &normal, 1.0);
         }
         let mut step = &coordinates * DVector::from_vec(solution.step);
-        let free_slope = unit * (convex * &step).norm() / (step.len() as f64).sqrt();
+        // In any number of variables, that is about two standard errors of a solver's slope.
+        let is_level = unit * (convex * &step).norm() < self.misfit;
 
         let (curvatures, axes) = principal_axes(hessian)?;
         let (softest, curvature) = curvatures.argmin();
@@ -196,13 +204,11 @@ impl<'a> Surface<'a> {
             suited.longest() / region.longest(),
             suited.shortest() / region.shortest(),
         ];
-        let is_settled = changes
-            .iter()
-            .all(|it| square(it.max(1.0 / it)) < 0.9 * REACH);
+        let is_settled = changes.iter().all(|it| it.max(1.0 / it) < SETTLED);
         Some(Analysis {
             step: (moves * step.cap_magnitude(REACH)).data.into(),
             region: suited,
-            is_minimum: is_settled && free_slope < LEVEL * self.misfit && curvature >= -least,
+            is_minimum: is_settled && is_level && curvature >= -least,
             least_rise: 0.5 * RISE * curvature,
         })
     }

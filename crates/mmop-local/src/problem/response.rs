@@ -94,6 +94,11 @@ pub(crate) enum Merit {
 }
 
 impl Merit {
+    /// Whether it weighs no constraint.
+    pub fn is_objective(&self) -> bool {
+        matches!(self, Self::FeasibleFirst) || matches!(self, Self::Penalty(it) if it.is_empty())
+    }
+
     pub fn of(&self, at: &Response) -> f64 {
         let sum = |rows: Range<usize>, weights: &[f64], term: &dyn Fn(usize, f64) -> f64| {
             let weighted = rows.filter(|&row| weights[row] != 0.0);

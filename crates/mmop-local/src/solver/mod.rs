@@ -67,6 +67,8 @@ pub(crate) enum Smoothness {
     Smooth,
     /// It is smooth between kinks, jumps and hidden constraints.
     Piecewise,
+    /// It is smooth on average.
+    Noisy,
     None,
 }
 

@@ -13,7 +13,7 @@ use crate::problem::{Evaluated, Point, RESOLUTION};
 pub(crate) static METHOD: Method = Method {
     name: "response-surface",
     needs: Needs::Values,
-    assumes: Smoothness::None,
+    assumes: Smoothness::Noisy,
     start: |it| Box::new(ResponseSurface::new(it.at, it.radius)),
 };
 

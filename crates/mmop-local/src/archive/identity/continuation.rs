@@ -76,7 +76,8 @@ impl Walker<'_> {
     async fn leg(&mut self, origin: &[f64], mut heading: Heading) -> Result<usize, Heading> {
         let (at_first, shortest) = (self.goal(origin).0, (GROWTH - 1.0) * RESOLUTION);
         let short = self.short_step();
-        let arrival = (at_first / GROWTH / GROWTH).clamp(GROWTH * shortest, short);
+        let near = CAUTIOUS_STEP.max(short / GROWTH);
+        let arrival = (at_first / GROWTH / GROWTH).clamp(GROWTH * shortest, near);
         let (mut here, mut step, mut first_heading) = (origin.to_vec(), short, None);
         let mut next_aim = heading
             .as_ref()
@@ -151,8 +152,8 @@ impl Walker<'_> {
 
     /// A step that shows which way the set runs. It must leave the blur of any noise.
     fn short_step(&self) -> f64 {
-        let blur = self.descent.solver.region().map_or(0.0, Region::longest);
-        blur.clamp(CAUTIOUS_STEP, LONGEST_STEP)
+        let blur = self.descent.solver.region().map_or(0.0, Region::shortest);
+        (GROWTH * blur).clamp(CAUTIOUS_STEP, LONGEST_STEP)
     }
 
     /// The distance to the nearest known point of the goals, its number and its direction.

@@ -77,6 +77,7 @@ pub(crate) async fn identify(
     let archive = &mut *findings.archive_mut();
     let is_beaten = |&it: &usize| !archive[archive.root(it)].may_reach(value);
     let is_new = same.is_empty() || (same.iter().all(is_beaten) && value < archive.best_value());
+    let is_record = is_new && archive.is_record(value);
     let is_stuck = entry.is_set() && walk.as_ref().is_some_and(Vec::is_empty);
     let trail = walk.unwrap_or_default();
     let has_listed_twin = same.iter().any(|&it| !archive.is_doubtful(it));
@@ -98,8 +99,8 @@ pub(crate) async fn identify(
     if leads_down || (same.is_empty() && (is_stuck || !trail.is_empty())) {
         archive.doubtful.insert(root);
     }
-    if is_new && may_hide_slopes(descent) {
-        // A higher set needs another walk, which may lead here.
+    if is_record && may_hide_slopes(descent) {
+        // A higher set may have had nothing to walk down to.
         let is_higher = |it: &&usize| !archive.entries[**it].may_reach(value);
         archive
             .doubtful
@@ -254,7 +255,10 @@ impl Identity<'_> {
 
     /// The roots that are within `level` of it or that it may lead down to, and may be on one set with it.
     fn tied_sets(&self, archive: &Archive, level: f64) -> Vec<usize> {
-        let may_slope = self.entry.is_set() && may_hide_slopes(self.descent);
+        // To lead down to two minima would not make them one.
+        let is_level = |&it: &usize| self.entry.may_reach(archive[archive.root(it)].point.value);
+        let may_slope =
+            self.entry.is_set() && may_hide_slopes(self.descent) && self.same.iter().all(is_level);
         let is_open = |root: usize, taken: &[usize]| {
             let other = &archive[root];
             let height = other.point.value - self.entry.point.value;
