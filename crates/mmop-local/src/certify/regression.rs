@@ -53,7 +53,9 @@ async fn is_random(problem: &Subproblem, centre: &Point, noise: f64) -> bool {
         (problem.value(&place).await - centre.value).abs()
     };
     let is_vast = |change: f64| change.is_finite() && TOLERANCE * change > noise;
-    change(FINEST_STEP).await > noise / square(SIGNIFICANT)
+    // One draw in some hundreds is that close by chance.
+    let least = noise / square(SIGNIFICANT);
+    (change(FINEST_STEP).await > least || change(-FINEST_STEP).await > least)
         && !(is_vast(change(LONGEST_AXIS).await) && is_vast(change(-LONGEST_AXIS).await))
 }
 
