@@ -131,3 +131,14 @@ fn a_run_in_rounds_is_shown_whole_though_the_cache_has_answered_some() {
     let all = format!("{} evaluations", project.journalled().len());
     project.mmop(&["show", "out"]).ends(0).says(&all);
 }
+
+#[test]
+fn the_journal_is_shown_where_it_has_gone_past_the_stored_outcome() {
+    let project = finished("budget = 30");
+    let earlier = project.read("out/outcome.json");
+    project.set_keys("budget = 60");
+    project.run().ends(0);
+    project.write("out/outcome.json", &earlier);
+    let shown = project.mmop(&["show", "out"]);
+    shown.ends(0).says("60 evaluations");
+}
