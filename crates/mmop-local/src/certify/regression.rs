@@ -32,9 +32,8 @@ pub(super) async fn stop_if_noisy(
     let blur = stencil.suited_step(search.noise);
     let is_suited = (problem.space().aim == Aim::Value && problem.merit().is_objective())
         && (problem.dimension() <= MOST_VARIABLES && is_on(METHOD.name));
-    if !(is_suited && search.has_real_noise(centre) && blur > RESOLUTION)
-        || !is_random(problem, centre, search.noise).await
-    {
+    let is_blurred = search.has_real_noise(centre) && blur > RESOLUTION;
+    if !(is_suited && is_blurred && is_random(problem, centre, search.noise).await) {
         return Ok(());
     }
     search.set_difference_step(problem, blur);
