@@ -32,11 +32,11 @@ static POLICY: [(&Method, usize, &[Diagnosis]); 10] = [
 ];
 const ANY: usize = usize::MAX;
 
-/// A point that fails the check this often is left uncertified. Tuned on valleys: most pass at once,
+/// A search from one start ends uncertified after this many failed checks. Tuned on valleys: most pass at once,
 /// and a kink takes three.
 const MOST_CHECKS: usize = 30;
-/// A step of a model takes ten times the CPU time of one of BFGS. A run that has made this many descents has a
-/// cheap function, and does without. Derived: they take some tens of milliseconds.
+/// A step of the trust region takes ten times the CPU time of one of BFGS. A run that has made this many descents
+/// with it has a cheap function, and does without. Derived: they take some tens of milliseconds.
 const MOST_MODELS: u64 = 500;
 
 /// The solver for a point with this `diagnosis`, after the `current` one.
@@ -51,10 +51,10 @@ pub(crate) fn choose(
 ) -> Option<&'static Method> {
     let current_row = current.and_then(|it| POLICY.iter().position(|row| it.runs(row.0)));
     let first_row = current_row.filter(|_| diagnosis == Inconclusive);
-    // A population that has gone finer than a bundle method would leaves that nothing to do.
+    // A population that has gone finer than a bundle method would leaves that, and Brent's, nothing to do.
     let has_evolved = current.is_some_and(|it| it.history.spread.is_some_and(|it| it < RESOLUTION));
     let rows = POLICY.iter().skip(first_row.map_or(0, |it| it + 1));
-    // Where a bracket has once been of no help, it will not be again.
+    // What has left any check inconclusive would do the same to a bracket.
     let was_inconclusive = current.is_some_and(|it| it.history.count(Inconclusive) > 0);
     let called_for = rows.filter(|it| problem.dimension() <= it.1 && it.2.contains(&diagnosis));
     called_for.map(|it| it.0).find(|method| {
@@ -124,7 +124,7 @@ pub(crate) fn begin(
     Descent::new(problem, method, solver, history)
 }
 
-/// The corrector of a walk: the first solver once more, to bring `at` back to the set of minima that
+/// The corrector of a walk (a continuation): the first solver once more, to bring `at` back to the set of minima that
 /// `descent` has found.
 pub(crate) fn corrector(
     search: &LocalSearch,
@@ -161,7 +161,7 @@ pub(crate) async fn react(
     descent: &mut Descent,
     refutation: Refutation,
 ) -> Result<(), Termination> {
-    // A model that has stalled is not checked.
+    // A trust region that has stalled was not checked, so that is not counted.
     let has_stalled = matches!(&refutation, Refutation::Diagnosed(it) if it.diagnosis == Stalled);
     descent.history.checks += usize::from(descent.uses_jacobian() || !has_stalled);
     let uncertified = Termination::Uncertified(descent.history.checks);

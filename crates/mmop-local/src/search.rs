@@ -47,7 +47,7 @@ impl LocalSearch {
             && policy::may_model(self, &self.problem)
     }
 
-    /// The same from the best point of a population that has halted with this `spread`.
+    /// Descends from the best point of a population that has halted with this `spread`.
     pub fn finish_evolution(&mut self, best: Point, spread: f64) -> Pending<'_, Termination> {
         (self.effort, self.needs_smooth_start) = (Effort::Thorough, false);
         self.search(best, CAUTIOUS_STEP, Some(spread))

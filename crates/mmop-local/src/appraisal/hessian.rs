@@ -13,7 +13,7 @@ use crate::state::LocalSearch;
 const FEATURE: f64 = 0.02;
 /// Derived: over a longer step, such a function's differences are not accurate.
 const LONGEST_STEP: f64 = 3e-3;
-/// The first steps, those that suit the noise or a narrower feature, and the same once more.
+/// Derived: the first steps, those that suit the noise or a narrower feature, and the same once more.
 const MOST_TRIES: usize = 3;
 
 /// About the evaluations that it takes.

@@ -12,7 +12,7 @@ use crate::state::LocalSearch;
 /// The first length of a central difference. Derived: about the cube root of ε, which suits a first
 /// derivative, and a second one too unless the values are far from 0.
 pub(super) const FIRST_STEP: f64 = RESOLUTION;
-/// The error that a derivative may have, as a share of its size.
+/// The error that a derivative may have, as a share of its size. Derived: what docs/worth.md promises.
 pub(super) const ACCURACY: f64 = 1e-3;
 
 /// A minimum, in coordinates of its real variables.
@@ -138,7 +138,7 @@ impl Stencil {
     }
 }
 
-/// The points of [`Stencil::line`].
+/// Derived: the points of [`Stencil::line`].
 pub(super) const LINE_POINTS: usize = 5;
 
 /// Whether a first stencil would have to stand off the minimum.

@@ -25,7 +25,7 @@ const SHARE: f64 = TOLERANCE / RESOLUTION;
 /// The test of one point. An *output* is a residual or a constraint, and has a row in the Jacobian.
 pub(super) struct Feasibility {
     pub here: Evaluated,
-    /// The outputs that must be zero.
+    /// The equations and constraints, whose excesses must be zero.
     pub rows: Range<usize>,
     /// For each output, the excess that counts as none.
     pub allowed: Vec<f64>,

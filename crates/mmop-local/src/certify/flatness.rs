@@ -10,7 +10,7 @@ use crate::state::LocalSearch;
 /// step across it. Tuned on ridges and valleys.
 const LEVEL: f64 = 1e-4;
 /// Twice as far off, any slope has risen by this factor more, and the top of a jump has not. Derived:
-/// 2^p, for a cusp of power p over 1/7.
+/// 2^p, for a cusp of power p > 1/7.
 const SLOPING: f64 = 1.1;
 
 /// How much higher the value is at this distance from `point`, on the lower side of a random line.

@@ -22,7 +22,7 @@ use crate::solver::sqp::active_set;
 use crate::state::LocalSearch;
 
 /// A multiplier is confirmed if leaving its constraint costs what it says, to within this share.
-/// Tuned on degenerate.
+/// Tuned on the family `degenerate`.
 const MULTIPLIER_ERROR: f64 = 0.3;
 /// Over the resolution, a smooth output keeps to its slope to within this share. Tuned on
 /// kinked-constraints.
@@ -146,7 +146,7 @@ pub(super) async fn derivatives_hold(
 }
 
 /// Those of the `active` constraints whose multipliers a probe along each edge of the feasible set
-/// confirms, and the equalities. It is `None` if their gradients are dependent, or the probes show a kink.
+/// confirms, and the equalities. It is `None` if an inequality depends on the others, or the probes show a kink.
 async fn strongly_active(
     problem: &Subproblem,
     here: &Linearisation,

@@ -1,4 +1,4 @@
-//! The condition on integers: no neighbour is better, here or anywhere on the plateau of tied ones.
+//! The condition on integers: no neighbour is better, here or at the tied points that are explored.
 //!
 //! A neighbour is one step away in one integer, with the real variables solved for again, as in the
 //! extended poll of Audet and Dennis (2001). A cheaper poll, with those held, comes first. A
@@ -16,7 +16,7 @@ use crate::problem::{Aim, CAUTIOUS_STEP, Merit, Point, Response, rounding};
 use crate::state::{Effort, LocalSearch};
 
 /// A plateau is explored to this many points. One with more is left to the archive, like any set.
-/// Tuned on table.
+/// Tuned on the family `table`.
 const LARGEST_PLATEAU: usize = 64;
 
 /// Compares the neighbours of one point with it.
@@ -174,7 +174,7 @@ impl<'a> Poll<'a> {
         end.unwrap_or(start)
     }
 
-    /// If the zeros do not hold, how near they are: in units of their change among these `neighbours`.
+    /// If the equations and constraints fail, by how much: in units of their change among these `neighbours`.
     fn infeasibility(&self, neighbours: &[Arc<Response>]) -> Option<Merit> {
         let here = &self.centre.here.1;
         let weight = |row: usize| {
@@ -207,7 +207,7 @@ impl<'a> Poll<'a> {
         }
     }
 
-    /// Whether the zeros hold at a valid point, but for what the centre is allowed or for rounding.
+    /// Whether the equations and constraints hold at a valid point, but for what the centre is allowed or for rounding.
     async fn holds_at(&self, other: &Response) -> bool {
         let Feasibility {
             here,

@@ -114,7 +114,7 @@ async fn stay_off_seams(descent: &Descent) -> Result<(), Refutation> {
     }
 }
 
-/// Nothing beats minus infinity. Nothing tells how far around it is had, so its extent has no limit,
+/// Nothing beats minus infinity. Nothing tells how far that value reaches, so its extent has no limit,
 /// though it is not known to be a set.
 fn unbeatable(point: &Point) -> Entry {
     Entry {

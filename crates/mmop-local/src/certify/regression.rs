@@ -29,16 +29,16 @@ pub(super) async fn stop_if_noisy(
     stencil: &Stencil<'_>,
 ) -> Result<(), Handover> {
     let (problem, centre) = (stencil.problem, &stencil.centre);
-    let blur = stencil.suited_step(search.noise);
+    let step = stencil.suited_step(search.noise);
     let is_suited = (problem.space().aim == Aim::Value && problem.merit().is_objective())
         && (problem.dimension() <= MOST_VARIABLES && is_on(METHOD.name));
-    let is_blurred = search.has_real_noise(centre) && blur > RESOLUTION;
+    let is_blurred = search.has_real_noise(centre) && step > RESOLUTION;
     if !(is_suited && is_blurred && is_random(problem, centre, search.noise).await) {
         return Ok(());
     }
-    search.set_difference_step(problem, blur);
+    search.set_difference_step(problem, step);
     Err(Handover {
-        radius: blur,
+        radius: step,
         ..Handover::new(Diagnosis::Noisy, centre)
     })
 }

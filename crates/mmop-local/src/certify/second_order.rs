@@ -31,7 +31,7 @@ pub(super) const FINEST_LOCATION: f64 = 1e-7;
 pub(super) const LONGEST_STEP: f64 = 0.01;
 /// The noise levels by which a measured rise may be off. Derived: three values each have theirs,
 /// twice over.
-const BLUR: f64 = 6.0;
+const RISE_ERROR: f64 = 6.0;
 
 /// The minimum that Newton's method reaches from `point`, or else a diagnosis of the function there.
 pub(super) async fn test(
@@ -158,7 +158,7 @@ pub(super) fn smooth_entry(
 /// The distance over which this `curvature` can be measured through the `noise`.
 pub(super) fn span_above_noise(curvature: f64, noise: f64) -> f64 {
     // Not the stencil's own length, so that only a parabola gives the same answer.
-    (2.0 * RESOLUTION).max((2.0 * (BLUR * noise) / CURVATURE_ERROR / curvature).sqrt())
+    (2.0 * RESOLUTION).max((2.0 * (RISE_ERROR * noise) / CURVATURE_ERROR / curvature).sqrt())
 }
 
 /// Takes Newton's steps from `best` while they contract, and returns the decrease that is left. The
@@ -256,7 +256,7 @@ async fn curves_as_expected(
     let expected = 0.5 * curvature * span * span;
     let mean = rises.iter().sum::<f64>() / rises.len() as f64;
     let is_even = rises.iter().all(|it| (it - mean).abs() < 0.5 * expected);
-    (mean - expected).abs() <= CURVATURE_ERROR * expected + BLUR * noise && is_even
+    (mean - expected).abs() <= CURVATURE_ERROR * expected + RISE_ERROR * noise && is_even
 }
 
 #[cfg(test)]

@@ -151,7 +151,7 @@ impl<'a> Stencil<'a> {
         self.is_clear(curvature(&axis) * square(self.ray(axis).step)) && share < 0.75
     }
 
-    /// Whether the value rises like a root of the distance, along every ray.
+    /// Whether the value rises like the square root of the distance, along every ray.
     /// Over twice the distance a kink rises twice as much, and a jump no more.
     pub async fn is_cusp(&self) -> bool {
         let rays = || self.rays.iter().enumerate();

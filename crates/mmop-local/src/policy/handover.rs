@@ -66,7 +66,7 @@ pub(super) async fn hand_over(
 
 /// The merit function by which a solver that sees only values goes on from `at`: an exact penalty
 /// function, a steeper one if that has ended outside, or else the infeasibility alone. The search
-/// ends if that too has failed, or if another search has ended at this very place.
+/// ends if that too has failed, or if another search has ended within a cautious step.
 async fn merit_function(
     search: &LocalSearch,
     descent: &Descent,

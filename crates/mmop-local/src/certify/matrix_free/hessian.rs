@@ -8,7 +8,8 @@ use crate::state::LocalSearch;
 /// Conjugate gradients have converged at this residual. Derived: a direction that is not convex then
 /// escapes notice about once in 1,000 times, since the target's part along it has a deviation of 1.9.
 const RESIDUAL: f64 = 2e-3;
-/// A wary check probes this many lines both ways. Derived: that cubes the chance of an escape.
+/// A check is wary once any of the run has had doubts, and then probes this many lines both ways.
+/// Derived: that cubes the chance of an escape.
 const WARY_MIRRORS: usize = 3;
 
 /// What the Hessian has turned out to be, with about its softest direction.

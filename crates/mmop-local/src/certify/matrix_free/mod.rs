@@ -1,7 +1,7 @@
 //! The second-order conditions from the user's gradient, with no matrix.
 //!
 //! Conjugate gradients solve the Hessian's equations for a random right-hand side. No step of theirs can
-//! shrink its part along a direction of zero or negative curvature, so if they converge there is none:
+//! shrink the residual along a direction of zero or negative curvature, so if they converge, one is unlikely:
 //! the minimum eigenvalue oracle of Royer, O'Neill and Wright (2020). The two values of each probe
 //! must bear out its two gradients, so a wrong gradient shows nothing.
 

@@ -8,7 +8,7 @@
 mod suitability;
 mod trial;
 
-use self::suitability::require_fit_solver;
+use self::suitability::require_suited_solver;
 use self::trial::{Return, Trial};
 use super::flatness::{blur, rise, tie_tolerance};
 use super::stencil::Stencil;
@@ -24,7 +24,7 @@ use crate::state::LocalSearch;
 
 /// A solver is back if it ends this many times nearer than it started. Tuned on valleys.
 const APPROACH: f64 = 30.0;
-/// That of the first start. Derived: to be back is then to be within the resolution.
+/// The distance of the first restart. Derived: to be back is then to be within the resolution.
 pub(super) const FIRST_DISTANCE: f64 = APPROACH * RESOLUTION;
 /// Ties over this distance are a connected set of minima, and not the flat bottom of one. Once starts
 /// have come nearer, any tie is, and the archive decides what else is part of it. Tuned on ridges and
@@ -37,7 +37,7 @@ const DISTANCE_FACTOR: f64 = 8.0;
 const FIRST_STEP: f64 = 0.4;
 /// Derived: two at each distance from twice `WIDE` down to `FINEST_STEP`, and two that improve on the point.
 const MOST_RESTARTS: usize = 24;
-/// After a miss, a point passes only on so many restarts in a row that are none. Tuned on MGH10.
+/// After a miss, a point passes only on so many restarts in a row without one. Tuned on MGH10.
 const DOUBTED_STREAK: usize = 3;
 /// A rugged function has a minimum at every step. A population this wide sees the basin that they
 /// are in. Tuned on CEC 2013.
@@ -97,7 +97,7 @@ pub(super) async fn test(
     hints: Hints,
 ) -> Result<Entry, Refutation> {
     if !descent.uses_jacobian() {
-        require_fit_solver(search, descent, halt).await?;
+        require_suited_solver(search, descent, halt).await?;
     }
     let (problem, point) = (descent.problem(), descent.best());
     search.measure_noise(problem, point).await;

@@ -9,7 +9,7 @@ use crate::runtime::ablation::is_on;
 use crate::solver::{Cause, Halt, Smoothness};
 use crate::state::LocalSearch;
 
-pub(super) async fn require_fit_solver(
+pub(super) async fn require_suited_solver(
     search: &LocalSearch,
     descent: &mut Descent,
     halt: Halt,
