@@ -100,12 +100,18 @@ pub const ALL: &[(&str, &[&str])] = &[
     ("doubt-plateaus", &[AWKWARD]),
     (
         "second-corrector",
-        &["faults --only ring --only sine --runs 30"],
+        &["faults --only ring --only sine --runs 300"],
     ),
     // Rules of the start strategies.
     ("rough-start", &[EASY_CEC]),
     ("ruggedness", &[AWKWARD]),
-    ("unpaid-doubt", &["noise", "noisy"]),
+    (
+        "unpaid-doubt",
+        &[
+            "noisy --runs 300 --rate 1500",
+            "faults --only ring --only sine --only whole --runs 100",
+        ],
+    ),
     ("low-samples", &[EASY_CEC]),
     ("dense-sample", &["cec --problems 6,11,13 --runs 150"]),
     ("late-sampling", &[EQUATIONS]),
