@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use mmop_core::Generator;
-use mmop_core::rand::RngExt;
+use mmop_core::rand::{RngExt, SeedableRng};
 
 use crate::case::{Case, Function, Tolerance};
 use crate::vector::{distance, dot, length, square};
@@ -15,6 +15,11 @@ pub const INTERIOR: Range<f64> = 0.05..0.95;
 
 pub fn cube(dimension: usize) -> Vec<(f64, f64)> {
     vec![(0.0, 1.0); dimension]
+}
+
+/// Random numbers that follow from a point, so that a run on a noisy function repeats.
+pub fn generator_at(x: &[f64]) -> Generator {
+    Generator::seed_from_u64((x.iter()).fold(0, |seed: u64, x| seed.rotate_left(11) ^ x.to_bits()))
 }
 
 pub fn uniform(random: &mut Generator, count: usize, range: Range<f64>) -> Vec<f64> {

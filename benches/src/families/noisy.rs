@@ -6,7 +6,7 @@ use mmop_core::rand::{RngExt, SeedableRng};
 use mmop_core::{Generator, Problem};
 use rand_distr::StandardNormal;
 
-use super::geometry::{cube, decades, rotation, uniform};
+use super::geometry::{cube, decades, generator_at, rotation, uniform};
 use crate::vector::{dot, square};
 
 /// That of two directions. In any others it is a bowl.
@@ -85,11 +85,10 @@ impl NoisyCase {
         (usize::from(u[0] > 0.0) + 2 * usize::from(u[1] > 0.0)) % self.shape.minima()
     }
 
-    /// The noise follows from the point, so that a run repeats.
+    /// The shape with its noise.
     pub fn problem(&self) -> Problem<'_> {
         let noisy = |x: &[f64]| {
-            let seed = (x.iter()).fold(0, |seed: u64, x| seed.rotate_left(11) ^ x.to_bits());
-            let draw: f64 = Generator::seed_from_u64(seed).sample(StandardNormal);
+            let draw: f64 = generator_at(x).sample(StandardNormal);
             self.exact(x) + self.deviation * draw
         };
         Problem::minimize(cube(self.axes.len()), noisy).expect("the cube is a valid box")

@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use mmop_core::rand::SeedableRng;
 use mmop_core::{Domain, Error, Evaluation, Generator, Outcome, Problem};
 
-use crate::families::geometry::{Set, Warp, along, cube, decades, uniform};
+use crate::families::geometry::{Set, Warp, along, cube, decades, generator_at, uniform};
 
 /// A point stands for an optimum within this distance, which is a fifth of the closest pair's gap.
 const NEAR: f64 = 2e-4;
@@ -89,18 +88,8 @@ impl Case {
         }
     }
 
-    /// The noise follows from the point, so that a run repeats.
     pub(super) fn noisy(self) -> Self {
-        let shake = |x: &[f64]| {
-            let seed = x
-                .iter()
-                .fold(0, |seed: u64, x| seed.rotate_left(11) ^ x.to_bits());
-            along(
-                x,
-                &uniform(&mut Generator::seed_from_u64(seed), x.len(), -1.0..1.0),
-                1e-6,
-            )
-        };
+        let shake = |x: &[f64]| along(x, &uniform(&mut generator_at(x), x.len(), -1.0..1.0), 1e-6);
         Self {
             simulator: Arc::new(move |x| (self.simulator)(&shake(x))),
             near: 2e-2,

@@ -10,6 +10,7 @@ mod journal_format;
 #[cfg(unix)]
 mod processes;
 mod structure;
+mod structure_format;
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 

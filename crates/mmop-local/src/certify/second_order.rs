@@ -8,8 +8,8 @@ use super::regression::stop_if_noisy;
 use super::stencil::Stencil;
 use super::{Diagnosis, Handover};
 use crate::archive::{Entry, Status};
-use crate::numerics::damped_step::MOST_ITERATIONS;
 use crate::numerics::differences::{FINEST_DIFFERENCE, beside, forward_gradient};
+use crate::numerics::eigen::principal_axes_in;
 use crate::numerics::line_search::GROWTH;
 use crate::numerics::vector::{
     add_outer, along, diagonal, distance, dot, is_in_cube, length, square, transform,
@@ -227,14 +227,11 @@ async fn principal_axes(stencil: &Stencil<'_>, free: &[usize]) -> Option<Vec<(f6
         hessian[(a, b)] = mixed_difference / (first.step * second.step);
         hessian[(b, a)] = hessian[(a, b)];
     }
-    // Dividing by one of its own entries keeps the units of the values out of the square roots.
-    let scale = hessian[(0, 0)];
-    let hessian = Some(hessian / scale).filter(|it| it.iter().all(|entry| entry.is_finite()))?;
-    let eigen = hessian.try_symmetric_eigen(f64::EPSILON, MOST_ITERATIONS * size)?;
+    let (curvatures, directions) = principal_axes_in(hessian[(0, 0)], hessian)?;
     let axis = |index: usize| {
         let mut direction = vec![0.0; centre.position.len()];
-        (0..size).for_each(|row| direction[free[row]] = eigen.eigenvectors[(row, index)]);
-        (scale * eigen.eigenvalues[index], direction)
+        (0..size).for_each(|row| direction[free[row]] = directions[(row, index)]);
+        (curvatures[index], direction)
     };
     let mut axes: Vec<_> = (0..size).map(axis).collect();
     axes.sort_by(|a, b| a.0.total_cmp(&b.0));

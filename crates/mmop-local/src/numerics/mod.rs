@@ -3,6 +3,7 @@
 pub mod compression;
 pub mod damped_step;
 pub mod differences;
+pub mod eigen;
 pub mod kd_tree;
 pub mod least_distance;
 pub mod limited_memory;

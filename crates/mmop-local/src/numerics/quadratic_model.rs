@@ -3,6 +3,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::damped_step::{MOST_ITERATIONS, OVERSHOOT, Step};
+use super::eigen::principal_axes;
 use super::vector::{is_free, length, square};
 use crate::problem::Point;
 
@@ -141,15 +142,6 @@ impl QuadraticModel {
         let step: Vec<f64> = step.data.into();
         (step.iter().all(|it| it.is_finite())).then_some(Step { step, is_damped })
     }
-}
-
-/// The eigenvalues of a symmetric matrix, and its eigenvectors as columns.
-pub(super) fn principal_axes(hessian: DMatrix<f64>) -> Option<(DVector<f64>, DMatrix<f64>)> {
-    // Dividing by one of its own entries keeps the units of the values out of the square roots.
-    let (scale, size) = (hessian.amax().max(f64::MIN_POSITIVE), hessian.nrows());
-    let hessian = Some(hessian / scale).filter(|it| it.iter().all(|entry| entry.is_finite()))?;
-    let eigen = hessian.try_symmetric_eigen(f64::EPSILON, MOST_ITERATIONS * size)?;
-    Some((eigen.eigenvalues * scale, eigen.eigenvectors))
 }
 
 /// The trust-region subproblem, by Newton's method on the secular equation (Nocedal and Wright,

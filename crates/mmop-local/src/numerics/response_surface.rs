@@ -4,8 +4,8 @@
 use nalgebra::{DMatrix, DVector};
 use rand::RngExt;
 
+use super::eigen::principal_axes;
 use super::linearisation::Linearisation;
-use super::quadratic_model::principal_axes;
 use super::quadratic_program::solve;
 use super::vector::{along, along_or_turn, difference, dot, into_cube, length, square};
 use crate::Generator;
