@@ -4,10 +4,10 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use mmop_core::{Candidate, Evaluator, Generator, Search, Stop};
+use mmop_local::trace::Event;
 use mmop_local::{
     Census, Findings, Goal, Host, LocalSearch, Oracle, Point, Scheduler, Source, Task, Termination,
 };
-use mmop_local::{ablation::is_on, trace::Event};
 
 use crate::strategies::{self, Row};
 use crate::strategy::Standing;
@@ -86,14 +86,11 @@ impl Launcher {
             oracle.charge_to(&ledger.account);
             ledger.running.update(|count| count + 1);
             let (share, worth) = (row.strategy.share(run), run.worth());
-            let findings = Rc::clone(&self.findings);
             return Some(Box::pin(async move {
                 let termination = attempt.await;
                 oracle.trace(Event::End(termination));
                 ledger.running.update(|count| count - 1);
-                // A set that may be part of a known one is no find yet.
-                let is_doubtful = |it| findings.archive().is_doubtful(it) && is_on("unpaid-doubt");
-                if matches!(termination, Termination::New(it) if !is_doubtful(it)) {
+                if matches!(termination, Termination::New(_)) {
                     ledger.reward(share, oracle.spent(), worth);
                 } else if oracle.spent() == 0 {
                     ledger.account.update(|spent| spent + idle_charge);

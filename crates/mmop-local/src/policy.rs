@@ -15,10 +15,12 @@ use crate::solver::{bfgs, brent, lbfgs, levenberg_marquardt, ma_es};
 use crate::solver::{response_surface, sqp, trust_region, vu};
 use crate::state::LocalSearch;
 
-/// Each solver, the most variables that it is for, and the diagnoses that call for it. The first row that
-/// fits is taken, so the cheap solvers come first and the robust ones last.
+/// A solver, the most variables that it is for, and the diagnoses that call for it.
+type Row = (&'static Method, usize, &'static [Diagnosis]);
+
+/// The first row that fits is taken, so the cheap solvers come first and the robust ones last.
 #[rustfmt::skip]
-static POLICY: [(&Method, usize, &[Diagnosis]); 10] = [
+static POLICY: [Row; 10] = [
     (&levenberg_marquardt::METHOD, ANY, &[Unknown, NotStationary]),
     (&sqp::METHOD, ANY, &[Unknown, NotStationary, LargeResiduals]),
     (&lbfgs::METHOD, ANY, &[Unknown]),
@@ -56,13 +58,23 @@ pub(crate) fn choose(
     let rows = POLICY.iter().skip(first_row.map_or(0, |it| it + 1));
     // What has left any check inconclusive would do the same to a bracket.
     let was_inconclusive = current.is_some_and(|it| it.history.count(Inconclusive) > 0);
-    let called_for = rows.filter(|it| problem.dimension() <= it.1 && it.2.contains(&diagnosis));
+    let called_for = rows.filter(|it| fits(it, diagnosis, problem));
     called_for.map(|it| it.0).find(|method| {
         let goes_back = current.is_some_and(|it| method.needs.exceed(it.method.needs));
         let is_needless = (has_evolved && method.assumes == Smoothness::Piecewise)
             || (was_inconclusive && method.name == brent::METHOD.name);
-        method.needs.are_met(problem, &at.1) && !goes_back && !is_needless && is_on(method.name)
+        method.needs.are_met(problem, &at.1) && !goes_back && !is_needless
     })
+}
+
+/// Whether this `diagnosis` calls for any solver in as many variables as `problem` has.
+pub(crate) fn has_solver(diagnosis: Diagnosis, problem: &Subproblem) -> bool {
+    POLICY.iter().any(|it| fits(it, diagnosis, problem))
+}
+
+fn fits(row: &Row, diagnosis: Diagnosis, problem: &Subproblem) -> bool {
+    let &(method, most_variables, diagnoses) = row;
+    problem.dimension() <= most_variables && diagnoses.contains(&diagnosis) && is_on(method.name)
 }
 
 /// The first descent from `start`, in the real variables around it. There is none from an invalid point.
@@ -99,7 +111,7 @@ pub(crate) async fn first(
 /// roughness needs differences, and those would use up what it saves.
 pub(crate) fn may_model(search: &LocalSearch, problem: &Subproblem) -> bool {
     (search.is_distant && !search.needs_smooth_start)
-        && (1..=trust_region::MOST_VARIABLES).contains(&problem.dimension())
+        && (problem.dimension() > 0 && has_solver(Distant, problem))
         && search.findings.models.get() < MOST_MODELS
 }
 
@@ -139,20 +151,6 @@ pub(crate) fn corrector(
     search.difference_step = search.findings.difference_step.get().max(least);
     let history = descent.history.clone();
     Some(begin(&search, method, problem, at, radius, vec![], history))
-}
-
-/// BFGS, for where that `corrector` has halted short of the set.
-pub(crate) async fn second_corrector(
-    search: &LocalSearch,
-    corrector: &Descent,
-    radius: f64,
-) -> Descent {
-    let (problem, history) = (
-        corrector.problem().without_derivatives(),
-        corrector.history.clone(),
-    );
-    let at = corrector.here().await;
-    begin(search, &bfgs::FORWARD, problem, at, radius, vec![], history)
 }
 
 /// Replaces `descent` by the one that a refutation calls for, or says why the search ends.

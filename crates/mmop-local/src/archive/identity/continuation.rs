@@ -9,9 +9,9 @@ use crate::numerics::polyak;
 use crate::numerics::response_surface::Region;
 use crate::numerics::vector::{along, between, difference, distance, dot, scaled, unit};
 use crate::policy;
-use crate::problem::{CAUTIOUS_STEP, Point, RESOLUTION};
+use crate::problem::{CAUTIOUS_STEP, Point, RESOLUTION, Subproblem};
 use crate::runtime::ablation::is_on;
-use crate::solver::{Needs, Smoothness};
+use crate::solver::Smoothness;
 use crate::state::LocalSearch;
 
 /// Longer steps could cross to another set unnoticed. Tuned on ridges.
@@ -206,50 +206,50 @@ pub(super) async fn correct(
     levels: Range<f64>,
     range: f64,
 ) -> Option<Point> {
-    let ((mut problem, origin), level) = (descent.problem().around(&start.position), levels.end);
+    let ((problem, origin), level) = (descent.problem().around(&start.position), levels.end);
     if start.value <= level || problem.dimension() == 0 {
         return Some(start).filter(|it| it.value <= level);
     }
     let has_strayed = |it: &Point| distance(&it.position, &origin) > (1.0 + CORRECTION) * range;
     let is_end = |it: &Point| it.value <= level || has_strayed(it);
-    let has_ended = |it: &Descent| is_end(it.best());
-    let mut from = Point::new(origin.clone(), start.value);
-    if let Some(region) = descent.solver.region() {
-        // Half-way down is enough, and keeps the correction short beside a wide blur.
-        let (floor, blur) = (levels.start.midpoint(level), 0.5 * region.shortest());
-        let end = polyak::descend_to(&problem, from, floor, blur, is_end).await;
-        let place = (problem.space()).copy_near(&problem.place(&end.position), &start.position);
-        return (end.value <= level && !has_strayed(&end)).then(|| Point::new(place, end.value));
-    }
-    // The set's value is known, which saves a bundle method most of its work.
-    if descent.method.assumes == Smoothness::Piecewise && is_on("polyak") {
-        let lower = polyak::descend_to(&problem, from.clone(), levels.start, 0.0, is_end).await;
-        from = if has_strayed(&lower) { from } else { lower };
-    }
-    if let Some(fit) = search.fit.clone().filter(|_| is_on("same-residuals")) {
-        // Along a redundant parameter the model does not change. To match it is a fit with no residuals,
-        // which converges far faster than one with large ones.
-        problem = problem.relative_to(fit);
-    }
+    let from = Point::new(origin.clone(), start.value);
+    let end = match descent.solver.region() {
+        Some(region) => {
+            // Half-way down is enough, and keeps the correction short beside a wide blur.
+            let (floor, blur) = (levels.start.midpoint(level), 0.5 * region.shortest());
+            polyak::descend_to(&problem, from, floor, blur, is_end).await
+        }
+        // The set's value is known, which saves a bundle method most of its work.
+        None if descent.method.assumes == Smoothness::Piecewise && is_on("polyak") => {
+            let lower = polyak::descend_to(&problem, from.clone(), levels.start, 0.0, is_end).await;
+            let from = if has_strayed(&lower) { from } else { lower };
+            solve(search, descent, &problem, from, range, is_end).await?
+        }
+        None => solve(search, descent, &problem, from, range, is_end).await?,
+    };
+    let place = (problem.space()).copy_near(&problem.place(&end.position), &start.position);
+    (end.value <= level && !has_strayed(&end)).then(|| Point::new(place, end.value))
+}
+
+/// Where a solver of the kind that suits `descent` halts on `problem`, or first `is_end`.
+async fn solve(
+    search: &mut LocalSearch,
+    descent: &Descent,
+    problem: &Subproblem,
+    from: Point,
+    range: f64,
+    is_end: impl Fn(&Point) -> bool,
+) -> Option<Point> {
+    // Along a redundant parameter the model does not change. To match it is a fit with no residuals,
+    // which converges far faster than one with large ones.
+    let fit = search.fit.clone().filter(|_| is_on("same-residuals"));
+    let problem = fit.map_or_else(|| problem.clone(), |it| problem.relative_to(it));
     let at = problem.with_response(from).await;
     // A learnt curvature would send a smooth solver far along the set, where there is none.
     let mut corrector = match descent.method.assumes {
         Smoothness::Smooth => policy::corrector(search, descent, problem, at, FIRST_STEP * range)?,
         _ => descent.restarted(&problem, at, FIRST_STEP * range),
     };
-    if corrector.run(search, has_ended).await.is_some()
-        && descent.method.assumes == Smoothness::Smooth
-        && corrector.method.needs != Needs::Gradient
-        && is_on("second-corrector")
-    {
-        // Large residuals, or the bias of long differences, can hide the last of the way.
-        corrector = policy::second_corrector(search, &corrector, FIRST_STEP * range).await;
-        corrector.run(search, has_ended).await;
-    }
-    let end = search
-        .problem
-        .space()
-        .copy_near(&corrector.best_in_cube().position, &start.position);
-    (corrector.best().value <= level && !has_strayed(corrector.best()))
-        .then(|| Point::new(end, corrector.best().value))
+    corrector.run(search, |it| is_end(it.best())).await;
+    Some(corrector.best().clone())
 }
