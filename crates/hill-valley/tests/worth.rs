@@ -199,3 +199,19 @@ fn a_sweep_refuses_what_it_cannot_do() {
         assert!(message.contains(cause), "{message}");
     }
 }
+
+#[test]
+fn a_set_has_its_whole_dimension_or_none_even_in_a_corner() {
+    let residuals = |p: &[f64]| [p[0] + p[1] - p[2] - p[3], (p[0] - p[2]).powi(2), 1.0];
+    let problem = Problem::least_squares([(0.0, 1.0); 4], residuals).unwrap();
+    let dimensions = [0.0, 1e-4, 0.5].map(|corner| {
+        let settings = Settings::budget(10_000).starting_points([[corner; 4]]);
+        let outcome = HillValley::default().optimize(&problem, settings).unwrap();
+        outcome.optima()[0].dimension()
+    });
+    assert!(
+        dimensions.iter().flatten().all(|it| *it == 2),
+        "{dimensions:?}"
+    );
+    assert_eq!(dimensions[2], Some(2));
+}

@@ -262,30 +262,39 @@ pub(super) async fn flat_directions(
     let level =
         floor + entry.value_error + (ceiling - floor) * if kind == Kind::Soft { SOFT } else { 1.0 };
     let (mut flat, mut tried, mut is_whole) = (Span::default(), Span::default(), true);
+    let mut last_end = site.position.clone();
     for _ in 0..count {
         let own = Span::of(&tried.basis).complement(count).pop()?;
         let direction = &columns * DVector::from_column_slice(&own);
-        let start = |step: f64| along(&site.position, direction.as_slice(), step);
-        let (mut steps, mut tangent, mut is_back) = ([step, -step], None, false);
-        steps.sort_by_key(|it| !is_in_cube(&start(*it)));
+        let starts = |from: &[f64]| [step, -step].map(|it| along(from, direction.as_slice(), it));
+        let is_blocked = |from: &[f64]| !starts(from).iter().any(|it| is_in_cube(it));
+        // In a corner of the set, the steps so far have led to where there is more room.
+        let from = match is_blocked(&site.position) {
+            true => last_end.clone(),
+            false => site.position.clone(),
+        };
+        let (mut starts, mut tangent, mut is_back) = (starts(&from), None, false);
+        starts.sort_by_key(|it| !is_in_cube(it));
         // The set may end on one side.
-        for step in steps {
-            let end = corrector.correct(search, site, start(step), level).await;
+        for start in starts {
+            let end = corrector.correct(search, site, start, level).await;
             if let Some(end) = end.filter(|it| it.value <= ceiling) {
-                let moved = DVector::from_vec(difference(&end.position, &site.position)) / step;
+                let moved = DVector::from_vec(difference(&end.position, &from)) / step;
                 let (new, _) = flat.split(columns.tr_mul(&moved).as_slice());
                 (is_back, tangent) = (true, (length(&new) > KEPT).then(|| unit(&new)));
-            }
-            if tangent.is_some() {
-                break;
+                if tangent.is_some() {
+                    last_end = end.position;
+                    break;
+                }
             }
         }
+        // Bounds may cut off all but a point, but otherwise a blocked direction shows nothing.
+        is_whole &= tangent.is_some() || (is_back && (flat.basis.is_empty() || !is_blocked(&from)));
         tangent.iter().for_each(|it| _ = flat.extend(it));
         if !tangent.is_some_and(|it| tried.extend(&it)) {
             tried.extend(&own);
         }
-        is_whole &= is_back;
     }
     let flat = DMatrix::from_vec(count, flat.basis.len(), flat.basis.concat());
-    (!flat.is_empty() || is_whole).then(|| rows(&(columns * flat).transpose()))
+    is_whole.then(|| rows(&(columns * flat).transpose()))
 }
