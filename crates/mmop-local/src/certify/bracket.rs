@@ -1,13 +1,13 @@
 //! The check in one variable: a point that is lower than one on each side has a minimum between those.
 
-use super::flatness::{blur, rise};
+use super::flatness::unresolved_rise;
 use super::restart::{FIRST_DISTANCE, WIDE};
 use super::stencil::Stencil;
 use super::{Diagnosis, Handover, Refutation};
 use crate::archive::{Entry, Status};
 use crate::descent::Descent;
 use crate::numerics::noise::SIGNIFICANT;
-use crate::problem::{FINEST_STEP, RESOLUTION};
+use crate::problem::RESOLUTION;
 use crate::state::LocalSearch;
 
 /// Tests the point where Brent's method has halted. Noise, ripples and plateaus are left to other tests.
@@ -32,10 +32,9 @@ pub(super) async fn test(
         return inconclusive();
     }
     let hidden = f64::from(near.has_grown) * SIGNIFICANT * near.noise;
-    let rises =
-        rise(search, problem, point, FINEST_STEP).await + blur(search, problem, point).await;
+    let rise = unresolved_rise(search, problem, point).await;
     Ok(Entry {
-        value_error: search.value_error(point.value, hidden) + rises,
+        value_error: search.value_error(point.value, hidden) + rise,
         extent: RESOLUTION.max(2.0 * width),
         ..Entry::new(point.clone(), Status::Uncertified)
     })

@@ -15,12 +15,7 @@ const SLOPING: f64 = 1.1;
 
 /// How much higher the value is at this distance from `point`, on the lower side of a random line.
 /// A hidden constraint or a jump counts as no rise.
-pub(super) async fn rise(
-    search: &mut LocalSearch,
-    problem: &Subproblem,
-    point: &Point,
-    away: f64,
-) -> f64 {
+async fn rise(search: &mut LocalSearch, problem: &Subproblem, point: &Point, away: f64) -> f64 {
     let direction = search.any_direction(problem);
     let place = |away| along_or_turn(&point.position, &direction, away);
     let sides = problem.probe_all(vec![place(away), place(-away)]).await;
@@ -34,6 +29,15 @@ pub(super) async fn rise(
 /// The value of a flat minimum is no surer than that of a round one which rises as far.
 pub(super) async fn blur(search: &mut LocalSearch, problem: &Subproblem, point: &Point) -> f64 {
     square(FINEST_STEP / RESOLUTION) * rise(search, problem, point, RESOLUTION).await
+}
+
+/// That, and the rise over the finest step, by which a solver may miss the bottom of a kink.
+pub(super) async fn unresolved_rise(
+    search: &mut LocalSearch,
+    problem: &Subproblem,
+    point: &Point,
+) -> f64 {
+    rise(search, problem, point, FINEST_STEP).await + blur(search, problem, point).await
 }
 
 /// How much the values along a set of minima through `point` may differ.

@@ -62,7 +62,8 @@ impl<'a> Stencil<'a> {
         stencil
     }
 
-    fn is_clear(&self, change: f64) -> bool {
+    /// Whether a change is more than noise.
+    pub fn is_clear(&self, change: f64) -> bool {
         change.abs() > SIGNIFICANT * self.noise || change.is_nan()
     }
 
@@ -74,6 +75,12 @@ impl<'a> Stencil<'a> {
         position[index / 2] = ray.coordinate;
         let has_fallen = ray.change < 0.0 && self.is_clear(ray.change);
         has_fallen.then(|| (Point::new(position, ray.value), ray.step.abs()))
+    }
+
+    /// The middle of the level stretch along each axis. Rays that have doubled are level to half their length.
+    pub fn middle(&self) -> Vec<f64> {
+        let axes = self.centre.position.iter().zip(self.rays.chunks_exact(2));
+        (axes.map(|(x, pair)| x + 0.25 * (pair[0].step + pair[1].step))).collect()
     }
 
     /// Whether this much noise would have called for longer rays.

@@ -21,6 +21,7 @@ use crate::certify::{Certificate, tie_tolerance};
 use crate::descent::Descent;
 use crate::problem::{Point, RESOLUTION};
 use crate::runtime::{Note, ablation::is_on, trace::Event};
+use crate::solver::Smoothness;
 use crate::state::LocalSearch;
 
 /// How many of the nearest minima, and of the newest plateaus, a new one is compared with. Tuned on
@@ -80,6 +81,7 @@ pub(crate) async fn identify(
     let is_record = is_new && archive.is_record(value);
     let is_stuck = entry.is_set() && walk.as_ref().is_some_and(Vec::is_empty);
     let trail = walk.unwrap_or_default();
+    let has_walked_once = !trail.is_empty() && !is_plateau(&trail, &entry);
     let has_listed_twin = same.iter().any(|&it| !archive.is_doubtful(it));
     match same[..] {
         // A walk that cannot set out shows nothing, and so settles no doubt.
@@ -96,7 +98,7 @@ pub(crate) async fn identify(
     }
     let (number, root) = (archive.entries.len(), archive.insert(entry, &same));
     // If it ties with a known set that it could not reach, a second search must fail at that too.
-    if leads_down || (same.is_empty() && (is_stuck || !trail.is_empty())) {
+    if leads_down || (same.is_empty() && (is_stuck || has_walked_once)) {
         archive.doubtful.insert(root);
     }
     if is_record && may_hide_slopes(descent) {
@@ -118,9 +120,15 @@ pub(crate) async fn identify(
     }
 }
 
+/// Whether a walk has met only the very value that it set out from. Where no corrector is needed, none can
+/// fail, so the second walk need not wait for a second search.
+fn is_plateau(trail: &[Point], entry: &Entry) -> bool {
+    trail.iter().all(|it| it.value == entry.point.value) && is_on("plateau-walk")
+}
+
 /// Under noise, a stretch of a valley can pass for a set and yet lead down to another minimum.
 fn may_hide_slopes(descent: &Descent) -> bool {
-    descent.solver.region().is_some() && is_on("hidden-slope")
+    descent.method.assumes == Smoothness::Noisy && is_on("hidden-slope")
 }
 
 /// Gives `entry` its class, and returns the known minimum that it is a copy of.
@@ -208,15 +216,22 @@ impl Identity<'_> {
         (self.entry.is_set() || !findings.archive().sets.is_empty()).then_some(())?;
         let level = tie_tolerance(self.search, self.descent, &self.entry.point, &problem).await;
         let level = self.search.either_error(&self.entry, level);
-        let (mut tried, mut trail) = (Vec::new(), None);
+        let (mut tried, mut trail, mut is_retried) = (Vec::new(), None::<Vec<Point>>, false);
         // Other searches may end meanwhile, and call for further walks.
         for _ in 0..NEIGHBOURS {
             self.compare_with_neighbours().await;
             let goals = self.tied_sets(&findings.archive(), level);
             let is_listed = |it: &usize| !findings.archive().is_doubtful(*it);
-            if self.same.iter().any(is_listed) || goals.iter().all(|it| tried.contains(it)) {
-                break;
-            }
+            let is_open = |it: &usize| !tried.contains(it);
+            let origin = match trail.as_deref() {
+                _ if self.same.iter().any(is_listed) => break,
+                _ if goals.iter().any(is_open) => self.entry.point.position.clone(),
+                Some(passed @ [.., end]) if is_plateau(passed, &self.entry) && !is_retried => {
+                    is_retried = true;
+                    end.position.clone()
+                }
+                _ => break,
+            };
             let highest = goals.iter().map(|&it| findings.archive()[it].point.value);
             let mut walker = Walker {
                 ceiling: highest.fold(self.entry.point.value, f64::max) + level,
@@ -226,7 +241,7 @@ impl Identity<'_> {
                 goals: &goals,
                 trail: trail.get_or_insert_default(),
             };
-            let reached = walker.walk(&self.entry.point.position).await;
+            let reached = walker.walk(&origin).await;
             trail = trail.filter(|it| reached.is_none() || !it.is_empty());
             self.same.extend(reached);
             tried.extend(goals.into_iter().filter(|_| reached.is_none()));

@@ -5,13 +5,14 @@
 //! way down. If it ends elsewhere and as low, the point is part of a connected set of minima.
 //! [`Test::decide`] is the table of what follows each restart.
 
+mod plateau;
 mod suitability;
 mod trial;
 
+use self::plateau::step_down;
 use self::suitability::require_suited_solver;
 use self::trial::{Return, Trial};
-use super::flatness::{blur, rise, tie_tolerance};
-use super::stencil::Stencil;
+use super::flatness::{blur, tie_tolerance, unresolved_rise};
 use super::{Diagnosis, Handover, Refutation};
 use crate::archive::{Entry, Status};
 use crate::descent::Descent;
@@ -105,15 +106,12 @@ pub(super) async fn test(
     let entry = Test::new(search, descent, halt, hints.softest)
         .run()
         .await?;
-    if entry.is_set() && !hints.curves_along_every_axis {
-        // A plateau may be a step of a staircase, and those mostly run along the axes. The rays only
-        // double, so that they cannot leap a step as wide as this one.
-        let stencil = Stencil::new(descent.problem(), &entry.point, 0.0, 2.0, search.noise).await;
-        if let Some((lower, _)) = stencil.way_down().filter(|it| !entry.may_reach(it.0.value)) {
-            search.difference_step = FINEST_DIFFERENCE;
-            let handover = Handover::new(Diagnosis::NotStationary, &lower);
-            return Err(handover.into());
-        }
+    if entry.is_set()
+        && !hints.curves_along_every_axis
+        && let Some(lower) = step_down(search, descent.problem(), &entry).await
+    {
+        search.difference_step = FINEST_DIFFERENCE;
+        return Err(Handover::new(Diagnosis::NotStationary, &lower).into());
     }
     Ok(entry)
 }
@@ -257,11 +255,11 @@ impl<'a> Test<'a> {
         if self.descent.is_population() {
             // A population's values may span a jump.
             let most = tie_tolerance(search, self.descent, &best.point, problem).await;
-            best.value_error = best.value_error.min(most);
+            best.value_error =
+                best.value_error.min(most) + blur(search, problem, &best.point).await;
         } else {
-            best.value_error += rise(search, problem, &best.point, FINEST_STEP).await;
+            best.value_error += unresolved_rise(search, problem, &best.point).await;
         }
-        best.value_error += blur(search, problem, &best.point).await;
         best.extent = RESOLUTION.max(factor * self.distance);
         best
     }
