@@ -15,8 +15,8 @@ use crate::descent::Descent;
 use crate::numerics::differences::gradient_holds;
 use crate::numerics::vector::length;
 use crate::problem::{Aim, CAUTIOUS_STEP, Merit, Point};
-use crate::runtime::{Note, trace::Event};
-use crate::solver::{Cause, Halt};
+use crate::runtime::{Note, ablation::is_on, trace::Event};
+use crate::solver::{Cause, Halt, bfgs, ravine::Ravine};
 use crate::state::{Effort, LocalSearch};
 use crate::{Termination, policy};
 
@@ -95,6 +95,7 @@ impl LocalSearch {
 
     /// Runs the solver until it halts, unless it turns out not to be worth that.
     async fn solve(&mut self, descent: &mut Descent) -> Result<Halt, Termination> {
+        let mut ravine = Ravine::new(descent);
         loop {
             self.stop_if_rough(descent).await?;
             stop_in_known_basin(self, descent).await?;
@@ -110,6 +111,9 @@ impl LocalSearch {
             }
             if let Err(halt) = descent.step(self).await {
                 return Ok(halt);
+            }
+            if descent.runs(&bfgs::CENTRAL) && is_on("ravine") {
+                ravine.follow(self, descent).await;
             }
         }
     }

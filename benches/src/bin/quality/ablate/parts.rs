@@ -3,9 +3,11 @@
 const KINKS: &str =
     "truth --families linear-fence,linear-penalty,curved-fence,curved-penalty,minimax --runs 4";
 const VALLEYS: &str = "truth --families valleys,multiple-roots,ties --runs 8";
+const CURVED_VALLEYS: &str = "truth --families valleys --dimensions 2,3,10 --runs 80";
 const SETS: &str = "truth --families ridges,kinked-ridges --runs 8";
 const AWKWARD: &str = "faults --runs 12";
 const NARROW: &str = "faults --only Bukin --only MGH10 --runs 1000";
+const WHOLE_STEPS: &str = "faults --only whole --runs 2000";
 const SPRING: &str = "faults --only spring --runs 120";
 const STRUCTURED: &str = "structured --runs 8";
 const SHORT: &str = "structured --runs 8 --rate 300";
@@ -49,6 +51,7 @@ pub const ALL: &[(&str, &[&str])] = &[
     ("basin-hopping", &[GRADIENTS]),
     ("funnel", &[HARD_CEC, RATES]),
     // Rules of the solvers.
+    ("ravine", &[CURVED_VALLEYS]),
     ("self-scaling", &[EFFORT]),
     ("common-shape", &[EFFORT]),
     ("nearby-points", &[FEW_VARIABLES]),
@@ -68,6 +71,8 @@ pub const ALL: &[(&str, &[&str])] = &[
     ("noisy-outputs", &[STRUCTURED]),
     // Rules of the check.
     ("solver-suits", &[VALLEYS, AWKWARD]),
+    ("narrow-valley", &[CURVED_VALLEYS]),
+    ("look-again", &[WHOLE_STEPS]),
     ("close-in", &[SHORT, EQUATIONS]),
     ("short-return", &["faults --only spring --runs 40"]),
     ("finish-stalled", &["faults --only F6 --runs 200"]),
@@ -97,21 +102,11 @@ pub const ALL: &[(&str, &[&str])] = &[
     ("same-residuals", &[STRUCTURED_SETS]),
     ("skip-copies", &[GRADIENTS]),
     ("curved-kink", &[AWKWARD]),
+    ("plateau-walk", &[WHOLE_STEPS]),
     ("doubt-plateaus", &[AWKWARD]),
-    (
-        "second-corrector",
-        &["faults --only ring --only sine --runs 300"],
-    ),
     // Rules of the start strategies.
     ("rough-start", &[EASY_CEC]),
     ("ruggedness", &[AWKWARD]),
-    (
-        "unpaid-doubt",
-        &[
-            "noisy --runs 300 --rate 1500",
-            "faults --only ring --only sine --only whole --runs 100",
-        ],
-    ),
     ("low-samples", &[EASY_CEC]),
     ("dense-sample", &["cec --problems 6,11,13 --runs 150"]),
     ("late-sampling", &[EQUATIONS]),

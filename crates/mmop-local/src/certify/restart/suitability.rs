@@ -14,13 +14,18 @@ pub(super) async fn require_suited_solver(
     descent: &mut Descent,
     halt: Halt,
 ) -> Result<(), Refutation> {
-    if halt.cause == Cause::StepLimit {
-        let radius = descent.solver.step_length().max(RESOLUTION);
-        *descent = descent.restarted(descent.problem(), descent.here().await, radius);
-        return Err(Refutation::Unfinished);
-    }
     let (problem, point) = (descent.problem(), descent.best());
     let assumes_smooth = descent.method.assumes == Smoothness::Smooth;
+    let stencil = async || Stencil::new(problem, point, 0.0, GROWTH, search.noise).await;
+    // Unless noise or a kink has cut its steps short, a narrow valley has, and no other solver does better there.
+    let is_in_valley = (halt.cause == Cause::NoProgress && assumes_smooth && !search.is_noisy())
+        && is_on("narrow-valley")
+        && !stencil().await.is_kinked().await;
+    if halt.cause == Cause::StepLimit || is_in_valley {
+        let radius = descent.solver.step_length().max(RESOLUTION);
+        *descent = descent.restarted(problem, descent.here().await, radius);
+        return Err(Refutation::Unfinished);
+    }
     // A search goes back to a smooth solver only so often, or two could take turns for ever.
     let may_switch = descent.history.count(Diagnosis::IllConditioned) < 2;
     let tests_kink = (assumes_smooth && halt.has_converged() || !assumes_smooth && may_switch)
@@ -28,7 +33,7 @@ pub(super) async fn require_suited_solver(
     // A bundle method needs slopes that are bounded. In a valley with a cusp, it ties or returns by chance.
     let tests_cusp = descent.method.assumes == Smoothness::Piecewise && is_on("cusp");
     if tests_kink || tests_cusp {
-        let stencil = Stencil::new(problem, point, 0.0, GROWTH, search.noise).await;
+        let stencil = stencil().await;
         if tests_kink && stencil.is_kinked().await == assumes_smooth {
             return Err(match assumes_smooth {
                 true => Handover::new(Diagnosis::Kinked, point).into(),

@@ -1,0 +1,89 @@
+//! Gelfand and Tsetlin's ravine step (1961). In a valley that is both narrow and curved, a quadratic
+//! model holds only over short steps. So this leaps along the secant, and lets the solver find the floor again.
+
+use crate::descent::Descent;
+use crate::numerics::line_search::GROWTH;
+use crate::numerics::vector::{along, difference, into_cube, length, unit};
+use crate::state::LocalSearch;
+
+/// A solver takes this many steps for each variable, and for five more, between leaps, and as many to
+/// return from one. Tuned on valleys: level from 1 to 2.
+const STEPS_PER_VARIABLE: usize = 2;
+/// Tuned on valleys: level from 0.05 to 0.2.
+const LONGEST_LEAP: f64 = 0.1;
+/// The first step of the return, as a share of the leap. Tuned on valleys: level from 0.02 to 0.5.
+const FIRST_STEP: f64 = 0.1;
+
+/// The way that a solver has come.
+pub(crate) struct Ravine {
+    /// Where it last looked back, and its steps since.
+    mark: Vec<f64>,
+    steps: usize,
+    /// The length that earlier leaps suggest.
+    leap: f64,
+}
+
+impl Ravine {
+    pub fn new(descent: &Descent) -> Self {
+        Self {
+            mark: descent.best().position.clone(),
+            steps: 0,
+            leap: 0.0,
+        }
+    }
+
+    /// Notes one more step of `descent`, and takes it further on if it is crawling.
+    pub async fn follow(&mut self, search: &mut LocalSearch, descent: &mut Descent) {
+        let (here, period) = (descent.best(), STEPS_PER_VARIABLE * (self.mark.len() + 5));
+        self.steps += 1;
+        if self.steps < period {
+            return;
+        }
+        let secant = difference(&here.position, &self.mark);
+        (self.mark, self.steps) = (here.position.clone(), 0);
+        let least = GROWTH * length(&secant);
+        if !(least.is_normal() && least < LONGEST_LEAP) {
+            return;
+        }
+        let (problem, leap) = (descent.problem(), self.leap.clamp(least, LONGEST_LEAP));
+        let start = problem.respond(into_cube(along(&here.position, &unit(&secant), leap)));
+        let mut corrector = descent.restarted(problem, start.await, FIRST_STEP * leap);
+        for _ in 0..period {
+            if corrector.best().value < here.value || corrector.step(search).await.is_err() {
+                break;
+            }
+        }
+        self.leap = leap / GROWTH;
+        if corrector.best().value < here.value {
+            (*descent, self.leap) = (corrector, GROWTH * leap);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numerics::vector::square;
+    use crate::solver::bfgs::CENTRAL;
+    use crate::testing::{descent, run, search};
+
+    #[test]
+    fn leaps_get_farther_along_a_curved_valley_than_the_solver_does_alone() {
+        let valley = |x: &[f64]| 1e9 * square(x[1] - x[0] * x[0]) + square(x[0] - 0.9);
+        let way_made = |leaps: bool| {
+            run(2, valley, async |problem| {
+                let search = &mut search(problem);
+                let descent = &mut descent(search, &CENTRAL, &[0.2, 0.04]).await;
+                let mut ravine = Ravine::new(descent);
+                while search.oracle.spent() < 1_000 && descent.step(search).await.is_ok() {
+                    if leaps {
+                        ravine.follow(search, descent).await;
+                    }
+                }
+                descent.best().position[0] - 0.2
+            })
+        };
+        let [alone, with_leaps] = [false, true].map(way_made);
+        assert!(with_leaps > 3.0 * alone, "{alone}, {with_leaps}");
+    }
+}
