@@ -1,5 +1,7 @@
 //! Problems whose scale or whose integers could put a wrong point in the list, or keep a right one out.
 
+use std::hash::{DefaultHasher, Hash, Hasher};
+
 use hill_valley::{
     Domain, HillValley, MultimodalOptimizer, Outcome, Problem, Settings, StopReason,
 };
@@ -202,4 +204,49 @@ fn refinement_keeps_to_the_best_optima_after_an_early_stop() {
         let outcome = HillValley::global().optimize(&problem, settings).unwrap();
         assert_eq!(outcome.optima().len(), 1, "{outcome}");
     }
+}
+
+fn himmelblau(x: &[f64]) -> (f64, [f64; 2]) {
+    let (a, b) = (x[0] * x[0] + x[1] - 11.0, x[0] + x[1] * x[1] - 7.0);
+    let gradient = [4.0 * x[0] * a + 2.0 * b, 2.0 * a + 4.0 * x[1] * b];
+    (a * a + b * b, gradient)
+}
+
+#[test]
+fn random_noise_is_averaged_though_there_is_a_gradient() {
+    // Uniform from -1.7 to 1.7, and another draw for each `stream`.
+    let noise = |x: &[f64], stream: u64| {
+        let mut hasher = DefaultHasher::new();
+        (x[0].to_bits(), x[1].to_bits(), stream).hash(&mut hasher);
+        3.4 * (hasher.finish() as f64 / u64::MAX as f64 - 0.5)
+    };
+    let problem = Problem::minimize([(-6.0, 6.0); 2], |x| himmelblau(x).0 + noise(x, 2)).unwrap();
+    let problem = problem.gradient(|x| [0, 1].map(|it| himmelblau(x).1[it] + noise(x, it as u64)));
+    for outcome in outcomes(HillValley::default(), &problem, 10_000) {
+        assert_eq!(outcome.optima().len(), 4, "{outcome}");
+        for optimum in outcome.optima() {
+            let is_point = optimum.dimension().is_none_or(|it| it == 0);
+            assert!(
+                is_point && himmelblau(optimum.position()).0 < 4.0,
+                "{outcome}"
+            );
+        }
+    }
+}
+
+#[test]
+fn only_the_lowest_steps_of_a_rounded_function_are_listed() {
+    let problem = Problem::minimize([(-6.0, 6.0); 2], |x| himmelblau(x).0.floor()).unwrap();
+    for outcome in outcomes(HillValley::default(), &problem, 4_000) {
+        let values = Vec::from_iter(outcome.optima().iter().map(|it| it.value()));
+        assert_eq!(values, [0.0; 4], "{outcome}");
+    }
+}
+
+#[test]
+fn a_constrained_optimum_is_checked_though_the_variables_are_rounded() {
+    let round = |x: &[f64]| [x[0], x[1]].map(|it| f64::from(it as f32));
+    let problem = Problem::minimize([(0.5, 1.0); 2], |x| round(x)[0] + round(x)[1]).unwrap();
+    let problem = problem.subject_to(|x| [0.49 - round(x)[0] * round(x)[1]]);
+    assert_only(&problem, 1_000, &[0.7, 0.7], 2e-3);
 }

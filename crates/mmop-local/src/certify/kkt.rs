@@ -154,7 +154,7 @@ async fn strongly_active(
     step: f64,
 ) -> Option<Vec<Constraint>> {
     let (x, centre) = (&here.point.position, &here.response);
-    active.retain(|it| it.is_equality || it.slack.abs() < TOUCHING.max(square(step)));
+    active.retain(|it| it.is_equality || it.slack.abs() < TOUCHING.max(GROWTH * square(step)));
     active.sort_by_key(|it| it.is_equality);
     let count = active.partition_point(|it| !it.is_equality);
     // An edge leaves one inequality, and keeps to all the other constraints.

@@ -2,9 +2,9 @@
 //!
 //! A point needs three things. Its equations and constraints hold ([`feasibility`]). It is a minimum in its
 //! real variables: by the second-order conditions ([`second_order`], under constraints [`kkt`], with a
-//! gradient [`matrix_free`], under random noise [`regression`]), or, where no quadratic fits, by the restart test ([`restart`]) or in one
-//! variable by a [`bracket`]. And no integer neighbour is better ([`lattice`]).
-//! A root needs only the first, and [`roots`] finds out whether it is isolated. A point
+//! gradient [`matrix_free`], under random noise [`regression`]), or, where no quadratic fits, by the
+//! restart test ([`restart`]) or in one variable by a [`bracket`]. And no integer neighbour is better
+//! ([`lattice`]). A root needs only the first, and [`roots`] finds out whether it is isolated. A point
 //! that fails, or cannot be shown to pass, gets a [`Refutation`], which tells the policy how to go on.
 
 mod bracket;

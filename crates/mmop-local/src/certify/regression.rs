@@ -9,9 +9,8 @@ use crate::descent::Descent;
 use crate::numerics::noise::{DEVIATIONS, SIGNIFICANT};
 use crate::numerics::response_surface::{LONGEST_AXIS, Region, Surface};
 use crate::numerics::vector::{along_or_turn, square};
+use crate::policy;
 use crate::problem::{Aim, FINEST_STEP, Point, RESOLUTION, Subproblem, TOLERANCE};
-use crate::runtime::ablation::is_on;
-use crate::solver::response_surface::{METHOD, MOST_VARIABLES};
 use crate::solver::{Cause, Halt};
 use crate::state::LocalSearch;
 
@@ -22,18 +21,16 @@ const SPARE: usize = 32;
 /// shows up to half as much.
 const CLEAR_RISE: f64 = 2.5;
 
-/// Calls for this test if the noise that was last measured is random, and blurs the centre of `stencil`
-/// beyond the resolution. A surface would smooth a constraint away, and residuals tell more than their sum.
+/// Calls for this test if random noise blurs the centre of `stencil` beyond the resolution.
+/// A surface would smooth a constraint away, and residuals tell more than their sum.
 pub(super) async fn stop_if_noisy(
     search: &mut LocalSearch,
     stencil: &Stencil<'_>,
 ) -> Result<(), Handover> {
     let (problem, centre) = (stencil.problem, &stencil.centre);
     let step = stencil.suited_step(search.noise);
-    let is_suited = (problem.space().aim == Aim::Value && problem.merit().is_objective())
-        && (problem.dimension() <= MOST_VARIABLES && is_on(METHOD.name));
-    let is_blurred = search.has_real_noise(centre) && step > RESOLUTION;
-    if !(is_suited && is_blurred && is_random(problem, centre, search.noise).await) {
+    let is_suited = problem.space().aim == Aim::Value && problem.merit().is_objective();
+    if !(is_suited && step > RESOLUTION && can_average(search, problem, centre).await) {
         return Ok(());
     }
     search.set_difference_step(problem, step);
@@ -41,6 +38,12 @@ pub(super) async fn stop_if_noisy(
         radius: step,
         ..Handover::new(Diagnosis::Noisy, centre)
     })
+}
+
+/// Whether the noise that was last measured is random, and a solver averages it in so many variables.
+pub(super) async fn can_average(search: &LocalSearch, problem: &Subproblem, at: &Point) -> bool {
+    (search.has_real_noise(at) && policy::has_solver(Diagnosis::Noisy, problem))
+        && is_random(problem, at, search.noise).await
 }
 
 /// Whether the value changes by its `noise` over no distance to speak of, as a rounded one does not, and by
@@ -100,6 +103,7 @@ pub(super) async fn test(
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::solver::response_surface::METHOD;
     use crate::testing::{bowl, descent, jitter, run, search};
     use crate::{Effort, Listing};
 

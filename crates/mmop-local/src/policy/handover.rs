@@ -2,7 +2,9 @@
 
 use super::{begin, choose, first};
 use crate::Termination;
-use crate::certify::Diagnosis::{self, IllConditioned, Infeasible, LargeResiduals, Stalled};
+use crate::certify::Diagnosis::{
+    self, IllConditioned, Inconclusive, Infeasible, LargeResiduals, Stalled,
+};
 use crate::certify::{Handover, exact_penalty};
 use crate::descent::{Descent, History};
 use crate::numerics::line_search::GROWTH;
@@ -25,10 +27,12 @@ pub(super) async fn hand_over(
 ) -> Result<Option<Descent>, Termination> {
     let (diagnosis, mut history) = (handover.diagnosis, descent.history.clone());
     search.oracle.trace(Event::Refute(diagnosis));
-    if descent.uses_jacobian() && matches!(diagnosis, Stalled | Infeasible) {
-        if adapt_to_noise(search, descent).await {
+    // Differences that are too short for the noise show no slope, and a solver halts where it started.
+    if descent.uses_jacobian() && matches!(diagnosis, Stalled | Infeasible | Inconclusive) {
+        let is_abandoned = search.effort == Effort::Quick && diagnosis != Inconclusive;
+        if adapt_to_noise(search, descent, is_abandoned).await {
             return Ok(first(search, descent.best_in_cube(), CAUTIOUS_STEP, None).await);
-        } else if search.effort == Effort::Quick {
+        } else if is_abandoned {
             return Err(Termination::Abandoned(diagnosis));
         }
     }
@@ -101,11 +105,11 @@ async fn merit_function(
 /// A solver that uses the Jacobian has failed. This suits the differences of all searches to the noise,
 /// and returns whether that has made them much longer. It looks ever more rarely, since most problems
 /// have no noise.
-async fn adapt_to_noise(search: &mut LocalSearch, descent: &Descent) -> bool {
+async fn adapt_to_noise(search: &mut LocalSearch, descent: &Descent, is_abandoned: bool) -> bool {
     let (findings, problem) = (search.findings.clone(), descent.problem());
     findings.failures.update(|count| count + 1);
-    // The first few failures of quick searches are usual on any problem.
-    let is_due = search.effort == Effort::Thorough || findings.failures.get() > 2;
+    // A few searches are abandoned on any problem, and at little cost.
+    let is_due = !is_abandoned || findings.failures.get() > 2;
     if !(findings.failures.get().is_power_of_two() && is_due && is_on("noisy-outputs")) {
         return false;
     }

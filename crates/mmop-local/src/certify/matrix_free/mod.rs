@@ -10,6 +10,7 @@ mod probes;
 
 use self::hessian::Hessian;
 use self::probes::{Mismatch, Probes};
+use super::regression::can_average;
 use super::second_order::{CURVATURE_ERROR, FINEST_LOCATION, LONGEST_STEP};
 use super::second_order::{smooth_entry, span_above_noise};
 use super::{Diagnosis, Handover, Refutation, restart};
@@ -61,7 +62,10 @@ pub(super) async fn test(
     // On the floor of a narrow valley, a solver seems to close in until it has learnt of the way along.
     go_on(search, descent, halt, |_| false).await?;
     probes.move_to(descent).await;
-    if !probes.is_stationary(&free_slope(descent)).await {
+    // Under random noise every restart would tie, so the search goes on by values, which it can average.
+    if !probes.is_stationary(&free_slope(descent)).await
+        || can_average(search, &problem, descent.best()).await
+    {
         return Err(not_stationary(descent).into());
     }
     let hints = restart::Hints {
