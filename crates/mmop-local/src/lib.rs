@@ -7,6 +7,7 @@ mod descent;
 mod numerics;
 mod policy;
 mod problem;
+mod ravine;
 mod runtime;
 mod search;
 mod solver;

@@ -15,8 +15,9 @@ use crate::descent::Descent;
 use crate::numerics::differences::gradient_holds;
 use crate::numerics::vector::length;
 use crate::problem::{Aim, CAUTIOUS_STEP, Merit, Point};
+use crate::ravine::Ravine;
 use crate::runtime::{Note, ablation::is_on, trace::Event};
-use crate::solver::{Cause, Halt, bfgs, ravine::Ravine};
+use crate::solver::{Cause, Halt, bfgs};
 use crate::state::{Effort, LocalSearch};
 use crate::{Termination, policy};
 

@@ -8,7 +8,6 @@ mod kink;
 pub(crate) mod lbfgs;
 pub(crate) mod levenberg_marquardt;
 pub(crate) mod ma_es;
-pub(crate) mod ravine;
 pub(crate) mod response_surface;
 pub(crate) mod sqp;
 pub(crate) mod trust_region;
