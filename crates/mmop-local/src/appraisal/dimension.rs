@@ -262,7 +262,7 @@ pub(super) async fn flat_directions(
     let level =
         floor + entry.value_error + (ceiling - floor) * if kind == Kind::Soft { SOFT } else { 1.0 };
     let (mut flat, mut tried, mut is_whole) = (Span::default(), Span::default(), true);
-    let mut last_end = site.position.clone();
+    let (mut last_end, mut was_blocked) = (site.position.clone(), false);
     for _ in 0..count {
         let own = Span::of(&tried.basis).complement(count).pop()?;
         let direction = &columns * DVector::from_column_slice(&own);
@@ -288,13 +288,14 @@ pub(super) async fn flat_directions(
                 }
             }
         }
-        // Bounds may cut off all but a point, but otherwise a blocked direction shows nothing.
-        is_whole &= tangent.is_some() || (is_back && (flat.basis.is_empty() || !is_blocked(&from)));
+        is_whole &= is_back;
+        was_blocked |= tangent.is_none() && is_blocked(&from);
         tangent.iter().for_each(|it| _ = flat.extend(it));
         if !tangent.is_some_and(|it| tried.extend(&it)) {
             tried.extend(&own);
         }
     }
     let flat = DMatrix::from_vec(count, flat.basis.len(), flat.basis.concat());
-    is_whole.then(|| rows(&(columns * flat).transpose()))
+    // Bounds may cut off all but a point, but otherwise a blocked direction shows nothing.
+    (is_whole && (flat.is_empty() || !was_blocked)).then(|| rows(&(columns * flat).transpose()))
 }

@@ -27,7 +27,7 @@ pub struct Census {
     uncertified: f64,
     weight: f64,
     /// The ends that all strategies had found at the last count.
-    ends: u64,
+    ends: (u64, usize),
     /// The searches in a row that have come to known ends, while no strategy has found another.
     quiet: u64,
 }
@@ -93,11 +93,11 @@ impl Census {
     }
 }
 
-/// A count that changes with each new minimum or, while there is none, with each new dead end.
-fn ends(archive: &Archive) -> u64 {
+/// How many minima have been found and, while there is none, how many dead ends.
+fn ends(archive: &Archive) -> (u64, usize) {
     match archive.discoveries {
-        0 => archive.entries.len() as u64,
-        count => count,
+        0 => (0, archive.entries.len()),
+        count => (count, 0),
     }
 }
 

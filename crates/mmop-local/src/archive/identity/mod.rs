@@ -67,12 +67,16 @@ pub(crate) async fn identify(
         lowest: value,
         compared: Vec::new(),
         same: Vec::from_iter(original),
+        has_walked_twice: false,
     };
     it.compare_with_neighbours().await;
     let walk = it.walk_to_tied_sets().await;
     let leads_down = it.leads_down().await;
     let Identity {
-        mut entry, same, ..
+        mut entry,
+        same,
+        has_walked_twice,
+        ..
     } = it;
 
     let archive = &mut *findings.archive_mut();
@@ -81,7 +85,7 @@ pub(crate) async fn identify(
     let is_record = is_new && archive.is_record(value);
     let is_stuck = entry.is_set() && walk.as_ref().is_some_and(Vec::is_empty);
     let trail = walk.unwrap_or_default();
-    let has_walked_once = !trail.is_empty() && !is_plateau(&trail, &entry);
+    let has_walked_once = !trail.is_empty() && !has_walked_twice;
     let has_listed_twin = same.iter().any(|&it| !archive.is_doubtful(it));
     match same[..] {
         // A walk that cannot set out shows nothing, and so settles no doubt.
@@ -121,12 +125,6 @@ pub(crate) async fn identify(
     }
 }
 
-/// Whether a walk has met only the very value that it set out from. Where no corrector is needed, none can
-/// fail, so the second walk need not wait for a second search.
-fn is_plateau(trail: &[Point], entry: &Entry) -> bool {
-    trail.iter().all(|it| it.value == entry.point.value) && is_on("plateau-walk")
-}
-
 /// Under noise, a stretch of a valley can pass for a set and yet lead down to another minimum.
 fn may_hide_slopes(descent: &Descent) -> bool {
     descent.method.assumes == Smoothness::Noisy && is_on("hidden-slope")
@@ -157,6 +155,8 @@ struct Identity<'a> {
     /// The entries that it is one with, and the lowest value among them all.
     same: Vec<usize>,
     lowest: f64,
+    /// Whether two walks have set out towards the same sets.
+    has_walked_twice: bool,
 }
 
 impl Identity<'_> {
@@ -223,14 +223,12 @@ impl Identity<'_> {
             self.compare_with_neighbours().await;
             let goals = self.tied_sets(&findings.archive(), level);
             let is_listed = |it: &usize| !findings.archive().is_doubtful(*it);
-            let is_open = |it: &usize| !tried.contains(it);
-            let origin = match trail.as_deref() {
-                _ if self.same.iter().any(is_listed) => break,
-                _ if goals.iter().any(is_open) => self.entry.point.position.clone(),
-                Some(passed @ [.., end]) if is_plateau(passed, &self.entry) && !is_retried => {
-                    is_retried = true;
-                    end.position.clone()
-                }
+            let passed = trail.as_deref().unwrap_or_default();
+            let (is_retry, before) = (goals.iter().all(|it| tried.contains(it)), passed.len());
+            let origin = match self.end_on_plateau(passed) {
+                _ if goals.is_empty() || self.same.iter().any(is_listed) => break,
+                _ if !is_retry => self.entry.point.position.clone(),
+                Some(end) if !is_retried => end.position.clone(),
                 _ => break,
             };
             let highest = goals.iter().map(|&it| findings.archive()[it].point.value);
@@ -243,11 +241,20 @@ impl Identity<'_> {
                 trail: trail.get_or_insert_default(),
             };
             let reached = walker.walk(&origin).await;
+            self.has_walked_twice = is_retry && walker.trail.len() > before;
+            is_retried |= is_retry;
             trail = trail.filter(|it| reached.is_none() || !it.is_empty());
             self.same.extend(reached);
             tried.extend(goals.into_iter().filter(|_| reached.is_none()));
         }
         trail
+    }
+
+    /// The end of a trail that has kept to its very value. Such a walk seldom fails by chance, so the
+    /// second need not wait for a second search.
+    fn end_on_plateau<'a>(&self, trail: &'a [Point]) -> Option<&'a Point> {
+        let is_level = trail.iter().all(|it| it.value == self.entry.point.value);
+        trail.last().filter(|_| is_level && is_on("plateau-walk"))
     }
 
     /// Whether it is a plateau that leads down to where a search has failed, or is still under way.
@@ -365,6 +372,15 @@ mod tests {
                 1
             );
         });
+    }
+
+    #[test]
+    fn each_round_step_of_a_staircase_may_be_met_from_any_side() {
+        // Islands break the chords of the steps.
+        let island = |x: &[f64]| f64::from(libm::sin(40.0 * x[0]) * libm::sin(40.0 * x[1]) > 0.9);
+        let steps = |x: &[f64]| (30.0 * bowl(x)).floor() * (1.0 + island(x));
+        let places = (0..200).map(|it| [f64::from(it) * 0.618 % 1.0, f64::from(it) * 0.414 % 1.0]);
+        assert_eq!(listed(steps, &Vec::from_iter(places)), 1);
     }
 
     #[test]
