@@ -61,8 +61,6 @@ pub struct Archive {
     minima: Vec<usize>,
     sets: Vec<usize>,
     best: Option<usize>,
-    /// How often a search has ended at a new minimum.
-    discoveries: u64,
     /// The searches from random starts that have been counted.
     descents: u64,
     /// The roots that have been added, moved or appraised, in that order.
@@ -90,7 +88,6 @@ impl Archive {
             minima: Vec::new(),
             sets: Vec::new(),
             best: None,
-            discoveries: 0,
             descents: 0,
             news: Vec::new(),
         }

@@ -12,11 +12,6 @@ const LEAST_SHARE: f64 = 0.2;
 /// Until there have been this many, that share means nothing. Tuned on `quality unseen`.
 const FEW_SEARCHES: f64 = 4.0;
 
-/// The prior falls once a run has gone on for this many times as long as its finds took. Tuned on `quality ending`.
-const PATIENCE: f64 = 3.0;
-/// No finds count as quicker than that of one basin. Cited: Boender and Rinnooy Kan's w (w + 1).
-const ONE_BASIN: f64 = 2.0;
-
 /// How the searches from random starts have ended. They must be [thorough](crate::Effort::Thorough).
 #[derive(Debug, Default)]
 pub struct Census {
@@ -26,10 +21,9 @@ pub struct Census {
     /// The weight of those that got no certificate. Each may have been at a minimum of its own.
     uncertified: f64,
     weight: f64,
-    /// The ends that all strategies had found at the last count.
-    ends: (u64, usize),
-    /// The searches in a row that have come to known ends, while no strategy has found another.
-    quiet: u64,
+    /// Those that may each have ended at a minimum of its own that is not listed. One that ends on a set
+    /// counts too, since a plateau shows nothing of what lies beside it.
+    other_ends: u64,
 }
 
 impl Census {
@@ -50,13 +44,10 @@ impl Census {
             NoStart => return archive.descents += 1,
             _ => return,
         }
-        // A plateau shows nothing of what lies beside it.
-        let is_known = match termination {
-            Known(number) => !archive[archive.root(number)].is_set(),
-            _ => matches!(termination, DeadEnd(_)),
-        };
-        self.quiet = if is_known { self.quiet(archive) + 1 } else { 0 };
-        self.ends = ends(archive);
+        self.other_ends += u64::from(match termination {
+            New(number) | Known(number) => archive[archive.root(number)].is_set(),
+            _ => !matches!(termination, DeadEnd(_)),
+        });
         archive.descents += 1;
         self.searches += 1;
         self.weight += weight;
@@ -67,9 +58,8 @@ impl Census {
     /// few fruitless searches prove little. They prove more if other strategies have found most of the
     /// minima, since those will also have found most of what these searches would have missed.
     ///
-    /// Long after the last find, that part falls with the square of the searches, as Boender and
-    /// Rinnooy Kan's (1987) estimate does. Theirs goes by how long w basins of random sizes would take to
-    /// find, about w² searches, and this by how long they did take.
+    /// Where all have come to a few ends, that part is at most the share of the box that Boender and
+    /// Rinnooy Kan (1987) expect outside those basins, which falls with the square of the searches.
     pub fn unseen(&self, archive: &Archive) -> f64 {
         let (searches, minima) = (self.searches as f64, archive.minima().len() as f64);
         if minima == 0.0 && (self.uncertified > 0.0 || self.searches == 0) {
@@ -77,27 +67,20 @@ impl Census {
         }
         let singletons = self.finds.iter().filter(|it| archive.is_singleton(it.0));
         let share = singletons.fold(self.uncertified, |sum, it| sum + it.1) / self.weight.max(1.0);
-        // With no minimum, no other strategy has shown its worth.
-        let own = match minima {
-            0.0 => 1.0,
-            _ => self.finds.len() as f64 / minima,
+        // With no minimum, every entry is a dead end, and no other strategy has shown its worth.
+        let (ends, own) = match minima {
+            0.0 => (
+                self.other_ends.max(archive.entries.len() as u64) as f64,
+                1.0,
+            ),
+            _ => (
+                minima + self.other_ends as f64,
+                self.finds.len() as f64 / minima,
+            ),
         };
         let prior = PRIOR * (own.max(FEW_SEARCHES / (searches + 1.0))).clamp(LEAST_SHARE, 1.0);
-        let finding = searches + 1.0 - self.quiet(archive) as f64;
-        let lapsed = (PATIENCE * prior * finding).max(ONE_BASIN) / (searches + 1.0);
-        (share * searches + prior.min(lapsed)) / (searches + 1.0)
-    }
-
-    fn quiet(&self, archive: &Archive) -> u64 {
-        self.quiet * u64::from(self.ends == ends(archive))
-    }
-}
-
-/// How many minima have been found and, while there is none, how many dead ends.
-fn ends(archive: &Archive) -> (u64, usize) {
-    match archive.discoveries {
-        0 => (0, archive.entries.len()),
-        count => (count, 0),
+        let few_basins = ends * (ends + 1.0) / (searches * (searches - 1.0).max(0.0));
+        share * searches / (searches + 1.0) + (prior / (searches + 1.0)).min(few_basins)
     }
 }
 
@@ -121,8 +104,7 @@ mod tests {
     }
 
     #[test]
-    fn many_searches_that_end_at_one_minimum_prove_more_than_those_that_end_apart_or_after_a_find()
-    {
+    fn many_searches_that_end_at_one_minimum_prove_more_than_those_that_end_apart() {
         let after_forty = |end: fn(&mut Archive) -> Termination| {
             let mut archive = Archive::new(&Space::plain(1), Goal::Every);
             let mut census = Census::default();
@@ -133,11 +115,6 @@ mod tests {
         };
         let together = after_forty(|archive| archive.revisit(0));
         assert!(5.0 * together < after_forty(|_| Termination::Untied(1.0)));
-        let beside_other_finds = after_forty(|archive| {
-            archive.discoveries += 1;
-            archive.revisit(0)
-        });
-        assert!(5.0 * together < beside_other_finds);
     }
 
     #[test]
@@ -147,7 +124,7 @@ mod tests {
         // A search that is not counted has found it.
         archive.insert(Entry::new(Point::new([0.5], 1.0), Status::Uncertified), &[]);
         (0..20).for_each(|_| census.count(Termination::DeadEnd(0.0), &mut archive));
-        assert_eq!(census.unseen(&archive), ONE_BASIN / 21.0 / 21.0);
+        assert_eq!(census.unseen(&archive), 2.0 / (20.0 * 19.0));
         (0..20).for_each(|_| census.count(Termination::DeadEnd(0.0), &mut archive));
         assert!(census.unseen(&archive) < 0.002);
         census.count(Termination::Uncertified(1), &mut archive);

@@ -118,7 +118,6 @@ pub(crate) async fn identify(
     }
     search.entry = Some(root);
     if is_new {
-        archive.discoveries += 1;
         Termination::New(root)
     } else {
         Termination::Known(root)
