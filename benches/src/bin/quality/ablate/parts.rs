@@ -3,7 +3,6 @@
 const KINKS: &str =
     "truth --families linear-fence,linear-penalty,curved-fence,curved-penalty,minimax --runs 4";
 const VALLEYS: &str = "truth --families valleys,multiple-roots,ties --runs 8";
-const CURVED_VALLEYS: &str = "truth --families valleys --dimensions 2,3,10 --runs 80";
 const SETS: &str = "truth --families ridges,kinked-ridges --runs 8";
 const AWKWARD: &str = "faults --runs 12";
 const NARROW: &str = "faults --only Bukin --only MGH10 --runs 1000";
@@ -51,7 +50,10 @@ pub const ALL: &[(&str, &[&str])] = &[
     ("basin-hopping", &[GRADIENTS]),
     ("funnel", &[HARD_CEC, RATES]),
     // Rules of the solvers.
-    ("ravine", &[CURVED_VALLEYS]),
+    (
+        "ravine",
+        &["truth --families valleys --dimensions 2,3,10 --runs 80"],
+    ),
     ("self-scaling", &[EFFORT]),
     ("common-shape", &[EFFORT]),
     ("nearby-points", &[FEW_VARIABLES]),
@@ -71,7 +73,10 @@ pub const ALL: &[(&str, &[&str])] = &[
     ("noisy-outputs", &[STRUCTURED]),
     // Rules of the check.
     ("solver-suits", &[VALLEYS, AWKWARD]),
-    ("narrow-valley", &[CURVED_VALLEYS]),
+    (
+        "narrow-valley",
+        &["truth --families valleys --dimensions 10,20 --runs 100"],
+    ),
     ("look-again", &[WHOLE_STEPS]),
     ("close-in", &[SHORT, EQUATIONS]),
     ("short-return", &["faults --only spring --runs 40"]),
