@@ -1,4 +1,4 @@
-//! Problems whose scale or whose integers could put a wrong point in the list, or keep a right one out.
+//! Problems whose scale, integers, noise or rounding could put a wrong point in the list, or keep a right one out.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 

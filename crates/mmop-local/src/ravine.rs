@@ -4,11 +4,12 @@
 use crate::descent::Descent;
 use crate::numerics::line_search::GROWTH;
 use crate::numerics::vector::{along, difference, into_cube, length, unit};
+use crate::solver::step_limit;
 use crate::state::LocalSearch;
 
-/// A solver takes this many steps for each variable, and for five more, between leaps, and as many to
-/// return from one. Tuned on valleys: level from 1 to 2.
-const STEPS_PER_VARIABLE: usize = 2;
+/// The chances to leap within a solver's limit of steps. A return may take as long as the wait for one.
+/// Tuned on valleys: level from 10 to 20.
+const CHANCES: usize = 10;
 /// Tuned on valleys: level from 0.05 to 0.2.
 const LONGEST_LEAP: f64 = 0.1;
 /// The first step of the return, as a share of the leap. Tuned on valleys: level from 0.02 to 0.5.
@@ -34,7 +35,7 @@ impl Ravine {
 
     /// Notes one more step of `descent`, and takes it further on if it is crawling.
     pub async fn follow(&mut self, search: &mut LocalSearch, descent: &mut Descent) {
-        let (here, period) = (descent.best(), STEPS_PER_VARIABLE * (self.mark.len() + 5));
+        let (here, period) = (descent.best(), step_limit(self.mark.len()) / CHANCES);
         self.steps += 1;
         if self.steps < period {
             return;

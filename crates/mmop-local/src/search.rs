@@ -96,7 +96,8 @@ impl LocalSearch {
 
     /// Runs the solver until it halts, unless it turns out not to be worth that.
     async fn solve(&mut self, descent: &mut Descent) -> Result<Halt, Termination> {
-        let mut ravine = Ravine::new(descent);
+        let may_leap = descent.runs(&bfgs::CENTRAL) && is_on("ravine");
+        let mut ravine = may_leap.then(|| Ravine::new(descent));
         loop {
             self.stop_if_rough(descent).await?;
             stop_in_known_basin(self, descent).await?;
@@ -113,7 +114,7 @@ impl LocalSearch {
             if let Err(halt) = descent.step(self).await {
                 return Ok(halt);
             }
-            if descent.runs(&bfgs::CENTRAL) && is_on("ravine") {
+            if let Some(ravine) = &mut ravine {
                 ravine.follow(self, descent).await;
             }
         }

@@ -202,7 +202,7 @@ impl Archive {
     }
 
     /// Whether this entry's minimum may be part of another, and so is not listed.
-    pub fn is_doubtful(&self, number: usize) -> bool {
+    fn is_doubtful(&self, number: usize) -> bool {
         self.doubtful.contains(&self.root(number))
     }
 

@@ -165,6 +165,6 @@ pub(crate) trait LocalSolver {
 /// curvature many times over.
 const STEPS_PER_VARIABLE: usize = 20;
 
-fn step_limit(dimension: usize) -> usize {
+pub(crate) fn step_limit(dimension: usize) -> usize {
     STEPS_PER_VARIABLE * (dimension + 5)
 }
