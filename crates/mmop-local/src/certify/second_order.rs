@@ -9,7 +9,7 @@ use super::stencil::Stencil;
 use super::{Diagnosis, Handover};
 use crate::archive::{Entry, Status};
 use crate::numerics::differences::{FINEST_DIFFERENCE, beside, forward_gradient};
-use crate::numerics::eigen::principal_axes_in;
+use crate::numerics::eigen;
 use crate::numerics::line_search::GROWTH;
 use crate::numerics::vector::{
     add_outer, along, diagonal, distance, dot, is_in_cube, length, square, transform,
@@ -227,7 +227,7 @@ async fn principal_axes(stencil: &Stencil<'_>, free: &[usize]) -> Option<Vec<(f6
         hessian[(a, b)] = mixed_difference / (first.step * second.step);
         hessian[(b, a)] = hessian[(a, b)];
     }
-    let (curvatures, directions) = principal_axes_in(hessian[(0, 0)], hessian)?;
+    let (curvatures, directions) = eigen::principal_axes(hessian)?;
     let axis = |index: usize| {
         let mut direction = vec![0.0; centre.position.len()];
         (0..size).for_each(|row| direction[free[row]] = directions[(row, index)]);

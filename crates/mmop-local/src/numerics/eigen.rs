@@ -7,12 +7,8 @@ use super::damped_step::MOST_ITERATIONS;
 type Axes = (DVector<f64>, DMatrix<f64>);
 
 pub(crate) fn principal_axes(matrix: DMatrix<f64>) -> Option<Axes> {
-    principal_axes_in(matrix.amax().max(f64::MIN_POSITIVE), matrix)
-}
-
-/// The `unit` is one of its own entries, which keeps the units of the values out of the square roots.
-pub(crate) fn principal_axes_in(unit: f64, matrix: DMatrix<f64>) -> Option<Axes> {
-    let size = matrix.nrows();
+    // This keeps the units of the values out of the square roots.
+    let (unit, size) = (matrix.amax().max(f64::MIN_POSITIVE), matrix.nrows());
     let matrix = Some(matrix / unit).filter(|it| it.iter().all(|entry| entry.is_finite()))?;
     let eigen = matrix.try_symmetric_eigen(f64::EPSILON, MOST_ITERATIONS * size)?;
     Some((eigen.eigenvalues * unit, eigen.eigenvectors))

@@ -78,10 +78,8 @@ impl Test<'_> {
             true => (self.distance / APPROACH).min(RESOLUTION),
             false => self.distance / APPROACH,
         };
-        // It may yet improve on the last digits of a solver that has stalled. And a quasi-Newton
-        // method soon ends by itself.
-        let runs_to_end = (!self.has_converged && is_on("finish-stalled"))
-            || (self.descent.is_quasi_newton() && is_on("finish-smooth"));
+        // It may yet improve on the last digits of a solver that has stalled.
+        let runs_to_end = !self.has_converged && is_on("finish-stalled");
         // Until its steps are short and it has come nearly all the way down, it may only be passing by.
         let has_settled = |it: &Descent| {
             !(runs_to_end || it.solver.has_met_wedge())
