@@ -1,9 +1,11 @@
 //! Gelfand and Tsetlin's ravine step (1961). In a valley that is both narrow and curved, a quadratic
-//! model holds only over short steps. So this leaps along the secant, and lets the solver find the floor again.
+//! model holds only over short steps. So this leaps ahead along the way that the solver has come, and lets
+//! it find the floor again.
 
 use crate::descent::Descent;
 use crate::numerics::line_search::GROWTH;
-use crate::numerics::vector::{along, difference, into_cube, length, unit};
+use crate::numerics::vector::{along, difference, into_cube, length, scaled, unit};
+use crate::runtime::ablation::is_on;
 use crate::solver::step_limit;
 use crate::state::LocalSearch;
 
@@ -20,6 +22,8 @@ pub(crate) struct Ravine {
     /// Where it last looked back, and its steps since.
     mark: Vec<f64>,
     steps: usize,
+    /// The way from the mark before that one, or nothing.
+    secant: Vec<f64>,
     /// The length that earlier leaps suggest.
     leap: f64,
 }
@@ -29,6 +33,7 @@ impl Ravine {
         Self {
             mark: descent.best().position.clone(),
             steps: 0,
+            secant: Vec::new(),
             leap: 0.0,
         }
     }
@@ -42,13 +47,21 @@ impl Ravine {
         }
         let secant = difference(&here.position, &self.mark);
         (self.mark, self.steps) = (here.position.clone(), 0);
+        let before = std::mem::replace(&mut self.secant, secant.clone());
         let least = GROWTH * length(&secant);
         if !(least.is_normal() && least < LONGEST_LEAP) {
             return;
         }
         let (problem, leap) = (descent.problem(), self.leap.clamp(least, LONGEST_LEAP));
-        let start = problem.respond(into_cube(along(&here.position, &unit(&secant), leap)));
-        let mut corrector = descent.restarted(problem, start.await, FIRST_STEP * leap);
+        let straight = along(&here.position, &unit(&secant), leap);
+        let bent = bend(&before, &secant, leap).filter(|it| length(it) < leap);
+        let bent = bent.map(|it| along(&straight, &it, 1.0));
+        let mut start = problem.respond(into_cube(straight)).await;
+        if let Some(bent) = bent.filter(|_| is_on("bent-leap")) {
+            let other = problem.respond(into_cube(bent)).await;
+            start = std::cmp::min_by(start, other, |a, b| a.0.best_first(&b.0));
+        }
+        let mut corrector = descent.restarted(problem, start, FIRST_STEP * leap);
         for _ in 0..period {
             if corrector.best().value < here.value || corrector.step(search).await.is_err() {
                 break;
@@ -61,12 +74,31 @@ impl Ravine {
     }
 }
 
+/// The offset from the second of two secants to the parabola through their ends, this far `ahead` of it.
+fn bend(first: &[f64], second: &[f64], ahead: f64) -> Option<Vec<f64>> {
+    let factor = ahead * (ahead + length(second)) / (length(first) + length(second));
+    (length(first).is_normal()).then(|| scaled(&difference(&unit(second), &unit(first)), factor))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::numerics::vector::square;
     use crate::solver::bfgs::CENTRAL;
     use crate::testing::{descent, run, search};
+
+    #[test]
+    fn a_bent_leap_keeps_to_a_circle() {
+        let at = |angle: f64| [libm::cos(angle), libm::sin(angle)];
+        let (first, second) = (
+            difference(&at(0.01), &at(0.0)),
+            difference(&at(0.03), &at(0.01)),
+        );
+        let straight = along(&at(0.03), &unit(&second), 0.1);
+        let bent = along(&straight, &bend(&first, &second, 0.1).unwrap(), 1.0);
+        assert!(length(&straight) > 1.005 && (length(&bent) - 1.0).abs() < 1e-4);
+        assert!(bend(&[], &second, 0.1).is_none());
+    }
 
     #[test]
     fn leaps_get_farther_along_a_curved_valley_than_the_solver_does_alone() {
