@@ -15,7 +15,7 @@ use crate::solver::{Needs, ma_es::MaEs};
 use crate::state::{Effort, LocalSearch};
 
 /// A contracting Newton step ends within this share of its length of the minimum, once it is shorter
-/// than a cautious step. Tuned on close-roots.
+/// than a cautious step. A minimum that is farther than the step over this share is another. Tuned on close-roots.
 const FORECAST_ERROR: f64 = 0.1;
 /// A quick search takes this for both that share and that length. Tuned on the systems of equations.
 const QUICK_FORECAST: f64 = 0.3;
@@ -81,8 +81,11 @@ pub(crate) async fn stop_in_known_basin(
         search.claim = Some(search.findings.claim(here.clone()));
     }
     let may_guess = may_guess && descent.history.checks == 0 && is_on("hill-valley-guess");
+    // A model with a minimum close by may have found a dent in the side of a known basin.
+    let own_step = (descent.solver.interior_step()).filter(|_| is_on("dent"));
+    let range = own_step.map_or(f64::INFINITY, |it| length(it) / FORECAST_ERROR);
     match descent.solver.gradient() {
-        Some(gradient) if may_guess => guess(search, &here, gradient).await,
+        Some(gradient) if may_guess => guess(search, &here, gradient, range).await,
         _ => Ok(()),
     }
 }
@@ -163,11 +166,17 @@ fn stop_at_known_value(
 
 /// Ursem's hill-valley test (1999), made stricter with the gradient: Newton's step for a known
 /// minimum's Hessian points at that minimum, and the value half-way there fits one smooth fall.
-async fn guess(search: &LocalSearch, here: &Point, gradient: &[f64]) -> Result<(), Termination> {
+/// Only minima within `range` count.
+async fn guess(
+    search: &LocalSearch,
+    here: &Point,
+    gradient: &[f64],
+    range: f64,
+) -> Result<(), Termination> {
     let (findings, x) = (&search.findings, &here.position);
     let is_lower = |it: &Entry| it.point.value <= here.value;
     let nearest = findings.archive().nearest(x, 2, is_lower);
-    for (away, number) in nearest {
+    for (away, number) in nearest.into_iter().filter(|it| it.0 <= range) {
         let (bottom, target, offset, leeway) = {
             let archive = findings.archive();
             let known = &archive[number];

@@ -125,6 +125,11 @@ pub(crate) trait LocalSolver {
         None
     }
 
+    /// The step to its model's minimum, if that lies where the model is trusted.
+    fn interior_step(&self) -> Option<&[f64]> {
+        None
+    }
+
     /// The gradient at its best point, if it has measured that.
     fn gradient(&self) -> Option<&[f64]> {
         None

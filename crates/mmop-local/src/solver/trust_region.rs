@@ -82,9 +82,13 @@ impl LocalSolver for TrustRegion {
     }
 
     fn newton_step(&self) -> Option<&[f64]> {
-        let step = &self.plan.step[..];
+        let step = self.interior_step()?;
         let is_contracting = self.last_step < LAST_LONG_STEP && 2.0 * length(step) < self.last_step;
-        (is_contracting && self.is_trusted() && !self.plan.is_damped).then_some(step)
+        is_contracting.then_some(step)
+    }
+
+    fn interior_step(&self) -> Option<&[f64]> {
+        (self.is_trusted() && !self.plan.is_damped).then_some(&self.plan.step)
     }
 
     fn gradient(&self) -> Option<&[f64]> {
