@@ -1,5 +1,7 @@
-//! Hops. Where minima repeat, the offset between two of them leads from a third to a fourth, at the
-//! cost of one evaluation and not of a search.
+//! Hops. Where minima repeat, the offset between two of them, or one variable of it, leads to another,
+//! at the cost of one evaluation and not of a search.
+
+use std::ops::Range;
 
 use mmop_local::vector::{along, difference, distance, into_cube, length, square};
 use mmop_local::{
@@ -7,13 +9,20 @@ use mmop_local::{
 };
 
 use crate::evolve::{evolve, population};
-use crate::strategy::descend;
+use crate::strategy::{Standing, descend};
 
 /// A hop is expected to land within this share of its length of a minimum. Tuned on CEC 2013.
 const ACCURACY: f64 = 0.02;
 /// A population that settles a hop spans three deviations, up to this share of its length. Tuned on CEC
 /// 2013.
 const WIDEST_SETTLING: f64 = 0.1;
+/// A pattern is likelier the more minima there are, so each adds a hundredth. Tuned on CEC 2013.
+const SHARES: Range<f64> = 0.05..0.5;
+
+/// The share of a start strategy that hops.
+pub(crate) fn share(run: &Standing) -> f64 {
+    (SHARES.start + run.minima / 100.0).min(SHARES.end)
+}
 
 /// A minimum, or the end of a hop that may be one.
 #[derive(Clone)]

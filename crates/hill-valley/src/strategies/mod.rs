@@ -2,6 +2,7 @@
 
 mod basin_hopping;
 mod centroid;
+mod crossover;
 mod funnel;
 mod given;
 mod mutation;
@@ -99,6 +100,12 @@ pub(crate) fn all(evaluator: &mut Evaluator, census: &Rc<RefCell<Census>>) -> Ve
         true,
         Box::new(translation::Translation(sample.clone())),
     );
+    add(
+        "crossover",
+        guess,
+        space.axes.len() > 1,
+        Box::<crossover::Crossover>::default(),
+    );
     add("centroid", descent, true, Box::new(centroid::Centroid));
     add(
         "basin-hopping",
@@ -127,8 +134,17 @@ pub(crate) fn all(evaluator: &mut Evaluator, census: &Rc<RefCell<Census>>) -> Ve
 
 /// The points of an earlier run crowd around its optima, and are worth fewer of an even sample.
 fn distinct_places(points: &[Point]) -> usize {
-    let cell = |it: &Point| Vec::from_iter(it.position.iter().map(|x| (x / CAUTIOUS_STEP) as u32));
     BTreeSet::from_iter(points.iter().map(cell)).len()
+}
+
+/// Points in one cell of this grid are as good as one start.
+fn cell(point: &Point) -> Vec<u32> {
+    Vec::from_iter(point.position.iter().map(|x| (x / CAUTIOUS_STEP) as u32))
+}
+
+/// The evaluations of a search that ends on a guess: its start, the slope there, and the value half-way.
+fn guess(run: &Standing) -> f64 {
+    run.dimension + 2.0
 }
 
 fn descent(run: &Standing) -> f64 {

@@ -42,7 +42,7 @@ impl RandomStart {
     }
 
     /// To go all the way finds a shallow basin on the side of a deep one, and a cluster that looks like
-    /// one minimum from afar. These searches alone tell how much is unseen.
+    /// one minimum from afar. These searches are the measure of how much is unseen.
     pub fn thorough(sequence: Sequence, census: &Rc<RefCell<Census>>, space: &Space) -> Self {
         Self {
             sequence,

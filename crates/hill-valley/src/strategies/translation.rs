@@ -1,7 +1,6 @@
 //! Completes the pattern of the minima found: from one, it hops by the offset between two others.
 
 use std::cell::RefCell;
-use std::ops::Range;
 use std::rc::Rc;
 
 use mmop_core::Generator;
@@ -9,7 +8,7 @@ use mmop_core::rand::RngExt;
 use mmop_core::rand::seq::IndexedRandom;
 use mmop_local::{Archive, LocalSearch, Termination};
 
-use crate::hop::Hop;
+use crate::hop::{self, Hop};
 use crate::sample::Sample;
 use crate::strategy::{Attempt, Standing, StartStrategy};
 
@@ -17,8 +16,6 @@ use crate::strategy::{Attempt, Standing, StartStrategy};
 const COUNT: usize = 8;
 /// A hop is followed up if it loses at most this share of its origin's depth. Tuned on CEC 2013.
 const LOSS: f64 = 0.1;
-/// A pattern is likelier the more minima there are, so each adds a hundredth. Tuned on CEC 2013.
-const SHARES: Range<f64> = 0.05..0.5;
 
 pub(super) struct Translation(pub Rc<RefCell<Sample>>);
 
@@ -39,7 +36,7 @@ impl StartStrategy for Translation {
     }
 
     fn share(&self, run: &Standing) -> f64 {
-        (SHARES.start + run.minima / 100.0).min(SHARES.end)
+        hop::share(run)
     }
 }
 
