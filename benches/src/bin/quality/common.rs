@@ -27,6 +27,10 @@ impl Common {
     pub fn settings(&self, budget: u64, seed: u64) -> Settings {
         mmop_benches::entrant::settings(budget, seed, self.concurrency)
     }
+
+    pub fn settings_without_budget(&self, seed: u64) -> Settings {
+        (self.concurrency.into_iter()).fold(Settings::default().seed(seed), Settings::concurrency)
+    }
 }
 
 #[derive(Args)]

@@ -85,9 +85,8 @@ fn label(chance: Option<f64>) -> String {
 
 fn measure(plan: &Plan, entrant: Entrant, chance: Option<f64>, dimension: u8) -> Vec<Ending> {
     plan.all(dimension, |landscape: &Landscape, seed| {
-        let settings = Settings::default().seed(seed);
+        let settings = plan.common.settings_without_budget(seed);
         let settings = chance.into_iter().fold(settings, Settings::stop_at_unseen);
-        let settings = (plan.common.concurrency.into_iter()).fold(settings, Settings::concurrency);
         let (optimizer, problem) = (entrant.optimizer(), plan.problem(landscape));
         let outcome = (optimizer.optimize(&problem, settings.clone())).expect("a valid run");
         let (found, evaluations) = (landscape.count(outcome.optima()), outcome.evaluations());

@@ -72,6 +72,9 @@ pub fn figures(flags: &Flags) -> Result<Vec<Figure>, Box<dyn std::error::Error>>
     use Success::{Counts, LeadsBelow, Lists, UnseenAbove, UnseenBelow, Values};
     let four = Problem::minimize([(-6.0, 6.0); 2], himmelblau)?;
     let cluster = Problem::minimize([(-1e3, 1e3); 2], himmelblau)?;
+    let dented = Problem::minimize([(-1.0, 1.0)], |x| {
+        x[0] * x[0] - 0.095 * (-((x[0] - 0.7) / 0.05).powi(2)).exp()
+    })?;
     let grid = Problem::minimize([(-4.5, 4.5); 2], rastrigin)?;
     // Four maxima along each axis, each basin twice as wide as the last.
     let squeezed = |x: &[f64]| x.iter().map(|x| (TAU * x.log2()).sin()).sum();
@@ -105,11 +108,12 @@ pub fn figures(flags: &Flags) -> Result<Vec<Figure>, Box<dyn std::error::Error>>
     let uneven = uneven.gradient(|x| uneven_chain(x).1);
 
     #[rustfmt::skip]
-    let claims: [(&str, Entrant, &Problem, u64, Success); 18] = [
+    let claims: [(&str, Entrant, &Problem, u64, Success); 19] = [
         ("four minima", HillValley, &four, 400, Lists(4, 0.0)),
         ("four minima", Global, &four, 400, Lists(4, 0.0)),
         ("a cluster in a wide box", HillValley, &cluster, 20_000, Lists(4, 0.0)),
         ("a cluster in a wide box", Global, &cluster, 20_000, Lists(4, 0.0)),
+        ("a dent in the side of a bowl", HillValley, &dented, 200, Counts(2)),
         ("all 81 of a grid", HillValley, &grid, 8_000, Counts(81)),
         ("the best of a grid alone", Global, &grid, 4_000, Lists(1, 0.0)),
         ("unseen is high early", HillValley, &grid, 600, UnseenAbove(0.15)),

@@ -40,6 +40,9 @@ pub struct Flags {
     /// In place of each problem's own.
     #[arg(long, value_parser = at_least(1))]
     budget: Option<u64>,
+    /// Lets each run end by itself, with no budget.
+    #[arg(long, conflicts_with = "budget")]
+    no_budget: bool,
     /// Ends each run once it lists every optimum. That is far quicker, but shows fewer false ones.
     #[arg(long)]
     quick: bool,
@@ -143,9 +146,10 @@ fn run(flags: &Flags, stated: &Stated, seed: u64) -> Result<Run, mmop_core::Erro
             seen.extend(stated.holds(x, ACCURACY));
         }
     })?;
-    let mut settings = flags
-        .common
-        .settings(flags.budget.unwrap_or(stated.budget()), seed);
+    let mut settings = match flags.no_budget {
+        true => flags.common.settings_without_budget(seed).appraise(false),
+        false => (flags.common).settings(flags.budget.unwrap_or(stated.budget()), seed),
+    };
     if flags.quick {
         let (cancel, stated, looked) = (Cancel::new(), stated.clone(), Mutex::new(0));
         settings = settings.cancel_on(&cancel).observer(move |progress| {

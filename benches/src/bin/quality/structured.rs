@@ -7,7 +7,7 @@ use mmop_core::{Error, MultimodalOptimizer};
 
 use crate::common::{Common, at_least};
 use crate::figure::Figure;
-use crate::table::{heading, percent};
+use crate::table::{geometric_mean, heading, percent};
 
 #[derive(Args)]
 pub struct Flags {
@@ -23,6 +23,9 @@ pub struct Flags {
     /// The budget for each variable, in place of the family's own.
     #[arg(long, value_parser = at_least(1))]
     rate: Option<u64>,
+    /// Lets each run end by itself, with no budget.
+    #[arg(long, conflicts_with = "rate")]
+    no_budget: bool,
     /// Prints the outcome of each run with a false, repeated or missed optimum.
     #[arg(long)]
     verbose: bool,
@@ -30,29 +33,45 @@ pub struct Flags {
     common: Common,
 }
 
+struct Run {
+    optima: usize,
+    tally: Tally,
+    evaluations: u64,
+}
+
 pub fn report(flags: &Flags) -> Result<(), Error> {
-    heading(&["family", "runs", "optima", "found", "false", "repeated"]);
+    heading(&[
+        "family",
+        "runs",
+        "optima",
+        "found",
+        "false",
+        "repeated",
+        "evaluations",
+    ]);
     for &family in &flags.families {
         let runs = measure(flags, family)?;
-        let sum = |of: fn(&(usize, Tally)) -> usize| runs.iter().map(of).sum::<usize>();
-        let optima = sum(|run| run.0);
+        let sum = |of: fn(&Run) -> usize| runs.iter().map(of).sum::<usize>();
+        let optima = sum(|run| run.optima);
         println!(
-            "| {family} | {} | {optima} | {} | {} | {} |",
+            "| {family} | {} | {optima} | {} | {} | {} | {:.0} |",
             runs.len(),
-            percent(Some(sum(|run| run.1.found) as f64 / optima as f64)),
-            sum(|run| run.1.untrue),
-            sum(|run| run.1.repeated),
+            percent(Some(sum(|run| run.tally.found) as f64 / optima as f64)),
+            sum(|run| run.tally.untrue),
+            sum(|run| run.tally.repeated),
+            geometric_mean(runs.iter().map(|run| run.evaluations as f64)),
         );
     }
     Ok(())
 }
 
-fn run(flags: &Flags, family: Family, dimension: u8, seed: u64) -> Result<(usize, Tally), Error> {
+fn run(flags: &Flags, family: Family, dimension: u8, seed: u64) -> Result<Run, Error> {
     let case = family.case(dimension.into(), seed)?;
-    let settings = flags.common.settings(
-        flags.rate.unwrap_or(family.rate()) * u64::from(dimension),
-        seed,
-    );
+    let budget = flags.rate.unwrap_or(family.rate()) * u64::from(dimension);
+    let settings = match flags.no_budget {
+        true => flags.common.settings_without_budget(seed).appraise(false),
+        false => flags.common.settings(budget, seed),
+    };
     let outcome = flags
         .optimizer
         .optimizer()
@@ -61,10 +80,14 @@ fn run(flags: &Flags, family: Family, dimension: u8, seed: u64) -> Result<(usize
     if flags.verbose && (tally.found < optima || tally.untrue + tally.repeated > 0) {
         println!("{family} in {dimension} variables, with {optima} optima: {tally:?}\n{outcome}");
     }
-    Ok((optima, tally))
+    Ok(Run {
+        optima,
+        tally,
+        evaluations: outcome.evaluations(),
+    })
 }
 
-fn measure(flags: &Flags, family: Family) -> Result<Vec<(usize, Tally)>, Error> {
+fn measure(flags: &Flags, family: Family) -> Result<Vec<Run>, Error> {
     let of =
         |&dimension| (flags.common).each(0..flags.runs, |seed| run(flags, family, dimension, seed));
     flags.dimensions.iter().flat_map(of).collect()
@@ -76,9 +99,9 @@ pub fn figures(flags: &Flags) -> Result<Vec<Figure>, Error> {
         let runs = measure(flags, family)?;
         wrong += runs
             .iter()
-            .map(|run| run.1.untrue + run.1.repeated)
+            .map(|run| run.tally.untrue + run.tally.repeated)
             .sum::<usize>();
-        let found = runs.iter().map(|(optima, tally)| (tally.found, *optima));
+        let found = runs.iter().map(|run| (run.tally.found, run.optima));
         figures.push(Figure::found(format!("structured: {family}"), found));
     }
     figures.push(Figure::faults(

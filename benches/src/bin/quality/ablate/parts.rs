@@ -46,6 +46,7 @@ pub const ALL: &[(&str, &[&str])] = &[
     ("random-start", &[RECALL, RATES]),
     ("mutation", &[EQUATIONS, REAL]),
     ("translation", &[EASY_CEC]),
+    ("crossover", &[FEW_VARIABLES, EASY_CEC]),
     ("centroid", &["crowded"]),
     ("basin-hopping", &[GRADIENTS]),
     ("funnel", &[HARD_CEC, RATES]),
@@ -54,6 +55,7 @@ pub const ALL: &[(&str, &[&str])] = &[
         "ravine",
         &["truth --families valleys --dimensions 2,3,10 --runs 80"],
     ),
+    ("bent-leap", &["rates --only faint --runs 1000"]),
     ("self-scaling", &[EFFORT]),
     ("common-shape", &[EFFORT]),
     ("nearby-points", &[FEW_VARIABLES]),
@@ -83,7 +85,6 @@ pub const ALL: &[(&str, &[&str])] = &[
     ("finish-stalled", &["faults --only F6 --runs 200"]),
     ("turn", &[NARROW]),
     ("third-return", &[NARROW]),
-    ("finish-smooth", &[NARROW]),
     ("cusp", &["faults --only Bukin --runs 1000"]),
     ("wedge", &[SPRING]),
     ("rise-to-bound", &["faults --only MGH10 --runs 300"]),
@@ -91,6 +92,7 @@ pub const ALL: &[(&str, &[&str])] = &[
     ("rugged", &[EASY_CEC, RATES]),
     // Rules of the archive.
     ("hill-valley-guess", &[EFFORT]),
+    ("dent", &["rates --only dent --runs 200", FEW_VARIABLES]),
     ("guess-without-hessian", &[EFFORT, EASY_CEC]),
     ("quick-forecast", &[EQUATIONS, CONSTRAINED]),
     (
