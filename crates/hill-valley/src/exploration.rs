@@ -109,6 +109,10 @@ impl Search for Exploration {
         self.scheduler.step(start, evaluator).map(drop)
     }
 
+    fn wind_down(&mut self, evaluator: &mut Evaluator) -> Result<bool, Stop> {
+        self.scheduler.wind_down(evaluator)
+    }
+
     fn candidates(&self) -> Vec<Candidate> {
         self.launcher.findings.archive().listed()
     }

@@ -138,12 +138,12 @@ fn one_basin_or_no_root_ends_a_run_early() {
     let parabola =
         run(Problem::minimize([(-3.0, 5.0)], |x| (x[0] - 1.0).powi(2)).unwrap()).unwrap();
     assert!(
-        parabola.optima().len() == 1 && parabola.evaluations() < 1_300,
+        parabola.optima().len() == 1 && parabola.evaluations() < 400,
         "{parabola}"
     );
     let no_root = run(Problem::roots([(-3.0, 5.0)], |x| [x[0] * x[0] + 1.0]).unwrap()).unwrap();
     assert_eq!(no_root.stop_reason(), StopReason::NoRoot);
-    assert!(no_root.evaluations() < 25_000, "{no_root}");
+    assert!(no_root.evaluations() < 6_000, "{no_root}");
 }
 
 /// Fits 50 parameters, each to two data, so that each is best at ln 2. The first entry of the Jacobian
@@ -190,5 +190,27 @@ fn a_run_that_ends_by_itself_lists_a_shallow_basin_of_a_thirtieth_of_the_box() {
     for seed in 0..10 {
         let outcome = HillValley::default().optimize(&problem, Settings::default().seed(seed));
         assert_eq!(outcome.unwrap().optima().len(), 2, "seed {seed}");
+    }
+}
+
+#[test]
+fn the_small_basins_in_the_corners_of_a_grid_are_reached_from_those_on_its_walls() {
+    let waves = |x: &[f64]| x.iter().map(|x| x * x - (18.0 * x).cos()).sum();
+    let problem = Problem::minimize([(-1.0, 1.0); 2], waves).unwrap();
+    for seed in 0..5 {
+        let outcome = HillValley::default().optimize(&problem, Settings::budget(1_600).seed(seed));
+        assert_eq!(outcome.unwrap().optima().len(), 49, "seed {seed}");
+    }
+}
+
+#[test]
+fn a_run_with_many_workers_does_not_end_while_it_checks_a_second_minimum() {
+    let bowl = |x: &[f64]| x[0] * x[0] + x[1] * x[1];
+    let kink = |x: &[f64]| 0.1 + 2.0 * (x[0] + x[1] - 1.2).abs() + (x[0] - x[1]).abs();
+    let problem = Problem::minimize([(-1.0, 1.0); 2], |x| bowl(x).min(kink(x))).unwrap();
+    for (seed, concurrency) in (0..10).zip([32, 256].into_iter().cycle()) {
+        let settings = Settings::default().concurrency(concurrency).seed(seed);
+        let outcome = HillValley::default().optimize(&problem, settings).unwrap();
+        assert_eq!(outcome.optima().len(), 2, "seed {seed}");
     }
 }

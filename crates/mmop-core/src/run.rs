@@ -164,15 +164,20 @@ impl<'a> Run<'a> {
         let stop = loop {
             self.observe(&|| search.candidates());
             let before = self.evaluator.used();
-            if self.evaluator.best().is_some() && self.is_little(|| search.unseen()) {
-                break Stop(Cause::LittleUnseen);
+            let step = if self.evaluator.best().is_some() && self.is_little(|| search.unseen()) {
+                match search.wind_down(&mut self.evaluator) {
+                    Ok(false) => break Stop(Cause::LittleUnseen),
+                    step => step.map(drop),
+                }
             } else if before >= self.patience
                 && search.unseen().is_some()
                 && search.candidates().is_empty()
             {
                 break Stop::finished();
-            }
-            if let Err(stop) = search.step(&mut self.evaluator) {
+            } else {
+                search.step(&mut self.evaluator)
+            };
+            if let Err(stop) = step {
                 break stop;
             }
             idle_steps = if self.evaluator.used() == before {

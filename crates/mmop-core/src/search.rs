@@ -9,6 +9,15 @@ pub trait Search {
     /// Advances by one iteration. The loop calls it until it returns a [`Stop`].
     fn step(&mut self, evaluator: &mut Evaluator) -> Result<(), Stop>;
 
+    /// Advances the local searches that are under way, and begins none. Returns false if there is none.
+    ///
+    /// The loop calls it in place of `step` while little is unseen. A search that has come to a new optimum
+    /// takes longest, and would otherwise be the one that is cut short.
+    #[doc(hidden)]
+    fn wind_down(&mut self, _: &mut Evaluator) -> Result<bool, Stop> {
+        Ok(false)
+    }
+
     /// The current answer, in any order: evaluated points, each with its own score. That must
     /// hold even after a step that stopped half-way.
     fn candidates(&self) -> Vec<Candidate>;

@@ -69,6 +69,7 @@ impl LocalSearch {
                 Err(termination) => self.record_failure(&descent, termination).await,
             };
             self.claim = None;
+            self.findings.archive_mut().count_search(termination);
             self.oracle.trace(Event::End(termination));
             termination
         })

@@ -136,7 +136,7 @@ def test_constraints_and_multipliers_are_in_the_users_terms(workers):
 
 
 def test_basin_shares_are_the_widths_of_the_basins():
-    result = mmop.minimize(lambda x: (x[0] ** 2 - 1) ** 2, [(-1.5, 4.5)])
+    result = mmop.minimize(lambda x: (x[0] ** 2 - 1) ** 2, [(-1.5, 4.5)], budget=2000)
     for it in result.optima:
         assert (
             abs(it.basin_share - (0.25 if it.x[0] < 0 else 0.75)) < 2 * it.basin_share_error < 0.15

@@ -108,6 +108,10 @@ impl Search for Descents {
         self.scheduler.step(start, evaluator).map(drop)
     }
 
+    fn wind_down(&mut self, evaluator: &mut Evaluator) -> Result<bool, Stop> {
+        self.scheduler.wind_down(evaluator)
+    }
+
     fn candidates(&self) -> Vec<Candidate> {
         self.findings.archive().listed()
     }

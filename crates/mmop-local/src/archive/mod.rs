@@ -18,6 +18,7 @@ pub use self::entry::{Entry, Listing, Status};
 pub use self::findings::Findings;
 pub(crate) use self::identity::{doubt_plateaus_above, identify, stop_on_known_minimum};
 pub use self::unseen::Census;
+use self::unseen::Efforts;
 use crate::appraisal::Facts;
 use crate::numerics::kd_tree::KdTree;
 use crate::problem::{Point, RESOLUTION, Space, finite};
@@ -63,6 +64,8 @@ pub struct Archive {
     best: Option<usize>,
     /// The searches from random starts that have been counted.
     descents: u64,
+    /// What searches of every kind have done.
+    efforts: Efforts,
     /// The roots that have been added, moved or appraised, in that order.
     news: Vec<usize>,
 }
@@ -89,6 +92,7 @@ impl Archive {
             sets: Vec::new(),
             best: None,
             descents: 0,
+            efforts: Efforts::default(),
             news: Vec::new(),
         }
     }

@@ -96,6 +96,14 @@ impl Scheduler {
         }
     }
 
+    /// The same, but it begins no search.
+    pub fn wind_down<S: Source>(&mut self, source: &mut S) -> Result<bool, S::Error> {
+        match self.running() + self.set_aside.len() {
+            0 => Ok(false),
+            _ => self.step(|_| None, source),
+        }
+    }
+
     /// How many searches are under way, short of those set aside.
     pub fn running(&self) -> usize {
         self.running
