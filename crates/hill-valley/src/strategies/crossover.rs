@@ -11,6 +11,7 @@ use mmop_local::{Archive, CAUTIOUS_STEP, LocalSearch, Termination};
 
 use super::cell;
 use crate::hop::{self, Hop};
+use crate::ruggedness::Tally;
 use crate::strategy::{Attempt, Standing, StartStrategy};
 
 /// It has nothing to try once so many draws have given no new hop. Tuned on waves: with 16 a
@@ -20,6 +21,8 @@ const DRAWS: usize = 64;
 #[derive(Default)]
 pub(super) struct Crossover {
     tried: BTreeSet<Vec<u32>>,
+    /// Whether a hop led to a new minimum.
+    finds: Rc<Tally>,
 }
 
 impl StartStrategy for Crossover {
@@ -30,17 +33,21 @@ impl StartStrategy for Crossover {
         let mut hop = (0..DRAWS)
             .filter_map(draw)
             .find(|it| self.tried.insert(cell(&it.point)))?;
+        let finds = Rc::clone(&self.finds);
         Some(Box::pin(async move {
             hop.point = search.problem.probe(hop.point.position).await;
-            match hop.point.is_valid() {
+            let termination = match hop.point.is_valid() {
                 true => hop.settle(&mut search).await,
                 false => Termination::NoStart,
-            }
+            };
+            finds.count(matches!(termination, Termination::New(_)));
+            termination
         }))
     }
 
+    /// Where variables are coupled, few hops find anything, and it soon fades.
     fn share(&self, run: &Standing) -> f64 {
-        hop::share(run) * run.ruggedness.for_descents()
+        hop::share(run) * (2.0 * self.finds.share(1.0)).min(1.0)
     }
 }
 
