@@ -88,3 +88,14 @@ fn solves_nists_hardest_fits() {
     let fits = Stated::nist(std::env::var_os("MMOP_NIST_DATA").unwrap()).unwrap();
     assert_solved(fits, &["MGH10", "MGH17", "Bennett5"]);
 }
+
+/// On each of these, a stretch of a valley passes the check as a set, since noise hides its slope.
+#[test]
+fn a_noisy_fit_lists_no_point_of_a_valley_that_leads_down_to_another() {
+    for seed in [4, 11, 15].map(|run| (1 << 32) + run) {
+        let case = Family::NoisyFits.case(8, seed).unwrap();
+        let settings = Settings::budget(96_000).seed(seed).appraise(false);
+        let outcome = (HillValley::default().optimize(&case.problem(), settings)).unwrap();
+        assert_eq!(case.tally(&outcome).untrue, 0, "{outcome}");
+    }
+}

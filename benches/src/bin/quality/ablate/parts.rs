@@ -105,7 +105,13 @@ pub const ALL: &[(&str, &[&str])] = &[
     ),
     ("within-extent", &[NOISY_FITS]),
     ("polyak", &[SETS]),
-    ("hidden-slope", &["noisy"]),
+    (
+        "hidden-slope",
+        &[
+            "noisy",
+            "structured --families noisy-fits --dimensions 8 --runs 200 --rate 12000",
+        ],
+    ),
     ("same-residuals", &[STRUCTURED_SETS]),
     ("skip-copies", &[GRADIENTS]),
     ("curved-kink", &[AWKWARD]),
