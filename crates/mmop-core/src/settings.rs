@@ -15,7 +15,7 @@ pub(crate) const MAX_CONCURRENCY: usize = 4_096;
 /// Each is compared with its neighbours, which in many variables are all the others.
 const MAX_KNOWN: usize = 100_000;
 /// With no budget, a run ends once one more search has at most this chance of a new optimum. Tuned on
-/// `quality ending`: at 0.005 a run costs 40% as much, and twice as many lists lack an optimum.
+/// `quality ending`: at 0.005 a run costs 63% as much, and 15 lists in 100 lack an optimum, not 10.
 const LITTLE_UNSEEN: f64 = 0.002;
 /// A function with countless optima never gets there. Tuned: this many evaluations list some hundreds.
 const CAP_PER_VARIABLE: u64 = 50_000;
