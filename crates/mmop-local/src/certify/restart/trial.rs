@@ -78,8 +78,11 @@ impl Test<'_> {
             true => (self.distance / APPROACH).min(RESOLUTION),
             false => self.distance / APPROACH,
         };
-        // It may yet improve on the last digits of a solver that has stalled.
-        let runs_to_end = !self.has_converged && is_on("finish-stalled");
+        // It may yet improve on the last digits of a solver that has stalled, or of an ill-conditioned fit.
+        let is_fit =
+            problem.space().aim == crate::Aim::LeastSquares && self.descent.is_quasi_newton();
+        let runs_to_end =
+            (!self.has_converged && is_on("finish-stalled")) || (is_fit && is_on("finish-fit"));
         // Until its steps are short and it has come nearly all the way down, it may only be passing by.
         let has_settled = |it: &Descent| {
             !(runs_to_end || it.solver.has_met_wedge())
