@@ -345,6 +345,21 @@ mod tests {
     }
 
     #[test]
+    fn a_restart_that_is_stopped_for_being_back_counts_as_back() {
+        let flat_bottom = |x: &[f64]| square(1e4 * bowl(x));
+        for has_narrowed in [false, true] {
+            run(2, flat_bottom, async |problem| {
+                let search = &mut search(problem);
+                let descent = &mut descent(search, &bfgs::FORWARD, &[0.3; 2]).await;
+                let mut test = Test::new(search, descent, Cause::SmallStep.at(0.0, 0.0), vec![]);
+                (test.distance, test.has_narrowed) = (WIDE, has_narrowed);
+                let trial = test.trial().await.unwrap();
+                assert!(trial.halt.is_none() && trial.kind == Return::Back);
+            });
+        }
+    }
+
+    #[test]
     fn a_smooth_solver_is_not_believed_at_a_kink() {
         assert!(check(&bfgs::CENTRAL, kinked_valley, [0.7; 2]).is_err());
     }

@@ -74,15 +74,13 @@ impl Test<'_> {
         let start = along_or_turn(&best.position, &unit(&self.direction), self.distance);
         let start = problem.respond(start).await;
         let height = finite(start.0.value) - finite(best.value);
-        let near = match self.descent.is_population() {
-            true => (self.distance / APPROACH).min(RESOLUTION),
-            false => self.distance / APPROACH,
+        // A solver that is stopped before it would count as back would count as a miss.
+        let near = match self.may_fall_short() {
+            true => self.distance / APPROACH,
+            false => (self.distance / APPROACH).min(RESOLUTION),
         };
-        // It may yet improve on the last digits of a solver that has stalled, or of an ill-conditioned fit.
-        let is_fit =
-            problem.space().aim == crate::Aim::LeastSquares && self.descent.is_quasi_newton();
-        let runs_to_end =
-            (!self.has_converged && is_on("finish-stalled")) || (is_fit && is_on("finish-fit"));
+        // It may yet improve on the last digits of a solver that has stalled.
+        let runs_to_end = !self.has_converged && is_on("finish-stalled");
         // Until its steps are short and it has come nearly all the way down, it may only be passing by.
         let has_settled = |it: &Descent| {
             !(runs_to_end || it.solver.has_met_wedge())
@@ -109,8 +107,7 @@ impl Test<'_> {
         // No solver's own word for its precision is taken beyond the tolerance.
         let error = tolerance.min(best.value_error.max(end.value_error));
         let is_tied = has_converged && decrease.abs() <= error;
-        let may_fall_short = !(self.descent.is_population() || self.has_narrowed);
-        let is_partial = (has_converged && may_fall_short && is_on("short-return"))
+        let is_partial = (has_converged && self.may_fall_short() && is_on("short-return"))
             && (share < 0.5 || -decrease < tolerance);
         // Noise blurs a minimum, but only a set of them leaves a solver most of the way out.
         let is_blurred = is_tied && self.distance > WIDE && share < BLURRED;
@@ -123,6 +120,11 @@ impl Test<'_> {
             _ if is_partial => Return::Partial,
             _ => Return::Higher,
         }
+    }
+
+    /// Whether a solver may end beyond the resolution, and higher, and yet be back. Not among ripples.
+    fn may_fall_short(&self) -> bool {
+        !(self.descent.is_population() || self.has_narrowed)
     }
 
     /// How much values may differ and be tied. Among ripples, that is only the noise.
