@@ -146,6 +146,24 @@ fn one_basin_or_no_root_ends_a_run_early() {
     assert!(no_root.evaluations() < 6_000, "{no_root}");
 }
 
+/// Over so short a range, the three parameters of a power law nearly stand in for each other.
+#[test]
+fn an_ill_conditioned_fit_is_checked_by_its_own_solver() {
+    let model = |p: &[f64], x: f64| p[0] * (p[1] + x).powf(-p[2]);
+    let truth = [2_500.0, 45.0, 1.1];
+    let residuals = |p: &[f64]| {
+        let places = (0..40).map(|it| 7.5 + 0.12 * f64::from(it));
+        Vec::from_iter(places.map(|x| model(p, x) - model(&truth, x) + 1e-3 * (99.0 * x).sin()))
+    };
+    let bounds = [(0.0, 5_000.0), (0.0, 100.0), (0.5, 10.0)];
+    let problem = Problem::least_squares(bounds, residuals).unwrap();
+    for seed in 0..10 {
+        let settings = Settings::budget(500).seed(seed).starting_points([truth]);
+        let outcome = (HillValley::default().optimize(&problem, settings.appraise(false))).unwrap();
+        assert!(outcome.optima()[0].converged(), "{outcome}");
+    }
+}
+
 /// Fits 50 parameters, each to two data, so that each is best at ln 2. The first entry of the Jacobian
 /// is multiplied by `error`.
 fn large_fit(error: f64) -> Outcome {

@@ -3,15 +3,16 @@
 //! A point needs three things. Its equations and constraints hold ([`feasibility`]). It is a minimum in its
 //! real variables: by the second-order conditions ([`second_order`], under constraints [`kkt`], with a
 //! gradient [`matrix_free`], under random noise [`regression`]), or, where no quadratic fits, by the
-//! restart test ([`restart`]) or in one variable by a [`bracket`]. And no integer neighbour is better
-//! ([`lattice`]). A root needs only the first, and [`roots`] finds out whether it is isolated. A point
-//! that fails, or cannot be shown to pass, gets a [`Refutation`], which tells the policy how to go on.
+//! restart test ([`restart`], for a fit [`gauss_newton`]) or in one variable by a [`bracket`]. And no
+//! integer neighbour is better ([`lattice`]). A root needs only the first, and [`roots`] finds out whether
+//! it is isolated. A point that fails, or cannot be shown to pass, gets a [`Refutation`], which tells the
+//! policy how to go on.
 
 mod bracket;
 mod feasibility;
 mod flatness;
+mod gauss_newton;
 mod kkt;
-mod large_fit;
 mod lattice;
 mod matrix_free;
 mod refutation;
@@ -194,13 +195,18 @@ async fn by_jacobian(
         return Err(Handover::new(Diagnosis::Stalled, &here.0).into());
     } else if descent.method.needs == Needs::Gradient {
         return matrix_free::test(search, descent, halt).await;
-    } else if large_fit::applies(descent, here) {
-        return large_fit::test(search, descent, halt, here).await;
+    } else if gauss_newton::is_large_fit(descent, here) {
+        return gauss_newton::test(search, descent, halt, here).await;
     }
     let conditions = match here.1.constraints().is_empty() {
         true => kkt::unconstrained(search, descent, here).await,
         false => kkt::test(search, descent, here).await,
     };
+    if matches!(&conditions, Err(it) if it.diagnosis == Diagnosis::IllConditioned)
+        && let Some(entry) = gauss_newton::isolated_minimum(search, descent, halt, here).await
+    {
+        return Ok(entry);
+    }
     conditions.map_err(|mut handover| {
         // The user's derivatives may be wrong, so the same solver tries again with differences.
         if descent.problem().has_derivatives(&here.1) {

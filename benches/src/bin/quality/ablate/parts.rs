@@ -85,7 +85,10 @@ pub const ALL: &[(&str, &[&str])] = &[
     ("finish-stalled", &["faults --only F6 --runs 200"]),
     ("turn", &[NARROW]),
     ("third-return", &[NARROW]),
-    ("finish-fit", &["stated nist Bennett5 --quick --runs 1500"]),
+    (
+        "fit-returns",
+        &["stated nist Bennett5 Hahn1 MGH10 --quick --runs 200"],
+    ),
     ("cusp", &["faults --only Bukin --runs 1000"]),
     ("wedge", &[SPRING]),
     ("rise-to-bound", &["faults --only MGH10 --runs 300"]),

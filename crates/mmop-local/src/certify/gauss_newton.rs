@@ -1,4 +1,4 @@
-//! The check of a fit with too many parameters to measure its Hessian.
+//! The check of a fit whose Hessian cannot be measured: it is too large, or too ill-conditioned.
 //!
 //! Gauss and Newton's steps contract only towards a minimum (Ramsin and Wedin, 1977). So the fit's own
 //! solver takes the restart test, for a few Jacobians.
@@ -7,8 +7,10 @@ use super::second_order::MOST_VARIABLES;
 use super::{Diagnosis, Handover, Refutation, restart};
 use crate::archive::Entry;
 use crate::descent::Descent;
-use crate::numerics::vector::{along_or_turn, difference, length};
+use crate::numerics::span::Span;
+use crate::numerics::vector::{along_or_turn, difference, length, unit};
 use crate::problem::{Evaluated, SHORT_STEP};
+use crate::runtime::ablation::is_on;
 use crate::solver::Halt;
 use crate::state::LocalSearch;
 
@@ -16,7 +18,7 @@ use crate::state::LocalSearch;
 /// Derived: a tenth of one parameter's part among the most that a problem may have.
 const JACOBIAN_ERROR: f64 = 0.003;
 
-pub(super) fn applies(descent: &Descent, here: &Evaluated) -> bool {
+pub(super) fn is_large_fit(descent: &Descent, here: &Evaluated) -> bool {
     here.1.constraints().is_empty() && descent.problem().dimension() > MOST_VARIABLES
 }
 
@@ -30,6 +32,24 @@ pub(super) async fn test(
         return Err(Handover::new(Diagnosis::NotStationary, &here.0).into());
     }
     restart::test(search, descent, halt, restart::Hints::default()).await
+}
+
+/// The minimum of a fit whose Jacobian has full rank, if it passes as a point. The Hessian's condition
+/// number is the square of the Jacobian's, so the residuals show what their sum cannot.
+pub(super) async fn isolated_minimum(
+    search: &mut LocalSearch,
+    descent: &mut Descent,
+    halt: Halt,
+    here: &Evaluated,
+) -> Option<Entry> {
+    let is_plain = here.1.constraints().is_empty() && !search.is_noisy();
+    let fit = descent.solver.linearisation();
+    let jacobian = &fit.filter(|_| is_plain && is_on("fit-returns"))?.jacobian;
+    let mut span = Span::default();
+    let has_full_rank = (jacobian.column_iter()).all(|it| span.extend(&unit(it.as_slice())));
+    has_full_rank.then_some(())?;
+    let entry = test(search, descent, halt, here).await.ok();
+    entry.filter(|it| !it.is_set())
 }
 
 /// A wrong Jacobian would lead every restart back to one wrong point. One probe tests all of it, since
