@@ -8,19 +8,32 @@ from collections.abc import Callable
 from statistics import geometric_mean, median
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import optimize
 
 import mmop
-from large_problems import CLUSTER_REACH, ENERGIES, FAMILIES, REACH, Array, Function, lennard_jones
+from large_problems import (
+    CLUSTER_REACH,
+    ENERGIES,
+    FAMILIES,
+    MIXTURE_BOUNDS,
+    REACH,
+    Array,
+    Function,
+    lennard_jones,
+    mixture,
+)
 from tables import head, row
 
 SIZES = [100, 1_000]
 # A method that is not done by then has failed.
 MAX_CALLS = 100_000
-# The run whose memory is measured goes on for this long.
+# The run whose memory is measured, and the fit of a mixture, go on for this long.
 LONG_RUN = 10_000
 # An energy is reached within this, which is ten times the rounding of the published ones.
 ENERGY_ERROR = 1e-5
+# Log-likelihoods within this are one value. Both methods end far nearer than that.
+LIKELIHOOD_ERROR = 1e-3
 
 
 class Counted:
@@ -32,6 +45,12 @@ class Counted:
         return self.fun(x)
 
 
+def polished(fun: Function, x: Array, bounds: list[tuple[float, float]]) -> float:
+    """The value of the minimum near `x`."""
+    tight = {"ftol": 0.0, "gtol": 0.0, "maxcor": 50}
+    return float(optimize.minimize(fun, x, jac=True, bounds=bounds, options=tight).fun)  # type: ignore[call-overload]
+
+
 def one_optimum(name: str, size: int, seed: int) -> tuple[float, float, float, float]:
     """The calls of mmop and of L-BFGS-B from one start, and how far above the minimum each ends."""
     rng = np.random.default_rng(seed)
@@ -39,9 +58,7 @@ def one_optimum(name: str, size: int, seed: int) -> tuple[float, float, float, f
     start = rng.uniform(-REACH, REACH, size)
 
     def excess(x: Array) -> float:
-        tight = {"ftol": 0.0, "gtol": 0.0, "maxcor": 50}
-        end = optimize.minimize(fun, x, jac=True, bounds=bounds, options=tight)  # type: ignore[call-overload]
-        return float(fun(x)[0] - end.fun)
+        return fun(x)[0] - polished(fun, x, bounds)
 
     ours = mmop.minimize(
         counted := Counted(fun),
@@ -146,8 +163,31 @@ def clusters(seeds: range) -> None:
         )
 
 
+def best_mixtures(seed: int) -> NDArray[np.bool_]:
+    """Whether mmop, and restarts of L-BFGS-B, have each of the three lowest values that either has."""
+    rng = np.random.default_rng(seed)
+    fun = mixture(rng)
+    ours = mmop.minimize(fun, MIXTURE_BOUNDS, jac=True, budget=LONG_RUN, seed=seed)
+    counted, peer = Counted(fun), []
+    while counted.calls < LONG_RUN:
+        start = rng.uniform(*np.transpose(MIXTURE_BOUNDS))
+        end = optimize.minimize(counted, start, jac=True, bounds=MIXTURE_BOUNDS)
+        peer.append(polished(fun, end.x, MIXTURE_BOUNDS))
+    lists = [ours.funl[ours.converged], np.array(peer)]
+    values = np.sort(np.concatenate(lists))
+    lowest = values[np.diff(values, prepend=-np.inf) > LIKELIHOOD_ERROR][:3]
+    return np.array([(abs(it[:, None] - lowest) <= LIKELIHOOD_ERROR).any(axis=0) for it in lists])
+
+
+def mixtures(seeds: range) -> None:
+    head("runs that list", "the best value", "the second", "the third")
+    counts = np.sum([best_mixtures(seed) for seed in seeds], axis=0)
+    for name, cells in zip(["mmop", "restarts of L-BFGS-B"], counts, strict=True):
+        row(name, *(f"{it} of {len(seeds)}" for it in cells))
+
+
 def main() -> None:
-    measures = ["optima", "memory", "clusters"]
+    measures = ["optima", "memory", "clusters", "mixtures"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--measures", nargs="+", choices=measures, default=measures)
     parser.add_argument("--seeds", type=int, default=11, help="runs behind each median")
@@ -160,6 +200,8 @@ def main() -> None:
         memory()
     if "clusters" in flags.measures:
         clusters(seeds)
+    if "mixtures" in flags.measures:
+        mixtures(seeds)
 
 
 if __name__ == "__main__":

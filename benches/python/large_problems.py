@@ -1,4 +1,4 @@
-"""Generated functions of many variables, and clusters of atoms. Each gives its gradient too."""
+"""Generated functions of many variables, clusters of atoms and mixtures, each with its gradient."""
 
 from collections.abc import Callable
 
@@ -21,6 +21,8 @@ ENERGIES = {
     13: [-44.326801],
     19: [-72.659782],
 }
+# Three means, three widths, and the logarithms of two weights over the third.
+MIXTURE_BOUNDS = [(-6.0, 8.0)] * 3 + [(0.2, 4.0)] * 3 + [(-3.0, 3.0)] * 2
 
 
 def _turned(function: Function, size: int, rng: np.random.Generator) -> Function:
@@ -134,6 +136,27 @@ def lennard_jones(x: Array) -> tuple[float, Array]:
         forces = (24 * sixth - 48 * sixth**2) / squares
         gradient = (forces[..., None] * offsets).sum(axis=1).ravel()
         return float(2 * np.sum(sixth**2 - sixth)), gradient
+
+
+def mixture(rng: np.random.Generator) -> Function:
+    """Minus the log-likelihood of three bells, for a sample that is drawn from three."""
+    parts = np.repeat(range(3), [60, 90, 50])
+    sample = rng.normal(np.array([-3, 0, 4])[parts], rng.uniform(0.5, 1.2, 3)[parts])[:, None]
+
+    def function(p: Array) -> tuple[float, Array]:
+        means, widths, logits = p[:3], p[3:6], np.append(p[6:], 0)
+        log_weights, scores = logits - np.logaddexp.reduce(logits), (sample - means) / widths
+        logs = log_weights - scores**2 / 2 - np.log(widths)
+        totals = np.logaddexp.reduce(logs, axis=1, keepdims=True)
+        shares = np.exp(logs - totals)
+        slopes = [
+            (shares * scores).sum(axis=0) / widths,
+            (shares * (scores**2 - 1)).sum(axis=0) / widths,
+            (shares - np.exp(log_weights)).sum(axis=0)[:2],
+        ]
+        return float(-totals.sum()), -np.concatenate(slopes)
+
+    return function
 
 
 FAMILIES: dict[str, Family] = {
