@@ -28,6 +28,14 @@ impl Common {
         mmop_benches::entrant::settings(budget, seed, self.concurrency)
     }
 
+    /// Those of a run with this budget, or of one that ends by itself. Neither appraises its optima.
+    pub fn settings_within(&self, budget: Option<u64>, seed: u64) -> Settings {
+        match budget {
+            Some(budget) => self.settings(budget, seed),
+            None => self.settings_without_budget(seed).appraise(false),
+        }
+    }
+
     pub fn settings_without_budget(&self, seed: u64) -> Settings {
         (self.concurrency.into_iter()).fold(Settings::default().seed(seed), Settings::concurrency)
     }

@@ -56,6 +56,8 @@ struct Run {
     others: usize,
     /// The evaluations until every optimum had had a point that holds it.
     reached: f64,
+    /// The budget, or else the evaluations that the run took.
+    allowed: u64,
 }
 
 impl Suite {
@@ -146,10 +148,8 @@ fn run(flags: &Flags, stated: &Stated, seed: u64) -> Result<Run, mmop_core::Erro
             seen.extend(stated.holds(x, ACCURACY));
         }
     })?;
-    let mut settings = match flags.no_budget {
-        true => flags.common.settings_without_budget(seed).appraise(false),
-        false => (flags.common).settings(flags.budget.unwrap_or(stated.budget()), seed),
-    };
+    let budget = (!flags.no_budget).then(|| flags.budget.unwrap_or(stated.budget()));
+    let mut settings = flags.common.settings_within(budget, seed);
     if flags.quick {
         let (cancel, stated, looked) = (Cancel::new(), stated.clone(), Mutex::new(0));
         settings = settings.cancel_on(&cancel).observer(move |progress| {
@@ -172,6 +172,7 @@ fn run(flags: &Flags, stated: &Stated, seed: u64) -> Result<Run, mmop_core::Erro
         held,
         others: converged.saturating_sub(held),
         reached: reached.map_or(f64::INFINITY, |it| it.0),
+        allowed: budget.unwrap_or(outcome.evaluations()),
     })
 }
 
@@ -189,15 +190,12 @@ pub fn figures(flags: &Flags) -> Result<Vec<Figure>, Box<dyn Error>> {
     let (mut listed, mut costs, mut wrong) = (Vec::new(), Vec::new(), 0);
     for problem in chosen_problems(flags)? {
         let runs = measure(flags, &problem)?;
-        let (sought, budget) = (
-            problem.sought() as f64,
-            flags.budget.unwrap_or(problem.budget()),
-        );
+        let sought = problem.sought() as f64;
         listed.push(Vec::from_iter(
             runs.iter().map(|run| run.held as f64 / sought),
         ));
         costs.push(Vec::from_iter(
-            runs.iter().map(|run| run.reached.min(budget as f64)),
+            runs.iter().map(|run| run.reached.min(run.allowed as f64)),
         ));
         if problem.has_no_others() {
             wrong += runs.iter().map(|run| run.others).sum::<usize>();

@@ -68,10 +68,7 @@ pub fn report(flags: &Flags) -> Result<(), Error> {
 fn run(flags: &Flags, family: Family, dimension: u8, seed: u64) -> Result<Run, Error> {
     let case = family.case(dimension.into(), seed)?;
     let budget = flags.rate.unwrap_or(family.rate()) * u64::from(dimension);
-    let settings = match flags.no_budget {
-        true => flags.common.settings_without_budget(seed).appraise(false),
-        false => flags.common.settings(budget, seed),
-    };
+    let settings = (flags.common).settings_within((!flags.no_budget).then_some(budget), seed);
     let outcome = flags
         .optimizer
         .optimizer()

@@ -42,6 +42,7 @@ pub struct Census {
     searches: u64,
     /// The minima that such a search was the first to reach, each with that search's weight.
     finds: Vec<(usize, f64)>,
+    weight_of_finds: f64,
     /// The weight of those that got no certificate. Each may have been at a minimum of its own.
     uncertified: f64,
     weight: f64,
@@ -60,7 +61,10 @@ impl Census {
         }
         let weight = weight(archive.descents);
         match termination {
-            New(number) => self.finds.push((number, weight)),
+            New(number) => {
+                self.finds.push((number, weight));
+                self.weight_of_finds += weight;
+            }
             Uncertified(_) => self.uncertified += weight,
             Known(_) | Hopeless(_) | Untied(_) | Infeasible(_) | DeadEnd(_) => {}
             // Its start is a part of the box all the same.
@@ -86,7 +90,7 @@ impl Census {
         }
         let singletons = self.finds.iter().filter(|it| archive.is_singleton(it.0));
         let own = singletons.fold(self.uncertified, |sum, it| sum + it.1);
-        let others = (self.finds.iter()).fold(archive.efforts.finds, |rest, it| rest - it.1);
+        let others = archive.efforts.finds - self.weight_of_finds;
         let rate = (own.max(OTHER_FIND * others) / self.weight.max(1.0)).min(1.0);
         let searches = self.searches as f64;
         rate * searches / (searches + 1.0) + self.prior(archive)

@@ -21,7 +21,6 @@ use crate::certify::{Certificate, tie_tolerance};
 use crate::descent::Descent;
 use crate::problem::{Point, RESOLUTION};
 use crate::runtime::{Note, ablation::is_on, trace::Event};
-use crate::solver::Smoothness;
 use crate::state::LocalSearch;
 
 /// How many of the nearest minima, and of the newest plateaus, a new one is compared with. Tuned on
@@ -105,7 +104,7 @@ pub(crate) async fn identify(
     if leads_down || (same.is_empty() && (is_stuck || has_walked_once)) {
         archive.doubtful.insert(root);
     }
-    if is_record && may_hide_slopes(search, descent) {
+    if is_record && may_hide_slopes(search) {
         // A higher set may have had nothing to walk down to.
         let is_higher = |it: &&usize| !archive.entries[**it].may_reach(value);
         archive
@@ -125,8 +124,8 @@ pub(crate) async fn identify(
 }
 
 /// Under noise, a stretch of a valley can pass for a set and yet lead down to another minimum.
-fn may_hide_slopes(search: &LocalSearch, descent: &Descent) -> bool {
-    (descent.method.assumes == Smoothness::Noisy || search.is_noisy()) && is_on("hidden-slope")
+fn may_hide_slopes(search: &LocalSearch) -> bool {
+    search.is_noisy() && is_on("hidden-slope")
 }
 
 /// Gives `entry` its class, and returns the known minimum that it is a copy of.
@@ -279,9 +278,8 @@ impl Identity<'_> {
     fn tied_sets(&self, archive: &Archive, level: f64) -> Vec<usize> {
         // To lead down to two minima would not make them one.
         let is_level = |&it: &usize| self.entry.may_reach(archive[archive.root(it)].point.value);
-        let may_slope = self.entry.is_set()
-            && may_hide_slopes(self.search, self.descent)
-            && self.same.iter().all(is_level);
+        let may_slope =
+            self.entry.is_set() && may_hide_slopes(self.search) && self.same.iter().all(is_level);
         let is_open = |root: usize, taken: &[usize]| {
             let other = &archive[root];
             let height = other.point.value - self.entry.point.value;
