@@ -164,7 +164,7 @@ def clusters(seeds: range) -> None:
 
 
 def best_mixtures(seed: int) -> NDArray[np.bool_]:
-    """Whether mmop, and restarts of L-BFGS-B, have each of the three lowest values that either has."""
+    """Which of the three lowest values that either finds mmop has, and restarts of L-BFGS-B."""
     rng = np.random.default_rng(seed)
     fun = mixture(rng)
     ours = mmop.minimize(fun, MIXTURE_BOUNDS, jac=True, budget=LONG_RUN, seed=seed)

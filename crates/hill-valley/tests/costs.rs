@@ -146,21 +146,41 @@ fn one_basin_or_no_root_ends_a_run_early() {
     assert!(no_root.evaluations() < 6_000, "{no_root}");
 }
 
-/// Over so short a range, the three parameters of a power law nearly stand in for each other.
-#[test]
-fn an_ill_conditioned_fit_is_checked_by_its_own_solver() {
+/// Fits a power law over so short a range that its three parameters nearly stand in for each other.
+/// If there is an `error`, it has a Jacobian whose entries are off by up to that share.
+fn power_law(error: Option<f64>, budget: u64, seed: u64) -> Outcome {
     let model = |p: &[f64], x: f64| p[0] * (p[1] + x).powf(-p[2]);
     let truth = [2_500.0, 45.0, 1.1];
+    let places = || (0..40).map(|it| 7.5 + 0.12 * f64::from(it));
     let residuals = |p: &[f64]| {
-        let places = (0..40).map(|it| 7.5 + 0.12 * f64::from(it));
-        Vec::from_iter(places.map(|x| model(p, x) - model(&truth, x) + 1e-3 * (99.0 * x).sin()))
+        Vec::from_iter(places().map(|x| model(p, x) - model(&truth, x) + 1e-3 * (99.0 * x).sin()))
     };
-    let bounds = [(0.0, 5_000.0), (0.0, 100.0), (0.5, 10.0)];
-    let problem = Problem::least_squares(bounds, residuals).unwrap();
+    let bounds = [(1.0, 5_000.0), (0.0, 100.0), (0.5, 10.0)];
+    let mut problem = Problem::least_squares(bounds, residuals).unwrap();
+    if let Some(error) = error {
+        let row = move |p: &[f64], x: f64| {
+            let first = (1.0 + error * (99.0 * x).sin()) / p[0];
+            [first, -p[2] / (p[1] + x), -(p[1] + x).ln()].map(|it| it * model(p, x))
+        };
+        problem = problem.jacobian(move |p| Vec::from_iter(places().map(|x| row(p, x))));
+    }
+    let settings = Settings::budget(budget).seed(seed).starting_points([truth]);
+    (HillValley::default().optimize(&problem, settings.appraise(false))).unwrap()
+}
+
+#[test]
+fn an_ill_conditioned_fit_is_checked_by_its_own_solver_but_not_on_the_users_jacobian() {
     for seed in 0..10 {
-        let settings = Settings::budget(500).seed(seed).starting_points([truth]);
-        let outcome = (HillValley::default().optimize(&problem, settings.appraise(false))).unwrap();
-        assert!(outcome.optima()[0].converged(), "{outcome}");
+        let plain = power_law(None, 500, seed);
+        assert!(plain.optima()[0].converged(), "{plain}");
+        for error in [0.0, 1e-8, 1e-7, 1e-6, 1e-5] {
+            let outcome = power_law(Some(error), 2_000, seed);
+            let (best, least) = (&outcome.optima()[0], plain.optima()[0].value());
+            match best.converged() {
+                true => assert!(best.value() < (1.0 + 1e-7) * least, "{error}: {outcome}"),
+                false => assert!(error > 0.0, "{outcome}"),
+            }
+        }
     }
 }
 

@@ -7,6 +7,7 @@ use super::second_order::MOST_VARIABLES;
 use super::{Diagnosis, Handover, Refutation, restart};
 use crate::archive::Entry;
 use crate::descent::Descent;
+use crate::numerics::linearisation::Linearisation;
 use crate::numerics::span::Span;
 use crate::numerics::vector::{along_or_turn, difference, length, unit};
 use crate::problem::{Evaluated, SHORT_STEP};
@@ -34,22 +35,20 @@ pub(super) async fn test(
     restart::test(search, descent, halt, restart::Hints::default()).await
 }
 
-/// The minimum of a fit whose Jacobian has full rank, if it passes as a point. The Hessian's condition
-/// number is the square of the Jacobian's, so the residuals show what their sum cannot.
-pub(super) async fn isolated_minimum(
-    search: &mut LocalSearch,
-    descent: &mut Descent,
-    halt: Halt,
-    here: &Evaluated,
-) -> Option<Entry> {
-    let is_plain = here.1.constraints().is_empty() && !search.is_noisy();
+/// Whether the residuals may show a minimum where their sum has left this `doubt`: the Hessian's condition
+/// number is the square of the Jacobian's. The least error of that would move the point far, so it
+/// must be from short differences.
+pub(super) fn may_resolve(search: &LocalSearch, descent: &Descent, doubt: &Handover) -> bool {
+    let is_exact = |fit: &Linearisation| {
+        !(search.is_noisy() || descent.problem().has_derivatives(&fit.response))
+    };
+    let has_full_rank = |fit: &Linearisation| {
+        let mut span = Span::default();
+        (fit.jacobian.column_iter()).all(|it| span.extend(&unit(it.as_slice())))
+    };
     let fit = descent.solver.linearisation();
-    let jacobian = &fit.filter(|_| is_plain && is_on("fit-returns"))?.jacobian;
-    let mut span = Span::default();
-    let has_full_rank = (jacobian.column_iter()).all(|it| span.extend(&unit(it.as_slice())));
-    has_full_rank.then_some(())?;
-    let entry = test(search, descent, halt, here).await.ok();
-    entry.filter(|it| !it.is_set())
+    (doubt.diagnosis == Diagnosis::IllConditioned && is_on("fit-returns"))
+        && fit.is_some_and(|it| is_exact(it) && has_full_rank(it))
 }
 
 /// A wrong Jacobian would lead every restart back to one wrong point. One probe tests all of it, since

@@ -202,10 +202,15 @@ async fn by_jacobian(
         true => kkt::unconstrained(search, descent, here).await,
         false => kkt::test(search, descent, here).await,
     };
-    if matches!(&conditions, Err(it) if it.diagnosis == Diagnosis::IllConditioned)
-        && let Some(entry) = gauss_newton::isolated_minimum(search, descent, halt, here).await
+    if let Err(doubt) = &conditions
+        && !is_noisy
+        && gauss_newton::may_resolve(search, descent, doubt)
     {
-        return Ok(entry);
+        match gauss_newton::test(search, descent, halt, here).await {
+            Ok(it) if !it.is_set() && it.may_reach(doubt.point.value) => return Ok(it),
+            Err(ended @ Refutation::Ended(_)) => return Err(ended),
+            _ => {}
+        }
     }
     conditions.map_err(|mut handover| {
         // The user's derivatives may be wrong, so the same solver tries again with differences.
