@@ -14,8 +14,7 @@ use crate::hop::{self, Hop};
 use crate::ruggedness::Tally;
 use crate::strategy::{Attempt, Standing, StartStrategy};
 
-/// It has nothing to try once so many draws have given no new hop. Tuned on waves: with 16 a
-/// list takes up to an eighth longer.
+/// It has nothing to try once so many draws have given no new hop. Tuned on waves.
 const DRAWS: usize = 64;
 
 #[derive(Default)]

@@ -12,7 +12,7 @@ const LEAST_SHARE: f64 = 0.15;
 /// Until there have been this many, their share of the finds means nothing. Tuned on `quality unseen`.
 const FEW_SEARCHES: f64 = 3.0;
 /// A find by another start strategy counts as this much of one from a random start. Tuned on `quality
-/// unseen`: with twice as much, the estimate is five times too high.
+/// unseen`.
 const OTHER_FIND: f64 = 0.05;
 
 /// The searches of every kind that have ended, and the weight of their finds.

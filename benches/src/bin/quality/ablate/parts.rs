@@ -7,9 +7,7 @@ const SETS: &str = "truth --families ridges,kinked-ridges --runs 8";
 const AWKWARD: &str = "faults --runs 12";
 const NARROW: &str = "faults --only Bukin --only MGH10 --runs 1000";
 const WHOLE_STEPS: &str = "faults --only whole --runs 2000";
-const SPRING: &str = "faults --only spring --runs 120";
 const STRUCTURED: &str = "structured --runs 8";
-const SHORT: &str = "structured --runs 8 --rate 300";
 const STRUCTURED_SETS: &str =
     "structured --families curves-of-roots,redundant-fits,tied-edge --runs 12";
 const NOISY_FITS: &str = "structured --families noisy-fits --runs 100";
@@ -22,7 +20,6 @@ const EFFORT: &str = "effort --optimizers hill-valley --optima 20 --runs 80 --bu
 const FEW_VARIABLES: &str = "effort --optimizers hill-valley --dimensions 2,4 --runs 60";
 const EASY_CEC: &str = "cec --problems 1,2,3,4,5,6,7,8,9,10,11,12,13 --runs 50";
 const HARD_CEC: &str = "cec --problems 14,15,16,17,18,19,20 --runs 20";
-const CLIFF: &str = "rates --only cliff --runs 200";
 const RATES: &str = "rates";
 const FUNNELS: &str = "rates --only funnel --runs 200";
 const GRADIENTS: &str = "rates --only gradient --runs 100";
@@ -70,8 +67,8 @@ pub const ALL: &[(&str, &[&str])] = &[
     ),
     ("manifold-curvature", &[KINKS]),
     ("bold-level", &[KINKS, AWKWARD]),
-    ("overshoot", &[CLIFF]),
-    ("jump", &[CLIFF]),
+    ("overshoot", &["rates --only cliff --runs 1500"]),
+    ("jump", &["rates --only cliff --runs 200"]),
     ("noisy-outputs", &[STRUCTURED]),
     // Rules of the check.
     ("solver-suits", &[VALLEYS, AWKWARD]),
@@ -80,7 +77,10 @@ pub const ALL: &[(&str, &[&str])] = &[
         &["truth --families valleys --dimensions 10,20 --runs 100"],
     ),
     ("look-again", &[WHOLE_STEPS]),
-    ("close-in", &[SHORT, EQUATIONS]),
+    (
+        "close-in",
+        &["structured --families multiple-roots --runs 60 --rate 300"],
+    ),
     ("short-return", &["faults --only spring --runs 40"]),
     ("finish-stalled", &["faults --only F6 --runs 200"]),
     ("turn", &[NARROW]),
@@ -90,9 +90,12 @@ pub const ALL: &[(&str, &[&str])] = &[
         &["stated nist Bennett5 Hahn1 MGH10 --quick --runs 200"],
     ),
     ("cusp", &["faults --only Bukin --runs 1000"]),
-    ("wedge", &[SPRING]),
-    ("rise-to-bound", &["faults --only MGH10 --runs 300"]),
-    ("noisy-fit", &[NOISY_FITS]),
+    ("wedge", &["faults --only spring, --runs 400"]),
+    ("rise-to-bound", &["faults --only MGH10 --runs 1500"]),
+    (
+        "noisy-fit",
+        &["structured --families noisy-fits --runs 400"],
+    ),
     ("rugged", &[EASY_CEC, RATES]),
     // Rules of the archive.
     ("hill-valley-guess", &[EFFORT]),
@@ -125,7 +128,7 @@ pub const ALL: &[(&str, &[&str])] = &[
     ("rough-start", &[EASY_CEC]),
     ("ruggedness", &[AWKWARD]),
     ("low-samples", &[EASY_CEC]),
-    ("dense-sample", &["cec --problems 6,11,13 --runs 150"]),
+    ("dense-sample", &["cec --problems 6,11,13 --runs 500"]),
     ("late-sampling", &[EQUATIONS]),
     ("countless", &[RATES, CONSTRAINED]),
     (
