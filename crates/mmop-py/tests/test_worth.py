@@ -1,5 +1,6 @@
 """What a result says of each optimum is true, in the user's own variables."""
 
+import dataclasses
 import pickle
 
 import numpy as np
@@ -278,6 +279,15 @@ def test_pickles_of_version_2_open_whole():
         6,
     )
     assert str(pickle.loads(pickle.dumps(sweep))) == str(sweep)
+
+
+def test_an_optimum_a_branch_and_an_event_that_were_pickled_alone_open_whole():
+    parts = pickle.loads((CRATE / "tests/samples/parts-v1.pickle").read_bytes())
+    for part in parts:
+        assert set(vars(part)) >= {it.name for it in dataclasses.fields(part)}
+    optimum, branch, event = parts
+    assert (optimum.dimension, event.kind) == (1, "fold")
+    assert [it["x0"] for it in branch.optima] == branch.x[:, 0].tolist()
 
 
 @pytest.mark.parametrize(

@@ -72,9 +72,9 @@ impl PartialEq for Appraisal {
     }
 }
 
-/// What it is worth. What does not apply or could not be measured is `None`, never a guess: the guide
-/// lists the causes. A matrix is a list of rows, with a column for each variable. A derivative by a
-/// fixed or an integer variable is NaN.
+/// What it is worth. What does not apply or could not be measured is `None`, never a guess:
+/// `docs/worth.md` lists the causes. A matrix is a list of rows, with a column for each variable. A
+/// derivative by a fixed or an integer variable is NaN.
 impl Optimum {
     fn worth(&self) -> Option<&Worth> {
         self.appraisal.0.as_deref()

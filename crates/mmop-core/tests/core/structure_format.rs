@@ -49,6 +49,20 @@ fn version_2_of_the_journal_is_written_and_resumes() {
 }
 
 #[test]
+fn version_3_of_the_journal_holds_the_lists_too_and_may_end_in_a_note() {
+    const SAMPLE: &str = include_str!("../samples/journal-v3-lists.csv");
+    let ((_folder, path), calls) = (scratch(), AtomicU64::new(0));
+    let settings = || sample_settings().asynchronous(true).journal(&path);
+    let run = || Walkers.optimize(&sample_problem(&calls), settings());
+    let first = run().unwrap();
+    assert_eq!(std::fs::read_to_string(&path).unwrap(), SAMPLE);
+    for ending in ["", "# out: 1"] {
+        std::fs::write(&path, format!("{SAMPLE}{ending}")).unwrap();
+        assert_eq!((&run().unwrap(), calls.load(Relaxed)), (&first, 3));
+    }
+}
+
+#[test]
 fn a_count_that_comes_from_the_journal_is_said_to() {
     let (_folder, path) = scratch();
     let run = |count, budget| {
